@@ -1,0 +1,143 @@
+"""Compiles kernels. Only a run with a cold cache imports this, and numba with it."""
+
+import functools
+import types
+from collections.abc import Callable
+from typing import Any
+
+import llvmlite.binding as llvm
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
+
+from rip.compiled import Signature, used_globals, vector
+from rip.compiled.load import ENTRY
+
+_VECTOR = ir.VectorType(ir.IntType(8), vector.LANES)
+_MASK = ir.IntType(vector.LANES)
+
+
+def _addresses(context: Any, builder: Any, signature: Any, args: Any) -> list[Any]:
+    """The address of each (array, index) pair of arguments."""
+    found = []
+    for n in range(0, len(args) - 1, 2):
+        data = context.make_array(signature.args[n])(context, builder, args[n]).data
+        index = context.cast(builder, args[n + 1], signature.args[n + 1], numba.intp)
+        found.append(builder.gep(data, [index]))
+    return found
+
+
+def _load(builder: Any, address: Any) -> Any:
+    return builder.load(builder.bitcast(address, _VECTOR.as_pointer()), align=1)
+
+
+def _pack_greater(typing: Any, out: Any, at: Any, a: Any, a_at: Any, b: Any, b_at: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        target, left, right = _addresses(context, builder, signature, args)
+        greater = builder.icmp_unsigned(">", _load(builder, left), _load(builder, right))
+        order = ir.VectorType(ir.IntType(32), vector.LANES)([n ^ 7 for n in range(vector.LANES)])
+        bits = builder.bitcast(builder.shuffle_vector(greater, greater, order), _MASK)
+        builder.store(bits, builder.bitcast(target, _MASK.as_pointer()), align=1)
+        return context.get_dummy_value()
+
+    return numba.void(out, at, a, a_at, b, b_at), emit
+
+
+def _unequal_lanes(typing: Any, a: Any, a_at: Any, b: Any, b_at: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        left, right = _addresses(context, builder, signature, args)
+        unequal = builder.icmp_unsigned("!=", _load(builder, left), _load(builder, right))
+        return builder.zext(builder.bitcast(unequal, _MASK), ir.IntType(64))
+
+    return numba.int64(a, a_at, b, b_at), emit
+
+
+def _trailing_zeros(typing: Any, mask: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.cttz(args[0], ir.IntType(1)(0))
+
+    return numba.int64(numba.int64), emit
+
+
+def _add_scaled(typing: Any, out: Any, at: Any, a: Any, a_at: Any, factor: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        floats = ir.VectorType(ir.FloatType(), vector.FLOAT_LANES)
+        target, source = (
+            builder.bitcast(address, floats.as_pointer())
+            for address in _addresses(context, builder, signature, args)
+        )
+        factors = floats(None)
+        for lane in range(vector.FLOAT_LANES):
+            factors = builder.insert_element(factors, args[4], ir.IntType(32)(lane))
+        product = builder.fmul(builder.load(source, align=4), factors)
+        builder.store(builder.fadd(builder.load(target, align=4), product), target, align=4)
+        return context.get_dummy_value()
+
+    return numba.void(out, at, a, a_at, numba.float32), emit
+
+
+_VECTOR_FORMS: dict[Callable[..., Any], Any] = {
+    vector.add_scaled: intrinsic(_add_scaled),
+    vector.pack_greater: intrinsic(_pack_greater),
+    vector.unequal_lanes: intrinsic(_unequal_lanes),
+    vector.trailing_zeros: intrinsic(_trailing_zeros),
+}
+
+
+@functools.cache
+def jit(function: Callable[..., Any], check_bounds: bool = False, **options: bool) -> Any:
+    """The function as numba's, with the `@inline` functions that it calls."""
+    if function in _VECTOR_FORMS:
+        return _VECTOR_FORMS[function]
+    helpers = {
+        name: jit(value, check_bounds, forceinline=True, no_cpython_wrapper=True)
+        for name, value in used_globals(function).items()
+        if hasattr(value, "in_kernels")
+    }
+    bound = types.FunctionType(function.__code__, function.__globals__ | helpers)
+    return numba.njit(
+        bound,
+        nogil=True,
+        error_model="numpy",
+        boundscheck=check_bounds,
+        no_cfunc_wrapper=True,
+        _nrt=check_bounds,  # without numba's runtime there is no reference counting
+        **options,
+    )
+
+
+def compile_module(function: Callable[..., Any], signature: Signature) -> tuple[Any, Any]:
+    """The optimised LLVM module, with the kernel named ENTRY, and the machine that it is for."""
+    arguments = tuple(
+        numba.types.Array(numba.from_dtype(np.dtype(name)), dimensions, "C")
+        if dimensions
+        else (numba.float64 if name == "float" else numba.int64)
+        for name, dimensions in signature
+    )
+    dispatcher = jit(function, no_cpython_wrapper=True)
+    dispatcher.compile(arguments)
+    result = dispatcher.overloads[arguments]
+    module = llvm.parse_assembly(result.library.get_llvm_str())
+    entry = module.get_function(result.fndesc.mangled_name)
+    words = 2 + sum(5 + 2 * dimensions if dimensions else 1 for _, dimensions in signature)
+    returns = result.signature.return_type
+    if len(list(entry.arguments)) != words or returns not in (numba.int64, numba.none):
+        raise TypeError("the kernel does not follow the calling convention that the loader knows")
+    if np.intp().itemsize != 8:
+        raise TypeError("the loader is for 64-bit machines")
+    entry.name = ENTRY
+    machine = llvm.Target.from_default_triple().create_target_machine(
+        cpu=llvm.get_host_cpu_name(),
+        features=llvm.get_host_cpu_features().flatten(),
+        opt=3,
+        reloc="static",
+        codemodel="large",  # so that the code may lie anywhere, with plain 64-bit addresses
+        jit=True,
+    )
+    return module, machine
+
+
+def object_code(function: Callable[..., Any], signature: Signature) -> bytes:
+    module, machine = compile_module(function, signature)
+    return bytes(machine.emit_object(module))

@@ -1,0 +1,47 @@
+"""Steps on many values at once, for kernels. They do not check bounds.
+
+These plain forms say what each means; `build.py` gives the compiler their vector forms.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from rip.compiled import inline
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from rip.pages import Bytes
+
+LANES = 32
+FLOAT_LANES = 8
+
+
+@inline
+def pack_greater(out: Bytes, at: int, a: Bytes, a_at: int, b: Bytes, b_at: int) -> None:
+    """Write four bytes with a bit for each a > b, the first in the top bit."""
+    for byte in range(LANES // 8):
+        lanes = range(8 * byte, 8 * byte + 8)
+        out[at + byte] = sum(128 >> n % 8 for n in lanes if a[a_at + n] > b[b_at + n])
+
+
+@inline
+def unequal_lanes(a: Bytes, a_at: int, b: Bytes, b_at: int) -> int:
+    """A mask with bit n set where the nth bytes differ."""
+    return sum(1 << n for n in range(LANES) if a[a_at + n] != b[b_at + n])
+
+
+@inline
+def trailing_zeros(mask: int) -> int:
+    """The place of the lowest set bit, or 64 if there is none."""
+    return (mask & -mask).bit_length() - 1 if mask else 64
+
+
+@inline
+def add_scaled(
+    out: NDArray[np.float32], at: int, a: NDArray[np.float32], a_at: int, factor: float
+) -> None:
+    for n in range(FLOAT_LANES):
+        out[at + n] += a[a_at + n] * factor
