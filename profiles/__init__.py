@@ -1,0 +1,1 @@
+"""The printer profiles that come with rip: one TOML file for each."""

@@ -1,0 +1,127 @@
+"""A job: the user's options, laid over the profile's and checked against what the printer can do."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rip.device import generic_profile
+from rip.errors import UsageError, choose_from
+from rip.folders import config_folder
+from rip.media import IMAGE, NAMED, Media, with_size
+from rip.options import GROUPS, OPTIONS, flag
+from rip.options.color import ColorOptions
+from rip.options.halftone import HalftoneOptions
+from rip.options.job import OrderOptions, PageOptions, PrinterOptions
+from rip.options.source import SourceOptions
+from rip.options.tone import ToneOptions
+from rip.profile import Profile, load_profile
+from rip.records import parse_values, settings_of
+from rip.values import INKS, Resolution
+
+DEFAULT_DEVICE = "pcl"
+DEFAULT_DPI = Resolution(600, 600)
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that is settled before the first page. A back end may rely on `dpi`, `inks` and `title`."""
+
+    profile: Profile
+    device: str
+    dpi: Resolution
+    inks: str  # "k" or "cmyk", in the order of a band's planes
+    title: str  # the user's text: escape it for wherever it is written
+    workers: int
+    given: frozenset[str]  # the options that the user set
+    printer: PrinterOptions
+    page: PageOptions
+    order: OrderOptions
+    source: SourceOptions
+    halftone: HalftoneOptions
+    tone: ToneOptions
+    color: ColorOptions
+
+    @property
+    def calibration_file(self) -> Path:
+        """The one that `--tone` names, or else where the profile's own is saved."""
+        if self.tone.tone in ("auto", "linear"):
+            return config_folder() / "calibrations" / f"{self.profile.name}.toml"
+        return Path(self.tone.tone)
+
+
+def make_job(options: Mapping[str, Any], default_title: str = "") -> Job:
+    """Settle a job from options by name, `device` and `profile` among them. None means unset."""
+    asked = {name: value for name, value in options.items() if value is not None}
+    device, profile = _choose_printer(asked.pop("device", None), asked.pop("profile", None))
+    try:
+        given = parse_values(OPTIONS, asked, flag)
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+    quality = (profile.defaults | given).get("quality", "normal")
+    chosen = profile.defaults | profile.quality.get(quality, {}) | given
+    if chosen.get("media"):
+        chosen["media"] = _supported_media(chosen["media"], profile, device)
+    groups = {
+        key: group(**{name: chosen[name] for name in settings_of(group) if name in chosen})
+        for key, group in GROUPS.items()
+    }
+    printer: PrinterOptions = groups["printer"]
+    dpi = printer.dpi or next(iter(profile.resolutions), DEFAULT_DPI)
+    color = printer.color or profile.colors[0]
+    _require(profile, "dpi", dpi, profile.resolutions or [dpi])
+    _require(profile, "color", color, profile.colors)
+    _require(profile, "duplex", printer.duplex, ["off", "long", "short"][: 1 + 2 * profile.duplex])
+    if printer.tray is not None:
+        _require(profile, "tray", printer.tray, list(profile.trays))
+    return Job(
+        profile=profile,
+        device=device,
+        dpi=dpi,
+        inks=INKS if color == "cmyk" else "k",
+        title=default_title if printer.title is None else printer.title,
+        workers=printer.workers or _usable_cores(),
+        given=frozenset(given),
+        **groups,
+    )
+
+
+def _choose_printer(device: str | None, name: str | None) -> tuple[str, Profile]:
+    profile = load_profile(name or generic_profile(device or DEFAULT_DEVICE))
+    if device not in (None, "file", profile.device):
+        raise UsageError(
+            f"profile {profile.name} is for the {profile.device} device, not {device}; "
+            "leave out --device, or pick another from `rip profiles`"
+        )
+    return device or profile.device, profile
+
+
+def _require(profile: Profile, name: str, value: object, supported: Any) -> None:
+    if value not in supported:
+        choices = [str(item) for item in supported]
+        remedy = choose_from("", choices) if choices else f"leave out {flag(name)}"
+        raise UsageError(f"profile {profile.name} has no {flag(name)} {value}; {remedy}")
+
+
+def _supported_media(media: Media, profile: Profile, device: str) -> Media:
+    if media == IMAGE:
+        if device == "file" or not profile.media:
+            return media
+    elif media in profile.media:
+        return media
+    elif media.name not in NAMED and (same := with_size(profile.media, *media[1:])):
+        # Forms that differ from a named size by a hair must keep their own length.
+        exact = abs(same.height - media.height) < 1e-6
+        return media if not exact and profile.takes_custom(*media[1:]) else same
+    elif profile.takes_custom(media.width, media.height):
+        return media
+    remedy = choose_from("", (media.name for media in profile.media))
+    if profile.custom_media:
+        remedy += ", or a size from {0.name} to {1.name}".format(*profile.custom_media)
+    raise UsageError(f"profile {profile.name} has no --media {media.name}; {remedy}")
+
+
+def _usable_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, 8)  # beyond that the encoder is the limit, and only memory grows

@@ -1,0 +1,28 @@
+"""Every option of a job, in groups. One definition serves the command line, the Python API,
+profiles' defaults and saved settings.
+
+Nothing here imports numpy: options are checked, and decoding starts, before it is loaded.
+"""
+
+from rip.options.color import ColorOptions
+from rip.options.halftone import HalftoneOptions
+from rip.options.job import OrderOptions, PageOptions, PrinterOptions
+from rip.options.source import SourceOptions
+from rip.options.tone import ToneOptions
+from rip.records import settings_of
+
+GROUPS = {
+    "printer": PrinterOptions,
+    "page": PageOptions,
+    "order": OrderOptions,
+    "source": SourceOptions,
+    "halftone": HalftoneOptions,
+    "tone": ToneOptions,
+    "color": ColorOptions,
+}
+OPTIONS = {name: option for group in GROUPS.values() for name, option in settings_of(group).items()}
+FILE_OPTIONS = ("font", "icc", "kernel", "matrix", "tone")  # whose values may name a file
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

@@ -1,0 +1,24 @@
+"""Options for reading inputs."""
+
+from dataclasses import dataclass
+
+from rip import values
+from rip.records import setting
+
+
+def _encoding(value: object) -> str:
+    try:
+        " ".encode(values.text(value))
+    except LookupError:
+        raise ValueError("give an encoding such as utf-8, cp1252, cp1251 or cp437") from None
+    return str(value)
+
+
+@dataclass(frozen=True)
+class SourceOptions:
+    password: str | None = setting(None, values.text, "PDF: opens an encrypted file")
+    encoding: str | None = setting(None, _encoding, "text: such as cp1251 (default: detected)")
+    font: str | None = setting(None, values.path, "text: a fixed-width TrueType font", "FILE")
+    font_size: float = setting(
+        10.0, values.number(4, 72), "text: in points; 10 is 12 characters to the inch", "POINTS"
+    )

@@ -1,0 +1,131 @@
+"""Printer profiles: what a model can do, and the options that it starts from."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rip import values
+from rip.errors import RipError, UsageError, choose_from
+from rip.folders import config_folder
+from rip.media import Margins, Media, parse_margins, parse_media
+from rip.options import FILE_OPTIONS, OPTIONS
+from rip.options.tone import Dot
+from rip.records import REQUIRED, parse_values, read_record, read_versioned_toml, setting
+
+FORMAT = 1
+_MAX_ANCESTORS = 8
+
+
+def _options(value: object) -> dict[str, Any]:
+    return parse_values(OPTIONS, values.table(value))
+
+
+def _qualities(value: object) -> dict[str, dict[str, Any]]:
+    tables = values.table_of(_options)(value)
+    return {OPTIONS["quality"].parse(name): table for name, table in tables.items()}
+
+
+def _size_range(value: object) -> tuple[Media, Media] | None:
+    if value is False:
+        return None
+    sizes = values.list_of(parse_media)(value)
+    if len(sizes) != 2:
+        raise ValueError('give the smallest and the largest, as ["3x5in", "8.5x14in"], or false')
+    return sizes
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The keys are described in docs/profiles.md."""
+
+    name: str
+    path: Path
+    model: dict[str, Any]  # the table named after the device, which its back end checks
+    device: str = setting(REQUIRED, values.text)
+    description: str = setting("", values.text)
+    source: str = setting("", values.text)
+    matches: tuple[str, ...] = setting((), values.list_of(values.text))
+    resolutions: tuple[values.Resolution, ...] = setting((), values.list_of(values.resolution))
+    colors: tuple[str, ...] = setting(("gray",), values.list_of(values.choice("gray", "cmyk")))
+    media: tuple[Media, ...] = setting((), values.list_of(parse_media))
+    custom_media: tuple[Media, Media] | None = setting(None, _size_range)
+    margins: Margins = setting(Margins(), parse_margins)
+    cut_sheet_margins: Margins = setting(Margins(), parse_margins)
+    print_width: float | None = setting(None, values.length)
+    sheet_grid: int | None = setting(None, values.integer(1, 7200))
+    trays: dict[str, int] = setting({}, values.table_of(values.integer(0, 32767)))
+    duplex: bool = setting(False, values.boolean)
+    dot: Dot | None = setting(None, lambda value: read_record(Dot, values.table(value)))
+    defaults: dict[str, Any] = setting({}, _options)
+    quality: dict[str, dict[str, Any]] = setting({}, _qualities)
+
+    def takes_custom(self, width: float, height: float) -> bool:
+        if not self.custom_media:
+            return not self.media
+        least, most = self.custom_media
+        slack = 0.01
+        return (
+            least.width - slack <= width <= most.width + slack
+            and least.height - slack <= height <= most.height + slack
+        )
+
+
+def _built_in() -> dict[str, Path]:
+    import rip.profiles
+
+    return {file.stem: file for file in Path(rip.profiles.__path__[0]).glob("*.toml")}
+
+
+def profile_files() -> dict[str, Path]:
+    """Every profile by name. A user's own file hides a built-in one of the same name."""
+    own = {file.stem: file for file in (config_folder() / "profiles").glob("*.toml")}
+    return dict(sorted((_built_in() | own).items()))
+
+
+def _find(name: str, files: dict[str, Path], folder: Path) -> Path:
+    if name.lower().endswith(".toml") or os.sep in name:
+        return folder / name
+    if name not in files:
+        raise UsageError(f"there is no profile {name!r}; {choose_from(name, files)}")
+    return files[name]
+
+
+def _anchor_paths(table: dict[str, Any], folder: Path) -> None:
+    """A file that a profile names is looked for beside the profile."""
+    qualities = table.get("quality")
+    for options in (table.get("defaults"), *(qualities.values() if type(qualities) is dict else ())):
+        for key, value in options.items() if type(options) is dict else ():
+            if key in FILE_OPTIONS and type(value) is str and os.path.isfile(folder / value):
+                options[key] = str(folder / value)
+
+
+def _read_table(path: Path, ancestors: int = 0) -> dict[str, Any]:
+    table = read_versioned_toml(path, "profile", FORMAT)
+    del table["format"]
+    _anchor_paths(table, path.parent)
+    if "extends" not in table:
+        return table
+    if ancestors == _MAX_ANCESTORS:
+        raise RipError(f"profile {path} extends itself; remove one `extends` from the circle")
+    name = str(table.pop("extends"))
+    files = _built_in() if name == path.stem else profile_files()
+    parent = _read_table(_find(name, files, path.parent), ancestors + 1)
+    for own_key in ("description", "source", "matches"):
+        parent.pop(own_key, None)
+    for key in ("defaults", "quality", parent.get("device")):
+        if type(key) is str and type(table.get(key)) is type(parent.get(key)) is dict:
+            table[key] = parent[key] | table[key]
+    return parent | table
+
+
+def load_profile(name: str | os.PathLike[str]) -> Profile:
+    """Read a profile by its name or its path. `rip.device.read_model` checks the device's table."""
+    path = _find(os.fspath(name), profile_files(), Path())
+    table = _read_table(path)
+    device = table.get("device")
+    try:
+        model = values.table(table.pop(device, {}) if type(device) is str else {})
+        return read_record(Profile, table, name=path.stem, path=path, model=model)
+    except ValueError as error:
+        raise RipError(f"profile {path}: {error}") from None
