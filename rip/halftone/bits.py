@@ -1,0 +1,50 @@
+"""Small pieces that the halftone engines share: packing, noise, and screening a whole picture."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rip.compiled import inline
+from rip.values import INKS
+
+if TYPE_CHECKING:
+    from rip.halftone import Screen
+    from rip.pages import Bytes
+
+LINEAR = np.arange(256, dtype=np.uint16) * np.uint16(257)
+_BAND_ROWS = 128
+
+
+def ink_seed(seed: int, ink: str) -> int:
+    """Each ink has noise of its own, so that light tints do not pile up on the same dots."""
+    return seed * len(INKS) + INKS.index(ink)
+
+
+@inline
+def noise(x: int, y: int, seed: int) -> int:
+    """From 0 to 65535, fixed by the place alone, so that bands and threads cannot change it."""
+    mixed = (x * 0x3C6EF35F + y * 0x2545F491 + seed * 0x1B873593) & 0xFFFFFFFF
+    mixed = (mixed ^ mixed >> 16) * 0x45D9F3B & 0xFFFFFFFF
+    mixed = (mixed ^ mixed >> 15) * 0x2C1B3C6D & 0xFFFFFFFF
+    return (mixed ^ mixed >> 16) & 0xFFFF
+
+
+def pack(dots: Bytes, out: Bytes) -> None:
+    out[...] = np.packbits(dots, axis=1)
+
+
+def screen_picture(
+    screen: Screen, amounts: Bytes, progress: Callable[[float], None] = lambda _: None
+) -> Bytes:
+    """A byte for each dot of a 2-D array of amounts: 1 for ink."""
+    height, width = amounts.shape
+    amounts, screener = np.ascontiguousarray(amounts), screen.start(width)
+    packed = np.empty((height, (width + 7) // 8), np.uint8)
+    rows = -(-_BAND_ROWS // screen.block) * screen.block
+    for top in range(0, height, rows):
+        screener(top, amounts[top : top + rows + screen.lookahead], packed[top : top + rows])
+        progress(min(1.0, (top + rows) / height))
+    return np.unpackbits(packed, axis=1, count=width)

@@ -1,0 +1,114 @@
+"""Finds tiles that hold a whole number of screen periods at nearly the ruling and angle asked for."""
+
+import functools
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from rip.errors import UsageError
+from rip.options.halftone import HalftoneOptions
+from rip.values import Resolution
+
+ANGLE_TOLERANCE = 0.045  # degrees
+RULING_TOLERANCE = 0.004
+MIN_PERIOD = 2  # dots
+MIN_TILE_DOTS = 16384  # enough levels for 256 tones after a tone curve
+MAX_TILE_DOTS = 40_000_000
+
+Periods = tuple[int, int]
+
+
+class Tile(NamedTuple):
+    """`across` and `up` count the periods of one frequency vector; the other is square to it."""
+
+    width: int
+    height: int
+    across: int
+    up: int
+
+    def frequencies(self, dpi: Resolution) -> tuple[complex, complex]:
+        """Both vectors in lines per inch, with y up, and the second turned back onto the first."""
+        x, y = dpi.x / self.width, dpi.y / self.height
+        return complex(self.across * x, self.up * y), complex(self.across * y, self.up * x)
+
+    def lpi(self, dpi: Resolution) -> float:
+        return abs(self.frequencies(dpi)[0])
+
+    def angle(self, dpi: Resolution) -> float:
+        vector = self.frequencies(dpi)[0]
+        return math.degrees(math.atan2(vector.imag, vector.real))
+
+    def miss(self, dpi: Resolution, lpi: float, angle: float) -> float:
+        """The worst error, as a multiple of its tolerance."""
+        ratios = [vector / (lpi * _direction(angle)) for vector in self.frequencies(dpi)]
+        return max(
+            *(abs(abs(ratio) - 1) / RULING_TOLERANCE for ratio in ratios),
+            *(abs(math.degrees(math.atan2(r.imag, r.real))) / ANGLE_TOLERANCE for r in ratios),
+        )
+
+
+def ruling(options: HalftoneOptions, dpi: Resolution) -> float:
+    """The lpi asked for, or one that suits the resolution: 53 at 300 dpi, 85 at 600, 135 at 1200."""
+    coarsest = min(dpi)
+    lpi = options.lpi or min(round(85 * (coarsest / 600) ** (2 / 3)), coarsest / 5, 175)
+    if coarsest / lpi < MIN_PERIOD:
+        raise UsageError(
+            f"{lpi:g} lpi is too fine for {dpi} dpi; choose --lpi {coarsest / 5:g} or less"
+        )
+    return float(lpi)
+
+
+def tiles(options: HalftoneOptions, dpi: Resolution) -> dict[str, Tile]:
+    """Each ink's tile. Three inks that are 30 degrees apart share a size, and close exactly."""
+    return _tiles(ruling(options, dpi), tuple(options.angle.items()), dpi)
+
+
+@functools.cache
+def _tiles(lpi: float, angles: tuple[tuple[str, float], ...], dpi: Resolution) -> dict[str, Tile]:
+    found = {}
+    for trio in ("cmk", "cmy", "cyk", "myk"):
+        family = tuple(angle for ink, angle in angles if ink in trio)
+        if sorted(round(angle - family[0], 6) % 90 for angle in family) == [0, 30, 60]:
+            inks = [ink for ink, _ in angles if ink in trio]
+            found = dict(zip(inks, _search(lpi, family, dpi), strict=True))
+            break
+    return {ink: found.get(ink) or _search(lpi, (angle,), dpi)[0] for ink, angle in angles}
+
+
+def _direction(angle: float) -> complex:
+    return complex(math.cos(math.radians(angle)), math.sin(math.radians(angle)))
+
+
+def _nearest(vector: complex) -> complex:
+    return complex(round(vector.real), round(vector.imag))
+
+
+def _candidates(angles: tuple[float, ...]) -> Iterator[list[complex]]:
+    """Whole numbers of periods at each angle, growing. Of three, one is the others' difference."""
+    first = _direction(angles[0])
+    for longer_side in range(1, 1200):
+        u = _nearest(first * longer_side / max(abs(first.real), abs(first.imag)))
+        v = _nearest(u * _direction(60))
+        by_offset = {0: u, 60: v, 30: (u - v) * 1j}
+        offsets = (divmod(round(angle - angles[0]), 90) for angle in angles)
+        yield [by_offset[offset] * 1j ** (turns % 4) for turns, offset in offsets]
+
+
+def _search(lpi: float, angles: tuple[float, ...], dpi: Resolution) -> list[Tile]:
+    """The smallest tiles within tolerance, or else the best that are not too large."""
+    best: tuple[float, list[Tile]] | None = None
+    for vectors in _candidates(angles):
+        inches = sum(map(abs, vectors)) / len(vectors) / lpi
+        width, height = round(inches * dpi.x), round(inches * dpi.y)
+        if width * height < MIN_TILE_DOTS:
+            continue
+        if best and width * height > MAX_TILE_DOTS:
+            break
+        found = [Tile(width, height, round(v.real), round(v.imag)) for v in vectors]
+        miss = max(tile.miss(dpi, lpi, a) for tile, a in zip(found, angles, strict=True))
+        if best is None or miss < best[0]:
+            best = miss, found
+        if miss <= 1:
+            break
+    assert best
+    return best[1]
