@@ -1,0 +1,3 @@
+from rip.cli import run
+
+run()

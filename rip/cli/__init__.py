@@ -1,0 +1,74 @@
+"""The `rip` command. Each subcommand is a module here, with `add_arguments` and `run`."""
+
+import argparse
+import importlib
+import logging
+import signal
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from rip import __version__, front
+from rip.errors import UsageError
+
+COMMANDS = {
+    "print": "print pictures, PDFs, CUPS raster or text",
+    "preview": "show a PCL or ESC/P job as it will look on paper",
+    "send": "send a finished job to a printer",
+    "profiles": "list the printer profiles, or show one",
+    "devices": "list attached USB printers and the profiles that fit",
+    "defaults": "save the printer and options that you usually use",
+    "cups": "make a PPD, or install or remove a CUPS queue",
+    "screen": "show the rulings and angles that a spot screen achieves",
+    "compare": "make a contact sheet of halftone methods",
+    "dither": "halftone a picture into another picture",
+    "testpage": "print wedges, rulers, fine lines and screen samples",
+    "calibrate": "print a wedge, then measure it to correct tone and placement",
+    "films": "make a screened separation for each ink, with marks",
+}
+_PREFIXES = {logging.INFO: "rip: ", logging.WARNING: "rip: warning: ", logging.ERROR: "rip: "}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message}; see `{self.prog} --help`")
+
+
+def _parse(argv: Sequence[str]) -> argparse.Namespace:
+    parser = _Parser("rip", description="A printer RIP with true halftone screens.")
+    parser.add_argument("--version", action="version", version=f"rip {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    chosen = argv[0] if argv[0] in COMMANDS else None
+    for name in [chosen] if chosen else COMMANDS:  # only the chosen one is imported
+        # Without abbreviations, a new flag cannot break a script.
+        command = commands.add_parser(name, help=COMMANDS[name], allow_abbrev=False)
+        if chosen:
+            module = importlib.import_module(f"rip.cli.{name}")
+            command.description = (module.__doc__ or "").replace("`", "")
+            command.set_defaults(run=module.run)
+            module.add_arguments(command)
+    return parser.parse_args(argv)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command; return 0 when done, 1 when it failed, 2 for wrong usage."""
+    with front.messages(_PREFIXES) as log:
+        try:
+            args = _parse((sys.argv[1:] if argv is None else argv) or ["--help"])
+            args.run(args)
+            if sys.stdout:
+                sys.stdout.flush()
+        except SystemExit:  # after --help or --version
+            pass
+        except KeyboardInterrupt:
+            log.error("interrupted; no file was changed")
+            return 130
+        except Exception as error:
+            log.error("%s", front.explain(error))
+            return 2 if isinstance(error, UsageError) else 1
+    return 0
+
+
+def run() -> NoReturn:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that nothing is left half done
+    front.run_process(main)

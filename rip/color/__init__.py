@@ -1,0 +1,88 @@
+"""Colour: a raster's pixels in, ink amounts out. Amounts are encoded like a press's dot values."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rip import cache
+from rip.color import kernels, separation
+from rip.options.color import INK_LIMIT, ColorOptions
+
+if TYPE_CHECKING:
+    from rip.job import Job
+    from rip.pages import Bytes, ColorSpace, Raster
+
+    # Writes the pixels' amounts into (inks, rows, columns), from the row and column given last.
+    Separator = Callable[[Bytes, Bytes, int, int], None]
+
+
+def _printer_profile(job: Job) -> bytes | None:
+    if job.color.icc in (None, "none"):
+        return None
+    from rip.color import icc
+
+    return icc.read_printer_profile(job.color.icc or "", job.inks, "icc" in job.given)
+
+
+def check(job: Job) -> None:
+    _printer_profile(job)
+
+
+def separator(job: Job, raster: Raster) -> Separator:
+    return _separator(raster.space, raster.icc, _printer_profile(job), job.inks, job.color)
+
+
+@functools.lru_cache(maxsize=4)
+def _separator(
+    space: ColorSpace, source: bytes | None, printer: bytes | None, inks: str, options: ColorOptions
+) -> Separator:
+    if source or printer:
+        from rip.color import icc
+
+        source = icc.telling_profile(source, space)
+    managed = bool(source or printer)
+    if space == "cmyk":
+        plain = _from_cmyk(inks, options.ink_limit)
+        if source and (printer or inks == "k"):
+            return icc.cmyk_separator(source, printer, inks, options, plain)
+        return plain
+    if not managed and (inks == "k" or (space == "gray" and separation.gray_is_black(options))):
+        return kernels.gray_to_black if space == "gray" else kernels.rgb_to_black
+
+    def separate(colors: Bytes) -> Bytes:
+        """From rows of RGB to rows of ink amounts."""
+        if managed:
+            colors = icc.convert(colors, source, printer, options)
+        if printer:
+            amounts = colors if inks != "k" else 255 - colors
+        elif inks == "k":
+            amounts = separation.luma_ink(colors)
+        else:
+            amounts = separation.separate(colors, options)
+        amounts = separation.limit_ink(amounts, options.ink_limit or (400 if printer else INK_LIMIT))
+        amounts[0] = [0] * (len(inks) - 1) + [255]  # black text is solid, and K alone
+        amounts[-1] = 0
+        return amounts
+
+    if space == "gray":
+        ramp = separate(np.arange(256, dtype=np.uint8)[:, None].repeat(3, axis=1))
+        return lambda pixels, *out: kernels.gray_through_table(pixels, ramp, *out)
+    code = [cache.source_digest(f) for f in (__file__, kernels.__file__, separation.__file__)]
+    key = (source, printer, inks, options, code, icc.code_version() if managed else None)
+    table = cache.cached_array("color", key, lambda: kernels.bake(separate))
+    return lambda pixels, *out: kernels.rgb_through_table(pixels, table, *out)
+
+
+def _from_cmyk(inks: str, limit: float | None) -> Separator:
+    def separate(pixels: Bytes, out: Bytes, top: int, left: int) -> None:
+        if inks == "k":
+            pixels = separation.cmyk_to_black(pixels)
+        elif limit:
+            pixels = separation.limit_ink(pixels, limit)
+        kernels.split_planes(pixels, out, top, left)
+
+    return separate

@@ -1,0 +1,60 @@
+"""What the command line and the CUPS filter share: a quick start and end, and one-line messages."""
+
+import contextlib
+import gc
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from typing import NoReturn
+
+from rip.errors import RipError, one_line
+
+
+def run_process(main: Callable[[], int]) -> NoReturn:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start a thread for each core
+    gc.set_threshold(100_000)  # imports make many objects and next to no garbage
+    warnings.simplefilter("ignore")  # libraries' remarks on odd files are no use to someone printing
+    status = main()
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(OSError, ValueError, AttributeError):
+            stream.flush()
+    os._exit(status)  # all is closed, and tearing down the interpreter takes tens of milliseconds
+
+
+@contextlib.contextmanager
+def messages(prefixes: Mapping[int, str]) -> Iterator[logging.Logger]:
+    """Show rip's log on standard error, a line to a message, after its level's prefix."""
+
+    class Lines(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            # On a terminal, a progress bar may be on the line.
+            with contextlib.suppress(OSError, AttributeError):
+                start = "\r\x1b[K" if sys.stderr.isatty() else ""
+                sys.stderr.write(f"{start}{prefixes[record.levelno]}{one_line(record.getMessage())}\n")
+
+    log, handler = logging.getLogger("rip"), Lines()
+    level = log.level
+    log.setLevel(min(prefixes))
+    log.addHandler(handler)
+    try:
+        yield log
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+
+
+def explain(error: Exception) -> str:
+    """Any failure as its cause and remedy."""
+    if isinstance(error, RipError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "out of memory; lower --dpi, or scale the picture down"
+    if isinstance(error, BrokenPipeError):
+        return "the output pipe was closed; check the program that reads it"
+    if isinstance(error, OSError):
+        return f"{error}; check the file, its permissions and the free space"
+    if os.environ.get("RIP_DEBUG"):
+        raise error
+    return f"internal error ({error!r}); please report it, with what RIP_DEBUG=1 then shows"

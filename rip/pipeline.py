@@ -1,0 +1,76 @@
+"""Runs a job: its sides in order, each rendered into bands and handed to the device."""
+
+import contextlib
+import functools
+import itertools
+import logging
+from collections.abc import Callable, Generator, Iterator, Sequence
+
+from rip.device import Device
+from rip.errors import RipError
+from rip.job import Job
+from rip.pages import Band, Document, Progress
+from rip.renderer import Renderer
+from rip.sequence import Side, count_sides, plan_sides
+from rip.workers import can_fork, in_processes
+
+log = logging.getLogger("rip")
+
+
+def run(
+    job: Job,
+    documents: Sequence[Document],
+    device: Device,
+    flush: Callable[[], None] = lambda: None,
+    progress: Callable[[Progress], None] | None = None,
+) -> int:
+    """Print the documents; return the number of sides. `progress` may raise, to cancel."""
+    renderer = Renderer(job, screened=not device.screens_itself)
+    total = count_sides(job, documents, device)
+    report = progress or (lambda _: None)
+    started, printed, warned = False, 0, set()
+    try:
+        with contextlib.closing(_rendered(job, documents, device, renderer, total)) as sides:
+            for (sheet, _), items in sides:
+                for item in items:
+                    if isinstance(item, str):
+                        if item not in warned:
+                            log.warning("%s", item)
+                        warned.add(item)
+                        continue
+                    # Nothing is sent until a page has proved readable.
+                    if not started:
+                        device.start_job()
+                        started = True
+                    report(Progress(sheet.number, total, item.top / sheet.height, sheet.copies))
+                    if item.top == 0:
+                        device.start_page(sheet)
+                    device.write_band(item)
+                device.end_page()
+                flush()
+                printed += sheet.copies
+                report(Progress(sheet.number, total, 1.0, sheet.copies))
+    except BaseException:
+        if started:
+            with contextlib.suppress(RipError, OSError):
+                device.abort()
+                flush()
+        raise
+    device.end_job()
+    flush()
+    return printed
+
+
+def _rendered(
+    job: Job, documents: Sequence[Document], device: Device, renderer: Renderer, total: int | None
+) -> Generator[tuple[Side, Iterator[Band | str]], None, None]:
+    sides = plan_sides(job, documents, device)
+    # The first side is always rendered here. It is out before the second starts, and it leaves
+    # kernels and fonts loaded for the workers.
+    for side in itertools.islice(sides, 1):
+        yield side, renderer.bands(side, job.workers)
+    workers = min(job.workers, (total or 0) - 1)
+    if workers > 1 and all(document.forkable for document in documents) and can_fork():
+        yield from in_processes(functools.partial(renderer.bands, threads=1), list(sides), workers)
+    else:
+        yield from ((side, renderer.bands(side, job.workers)) for side in sides)
