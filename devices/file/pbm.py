@@ -1,0 +1,32 @@
+"""PBM, with the resolution in a comment. Several planes follow one another, as Netpbm reads them."""
+
+import shutil
+import tempfile
+
+from rip.output import Sink
+from rip.pages import Band, Sheet
+
+HOLDS_INKS = HOLDS_PAGES = False
+
+
+class Writer:
+    def __init__(self, file: Sink) -> None:
+        self._file = file
+
+    def start_page(self, sheet: Sheet, inks: int) -> None:
+        self._later = [tempfile.TemporaryFile() for _ in range(inks - 1)]  # noqa: SIM115
+        for file in (self._file, *self._later):
+            file.write(f"P4\n# {sheet.dpi} dpi\n{sheet.width} {sheet.height}\n".encode())
+
+    def write(self, band: Band) -> None:
+        for file, plane in zip((self._file, *self._later), band.planes, strict=True):
+            file.write(plane.tobytes())
+
+    def end_page(self) -> None:
+        for spool in self._later:
+            with spool:
+                spool.seek(0)
+                shutil.copyfileobj(spool, self._file)
+
+    def finish(self) -> None:
+        pass

@@ -1,0 +1,67 @@
+"""Group 4 TIFF of any number of pages. Pillow writes the tags, and libtiff codes each strip."""
+
+import itertools
+import shutil
+import struct
+import tempfile
+from typing import BinaryIO
+
+from PIL import TiffImagePlugin as tiff
+
+from rip.errors import RipError
+from rip.pages import Band, Sheet
+
+from ..strips import Strips
+from ..tiff_codecs import group4
+
+HOLDS_INKS, HOLDS_PAGES = False, True
+_STRIP_ROWS = 256
+_GROUP_4, _WHITE_IS_ZERO, _INCH = 4, 0, 2
+
+
+class Writer:
+    def __init__(self, file: BinaryIO) -> None:
+        self._file, self._link = file, 4  # where the next page's offset goes
+        file.write(b"II*\0\0\0\0\0")
+
+    def start_page(self, sheet: Sheet, inks: int) -> None:
+        self._sheet, self._strips = sheet, Strips(_STRIP_ROWS, sheet.height)
+        self._spool, self._sizes = tempfile.TemporaryFile(), list[int]()  # noqa: SIM115
+
+    def write(self, band: Band) -> None:
+        for strip in self._strips.add(band):
+            self._sizes.append(self._spool.write(group4(strip.planes[0], self._sheet.width)))
+
+    def end_page(self) -> None:
+        sheet, file = self._sheet, self._file
+        tags = tiff.ImageFileDirectory_v2()
+        tags.update({
+            tiff.IMAGEWIDTH: sheet.width,
+            tiff.IMAGELENGTH: sheet.height,
+            tiff.BITSPERSAMPLE: 1,
+            tiff.COMPRESSION: _GROUP_4,
+            tiff.PHOTOMETRIC_INTERPRETATION: _WHITE_IS_ZERO,
+            tiff.ROWSPERSTRIP: _STRIP_ROWS,
+            # Pillow counts these from the end of the tags.
+            tiff.STRIPOFFSETS: (0, *itertools.accumulate(self._sizes[:-1])),
+            tiff.STRIPBYTECOUNTS: tuple(self._sizes),
+            tiff.X_RESOLUTION: sheet.dpi.x,
+            tiff.Y_RESOLUTION: sheet.dpi.y,
+            tiff.RESOLUTION_UNIT: _INCH,
+        })  # fmt: skip
+        tags.tagtype[tiff.STRIPOFFSETS] = 4  # 32 bits, though they look small as yet
+        file.write(bytes(file.tell() % 2))
+        start = file.tell()
+        if start + sum(self._sizes) > 2**32 - 2**20:
+            raise RipError("a TIFF file ends at 4 GB; put {page} in the name, or write .pbm")
+        file.write(tags.tobytes(start))
+        with self._spool:
+            self._spool.seek(0)
+            shutil.copyfileobj(self._spool, file)
+        file.seek(self._link)
+        file.write(struct.pack("<I", start))
+        file.seek(0, 2)
+        self._link = start + 2 + 12 * len(tags)
+
+    def finish(self) -> None:
+        pass

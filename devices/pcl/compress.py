@@ -1,0 +1,190 @@
+"""Encodes rows as PCL transfers, each in the cheapest compression mode that the printer has."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rip.compiled import inline, kernel
+
+from ..runlength import PADDING, copy, next_triple, next_where, pack_runs
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    from rip.pages import Bytes
+
+_MODE, _BLANK_ROWS = range(2)  # in the state that lasts from band to band
+_ESC, _STAR, _B, _P, _PLUS, _ZERO, _M, _V, _W, _Y, _SMALL_Y = b"\x1b*bp+0mVWYy"
+_SWITCH_BYTES = 2  # as in ESC*b3m12W
+_MAX_SKIP = 32767
+
+
+@inline
+def _extension(value: int, out: Bytes, size: int) -> int:
+    """The bytes that follow a full field, where `value` is what did not fit."""
+    while value >= 0:
+        out[size] = min(value, 255)
+        size, value = size + 1, value - 255
+    return size
+
+
+@inline
+def _delta_row(row: Bytes, seed: Bytes, length: int, out: Bytes, limit: int) -> int:
+    """Mode 3. Return the size; give up once that reaches `limit`."""
+    done = size = 0
+    while size < limit:
+        at = next_where(True, row, seed, 0, done, length)
+        if at == length:
+            break
+        end = next_where(False, row, seed, 0, at, min(length, at + 8))
+        out[size] = (end - at - 1) << 5 | min(at - done, 31)
+        size = _extension(at - done - 31, out, size + 1)
+        copy(row, at, 8, out, size)  # always eight, which is one move
+        size, done = size + end - at, end
+    return size
+
+
+@inline
+def _replacement_delta_row(row: Bytes, seed: Bytes, length: int, out: Bytes, limit: int) -> int:
+    """Mode 9, likewise."""
+    done = size = 0
+    while size < limit:
+        at = next_where(True, row, seed, 0, done, length)
+        if at == length:
+            break
+        end = next_where(True, row, row, 1, at, length - 1) + 1
+        if end - at > 2 or (end - at == 2 and (end == length or row[end] == seed[end])):
+            while end - at > 2 and row[end - 1] == seed[end - 1]:
+                end -= 1
+            out[size] = 128 | min(at - done, 3) << 5 | min(end - at - 2, 31)
+            size = _extension(end - at - 33, out, _extension(at - done - 3, out, size + 1))
+            size = copy(row, at, 1, out, size)
+        else:
+            end = next_triple(row, at + 1, next_where(False, row, seed, 0, at, length))
+            out[size] = min(at - done, 15) << 3 | min(end - at - 1, 7)
+            size = _extension(end - at - 8, out, _extension(at - done - 15, out, size + 1))
+            size = copy(row, at, end - at, out, size)
+        done = end
+    return size
+
+
+@inline
+def _parameter(value: int, letter: int, out: Bytes, size: int) -> int:
+    power = 1
+    while power * 10 <= value:
+        power *= 10
+    while power:
+        out[size] = _ZERO + value // power % 10
+        size, power = size + 1, power // 10
+    out[size] = letter
+    return size + 1
+
+
+@inline
+def _escape(group: int, out: Bytes, size: int) -> int:
+    out[size], out[size + 1], out[size + 2] = _ESC, _STAR, group
+    return size + 3
+
+
+@kernel
+def _encode_rows(
+    planes: Bytes,
+    first: int,
+    stop: int,
+    left: int,
+    modes: Bytes,
+    cursor_step: int,
+    skip_keeps_seed: bool,
+    state: NDArray[np.int64],
+    rows: Bytes,
+    seeds: Bytes,
+    lengths: NDArray[np.int64],
+    trials: Bytes,
+    out: Bytes,
+) -> int:
+    width, shift, size = rows.shape[1] - PADDING, left & 7, 0
+    for y in range(first, stop):
+        inked = 0
+        for ink in range(len(planes)):
+            source, row = planes[ink, y, left >> 3 :], rows[ink]
+            paired = min(width, len(source) - 1)
+            row[width - 1], any_dot = source[width - 1] << shift & 255, np.uint8(0)
+            for x in range(paired):
+                row[x] = np.uint16(source[x] << 8 | source[x + 1]) >> np.uint16(8 - shift) & 255
+                any_dot |= row[x]
+            length = width if any_dot or row[width - 1] else 0
+            while length and not row[length - 1]:
+                length -= 1
+            lengths[ink] = length
+            inked |= length
+        if not inked:
+            state[_BLANK_ROWS] += 1
+            continue
+
+        skipped = state[_BLANK_ROWS]
+        seed_known = not (skipped and skip_keeps_seed)
+        if skipped:
+            state[_BLANK_ROWS], seeds[:] = 0, 0
+        while skipped > (0 if cursor_step else _MAX_SKIP):
+            part = min(skipped, _MAX_SKIP // max(cursor_step, 1))
+            size = _escape(_P if cursor_step else _B, out, size)
+            out[size] = _PLUS
+            size = _parameter(part * max(cursor_step, 1), _Y, out, size + (cursor_step > 0))
+            skipped -= part
+
+        for ink in range(len(planes)):
+            row, seed, length = rows[ink], seeds[ink], lengths[ink]
+            best, best_size, best_cost = 0, 0, 4 * width + 99
+            for n in range(len(modes)):
+                mode = np.int64(modes[n])
+                switch = 0 if mode == state[_MODE] else _SWITCH_BYTES
+                if mode == 0:
+                    found = length
+                elif mode == 2:
+                    found = pack_runs(row, length, trials[n], best_cost)
+                elif not seed_known:
+                    continue
+                elif mode == 3:
+                    found = _delta_row(row, seed, width, trials[n], best_cost)
+                else:
+                    found = _replacement_delta_row(row, seed, width, trials[n], best_cost)
+                if found + switch < best_cost:
+                    best, best_size, best_cost = n, found, found + switch
+            size = _escape(_B, out, size)
+            if skipped and ink == 0:
+                size = _parameter(skipped, _SMALL_Y, out, size)
+            if modes[best] != state[_MODE]:
+                state[_MODE] = modes[best]
+                size = _parameter(np.int64(modes[best]), _M, out, size)
+            size = _parameter(best_size, _W if ink == len(planes) - 1 else _V, out, size)
+            size = copy(trials[best] if modes[best] else row, 0, best_size, out, size)
+            copy(row, 0, width, seed, 0)
+    return size
+
+
+class RowEncoder:
+    """One raster graphic: the dots from column `left`, `width` of them."""
+
+    def __init__(
+        self, inks: int, left: int, width: int, modes: tuple[int, ...], skip_rows: str, step: int
+    ) -> None:
+        self.left = left
+        # Every printer has mode 0. The likely winners go first, so that the rest can give up early.
+        self._modes = np.array(sorted({0, *modes}, reverse=True), np.uint8)
+        self._skipping = (step if skip_rows == "cursor" else 0, skip_rows == "offset-keeps-seed")
+        self._state = np.array([0 if len(self._modes) == 1 else -1, 0], np.int64)
+        rows = np.zeros((inks, (width + 7) // 8 + PADDING), np.uint8)
+        trials = np.empty((len(self._modes), 3 * rows.shape[1]), np.uint8)
+        self._scratch = (rows, rows.copy(), np.zeros(inks, np.int64), trials)
+
+    def skip(self, rows: int) -> None:
+        self._state[_BLANK_ROWS] += rows
+
+    def encode(self, planes: Bytes, first: int, stop: int) -> bytes:
+        out = np.empty(self._scratch[0].size * (stop - first) + 1024, np.uint8)
+        size = _encode_rows(
+            planes, first, stop, self.left, self._modes, *self._skipping, self._state, *self._scratch, out
+        )
+        return out[:size].tobytes()

@@ -1,0 +1,177 @@
+"""DSC-conforming PostScript, screened by the printer or by us."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+import rip
+from rip import values
+from rip.device import Device
+from rip.errors import UsageError
+from rip.records import setting
+
+from ..strips import Strips
+from .encoding import encode, string
+from .screens import screen_procedure
+
+if TYPE_CHECKING:
+    from rip.job import Job
+    from rip.media import Media
+    from rip.output import Output
+    from rip.pages import Band, Bytes, Sheet
+
+_STRIP_ROWS = 256
+_PROLOG = """\
+/RipDict 16 dict def RipDict begin
+% dict Feature -: a printer that lacks the feature still prints
+/Feature { mark exch { setpagedevice } stopped cleartomark } bind def
+% height xdpi ydpi Grid -: one unit to a dot, from the top left, on the device's own grid
+/Grid {
+  72 exch div exch 72 exch div exch 3 -1 roll 1 index mul 0 exch
+  transform round exch round exch itransform translate neg scale
+} bind def
+% left top width height bits filter Strip -: paints the data that follows
+/Strip {
+  8 dict begin
+  /Text currentfile /ASCII85Decode filter def
+  /DataSource Text 3 -1 roll filter def
+  /BitsPerComponent exch def /Height exch def /Width exch def
+  neg exch neg exch matrix translate /ImageMatrix exch def
+  /ImageType 1 def /Decode Inks def
+  currentdict image Text flushfile end
+} bind def
+"""
+
+
+@dataclass(frozen=True)
+class Model:
+    """A profile's `[ps]` table. The keys are described in docs/profiles.md."""
+
+    max_level: int = setting(3, values.integer(2, 3))
+    copies: bool = setting(True, values.boolean)
+
+
+class PostScriptDevice(Device):
+    suffix = ".ps"
+    Model = Model
+    options = ("screening", "ps_level", "accurate_screens")
+
+    def __init__(self, job: Job, model: Model, output: Output) -> None:
+        self._job, self._output, self._level = job, output, job.printer.ps_level
+        if self._level > model.max_level:
+            raise UsageError(f"profile {job.profile.name} is for Level 2; leave out --ps-level")
+        named_spot = isinstance(job.halftone.spot, str)
+        printer_can = named_spot and all(job.halftone.halftone[ink] == "spot" for ink in job.inks)
+        if job.printer.screening == "printer" and not printer_can:
+            raise UsageError("a printer can only make named spot screens; use --screening rip")
+        self.screens_itself = printer_can and job.printer.screening != "rip"
+        self.makes_copies = model.copies
+        self._screen = screen_procedure(job, self.screens_itself)
+        self._media: Media | None = None
+        self._pages, self._largest, self._in_page = 0, (0, 0), False
+
+    def _write(self, *lines: str) -> None:
+        self._output.write("".join(line.rstrip("\n") + "\n" for line in lines).encode("ascii"))
+
+    def start_job(self) -> None:
+        gray = self._job.inks == "k"
+        self._write(
+            "%!PS-Adobe-3.0",
+            f"%%Creator: rip {rip.__version__}",
+            f"%%Title: {string(self._job.title)}",
+            f"%%LanguageLevel: {self._level}",
+            "%%DocumentData: Clean7Bit",
+            "%%BoundingBox: (atend)",
+            "%%Pages: (atend)",
+            "%%PageOrder: Ascend",
+            "%%EndComments",
+            "%%BeginProlog",
+            _PROLOG,
+            "/Space /DeviceGray def /Inks [1 0] def"
+            if gray
+            else "/Space /DeviceCMYK def /Inks [0 1 0 1 0 1 0 1] def",
+            self._screen,
+            "end",
+            "%%EndProlog",
+        )
+
+    def _features(self, sheet: Sheet) -> list[str]:
+        printer, profile = self._job.printer, self._job.profile
+        features = []
+        if profile.duplex:
+            duplex, tumble = printer.duplex != "off", printer.duplex == "short"
+            features.append(f"/Duplex {duplex} /Tumble {tumble}".replace("True", "true").replace("False", "false"))
+        if printer.tray:
+            code = profile.trays[printer.tray]
+            features.append("/ManualFeed true" if printer.tray == "manual" else f"/MediaPosition {code}")
+        if sheet.copies > 1:
+            features.append(f"/NumCopies {sheet.copies}")
+        return [f"<< {feature} >> Feature" for feature in features]
+
+    def start_page(self, sheet: Sheet) -> None:
+        width, height = sheet.media.width * 72, sheet.media.height * 72
+        box = (round(width), round(height))
+        # setpagedevice starts a new sheet, so it is called only when the size changes.
+        size = [f"<< /PageSize [{width:.7g} {height:.7g}] >> setpagedevice"] * (sheet.media != self._media)
+        if not self._pages:
+            self._write("%%BeginSetup", "RipDict begin", *size, *self._features(sheet), "%%EndSetup")
+            size = []
+        self._pages, self._media, self._in_page = self._pages + 1, sheet.media, True
+        self._largest = (max(self._largest[0], box[0]), max(self._largest[1], box[1]))
+        self._write(
+            f"%%Page: {self._pages} {self._pages}",
+            "%%PageBoundingBox: 0 0 {} {}".format(*box),
+            "%%BeginPageSetup",
+            *size,
+            f"save Space setcolorspace Screen {sheet.height} {sheet.dpi.x} {sheet.dpi.y} Grid",
+            "%%EndPageSetup",
+        )
+        self._width, self._strips = sheet.width, Strips(_STRIP_ROWS, sheet.height)
+
+    def write_band(self, band: Band) -> None:
+        for strip in self._strips.add(band):
+            self._paint(strip)
+
+    def _paint(self, strip: Band) -> None:
+        """An image of the part of the strip that has ink."""
+        rows, columns = (np.flatnonzero(strip.planes.any(axis=(0, axis))) for axis in (2, 1))
+        if not len(rows):
+            return
+        planes = strip.planes[:, rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+        bits = 8 if self.screens_itself else 1
+        left = int(columns[0]) * 8 // bits
+        width = min(planes.shape[2] * 8 // bits, self._width - left)
+        samples = _interleaved(planes, bits)[:, : (width * bits * len(planes) + 7) // 8]
+        decoder, text = encode(np.ascontiguousarray(samples), self._level)
+        command = f"{left} {strip.top + rows[0]} {width} {len(samples)} {bits} /{decoder} Strip\n"
+        self._output.write(command.encode("ascii") + text)
+
+    def end_page(self) -> None:
+        self._write("restore showpage", "%%PageTrailer")
+        self._in_page = False
+
+    def end_job(self) -> None:
+        self._write(
+            "%%Trailer",
+            *["end"] * bool(self._pages),
+            "%%BoundingBox: 0 0 {} {}".format(*self._largest),
+            f"%%Pages: {self._pages}",
+            "%%EOF",
+        )
+
+    def abort(self) -> None:
+        if self._in_page:
+            self.end_page()
+        self.end_job()
+
+
+def _interleaved(planes: Bytes, bits: int) -> Bytes:
+    """Rows with each dot's inks side by side."""
+    if len(planes) == 1:
+        return planes[0]  # type: ignore[no-any-return]
+    samples = planes if bits == 8 else np.unpackbits(planes, axis=2)
+    rows = samples.transpose(1, 2, 0).reshape(planes.shape[1], -1)
+    return rows if bits == 8 else np.packbits(rows, axis=1)
