@@ -12,7 +12,7 @@ from rip.folders import config_folder
 from rip.media import IMAGE, NAMED, Media, with_size
 from rip.options import GROUPS, OPTIONS, flag
 from rip.options.color import ColorOptions
-from rip.options.halftone import HalftoneOptions
+from rip.options.halftone import HalftoneOptions, implied_method
 from rip.options.job import OrderOptions, PageOptions, PrinterOptions
 from rip.options.source import SourceOptions
 from rip.options.tone import ToneOptions
@@ -60,7 +60,7 @@ def make_job(options: Mapping[str, Any], default_title: str = "") -> Job:
     except ValueError as error:
         raise UsageError(str(error)) from None
     quality = (profile.defaults | given).get("quality", "normal")
-    chosen = profile.defaults | profile.quality.get(quality, {}) | given
+    chosen = profile.defaults | profile.quality.get(quality, {}) | implied_method(given) | given
     if chosen.get("media"):
         chosen["media"] = _supported_media(chosen["media"], profile, device)
     groups = {

@@ -86,3 +86,19 @@ def _from_cmyk(inks: str, limit: float | None) -> Separator:
         kernels.split_planes(pixels, out, top, left)
 
     return separate
+
+
+def to_srgb(pixels: Bytes, raster: Raster, gray: bool) -> Bytes:
+    """For a picture that stays a picture: (rows, columns, 1) if it is or becomes gray, else 3."""
+    if gray or raster.space == "gray":
+        black = np.empty((1, *pixels.shape[:2]), np.uint8)
+        _separator(raster.space, raster.icc, None, "k", ColorOptions())(pixels, black, 0, 0)
+        return ~black[0, ..., None]
+    from rip.color import icc
+
+    if profile := icc.telling_profile(raster.icc, raster.space):
+        rows = pixels.reshape(-1, pixels.shape[2])[:, : len(raster.space)]
+        return icc.convert(rows, profile, None, ColorOptions()).reshape(*pixels.shape[:2], 3)
+    if raster.space == "cmyk":
+        return ((255 - pixels[..., :3]) * (1 - pixels[..., 3:] / 255) + 0.5).astype(np.uint8)
+    return pixels[..., :3]

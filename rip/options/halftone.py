@@ -1,5 +1,6 @@
 """Options for halftoning."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -64,3 +65,16 @@ class HalftoneOptions:
     def dots_per_pixel(self) -> int:
         """With `--scale pixel`: patterning turns each pixel into a whole cell."""
         return (self.size or PATTERN_SIZE) if "pattern" in self.halftone.values() else 1
+
+
+def implied_method(given: Mapping[str, Any]) -> dict[str, Any]:
+    """A setting that only one kind of method has asks for that method, unless one is named."""
+    for names, method in (
+        (("matrix",), "matrix"),
+        (("kernel",), "floyd-steinberg"),
+        (("threshold",), "threshold"),
+        (("lpi", "angle", "spot"), "spot"),
+    ):
+        if any(name in given for name in names):
+            return {"halftone": dict.fromkeys(values.INKS, method)}
+    return {}
