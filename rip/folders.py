@@ -5,7 +5,7 @@ from pathlib import Path
 
 import platformdirs
 
-_APPLICATION = "printer-rip"
+APPLICATION = "printer-rip"
 
 
 def cache_folder() -> Path:
@@ -13,10 +13,10 @@ def cache_folder() -> Path:
         return Path(chosen)
     # A CUPS filter's $HOME is a shared temporary folder.
     if cups := os.environ.get("CUPS_CACHEDIR"):
-        return Path(cups, _APPLICATION)
-    return platformdirs.user_cache_path(_APPLICATION, appauthor=False)
+        return Path(cups, APPLICATION)
+    return platformdirs.user_cache_path(APPLICATION, appauthor=False)
 
 
 def config_folder() -> Path:
     chosen = os.environ.get("RIP_CONFIG_DIR")
-    return Path(chosen) if chosen else platformdirs.user_config_path(_APPLICATION, appauthor=False)
+    return Path(chosen) if chosen else platformdirs.user_config_path(APPLICATION, appauthor=False)

@@ -7,4 +7,5 @@ _CMY = (
 )  # fmt: skip
 # The same with K = 8. Three inks together are black, as a three-plane printer makes them.
 OVERPRINTS = _CMY + ((0, 0, 0),) * 8
+INK_COLORS = {"c": OVERPRINTS[1], "m": OVERPRINTS[2], "y": OVERPRINTS[4], "k": OVERPRINTS[8]}
 INK_NAMES = {"c": "cyan", "m": "magenta", "y": "yellow", "k": "black"}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from rip.errors import RipError
 from rip.job import Job
 from rip.media import IMAGE, NAMED, Margins, Media, custom_media, local_media, with_size
-from rip.pages import Box, RasterRequest, Sheet, SourcePage
+from rip.pages import Box, Sheet, SourcePage
 from rip.values import Resolution
 
 MAX_SIDE_DOTS = 200_000
@@ -22,11 +22,6 @@ class Correction(NamedTuple):
 
     offset: Size = (0.0, 0.0)
     scale: Size = (1.0, 1.0)
-
-
-class Placement(NamedTuple):
-    content: Box  # the whole page in the sheet's dots; it may overhang
-    request: RasterRequest
 
 
 def default_media(job: Job) -> Media:
@@ -73,7 +68,7 @@ def make_sheet(job: Job, media: Media, dpi: Resolution, margins: Margins | None 
     printable = Box(left, top, edge, height - bottom)
     if not printable.width or not printable.height:
         raise RipError(f"the margins leave no room on {media.name}; choose smaller --margins")
-    return Sheet(1, media, dpi, width, height, printable, back=False, copies=1)
+    return Sheet(1, media, dpi, width, height, printable, Box(0, 0, 0, 0), back=False, copies=1)
 
 
 def sheet_for(job: Job, page: SourcePage, dpi: Resolution) -> Sheet:
@@ -87,7 +82,8 @@ def sheet_for(job: Job, page: SourcePage, dpi: Resolution) -> Sheet:
     return make_sheet(job, custom_media(width, height), dpi, margins)
 
 
-def place(job: Job, page: SourcePage, sheet: Sheet, correction: Correction) -> Placement:
+def place(job: Job, page: SourcePage, sheet: Sheet, correction: Correction) -> tuple[Box, bool]:
+    """Where the whole page lies in the sheet's dots, and whether it is turned."""
     dpi, area = sheet.dpi, sheet.printable
     room = (area.width / dpi.x, area.height / dpi.y)
     if job.page.media == IMAGE:
@@ -114,8 +110,7 @@ def place(job: Job, page: SourcePage, sheet: Sheet, correction: Correction) -> P
         extent.append(max(1.0, dots if on_grid else dots * correction.scale[axis]))
     if max(extent) > MAX_CONTENT_DOTS:
         raise RipError(f"{page.label} would be over {MAX_CONTENT_DOTS} dots long; lower --scale")
-    content = Box(0, 0, round(extent[0]), round(extent[1])).moved(*first)
-    return Placement(content, RasterRequest(turned, content.width, content.height, job.inks == "k"))
+    return Box(0, 0, round(extent[0]), round(extent[1])).moved(*first), turned
 
 
 def _turn(size: Size, turned: bool) -> Size:

@@ -117,6 +117,7 @@ class Sheet(NamedTuple):
     width: int
     height: int
     printable: Box  # no dot lies outside it
+    content: Box  # where the whole page lies, which may be partly outside that
     back: bool  # the back of the sheet before, whose media it shares
     copies: int  # more than 1 only for a device that `makes_copies`
 

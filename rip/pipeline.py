@@ -31,7 +31,7 @@ def run(
     started, printed, warned = False, 0, set()
     try:
         with contextlib.closing(_rendered(job, documents, device, renderer, total)) as sides:
-            for (sheet, _), items in sides:
+            for (sheet, _, _), items in sides:
                 for item in items:
                     if isinstance(item, str):
                         if item not in warned:

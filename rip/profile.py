@@ -1,6 +1,9 @@
 """Printer profiles: what a model can do, and the options that it starts from."""
 
+import contextlib
+import fnmatch
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -129,3 +132,25 @@ def load_profile(name: str | os.PathLike[str]) -> Profile:
         return read_record(Profile, table, name=path.stem, path=path, model=model)
     except ValueError as error:
         raise RipError(f"profile {path}: {error}") from None
+
+
+def profile_for(device_id: Mapping[str, str]) -> str | None:
+    """The profile for an IEEE 1284 ID. A model's pattern beats a language's, and longer beats shorter."""
+    model = f"{device_id.get('MFG', '')} {device_id.get('MDL', '')}"
+    facts = [model, *(f"CMD:{language.strip()}" for language in device_id.get("CMD", "").split(","))]
+    found = []
+    for name in profile_files():
+        with contextlib.suppress(RipError):  # `rip profiles` reports a broken one
+            for pattern in load_profile(name).matches:
+                if any(fnmatch.fnmatchcase(fact.lower(), pattern.lower()) for fact in facts):
+                    found.append((not pattern.startswith("CMD:"), len(pattern), name))
+    return max(found)[2] if found else None
+
+
+def standalone_text(profile: Profile) -> str | None:
+    """A profile of the user's as one file that extends nothing. None for a built-in one."""
+    import tomli_w
+
+    if profile.path in _built_in().values():
+        return None
+    return tomli_w.dumps({"format": FORMAT, **_read_table(profile.path.absolute())})

@@ -1,13 +1,13 @@
-"""Turns one side into bands: layout, colour, resampling, tone and halftone."""
+"""Turns one side into bands: colour, resampling, tone and halftone."""
 
 import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from rip import color, halftone, layout, tone
+from rip import color, halftone, tone
 from rip.job import Job
-from rip.pages import Band, Box
+from rip.pages import Band, Box, RasterRequest
 from rip.resample import Resampler
 from rip.sequence import Side
 from rip.tone.sharpen import sharpened
@@ -21,7 +21,7 @@ class Renderer:
 
     def __init__(self, job: Job, screened: bool) -> None:
         self._job = job
-        curves, self._correction = tone.job_curves(job), tone.job_correction(job)
+        curves = tone.job_curves(job)
         self._screens = [
             halftone.make_screen(job.halftone, ink, job.dpi, curves[ink])
             for ink in (job.inks if screened else "")
@@ -30,10 +30,10 @@ class Renderer:
 
     def bands(self, side: Side, threads: int) -> Iterator[Band | str]:
         """The side's bands from the top, then any warning about it."""
-        job, (sheet, page) = self._job, side
+        job, (sheet, page, turned), content = self._job, side, side.sheet.content
         raster, resampler, visible = None, None, Box(0, 0, 0, 0)
         if page:
-            content, request = layout.place(job, page, sheet, self._correction)
+            request = RasterRequest(turned, content.width, content.height, gray=job.inks == "k")
             raster = sharpened(page.raster(request), job.tone.sharpen, content.width / sheet.dpi.x)
             visible = content.within(sheet.printable)
             if visible.width and visible.height:

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from rip import layout
+from rip import layout, tone
 from rip.device import Device
 from rip.errors import UsageError
 from rip.job import Job
@@ -20,6 +20,7 @@ Page = SourcePage | None  # None is a blank side
 class Side(NamedTuple):
     sheet: Sheet
     page: Page
+    turned: bool
 
 
 def rereads_pages(job: Job) -> bool:
@@ -74,6 +75,7 @@ def _with_copies(job: Job, documents: Sequence[Document], device: Device) -> Ite
 def plan_sides(job: Job, documents: Sequence[Document], device: Device) -> Iterator[Side]:
     """Lazily, so that a stream's first page prints before its second has arrived."""
     sheet: Sheet | None = None
+    correction = tone.job_correction(job)
     order = _with_copies(job, documents, device)
     for number, (page, copies) in enumerate(order, 1):
         back = job.printer.duplex != "off" and number % 2 == 0
@@ -84,7 +86,8 @@ def plan_sides(job: Job, documents: Sequence[Document], device: Device) -> Itera
         side = sheet
         if page and device.screens_itself and (dpi := _contone_dpi(job, page, sheet)) != job.dpi:
             side = _at_resolution(sheet, dpi)
-        yield Side(side._replace(number=number, back=back, copies=copies), page)
+        content, turned = layout.place(job, page, side, correction) if page else (side.content, False)
+        yield Side(side._replace(number=number, content=content, back=back, copies=copies), page, turned)
 
 
 def count_sides(job: Job, documents: Sequence[Document], device: Device) -> int | None:
@@ -96,7 +99,7 @@ def count_sides(job: Job, documents: Sequence[Document], device: Device) -> int 
 def _contone_dpi(job: Job, page: SourcePage, sheet: Sheet) -> Resolution:
     if not page.pixels:
         return job.dpi
-    content = layout.place(job, page, sheet, layout.Correction()).content
+    content, _ = layout.place(job, page, sheet, layout.Correction())
     enlargement = min(content.width, content.height) // min(page.pixels)
     most = min(enlargement, min(job.dpi) // _CONTONE_DPI)
     step = next((n for n in range(most, 1, -1) if job.dpi.x % n == job.dpi.y % n == 0), 1)

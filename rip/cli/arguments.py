@@ -1,7 +1,7 @@
 """The flags that several commands share, made from the definitions in `rip.options`."""
 
 import argparse
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 from rip import values
@@ -20,18 +20,39 @@ _TITLES = {
 }
 
 
+def checked(parse: values.Parser[Any]) -> values.Parser[Any]:
+    """A parser as an argparse `type` that keeps its own message."""
+
+    def convert(text: str) -> Any:
+        try:
+            return parse(text)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(f"cannot be {text!r}; {error}") from None
+
+    return convert
+
+
+def add_record(parser: argparse._ActionsContainer, record: type, keep: Callable[[str], bool] = bool) -> None:
+    """A flag for each setting of a record. Values stay text, and None where they are not given."""
+    for name, option in settings_of(record).items():
+        if keep(name):
+            kind: dict[str, Any] = {"metavar": option.metavar}
+            if option.parse is values.boolean:
+                kind = {"action": argparse.BooleanOptionalAction}
+            parser.add_argument(flag(name), help=option.help.replace("%", "%%"), **kind)
+
+
+def given_values(args: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(args, name, None)) is not None}
+
+
 def add_options(
     parser: argparse.ArgumentParser, *wanted: str, without: Collection[str] = ()
 ) -> None:
-    """Add the options, and whole groups of options (`halftone.*`), that are named."""
+    """Add the job options, and whole groups of them (`halftone.*`), that are named."""
     for key, record in GROUPS.items():
-        group = parser.add_argument_group(_TITLES[key])
-        for name, option in settings_of(record).items():
-            if (name in wanted or f"{key}.*" in wanted) and name not in without:
-                kind: dict[str, Any] = {"metavar": option.metavar}
-                if option.parse is values.boolean:
-                    kind = {"action": argparse.BooleanOptionalAction}
-                group.add_argument(flag(name), help=option.help.replace("%", "%%"), **kind)
+        names = set(settings_of(record) if f"{key}.*" in wanted else wanted) - set(without)
+        add_record(parser.add_argument_group(_TITLES[key]), record, names.__contains__)
 
 
 def add_profile(parser: argparse.ArgumentParser) -> None:
@@ -58,8 +79,7 @@ def add_printer_uri(parser: argparse.ArgumentParser) -> None:
 
 def typed_options(args: argparse.Namespace) -> dict[str, Any]:
     """The job options, device, profile and destination that are on the command line."""
-    names = (*OPTIONS, "device", "profile", "to", "output")
-    return {name: value for name in names if (value := getattr(args, name, None)) is not None}
+    return given_values(args, (*OPTIONS, "device", "profile", "to", "output"))
 
 
 def job_options(args: argparse.Namespace) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""The CUPS driver: the filter, its PPD, and installing a queue."""

@@ -33,14 +33,16 @@ _FOREIGN = {
 }
 
 
-def path_of(source: Input) -> str | None:
+def path_of(source: object) -> str | None:
     return os.fspath(source) if isinstance(source, str | os.PathLike) and source != "-" else None
 
 
-def open_document(source: Input, job: Job, cleanup: contextlib.ExitStack) -> Document:
+def open_document(source: Input | Document, job: Job, cleanup: contextlib.ExitStack) -> Document:
     """The open input. `cleanup` closes it."""
     if isinstance(source, str | os.PathLike | bytes) or hasattr(source, "read"):
         document = _open_file(cast("str | bytes | BinaryIO", source), job, cleanup)
+    elif hasattr(source, "page_count"):  # one of our own pages, such as the test page
+        document = cast("Document", source)
     else:
         from rip.sources.image import from_memory
 
@@ -118,7 +120,7 @@ def _recognise(
     if b"%PDF-" in head[:1024] and (head.startswith(b"%PDF-") or b" obj" in head):
         from rip.sources.pdf import PdfDocument
 
-        return PdfDocument(path, name, job.source.password)
+        return PdfDocument(path, name, job.source.password, job.inks != "k" and not job.color.icc)
     from rip.sources.text import open_text
 
     return open_text(path, name, job)

@@ -15,6 +15,7 @@ import pypdfium2_raw as pdfium
 
 from rip.errors import RipError
 from rip.pages import Box, ColorSpace, Edges, RasterRequest
+from rip.sources.pdf_objects import prepare_page
 
 if TYPE_CHECKING:
     from rip.pages import Bytes
@@ -29,7 +30,6 @@ _FLAGS = (
     | pdfium.FPDF_RENDER_NO_SMOOTHPATH
     | pdfium.FPDF_REVERSE_BYTE_ORDER
 )
-_PROCESS_BLACK = (35, 31, 32)  # how PDFium shows 100 % K
 _lock = threading.RLock()  # PDFium is not thread-safe
 
 
@@ -41,8 +41,8 @@ def _start_pdfium() -> None:
 class PdfDocument:
     forkable = True
 
-    def __init__(self, source: str | bytes, name: str, password: str | None = None) -> None:
-        self.name, self._password = name, password
+    def __init__(self, source: str | bytes, name: str, password: str | None = None, pure_inks: bool = False) -> None:
+        self.name, self._password, self._pure_inks = name, password, pure_inks
         self._data: mmap.mmap | bytearray
         if isinstance(source, bytes):
             self._data = bytearray(source)
@@ -100,7 +100,7 @@ class PdfDocument:
                     raise self._damaged(index)
                 if self._form:
                     pdfium.FORM_OnAfterLoadPage(page, self._form)
-                depths = set(_prepare(page, _objects(page)))
+                depths = prepare_page(page, self._pure_inks)
                 # Scans and barcodes keep hard edges, unless that would coarsen a photograph.
                 flags = _FLAGS | pdfium.FPDF_RENDER_NO_SMOOTHIMAGE * (depths == {1})
                 self._page = index, page, flags
@@ -186,31 +186,3 @@ class PdfRaster:
         right, bottom = -(-box.right * width // self.width), -(-box.bottom * height // self.height)
         edges = Box(left, top, right, bottom).surroundings(width, height)
         return any(self._render(edge, width, height)[..., :3].min() < 240 for edge in edges)
-
-
-def _objects(page: Any) -> Iterator[Any]:
-    count = pdfium.FPDFPage_CountObjects(page)
-    waiting = [pdfium.FPDFPage_GetObject(page, n) for n in range(count)]
-    while waiting:
-        item = waiting.pop()
-        if pdfium.FPDFPageObj_GetType(item) == pdfium.FPDF_PAGEOBJ_FORM:
-            count = pdfium.FPDFFormObj_CountObjects(item)
-            waiting += [pdfium.FPDFFormObj_GetObject(item, n) for n in range(count)]
-        else:
-            yield item
-
-
-def _prepare(page: Any, objects: Iterator[Any]) -> Iterator[int]:
-    """Turn process black into true black, so that it prints solid. Yield each image's depth."""
-    color = [ctypes.c_uint() for _ in "rgba"]
-    for item in objects:
-        if pdfium.FPDFPageObj_GetType(item) == pdfium.FPDF_PAGEOBJ_IMAGE:
-            facts = pdfium.FPDF_IMAGEOBJ_METADATA()
-            pdfium.FPDFImageObj_GetImageMetadata(item, page, facts)
-            yield facts.bits_per_pixel
-        for read, write in (
-            (pdfium.FPDFPageObj_GetFillColor, pdfium.FPDFPageObj_SetFillColor),
-            (pdfium.FPDFPageObj_GetStrokeColor, pdfium.FPDFPageObj_SetStrokeColor),
-        ):
-            if read(item, *color) and tuple(part.value for part in color[:3]) == _PROCESS_BLACK:
-                write(item, 0, 0, 0, color[3].value)

@@ -48,11 +48,17 @@ class Header(NamedTuple):
     origin: tuple[float, float] = (0.0, 0.0)
     flipped: tuple[bool, bool] = (False, False)  # across and down, as PWG may send a back
     adobe_rgb: bool = False
-    copies: int = 1
 
     @property
     def lines(self) -> int:
         return self.height * (len(self.channels) if self.order == PLANAR else 1)
+
+
+def stated_copies(head: bytes) -> int:
+    """What the first page's header asks for, from a stream's first bytes. URF does not say."""
+    if head.startswith(b"UNIR") or len(head) < 348:
+        return 1
+    return max(1, int(struct.unpack_from(DIALECTS[head[:4]].byte_order + "I", head, 4 + 340)[0]))
 
 
 def parse_header(data: bytes, dialect: Dialect) -> Header:
@@ -98,7 +104,6 @@ def _parse_cups(data: bytes, byte_order: str) -> Header:
     header = Header(
         *(width, height, read(276, "2I"), _CUPS_SPACES[space], bits, pixel_bits, line_bytes, order),
         adobe_rgb=space == 20,
-        copies=max(1, read(340, "I")[0]),
     )
     if data.startswith(b"PwgRaster"):
         across, down = read(456, "2i")

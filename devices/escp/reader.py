@@ -1,0 +1,261 @@
+"""Reads ESC/P and ESC/P2 graphics jobs, as a printer would."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from rip.errors import RipError
+from rip.preview import PrintedPage, cut_off, draw_rows, unreadable
+from rip.values import Resolution
+
+from ..runlength import unpack_runs
+
+if TYPE_CHECKING:
+    from rip.pages import Bytes
+
+INCH = 10800  # every distance in ESC/P is a whole number of these
+_COLUMN_DPI = {
+    0: 60, 1: 120, 2: 120, 3: 240, 4: 80, 5: 72, 6: 90, 7: 144,
+    32: 60, 33: 120, 38: 90, 39: 180, 40: 360, 71: 180, 72: 360, 73: 360,
+}  # fmt: skip
+_NO_NEIGHBOURS = (2, 3, 40, 72)
+_RIBBON = ("k", "m", "c", "cm", "y", "my", "cy")
+_ARGUMENTS = dict.fromkeys("@O<89026PMg", 0) | dict.fromkeys("JA3+lQrUNxCRtk\x19", 1) | {"$": 2, "\\": 2}
+_PACKET_MODE_EXIT = re.compile(rb"\x1b\x01(?:@EJL[^\n]*\n)+")
+_MAX_WIDTH, _MAX_FORM, _FINEST_DPI = 16 * INCH, 22 * INCH, 720
+_MAX_PAGE_BYTES = 96 << 20
+
+
+class _Command(NamedTuple):
+    name: str  # the byte after ESC, "(" and its letter, or a control character after "^"
+    at: int
+    arguments: bytes = b""
+    data: bytes = b""
+
+
+class _Mark(NamedTuple):
+    inks: str
+    x: int
+    y: int
+    pitch_x: int
+    pitch_y: int
+    width: int
+    rows: Bytes  # packed
+
+
+def _commands(job: bytes) -> Iterator[_Command]:
+    at = start = 0
+
+    def take(count: int) -> bytes:
+        nonlocal at
+        at += count
+        if at > len(job):
+            raise cut_off(start)
+        return job[at - count : at]
+
+    def word() -> int:
+        return int.from_bytes(take(2), "little")
+
+    while (start := at) < len(job):
+        if remote := _PACKET_MODE_EXIT.match(job, at):
+            at = remote.end()
+        elif (byte := take(1)) != b"\x1b":
+            if byte not in b"\0\t\n\f\r\x11\x12\x18 ":
+                raise unreadable(f"text ({job[start : start + 12]!r})", start)
+            yield _Command("^" + byte.decode(), start)
+        elif (name := take(1).decode("latin-1")) in "*KLYZ":
+            mode = take(1)[0] if name == "*" else "KLYZ".index(name)
+            if mode not in _COLUMN_DPI:
+                raise unreadable(f"ESC * {mode}", start)
+            yield _Command("*", start, bytes([mode]), take(word() * _column_bytes(mode)))
+        elif name == ".":
+            packing, down, across, rows = take(4)
+            width = word()
+            if packing > 1 or not down or not across:
+                raise unreadable(f"ESC . {packing} {down} {across}", start)
+            size = rows * ((width + 7) // 8)
+            data, at = unpack_runs(job, at, size, None) if packing else (take(size), at)
+            if len(data) < size:
+                raise cut_off(start)
+            yield _Command(".", start, bytes([down, across, rows]) + width.to_bytes(2), bytes(data[:size]))
+        elif name == "(":
+            yield _Command(name + take(1).decode("latin-1"), start, take(word()))
+        elif name == "D":
+            yield _Command(name, start, b"".join(iter(lambda: take(1), b"\0")))
+        elif name in _ARGUMENTS:
+            arguments = take(_ARGUMENTS[name])
+            yield _Command(name, start, arguments + take(name == "C" and arguments == b"\0"))
+        else:
+            raise unreadable(f"ESC {name!r}", start)
+
+
+def _column_bytes(mode: int) -> int:
+    return 1 if mode < 32 else 3 if mode < 64 else 6
+
+
+def _guess_pins(job: bytes) -> int:
+    """Feeds are in other units on a 9-pin head, which has only 8-dot graphics."""
+    for command in _commands(job):
+        if command.name[0] in "+.(" or (command.name == "*" and command.arguments[0] >= 32):
+            return 24
+    return 9
+
+
+class _Printer:
+    def __init__(self, pins: int) -> None:
+        self.nine_pins = pins == 9
+        self.finished: list[tuple[list[_Mark], int, int]] = []
+        self.marks: list[_Mark] = []
+        self.x = self.y = self.passes = self.stored = 0
+        self.pass_end: int | None = None  # where the head stopped, if the paper has not moved since
+        self.reset()
+
+    def reset(self) -> None:
+        self.spacing, self.form, self.pitch, self.margin = INCH // 6, 11 * INCH, INCH // 10, 0
+        self.unit, self.inks = 0, "k"
+        self.tabs = [8 * n * self.pitch for n in range(1, 33)]
+
+    def eject(self) -> None:
+        self.finished.append((self.marks, self.form, self.passes))
+        self.marks, self.passes, self.stored = [], 0, 0
+
+    def feed(self, distance: int) -> None:
+        self.y = max(0, self.y + distance)
+        self.pass_end = None if distance else self.pass_end
+        while self.y >= self.form:
+            self.eject()
+            self.y -= self.form
+
+    def strike(self, dots: Bytes, pitch_x: int, pitch_y: int) -> None:
+        self.passes += self.pass_end is None or self.x < self.pass_end
+        shown = dots[:, : max(0, (_MAX_WIDTH - self.x) // pitch_x)]
+        if shown.any():
+            rows = np.packbits(shown, axis=1)
+            self.marks.append(_Mark(self.inks, self.x, self.y, pitch_x, pitch_y, shown.shape[1], rows))
+            self.stored += rows.size + 400
+            if self.stored > _MAX_PAGE_BYTES:
+                raise RipError("a page holds more graphics than any sheet could; the job may be damaged")
+        self.x = self.pass_end = self.x + dots.shape[1] * pitch_x
+
+    def bit_image(self, mode: int, data: bytes) -> None:
+        depth = _column_bytes(mode)
+        columns = np.frombuffer(data, np.uint8).reshape(-1, depth).copy()
+        if mode in _NO_NEIGHBOURS and (columns[1:] & columns[:-1]).any():
+            for before, column in itertools.pairwise(columns):
+                column &= ~before
+        pin_dpi = 72 if self.nine_pins and depth == 1 else 60 * depth
+        self.strike(np.unpackbits(columns, axis=1).T, INCH // _COLUMN_DPI[mode], INCH // pin_dpi)
+
+    def raster(self, arguments: bytes, data: bytes) -> None:
+        (down, across, rows), width = arguments[:3], int.from_bytes(arguments[3:])
+        if data:
+            dots = np.unpackbits(np.frombuffer(data, np.uint8).reshape(rows, -1), axis=1, count=width)
+            self.strike(dots, across * 3, down * 3)
+
+    def obey(self, command: _Command) -> bool:
+        """False for a command that is not understood."""
+        name, arguments = command.name, command.arguments
+        number = int.from_bytes(arguments[:2], "little")
+        fine, unit = INCH // (216 if self.nine_pins else 180), self.unit or INCH // 360
+        match name:
+            case "*":
+                self.bit_image(number, command.data)
+            case ".":
+                self.raster(arguments, command.data)
+            case "^\r" | "^\n" | "^\f":
+                self.feed({"^\r": 0, "^\n": self.spacing, "^\f": self.form - self.y}[name])
+                self.x = self.margin
+            case "J":
+                self.feed(number * fine)
+            case "(v":
+                self.feed(int.from_bytes(arguments[:2], "little", signed=True) * unit)
+            case "(V":
+                self.feed(number * unit - self.y)
+            case "3" | "+" | "A":
+                coarse = INCH // (72 if self.nine_pins else 60)
+                self.spacing = number * {"3": fine, "+": INCH // 360, "A": coarse}[name]
+            case "0" | "2":
+                self.spacing = INCH // (8 if name == "0" else 6)
+            case "$":
+                self.x = self.margin + number * (self.unit or INCH // 60)
+            case "\\":
+                step = self.unit or INCH // (120 if self.nine_pins else 180)
+                self.x = max(0, self.x + int.from_bytes(arguments, "little", signed=True) * step)
+            case "^ ":
+                self.x += self.pitch
+            case "^\t":
+                self.x = next((self.margin + t for t in self.tabs if self.margin + t > self.x), self.x)
+            case "D":
+                self.tabs = [column * self.pitch for column in arguments[:32]]
+            case "l":
+                self.x = self.margin = number * self.pitch
+            case "P" | "M" | "g":
+                self.pitch = INCH // {"P": 10, "M": 12, "g": 15}[name]
+            case "C" | "(C":
+                length = number * unit if name == "(C" else arguments[0] * self.spacing or arguments[-1] * INCH
+                if not INCH // 20 <= length <= _MAX_FORM:
+                    return False
+                if self.marks and self.y:
+                    self.eject()
+                self.form, self.y = length, 0
+            case "(U" if len(arguments) == 1 and number:
+                self.unit = number * 3
+            case "r" if number < len(_RIBBON):
+                self.inks = _RIBBON[number]
+            case "@":
+                form = self.form if self.marks else 11 * INCH
+                self.reset()
+                self.form = max(form, self.y + 1)
+            case _:
+                return name != "r" and (name[0] != "(" or name in ("(G", "(i", "(c", "(K", "(e", "(s"))
+        return True
+
+
+def _grid(marks: list[_Mark]) -> Resolution:
+    """The finest pitch across. Down, passes between another's rows make a finer grid."""
+    pitch_x = math.gcd(*(mark.pitch_x for mark in marks))
+    pitch_y = math.gcd(*(mark.pitch_y for mark in marks))
+    for upper, lower in itertools.pairwise(sorted(marks, key=lambda mark: mark.y)):
+        if lower.y - upper.y < (len(upper.rows) - 1) * upper.pitch_y:
+            pitch_y = math.gcd(pitch_y, lower.y - upper.y)
+    return Resolution(*(min(round(INCH / (pitch or 60)), _FINEST_DPI) for pitch in (pitch_x, pitch_y)))
+
+
+def _draw(marks: list[_Mark], form: int, passes: int) -> PrintedPage:
+    dpi = _grid(marks)
+    right = max((mark.x + mark.width * mark.pitch_x for mark in marks), default=0)
+    width = round((8.5 if right <= 8.5 * INCH else max(14.875, right / INCH)) * dpi.x)
+    inked = [m.y + int(np.flatnonzero(m.rows.any(axis=1))[-1]) * m.pitch_y for m in marks]
+    height = max(1, round(form * dpi.y / INCH), *(round(y * dpi.y / INCH) + 1 for y in inked))
+    page = PrintedPage(dpi, width, height, {}, passes=passes)
+    for mark in marks:
+        dots = np.unpackbits(mark.rows, axis=1, count=mark.width)
+        columns = np.rint(np.arange(mark.width) * mark.pitch_x * dpi.x / INCH).astype(int)
+        spread = np.zeros((len(dots), columns[-1] + 1), np.uint8)
+        spread[:, columns] = dots
+        for ink in mark.inks:
+            if ink not in page.planes:
+                page.planes[ink] = np.zeros((height, (width + 7) // 8), np.uint8)
+            for pin in np.flatnonzero(dots.any(axis=1)):
+                y = round((mark.y + pin * mark.pitch_y) * dpi.y / INCH)
+                left = round(mark.x * dpi.x / INCH)
+                draw_rows(page.planes[ink], width, slice(y, y + 1), left, spread[pin : pin + 1])
+    return page
+
+
+def read_pages(job: bytes, pins: int | None = None) -> Iterator[PrintedPage]:
+    printer = _Printer(pins or _guess_pins(job))
+    for command in _commands(job):
+        if not printer.obey(command):
+            words = " ".join([*command.name, *map(str, command.arguments[:4])])
+            raise unreadable(f"ESC {words}", command.at)
+        yield from itertools.starmap(_draw, printer.finished)
+        printer.finished.clear()
+    if printer.marks:
+        yield _draw(printer.marks, printer.form, printer.passes)

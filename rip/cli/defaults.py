@@ -1,0 +1,39 @@
+"""Save a printer, a destination and options, so that `rip print FILE` is enough. They apply unless
+a command names another profile or device. Without options, show what is saved."""
+
+import argparse
+import os
+
+from rip import saved
+from rip.cli import arguments
+from rip.errors import one_line
+from rip.job import make_job
+from rip.options import FILE_OPTIONS, OPTIONS, flag
+from rip.transport import open_transport
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s [--clear] [--profile NAME] [--to URI] [options]"
+    parser.add_argument("--clear", action="store_true", help="forget all that is saved first")
+    arguments.add_profile(parser)
+    arguments.add_printer_uri(parser)
+    arguments.add_options(parser, *OPTIONS, without=("password", "pages", "page_set", "title"))
+
+
+def run(args: argparse.Namespace) -> None:
+    typed = arguments.typed_options(args)
+    for name in typed.keys() & {*FILE_OPTIONS, "profile"}:
+        if os.path.isfile(typed[name]):
+            typed[name] = os.path.abspath(typed[name])
+    settings = {} if args.clear else saved.load_saved()
+    if typed or args.clear:
+        if typed.keys() & {"device", "profile"}:  # they are chosen together
+            settings = {k: v for k, v in settings.items() if k not in ("device", "profile")}
+        settings |= typed
+        make_job({name: value for name, value in settings.items() if name != "to"})
+        if "to" in settings:
+            open_transport(settings["to"], "")
+        saved.save(settings)
+    for name, value in settings.items():
+        print(one_line(f"{flag(name)} {value}"))
+    print(f"(in {saved.settings_file()})" if settings else "Nothing is saved.")

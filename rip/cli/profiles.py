@@ -1,0 +1,70 @@
+"""List the printer profiles, or check and show one."""
+
+import argparse
+import logging
+
+from rip.device import read_model
+from rip.errors import RipError, one_line
+from rip.halftone.geometry import ruling
+from rip.job import make_job
+from rip.profile import load_profile, profile_files
+from rip.textfile import read_text
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", nargs="?", metavar="PROFILE", help="a name, or a TOML file")
+    parser.add_argument("--toml", action="store_true", help="print its file, to start your own from")
+
+
+def _list() -> None:
+    for name in profile_files():
+        try:
+            profile = load_profile(name)
+            print(one_line(f"{name:22} {profile.device:5} {profile.description}"))
+        except RipError as error:
+            logging.getLogger("rip").warning("%s", error)
+
+
+def _quality(name: str, quality: str) -> str:
+    job = make_job({"profile": name, "quality": quality})
+    method = job.halftone.halftone["k"]
+    lpi = f" at {ruling(job.halftone, job.dpi):g} lpi" if method == "spot" else ""
+    return f"{job.dpi} dpi, {method}{lpi}"
+
+
+def _show(name: str) -> None:
+    profile = load_profile(name)
+    read_model(profile)
+    sizes = [media.name for media in profile.media]
+    if profile.custom_media:
+        sizes.append("or any from {0.name} to {1.name}".format(*profile.custom_media))
+    dot = "not stated, so tone is linear"
+    if profile.dot:
+        diameter = profile.dot.diameter
+        dot = f"{diameter * 25.4:.3g} mm" if diameter else f"{profile.dot.pitches:g} dot pitches"
+        dot += " (assumed)" * profile.dot.assumed
+    facts = {
+        "profile": profile.name,
+        "description": profile.description,
+        "device": profile.device,
+        "resolutions": ", ".join(map(str, profile.resolutions)) or "any",
+        "colours": ", ".join(profile.colors),
+        "media": ", ".join(sizes) or "any",
+        "margins": ", ".join(f"{k} {v * 25.4:.1f} mm" for k, v in profile.margins._asdict().items()),
+        "trays": ", ".join(profile.trays),
+        "duplex": "yes" if profile.duplex else "no",
+        "dot": dot,
+        **{quality: _quality(name, quality) for quality in ("draft", "normal", "best")},
+        "source": profile.source,
+        "file": profile.path,
+    }
+    print("\n".join(f"{key + ':':13}{one_line(value)}" for key, value in facts.items() if value))
+
+
+def run(args: argparse.Namespace) -> None:
+    if not args.name:
+        _list()
+    elif args.toml:
+        print(read_text(load_profile(args.name).path, "profile"), end="")
+    else:
+        _show(args.name)

@@ -1,0 +1,78 @@
+"""Goes through a loaded PDF page's objects before it is rendered.
+
+PDFium renders only RGB, and shows process inks as they look on paper: 100 % K is (35, 31, 32). That
+would print as a screened mix. So text and shapes in a tint of one ink are given the RGB that
+separates back into that very tint.
+"""
+
+import ctypes
+import functools
+from collections.abc import Iterator
+from typing import Any
+
+import pypdfium2_raw as pdfium
+
+Color = tuple[int, ...]
+_PAINTS = (
+    (pdfium.FPDFPageObj_GetFillColor, pdfium.FPDFPageObj_SetFillColor),
+    (pdfium.FPDFPageObj_GetStrokeColor, pdfium.FPDFPageObj_SetStrokeColor),
+)
+_BLACK = ((0, 0, 0, 1),)
+_COLORS = ((1, 0, 0, 0), (0, 1, 0, 0), (0, 0, 1, 0), (0, 1, 1, 0))
+_LIGHTEST_PERCENT = 3  # paler tints look alike, and like pale RGB colours
+
+
+def _objects(page: Any) -> Iterator[Any]:
+    count = pdfium.FPDFPage_CountObjects(page)
+    waiting = [pdfium.FPDFPage_GetObject(page, n) for n in reversed(range(count))]
+    while waiting:
+        item = waiting.pop()
+        if pdfium.FPDFPageObj_GetType(item) == pdfium.FPDF_PAGEOBJ_FORM:
+            count = pdfium.FPDFFormObj_CountObjects(item)
+            waiting += [pdfium.FPDFFormObj_GetObject(item, n) for n in range(count)]
+        else:
+            yield item
+
+
+def _color(read: Any, item: Any) -> Color:
+    parts = [ctypes.c_uint() for _ in "rgba"]
+    read(item, *parts)
+    return tuple(part.value for part in parts)
+
+
+@functools.cache
+def _restorations(inks: tuple[Color, ...]) -> dict[Color, Color]:
+    """PDFium is asked how it shows each whole percentage of each ink."""
+    tints = [[on * n / 100 for on in ink] for ink in inks for n in range(_LIGHTEST_PERCENT, 101)]
+    content = "".join("{} {} {} {} k 0 0 1 1 re f\n".format(*tint) for tint in tints)
+    probe = (
+        "%PDF-1.4\n1 0 obj<</Type/Catalog/Pages 2 0 R>>endobj\n"
+        "2 0 obj<</Type/Pages/Kids[3 0 R]/Count 1>>endobj\n"
+        "3 0 obj<</Type/Page/Parent 2 0 R/MediaBox[0 0 9 9]/Contents 4 0 R>>endobj\n"
+        f"4 0 obj<</Length {len(content)}>>stream\n{content}\nendstream\nendobj\n"
+        "trailer<</Root 1 0 R>>\n"
+    ).encode()
+    document = pdfium.FPDF_LoadMemDocument64(probe, len(probe), None)
+    page = pdfium.FPDF_LoadPage(document, 0)
+    shown = [_color(pdfium.FPDFPageObj_GetFillColor, item)[:3] for item in _objects(page)]
+    pdfium.FPDF_ClosePage(page)
+    pdfium.FPDF_CloseDocument(document)
+    restored = (tuple(round(255 * (1 - part - tint[3])) for part in tint[:3]) for tint in tints)
+    return dict(zip(shown, restored, strict=True))
+
+
+def prepare_page(page: Any, pure_inks: bool) -> set[int]:
+    """Restore black, and with `pure_inks` the colours too. Return the depths of the page's images."""
+    depths = set()
+    for item in _objects(page):
+        if pdfium.FPDFPageObj_GetType(item) == pdfium.FPDF_PAGEOBJ_IMAGE:
+            facts = pdfium.FPDF_IMAGEOBJ_METADATA()
+            pdfium.FPDFImageObj_GetImageMetadata(item, page, facts)
+            depths.add(facts.bits_per_pixel)
+        for read, write in _PAINTS:
+            *color, alpha = _color(read, item)
+            if min(color) != max(color):
+                table = _restorations(_BLACK + _COLORS * pure_inks)
+                if restored := table.get(tuple(color)):
+                    write(item, *restored, alpha)
+    return depths
