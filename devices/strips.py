@@ -16,7 +16,9 @@ class Strips:
         """The strips that this band completes."""
         self._waiting.append(band)
         top, bottom = self._waiting[0].top, band.top + band.planes.shape[1]
-        ready = bottom - top if bottom == self._height else (bottom - top) // self._rows * self._rows
+        ready = (
+            bottom - top if bottom == self._height else (bottom - top) // self._rows * self._rows
+        )
         if ready:
             planes = np.concatenate([waiting.planes for waiting in self._waiting], axis=1)
             self._waiting = [Band(top + ready, planes[:, ready:])]

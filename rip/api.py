@@ -93,7 +93,9 @@ def _as_list(inputs: Input | Sequence[Input]) -> Sequence[Input]:
     return sources
 
 
-def _open_all(sources: Sequence[Input | Document], job: Job, cleanup: contextlib.ExitStack) -> list[Document]:
+def _open_all(
+    sources: Sequence[Input | Document], job: Job, cleanup: contextlib.ExitStack
+) -> list[Document]:
     documents = [open_document(source, job, cleanup) for source in sources]
     in_order = not (job.order.pages or job.order.reverse or job.order.page_set == "even")
     if in_order and job.workers > 1 and hasattr(documents[0], "decode_ahead"):

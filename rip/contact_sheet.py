@@ -42,7 +42,9 @@ def contact_sheet(
         raise UsageError(f"profile {job.profile.name} states no dot size; choose another --profile")
     tiles = {}
     with contextlib.ExitStack() as cleanup:
-        job = dataclasses.replace(job, order=dataclasses.replace(job.order, pages=(range(1, 2),), copies=1))
+        job = dataclasses.replace(
+            job, order=dataclasses.replace(job.order, pages=(range(1, 2),), copies=1)
+        )
         document = open_document(source, job, cleanup)
         page = document.page(0)
         assert page
@@ -58,15 +60,25 @@ def contact_sheet(
             label = f"spot, {ruling(halftone, job.dpi):g} lpi" if method == "spot" else method
             tiles[label] = draw_page(printed, max(job.dpi), job.profile.dot if on_paper else None)
             progress(Progress(1, 1, number / len(methods), 1))
-    return _arrange(tiles, f"{job.profile.name}, {job.dpi} dpi" + ", as modelled on paper" * on_paper)
+    return _arrange(
+        tiles, f"{job.profile.name}, {job.dpi} dpi" + ", as modelled on paper" * on_paper
+    )
 
 
 def _on_tile(job: Job, width: float, height: float) -> Job:
     page = dataclasses.replace(
-        job.page, media=custom_media(width, height), margins=None, scale="fill", orientation="portrait"
+        job.page,
+        media=custom_media(width, height),
+        margins=None,
+        scale="fill",
+        orientation="portrait",
     )
     profile = dataclasses.replace(
-        job.profile, margins=Margins(), cut_sheet_margins=Margins(), print_width=None, sheet_grid=None
+        job.profile,
+        margins=Margins(),
+        cut_sheet_margins=Margins(),
+        print_width=None,
+        sheet_grid=None,
     )
     return dataclasses.replace(job, page=page, profile=profile)
 
@@ -78,7 +90,9 @@ def _arrange(tiles: dict[str, Image.Image], heading: str) -> Image.Image:
     across = max(first.width, *(int(font.getlength(label)) for label in tiles)) + _GAP
     down, columns = first.height + line + _GAP, math.ceil(math.sqrt(len(tiles)))
     width = max(columns * across, int(font.getlength(heading)) + _GAP) + _GAP
-    sheet = Image.new(first.mode, (width, math.ceil(len(tiles) / columns) * down + line + _GAP), "white")
+    sheet = Image.new(
+        first.mode, (width, math.ceil(len(tiles) / columns) * down + line + _GAP), "white"
+    )
     draw = ImageDraw.Draw(sheet)
     draw.text((_GAP, _GAP // 2), heading, "black", font)
     for number, (label, tile) in enumerate(tiles.items()):

@@ -35,7 +35,9 @@ DEFAULT_METHOD = "floyd-steinberg"
 class DitherOptions:
     levels: int = setting(2, values.integer(2, 256), "for each channel (default: 2)", "N")
     gamma: float = setting(
-        1.0, values.number(0.1, 10), "mix levels as if a value v gave the light v^gamma (default: 1)"
+        1.0,
+        values.number(0.1, 10),
+        "mix levels as if a value v gave the light v^gamma (default: 1)",
     )
     linear: bool = setting(False, values.boolean, "mix levels in linear light, from sRGB")
     gray: bool = setting(False, values.boolean, "make a colour picture gray first")
@@ -89,7 +91,14 @@ def dither(
     inks = "k" if pixels.shape[2] == 1 else "cmy"
     report = progress or (lambda _: None)
     channels = [
-        _to_levels(pixels[..., n], light, settings, halftone, ink, lambda done, n=n: report((n + done) / len(inks)))  # type: ignore[misc]
+        _to_levels(
+            pixels[..., n],
+            light,
+            settings,
+            halftone,
+            ink,
+            lambda done, n=n: report((n + done) / len(inks)),
+        )  # type: ignore[misc]
         for n, ink in enumerate(inks)
     ]
     return channels[0] if inks == "k" else np.dstack(channels)
@@ -141,8 +150,14 @@ def _to_palette(
     if method not in KERNELS and method != "threshold":
         raise UsageError(f"{method} cannot use a palette; choose threshold, {', '.join(KERNELS)}")
     rgb = pixels.repeat(3 // pixels.shape[2], axis=2)
-    table = palette.median_cut(rgb, settings.colors) if settings.colors else palette.read_palette(settings.palette)
+    table = (
+        palette.median_cut(rgb, settings.colors)
+        if settings.colors
+        else palette.read_palette(settings.palette)
+    )
     shares = None
     if method in KERNELS:
         shares = weights.make_weights(halftone.kernel or KERNELS[method], settings.dpi)
-    return table[palette.to_palette(rgb, table, light.astype(np.float32), shares, halftone.serpentine)]
+    return table[
+        palette.to_palette(rgb, table, light.astype(np.float32), shares, halftone.serpentine)
+    ]

@@ -15,7 +15,9 @@ from rip.errors import RipError, one_line
 def run_process(main: Callable[[], int]) -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start a thread for each core
     gc.set_threshold(100_000)  # imports make many objects and next to no garbage
-    warnings.simplefilter("ignore")  # libraries' remarks on odd files are no use to someone printing
+    warnings.simplefilter(
+        "ignore"
+    )  # libraries' remarks on odd files are no use to someone printing
     status = main()
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(OSError, ValueError, AttributeError):
@@ -32,7 +34,9 @@ def messages(prefixes: Mapping[int, str]) -> Iterator[logging.Logger]:
             # On a terminal, a progress bar may be on the line.
             with contextlib.suppress(OSError, AttributeError):
                 start = "\r\x1b[K" if sys.stderr.isatty() else ""
-                sys.stderr.write(f"{start}{prefixes[record.levelno]}{one_line(record.getMessage())}\n")
+                sys.stderr.write(
+                    f"{start}{prefixes[record.levelno]}{one_line(record.getMessage())}\n"
+                )
 
     log, handler = logging.getLogger("rip"), Lines()
     level = log.level

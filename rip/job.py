@@ -60,7 +60,12 @@ def make_job(options: Mapping[str, Any], default_title: str = "") -> Job:
     except ValueError as error:
         raise UsageError(str(error)) from None
     quality = (profile.defaults | given).get("quality", "normal")
-    chosen = profile.defaults | profile.quality.get(quality, {}) | implied_method(given) | given
+    usual = profile.defaults | profile.quality.get(quality, {})
+    usual_dpi = usual.get("dpi") or next(iter(profile.resolutions), DEFAULT_DPI)
+    dpi = given.get("dpi", usual_dpi)
+    if min(dpi) < min(usual_dpi):
+        usual.pop("lpi", None)  # it was chosen for more dots
+    chosen = usual | implied_method(given) | given
     if chosen.get("media"):
         chosen["media"] = _supported_media(chosen["media"], profile, device)
     groups = {
@@ -68,7 +73,6 @@ def make_job(options: Mapping[str, Any], default_title: str = "") -> Job:
         for key, group in GROUPS.items()
     }
     printer: PrinterOptions = groups["printer"]
-    dpi = printer.dpi or next(iter(profile.resolutions), DEFAULT_DPI)
     color = printer.color or profile.colors[0]
     _require(profile, "dpi", dpi, profile.resolutions or [dpi])
     _require(profile, "color", color, profile.colors)

@@ -64,7 +64,9 @@ def open_output(
 
 def _standard_output() -> BinaryIO:
     if sys.stdout is None or sys.stdout.isatty():
-        raise UsageError("standard output is no place for printer data; redirect it, or use -o FILE")
+        raise UsageError(
+            "standard output is no place for printer data; redirect it, or use -o FILE"
+        )
     return sys.stdout.buffer
 
 

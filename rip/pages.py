@@ -36,6 +36,11 @@ class Box(NamedTuple):
     def height(self) -> int:
         return max(0, self.bottom - self.top)
 
+    @property
+    def slices(self) -> tuple[slice, slice]:
+        """Its rows and columns in an array."""
+        return slice(self.top, self.bottom), slice(self.left, self.right)
+
     def within(self, other: Box) -> Box:
         return Box(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
 

@@ -97,7 +97,10 @@ def _find(name: str, files: dict[str, Path], folder: Path) -> Path:
 def _anchor_paths(table: dict[str, Any], folder: Path) -> None:
     """A file that a profile names is looked for beside the profile."""
     qualities = table.get("quality")
-    for options in (table.get("defaults"), *(qualities.values() if type(qualities) is dict else ())):
+    for options in (
+        table.get("defaults"),
+        *(qualities.values() if type(qualities) is dict else ()),
+    ):
         for key, value in options.items() if type(options) is dict else ():
             if key in FILE_OPTIONS and type(value) is str and os.path.isfile(folder / value):
                 options[key] = str(folder / value)
@@ -137,7 +140,10 @@ def load_profile(name: str | os.PathLike[str]) -> Profile:
 def profile_for(device_id: Mapping[str, str]) -> str | None:
     """The profile for an IEEE 1284 ID. A model's pattern beats a language's, and longer beats shorter."""
     model = f"{device_id.get('MFG', '')} {device_id.get('MDL', '')}"
-    facts = [model, *(f"CMD:{language.strip()}" for language in device_id.get("CMD", "").split(","))]
+    facts = [
+        model,
+        *(f"CMD:{language.strip()}" for language in device_id.get("CMD", "").split(",")),
+    ]
     found = []
     for name in profile_files():
         with contextlib.suppress(RipError):  # `rip profiles` reports a broken one

@@ -56,7 +56,11 @@ class Renderer:
         def screened(band: Band, threads: int = 1) -> Band:
             height = min(rows, sheet.height - band.top)
             planes = np.empty((len(inks), height, (sheet.width + 7) // 8), np.uint8)
-            list(in_threads(lambda n: screeners[n](band.top, band.planes[n], planes[n]), inks, threads))
+            list(
+                in_threads(
+                    lambda n: screeners[n](band.top, band.planes[n], planes[n]), inks, threads
+                )
+            )
             return Band(band.top, planes)
 
         tops = range(0, sheet.height, rows)

@@ -127,7 +127,10 @@ class Resampler:
             box.top - top,
             box.left,
         )
-        if self._raster.edges == "bilevel" and len(self._down.weights) + len(self._across.weights) > 2:
+        if (
+            self._raster.edges == "bilevel"
+            and len(self._down.weights) + len(self._across.weights) > 2
+        ):
             out[...] = (out >= 128) * np.uint8(255)
 
     def _scaled_across(self, source: Box, inks: int) -> Bytes:

@@ -50,7 +50,9 @@ def with_saved_defaults(typed: dict[str, Any]) -> dict[str, Any]:
     if "profile" in typed:
         if os.path.abspath(typed["profile"]) != os.path.abspath(usual):
             return typed
-    elif "device" in typed and typed["device"] != (saved.get("device") or load_profile(usual).device):
+    elif "device" in typed and typed["device"] != (
+        saved.get("device") or load_profile(usual).device
+    ):
         return typed
     if "output" in typed or typed.get("device") == "file":
         saved.pop("to", None)

@@ -54,7 +54,9 @@ def _by_sheet(pages: Iterable[Page], sides: int) -> Iterator[list[Page]]:
         yield group
 
 
-def _with_copies(job: Job, documents: Sequence[Document], device: Device) -> Iterator[tuple[Page, int]]:
+def _with_copies(
+    job: Job, documents: Sequence[Document], device: Device
+) -> Iterator[tuple[Page, int]]:
     """Each side, and how many of it the printer is to make."""
     order, pages = job.order, _chosen_pages(job, documents)
     if not rereads_pages(job):
@@ -86,8 +88,12 @@ def plan_sides(job: Job, documents: Sequence[Document], device: Device) -> Itera
         side = sheet
         if page and device.screens_itself and (dpi := _contone_dpi(job, page, sheet)) != job.dpi:
             side = _at_resolution(sheet, dpi)
-        content, turned = layout.place(job, page, side, correction) if page else (side.content, False)
-        yield Side(side._replace(number=number, content=content, back=back, copies=copies), page, turned)
+        content, turned = (
+            layout.place(job, page, side, correction) if page else (side.content, False)
+        )
+        yield Side(
+            side._replace(number=number, content=content, back=back, copies=copies), page, turned
+        )
 
 
 def count_sides(job: Job, documents: Sequence[Document], device: Device) -> int | None:
@@ -108,7 +114,9 @@ def _contone_dpi(job: Job, page: SourcePage, sheet: Sheet) -> Resolution:
 
 def _at_resolution(sheet: Sheet, dpi: Resolution) -> Sheet:
     step, area = sheet.dpi.x // dpi.x, sheet.printable
-    printable = area._make((-(-area.left // step), -(-area.top // step), *(n // step for n in area[2:])))
+    printable = area._make(
+        (-(-area.left // step), -(-area.top // step), *(n // step for n in area[2:]))
+    )
     return sheet._replace(
         dpi=dpi, width=sheet.width // step, height=sheet.height // step, printable=printable
     )

@@ -36,7 +36,9 @@ def read_text(path: str | os.PathLike[str], kind: str) -> str:
     except OSError as error:
         raise RipError(f"cannot read {kind} {path}: {error.strerror}; check the path") from None
     if len(data) > MAX_BYTES:
-        raise RipError(f"{kind} {path} is over {MAX_BYTES >> 20} MB; check that it is the right file")
+        raise RipError(
+            f"{kind} {path} is over {MAX_BYTES >> 20} MB; check that it is the right file"
+        )
     try:
         text = data.decode(marked_encoding(data) or "utf-8")
     except UnicodeDecodeError:

@@ -56,7 +56,9 @@ class BitImageHead:
         pin_dpi, finest = (72, 216) if pins == 9 else (180, 360)
         if dpi.x not in _MODES[pins] or dpi.y not in (pin_dpi, finest):
             across = ", ".join(map(str, _MODES[pins]))
-            raise RipError(f"{pins} pins cannot print {dpi} dpi; use {across} by {pin_dpi} or {finest}")
+            raise RipError(
+                f"{pins} pins cannot print {dpi} dpi; use {across} by {pin_dpi} or {finest}"
+            )
         self._dpi, self._mode = dpi.x, _MODES[pins][dpi.x]
         self._pins = pins // 8 * 8  # graphics leave the ninth pin out
         self._esc_j_units = 216 if pins == 9 else 180
@@ -78,7 +80,9 @@ class BitImageHead:
 
     def feed(self, units: int) -> bytes:
         steps, half = divmod(units, self.feed_units // self._esc_j_units)
-        commands = b"\x1bJ\xff" * (steps // 255) + (b"\x1bJ%c" % (steps % 255) if steps % 255 else b"")
+        commands = b"\x1bJ\xff" * (steps // 255) + (
+            b"\x1bJ%c" % (steps % 255) if steps % 255 else b""
+        )
         return commands + b"\x1b+\x01\n" * half
 
     def strike(self, rows: Bytes) -> bytes:

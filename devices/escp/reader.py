@@ -26,7 +26,9 @@ _COLUMN_DPI = {
 }  # fmt: skip
 _NO_NEIGHBOURS = (2, 3, 40, 72)
 _RIBBON = ("k", "m", "c", "cm", "y", "my", "cy")
-_ARGUMENTS = dict.fromkeys("@O<89026PMg", 0) | dict.fromkeys("JA3+lQrUNxCRtk\x19", 1) | {"$": 2, "\\": 2}
+_ARGUMENTS = (
+    dict.fromkeys("@O<89026PMg", 0) | dict.fromkeys("JA3+lQrUNxCRtk\x19", 1) | {"$": 2, "\\": 2}
+)
 _PACKET_MODE_EXIT = re.compile(rb"\x1b\x01(?:@EJL[^\n]*\n)+")
 _MAX_WIDTH, _MAX_FORM, _FINEST_DPI = 16 * INCH, 22 * INCH, 720
 _MAX_PAGE_BYTES = 96 << 20
@@ -83,7 +85,9 @@ def _commands(job: bytes) -> Iterator[_Command]:
             data, at = unpack_runs(job, at, size, None) if packing else (take(size), at)
             if len(data) < size:
                 raise cut_off(start)
-            yield _Command(".", start, bytes([down, across, rows]) + width.to_bytes(2), bytes(data[:size]))
+            yield _Command(
+                ".", start, bytes([down, across, rows]) + width.to_bytes(2), bytes(data[:size])
+            )
         elif name == "(":
             yield _Command(name + take(1).decode("latin-1"), start, take(word()))
         elif name == "D":
@@ -137,10 +141,14 @@ class _Printer:
         shown = dots[:, : max(0, (_MAX_WIDTH - self.x) // pitch_x)]
         if shown.any():
             rows = np.packbits(shown, axis=1)
-            self.marks.append(_Mark(self.inks, self.x, self.y, pitch_x, pitch_y, shown.shape[1], rows))
+            self.marks.append(
+                _Mark(self.inks, self.x, self.y, pitch_x, pitch_y, shown.shape[1], rows)
+            )
             self.stored += rows.size + 400
             if self.stored > _MAX_PAGE_BYTES:
-                raise RipError("a page holds more graphics than any sheet could; the job may be damaged")
+                raise RipError(
+                    "a page holds more graphics than any sheet could; the job may be damaged"
+                )
         self.x = self.pass_end = self.x + dots.shape[1] * pitch_x
 
     def bit_image(self, mode: int, data: bytes) -> None:
@@ -155,7 +163,9 @@ class _Printer:
     def raster(self, arguments: bytes, data: bytes) -> None:
         (down, across, rows), width = arguments[:3], int.from_bytes(arguments[3:])
         if data:
-            dots = np.unpackbits(np.frombuffer(data, np.uint8).reshape(rows, -1), axis=1, count=width)
+            dots = np.unpackbits(
+                np.frombuffer(data, np.uint8).reshape(rows, -1), axis=1, count=width
+            )
             self.strike(dots, across * 3, down * 3)
 
     def obey(self, command: _Command) -> bool:
@@ -190,7 +200,9 @@ class _Printer:
             case "^ ":
                 self.x += self.pitch
             case "^\t":
-                self.x = next((self.margin + t for t in self.tabs if self.margin + t > self.x), self.x)
+                self.x = next(
+                    (self.margin + t for t in self.tabs if self.margin + t > self.x), self.x
+                )
             case "D":
                 self.tabs = [column * self.pitch for column in arguments[:32]]
             case "l":
@@ -198,7 +210,11 @@ class _Printer:
             case "P" | "M" | "g":
                 self.pitch = INCH // {"P": 10, "M": 12, "g": 15}[name]
             case "C" | "(C":
-                length = number * unit if name == "(C" else arguments[0] * self.spacing or arguments[-1] * INCH
+                length = (
+                    number * unit
+                    if name == "(C"
+                    else arguments[0] * self.spacing or arguments[-1] * INCH
+                )
                 if not INCH // 20 <= length <= _MAX_FORM:
                     return False
                 if self.marks and self.y:
@@ -213,7 +229,9 @@ class _Printer:
                 self.reset()
                 self.form = max(form, self.y + 1)
             case _:
-                return name != "r" and (name[0] != "(" or name in ("(G", "(i", "(c", "(K", "(e", "(s"))
+                return name != "r" and (
+                    name[0] != "(" or name in ("(G", "(i", "(c", "(K", "(e", "(s")
+                )
         return True
 
 
@@ -224,7 +242,9 @@ def _grid(marks: list[_Mark]) -> Resolution:
     for upper, lower in itertools.pairwise(sorted(marks, key=lambda mark: mark.y)):
         if lower.y - upper.y < (len(upper.rows) - 1) * upper.pitch_y:
             pitch_y = math.gcd(pitch_y, lower.y - upper.y)
-    return Resolution(*(min(round(INCH / (pitch or 60)), _FINEST_DPI) for pitch in (pitch_x, pitch_y)))
+    return Resolution(
+        *(min(round(INCH / (pitch or 60)), _FINEST_DPI) for pitch in (pitch_x, pitch_y))
+    )
 
 
 def _draw(marks: list[_Mark], form: int, passes: int) -> PrintedPage:

@@ -133,7 +133,9 @@ class PclDevice(Device):
             commands += b"\x1b*r-%dU" % len(self._inks)
         self._write(commands + b"\x1b*r1A")
         model = self._model
-        self._encoder = RowEncoder(len(self._inks), left, width, model.compression, model.skip_rows, step)
+        self._encoder = RowEncoder(
+            len(self._inks), left, width, model.compression, model.skip_rows, step
+        )
 
     def _end_raster(self) -> None:
         if self._encoder:

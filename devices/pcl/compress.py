@@ -185,6 +185,14 @@ class RowEncoder:
     def encode(self, planes: Bytes, first: int, stop: int) -> bytes:
         out = np.empty(self._scratch[0].size * (stop - first) + 1024, np.uint8)
         size = _encode_rows(
-            planes, first, stop, self.left, self._modes, *self._skipping, self._state, *self._scratch, out
+            planes,
+            first,
+            stop,
+            self.left,
+            self._modes,
+            *self._skipping,
+            self._state,
+            *self._scratch,
+            out,
         )
         return out[:size].tobytes()

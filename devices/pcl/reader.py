@@ -56,7 +56,11 @@ def _commands(job: bytes) -> Iterator[_Command]:
             at, letter = group.end(), "a"
             while letter >= "`":
                 if not (found := _PARAMETER.match(job, at)):
-                    raise cut_off(start) if at + 20 > len(job) else unreadable("a broken command", start)
+                    raise (
+                        cut_off(start)
+                        if at + 20 > len(job)
+                        else unreadable("a broken command", start)
+                    )
                 letter, at = found[3].decode(), found.end()
                 name, value = group[1].decode() + letter.upper(), float(b"0" + found[2])
                 size = int(value) if name in _WITH_DATA else 0
@@ -136,7 +140,10 @@ class _Printer:
         rows = slice(max(y, 0), max(0, y + min(count, self.rows_left)))
         for ink, seed in zip(self.inks, self.seeds, strict=True):
             if rows.start < min(rows.stop, page.height):
-                dots = np.unpackbits(np.frombuffer(seed or b"\0", np.uint8), count=min(self.width, page.width + self.dpi))
+                dots = np.unpackbits(
+                    np.frombuffer(seed or b"\0", np.uint8),
+                    count=min(self.width, page.width + self.dpi),
+                )
                 if self.inks == "rgb":
                     ink, dots = "cmy"["rgb".index(ink)], 1 - dots
                 draw_rows(self._plane(page, ink), page.width, rows, x, dots[None])
@@ -196,7 +203,9 @@ class _Printer:
         return True
 
     def raster_setting(self, name: str, number: int) -> bool:
-        if (name == "*tR" and number not in RESOLUTIONS) or (name == "*rU" and number not in _PLANES):
+        if (name == "*tR" and number not in RESOLUTIONS) or (
+            name == "*rU" and number not in _PLANES
+        ):
             return False
         if self.in_raster:
             return True

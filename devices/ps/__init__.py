@@ -103,10 +103,16 @@ class PostScriptDevice(Device):
         features = []
         if profile.duplex:
             duplex, tumble = printer.duplex != "off", printer.duplex == "short"
-            features.append(f"/Duplex {duplex} /Tumble {tumble}".replace("True", "true").replace("False", "false"))
+            features.append(
+                f"/Duplex {duplex} /Tumble {tumble}".replace("True", "true").replace(
+                    "False", "false"
+                )
+            )
         if printer.tray:
             code = profile.trays[printer.tray]
-            features.append("/ManualFeed true" if printer.tray == "manual" else f"/MediaPosition {code}")
+            features.append(
+                "/ManualFeed true" if printer.tray == "manual" else f"/MediaPosition {code}"
+            )
         if sheet.copies > 1:
             features.append(f"/NumCopies {sheet.copies}")
         return [f"<< {feature} >> Feature" for feature in features]
@@ -115,9 +121,13 @@ class PostScriptDevice(Device):
         width, height = sheet.media.width * 72, sheet.media.height * 72
         box = (round(width), round(height))
         # setpagedevice starts a new sheet, so it is called only when the size changes.
-        size = [f"<< /PageSize [{width:.7g} {height:.7g}] >> setpagedevice"] * (sheet.media != self._media)
+        size = [f"<< /PageSize [{width:.7g} {height:.7g}] >> setpagedevice"] * (
+            sheet.media != self._media
+        )
         if not self._pages:
-            self._write("%%BeginSetup", "RipDict begin", *size, *self._features(sheet), "%%EndSetup")
+            self._write(
+                "%%BeginSetup", "RipDict begin", *size, *self._features(sheet), "%%EndSetup"
+            )
             size = []
         self._pages, self._media, self._in_page = self._pages + 1, sheet.media, True
         self._largest = (max(self._largest[0], box[0]), max(self._largest[1], box[1]))

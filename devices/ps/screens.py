@@ -85,4 +85,6 @@ def screen_procedure(job: Job, by_printer: bool) -> str:
     transfers = " ".join(f"{{ //Curve{ink.upper()} //Tone exec }}" for ink in job.inks)
     transfers += " settransfer" if gray else " setcolortransfer"
     lines += [f"/Screen {{ {setter} {transfers} }} bind def"]
-    return "\n".join([_ON_PAPER, *(textwrap.fill(line, 100, break_on_hyphens=False) for line in lines)])
+    return "\n".join(
+        [_ON_PAPER, *(textwrap.fill(line, 100, break_on_hyphens=False) for line in lines)]
+    )

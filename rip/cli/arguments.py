@@ -32,7 +32,9 @@ def checked(parse: values.Parser[Any]) -> values.Parser[Any]:
     return convert
 
 
-def add_record(parser: argparse._ActionsContainer, record: type, keep: Callable[[str], bool] = bool) -> None:
+def add_record(
+    parser: argparse._ActionsContainer, record: type, keep: Callable[[str], bool] = bool
+) -> None:
     """A flag for each setting of a record. Values stay text, and None where they are not given."""
     for name, option in settings_of(record).items():
         if keep(name):
@@ -73,7 +75,9 @@ def add_destination(parser: argparse.ArgumentParser) -> None:
 
 def add_printer_uri(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--to", metavar="URI", help="usb://, socket://host:9100, file:///dev/usb/lp0 or cups://queue"
+        "--to",
+        metavar="URI",
+        help="usb://, socket://host:9100, file:///dev/usb/lp0 or cups://queue",
     )
 
 

@@ -16,14 +16,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         return actions.add_parser(name, help=help, description=help, allow_abbrev=False)
 
     ppd = action("ppd", "write a profile's PPD to standard output")
-    ppd.add_argument("--filter", metavar="PATH", help="the filter to name (default: the installed one)")
+    ppd.add_argument(
+        "--filter", metavar="PATH", help="the filter to name (default: the installed one)"
+    )
     add = action("install", "install the filter, warm its caches and create a queue; needs root")
     add.add_argument("queue", metavar="QUEUE", help="the name to print to")
-    add.add_argument("--to", metavar="URI", required=True, help="usb://, socket://host:9100, or any from `lpinfo -v`")
+    add.add_argument(
+        "--to",
+        metavar="URI",
+        required=True,
+        help="usb://, socket://host:9100, or any from `lpinfo -v`",
+    )
     add.add_argument("--user", default="lp", help="whom CUPS runs filters as (default: lp)")
     for command in (ppd, add):
-        command.add_argument("--profile", required=True, help="a name from `rip profiles`, or a TOML file")
-        command.add_argument("--tone", metavar="FILE", help="a calibration to build in (default: the saved one)")
+        command.add_argument(
+            "--profile", required=True, help="a name from `rip profiles`, or a TOML file"
+        )
+        command.add_argument(
+            "--tone", metavar="FILE", help="a calibration to build in (default: the saved one)"
+        )
         arguments.add_options(command, "media", "duplex", "tray", "color", "quality", "dpi")
     remove = action("uninstall", "remove a queue, and with the last one the filter and its caches")
     remove.add_argument("queue", nargs="?", metavar="QUEUE", help="default: all of rip's queues")

@@ -24,4 +24,7 @@ def run(args: argparse.Namespace) -> None:
             print("  IEEE 1284 ID:", one_line("".join(f"{k}:{v};" for k, v in device_id.items())))
         except RipError as error:
             print("  IEEE 1284 ID: not read:", error)
-        print("  profile:", one_line(profile_for(device_id) or "none is known to fit; see `rip profiles`"))
+        print(
+            "  profile:",
+            one_line(profile_for(device_id) or "none is known to fit; see `rip profiles`"),
+        )

@@ -19,15 +19,21 @@ from rip.records import settings_of
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s INPUT [-o FILE] [options]"
     parser.add_argument("input", metavar="INPUT", help="a picture, or - for standard input")
-    parser.add_argument("-o", "--output", metavar="FILE", help=".png, .gif, .tif, .bmp, Netpbm, or - for PNG")
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help=".png, .gif, .tif, .bmp, Netpbm, or - for PNG"
+    )
     arguments.add_record(parser.add_argument_group("levels and colours"), DitherOptions)
     arguments.add_options(parser, "halftone.*")
 
 
 def run(args: argparse.Namespace) -> None:
-    name = args.output or default_path(f"{Path(args.input).stem}-dithered.png", ".png", [args.input])
+    name = args.output or default_path(
+        f"{Path(args.input).stem}-dithered.png", ".png", [args.input]
+    )
     picture_format(name)
-    options = arguments.given_values(args, settings_of(DitherOptions) | settings_of(HalftoneOptions))
+    options = arguments.given_values(
+        args, settings_of(DitherOptions) | settings_of(HalftoneOptions)
+    )
     with feedback.progress_bar() as show:
         pixels = dither(args.input, progress=lambda done: show(Progress(1, 1, done, 1)), **options)
     image = Image.fromarray(pixels)

@@ -18,12 +18,24 @@ from rip.profile import load_profile
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("job", metavar="JOB", help="a file, or - for standard input")
-    parser.add_argument("-o", "--output", metavar="FILE.png", help="several pages are numbered, or fill in {page}")
-    parser.add_argument("--dpi", type=checked(values.integer(10, 1200)), default=150, help="of the picture (150)")
-    parser.add_argument("--pages", type=checked(OPTIONS["pages"].parse), help="draw only these, such as 1-3,7")
-    parser.add_argument("--paper", action="store_true", help="show the modelled look on paper, with dot gain")
-    parser.add_argument("--profile", help="the printer whose dot --paper models (default: a generic one)")
-    parser.add_argument("--pins", type=int, choices=(9, 24), help="ESC/P: the head (default: told from the job)")
+    parser.add_argument(
+        "-o", "--output", metavar="FILE.png", help="several pages are numbered, or fill in {page}"
+    )
+    parser.add_argument(
+        "--dpi", type=checked(values.integer(10, 1200)), default=150, help="of the picture (150)"
+    )
+    parser.add_argument(
+        "--pages", type=checked(OPTIONS["pages"].parse), help="draw only these, such as 1-3,7"
+    )
+    parser.add_argument(
+        "--paper", action="store_true", help="show the modelled look on paper, with dot gain"
+    )
+    parser.add_argument(
+        "--profile", help="the printer whose dot --paper models (default: a generic one)"
+    )
+    parser.add_argument(
+        "--pins", type=int, choices=(9, 24), help="ESC/P: the head (default: told from the job)"
+    )
 
 
 def _read_job(path: str) -> bytes:
@@ -49,7 +61,9 @@ def _describe(number: int, page: preview.PrintedPage) -> str:
     coverage = page.coverage()
     inks = ", ".join(f"{ink.upper()} {coverage[ink]:.1%}" for ink in values.INKS if ink in coverage)
     size = f"{page.width / page.dpi.x:.3g} x {page.height / page.dpi.y:.3g} in"
-    line = f"page {number}: {size}, " + (f"{page.dpi} dpi, ink coverage {inks}" if inks else "blank")
+    line = f"page {number}: {size}, " + (
+        f"{page.dpi} dpi, ink coverage {inks}" if inks else "blank"
+    )
     line += f", {page.passes} head passes" if page.passes is not None else ""
     return line + (f", {page.copies} copies" if page.copies > 1 else "")
 

@@ -13,7 +13,9 @@ from rip.textfile import read_text
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", nargs="?", metavar="PROFILE", help="a name, or a TOML file")
-    parser.add_argument("--toml", action="store_true", help="print its file, to start your own from")
+    parser.add_argument(
+        "--toml", action="store_true", help="print its file, to start your own from"
+    )
 
 
 def _list() -> None:
@@ -50,7 +52,9 @@ def _show(name: str) -> None:
         "resolutions": ", ".join(map(str, profile.resolutions)) or "any",
         "colours": ", ".join(profile.colors),
         "media": ", ".join(sizes) or "any",
-        "margins": ", ".join(f"{k} {v * 25.4:.1f} mm" for k, v in profile.margins._asdict().items()),
+        "margins": ", ".join(
+            f"{k} {v * 25.4:.1f} mm" for k, v in profile.margins._asdict().items()
+        ),
         "trays": ", ".join(profile.trays),
         "duplex": "yes" if profile.duplex else "no",
         "dot": dot,

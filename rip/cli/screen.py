@@ -22,8 +22,12 @@ _RAMP_INCHES = (4, 0.75)
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = f"Shapes: {', '.join(SHAPES)}. Put {INVERTED} before one for its negative."
     parser.add_argument("--profile", help="take the resolution and screen from this profile")
-    parser.add_argument("--thresholds", metavar="FILE", help="write the threshold array, in 16-bit gray")
-    parser.add_argument("--ramp", metavar="FILE", help="write a ramp; {ink} in a name gives all four inks")
+    parser.add_argument(
+        "--thresholds", metavar="FILE", help="write the threshold array, in 16-bit gray"
+    )
+    parser.add_argument(
+        "--ramp", metavar="FILE", help="write a ramp; {ink} in a name gives all four inks"
+    )
     arguments.add_options(parser, "dpi", "quality", "lpi", "angle", "spot")
 
 
@@ -48,9 +52,13 @@ def _thresholds(job: Job, ink: str) -> Image.Image:
 
 
 def _ramp(job: Job, ink: str) -> Image.Image:
-    width, height = (round(inches * dots) for inches, dots in zip(_RAMP_INCHES, job.dpi, strict=True))
+    width, height = (
+        round(inches * dots) for inches, dots in zip(_RAMP_INCHES, job.dpi, strict=True)
+    )
     amounts = np.tile((np.arange(width) * 256 // width).astype(np.uint8), (height, 1))
-    return Image.fromarray(screen_picture(make_screen(job.halftone, ink, job.dpi, LINEAR), amounts) == 0)
+    return Image.fromarray(
+        screen_picture(make_screen(job.halftone, ink, job.dpi, LINEAR), amounts) == 0
+    )
 
 
 def run(args: argparse.Namespace) -> None:

@@ -63,7 +63,9 @@ def _separator(
             amounts = separation.luma_ink(colors)
         else:
             amounts = separation.separate(colors, options)
-        amounts = separation.limit_ink(amounts, options.ink_limit or (400 if printer else INK_LIMIT))
+        amounts = separation.limit_ink(
+            amounts, options.ink_limit or (400 if printer else INK_LIMIT)
+        )
         amounts[0] = [0] * (len(inks) - 1) + [255]  # black text is solid, and K alone
         amounts[-1] = 0
         return amounts

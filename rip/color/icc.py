@@ -32,7 +32,9 @@ def code_version() -> object:
 
 def _open(profile: bytes | None) -> tuple[ImageCms.ImageCmsProfile, str]:
     """The profile, sRGB for None, and the Pillow mode of its colours."""
-    found = ImageCms.ImageCmsProfile(io.BytesIO(profile) if profile else ImageCms.createProfile("sRGB"))
+    found = ImageCms.ImageCmsProfile(
+        io.BytesIO(profile) if profile else ImageCms.createProfile("sRGB")
+    )
     return found, _MODES[found.profile.xcolor_space.strip()]
 
 
@@ -59,7 +61,9 @@ def read_printer_profile(path: str, inks: str, insist: bool) -> bytes | None:
         with open(path, "rb") as file:
             profile = file.read(MAX_PROFILE_BYTES)
     except OSError as error:
-        raise RipError(f"cannot read ICC profile {path}: {error.strerror}; check the path") from None
+        raise RipError(
+            f"cannot read ICC profile {path}: {error.strerror}; check the path"
+        ) from None
     try:
         mode = _transform(None, profile or b"empty", ColorOptions()).output_mode
     except _FAILURES:
@@ -93,9 +97,7 @@ def telling_profile(profile: bytes | None, space: ColorSpace) -> bytes | None:
     return profile if np.abs(_apply(transform, probe).astype(int) - probe).max() > 2 else None
 
 
-def convert(
-    rgb: Bytes, source: bytes | None, target: bytes | None, options: ColorOptions
-) -> Bytes:
+def convert(rgb: Bytes, source: bytes | None, target: bytes | None, options: ColorOptions) -> Bytes:
     """From the source's colours to the target's; either is sRGB for None."""
     transform = _transform(source, target, options)
     colors = _apply(transform, rgb[:, :1] if transform.input_mode == "L" else rgb)

@@ -111,7 +111,7 @@ def _toolchain() -> tuple[object, ...]:
     files = [os.path.join(os.path.dirname(__file__), "build.py")]
     for package in ("numba", "llvmlite"):
         spec = importlib.util.find_spec(package)
-        files.append(os.path.join(os.path.dirname(spec and spec.origin or ""), "_version.py"))
+        files.append(os.path.join(os.path.dirname((spec and spec.origin) or ""), "_version.py"))
     return sys.version, _processor(), *map(cache.source_digest, files)
 
 

@@ -18,9 +18,13 @@ def is_queue_name(name: str) -> bool:
 
 def run_command(command: Sequence[str], remedy: str, stdin: IO[Any] | None = None) -> str:
     """The program's output. A failure is reported with its last words and the remedy."""
-    program = shutil.which(command[0], path=f"{os.environ.get('PATH', os.defpath)}{os.pathsep}/usr/sbin")
+    program = shutil.which(
+        command[0], path=f"{os.environ.get('PATH', os.defpath)}{os.pathsep}/usr/sbin"
+    )
     if not program:
-        raise RipError(f"{command[0]} is not installed; install CUPS (Debian: cups and cups-client)")
+        raise RipError(
+            f"{command[0]} is not installed; install CUPS (Debian: cups and cups-client)"
+        )
     try:
         done = subprocess.run(
             [program, *command[1:]],

@@ -87,7 +87,9 @@ def _configuration(ppd: Ppd) -> Iterator[None]:
         yield
 
 
-def _job_settings(ppd: Ppd, copies: str, text: str, head: bytes, first_filter: bool) -> dict[str, Any]:
+def _job_settings(
+    ppd: Ppd, copies: str, text: str, head: bytes, first_filter: bool
+) -> dict[str, Any]:
     job, is_raster = parse_options(text), head.startswith(RASTER_MARKS)
     options = job_options.printer_options(load_profile(ppd.profile), ppd.defaults, job)
     if is_raster and not job_options.names_media(job):
@@ -106,7 +108,9 @@ def _job_settings(ppd: Ppd, copies: str, text: str, head: bytes, first_filter: b
 
 def _run_job(argv: Sequence[str], session: _Session) -> None:
     if len(argv) not in (5, 6):
-        raise RipError(f"wrong arguments; CUPS runs this as {FILTER} JOB USER TITLE COPIES OPTIONS [FILE]")
+        raise RipError(
+            f"wrong arguments; CUPS runs this as {FILTER} JOB USER TITLE COPIES OPTIONS [FILE]"
+        )
     if not os.environ.get("PPD"):
         raise RipError("$PPD is not set; create the queue with `rip cups install`")
     ppd, (_, _, title, copies, text, *file) = read_ppd(os.environ["PPD"]), argv
@@ -118,7 +122,14 @@ def _run_job(argv: Sequence[str], session: _Session) -> None:
     with _configuration(ppd):
         options = _job_settings(ppd, copies, text, head, first_filter=bool(file))
         source = file[0] if file else io.BufferedReader(session)
-        print_job(source, sys.stdout.buffer, profile=ppd.profile, title=title, progress=session.progress, **options)
+        print_job(
+            source,
+            sys.stdout.buffer,
+            profile=ppd.profile,
+            title=title,
+            progress=session.progress,
+            **options,
+        )
 
 
 def main(argv: Sequence[str] | None = None) -> int:

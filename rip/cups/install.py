@@ -48,7 +48,9 @@ def install(queue: str, job: Job, uri: str, user: str) -> None:
     _check_request(queue)
     ppd = write_ppd(job, FILTER)
     if not filter_file().parent.is_dir():
-        raise RipError("CUPS's filter folder is missing; install CUPS (Debian: cups and cups-filters)")
+        raise RipError(
+            "CUPS's filter folder is missing; install CUPS (Debian: cups and cups-filters)"
+        )
     _check_runnable(user)
     if queue.lower() in _queues() and not _is_ours(queue):
         raise RipError(f"the queue {queue} belongs to another driver; choose another name")
@@ -76,7 +78,9 @@ def uninstall(queue: str | None) -> list[str]:
     ours = [name for name in _queues().values() if _is_ours(name)]
     doomed = [name for name in ours if queue is None or name.lower() == queue.lower()]
     if queue and not doomed:
-        raise RipError(f"{queue} is not one of rip's queues; those are: {', '.join(ours) or 'none'}")
+        raise RipError(
+            f"{queue} is not one of rip's queues; those are: {', '.join(ours) or 'none'}"
+        )
     for name in doomed:
         run_command(["lpadmin", "-x", name], _IS_RUNNING)
     if doomed == ours:
@@ -107,14 +111,20 @@ def _cups_uri(uri: str) -> str:
     if uri.startswith(("file:///dev/usb/lp", "file:///dev/lp")):
         return "parallel:" + uri.removeprefix("file://")
     if uri.startswith("cups:") or ":" not in uri:
-        raise UsageError(f"a queue cannot print to {uri!r}; give a URI from `lpinfo -v`, or socket://host")
+        raise UsageError(
+            f"a queue cannot print to {uri!r}; give a URI from `lpinfo -v`, or socket://host"
+        )
     if not uri.startswith("usb:") or uri.partition("?")[0].rstrip("/").count("/") > 2:
         return uri
     listing = run_command(["lpinfo", "--include-schemes", "usb", "-v"], _IS_RUNNING)
     attached = [word for word in listing.split() if word.startswith("usb://")]
     serial = uri.partition("serial=")[2]
     if len(found := [name for name in attached if f"serial={serial}" in name or not serial]) != 1:
-        remedy = f"choose from {', '.join(attached)}" if attached else "check that it is plugged in and on"
+        remedy = (
+            f"choose from {', '.join(attached)}"
+            if attached
+            else "check that it is plugged in and on"
+        )
         raise RipError(f"CUPS finds {len(found)} USB printers for {uri}; {remedy}")
     return found[0]
 
@@ -124,7 +134,9 @@ def _run_as(user: str, arguments: Sequence[str], **environment: str) -> str | No
     try:
         account = pwd.getpwnam(user)
     except KeyError:
-        raise UsageError(f"there is no user {user}; give --user the one that CUPS runs filters as") from None
+        raise UsageError(
+            f"there is no user {user}; give --user the one that CUPS runs filters as"
+        ) from None
     try:
         done = subprocess.run(
             [sys.executable, "-I", *arguments],
@@ -164,13 +176,19 @@ def _warm_caches(ppd_file: Path, user: str) -> None:
     ppd_file.chmod(0o644)
     for file, options in samples.write_samples(ppd_file.parent):
         arguments = ["-m", "rip.cups.filter", "1", user, "sample", "1", options, str(file)]
-        if failure := _run_as(user, arguments, PPD=str(ppd_file), CUPS_CACHEDIR=str(_cache_folder())):
+        if failure := _run_as(
+            user, arguments, PPD=str(ppd_file), CUPS_CACHEDIR=str(_cache_folder())
+        ):
             raise RipError(f"a trial job as {user} failed: {failure.removeprefix('ERROR: ')}")
 
 
 def _write_filter() -> None:
     with whole_file(filter_file()) as file:
-        file.write(os.fsencode(f'#!/bin/sh\nexec {shlex.quote(sys.executable)} -I -m rip.cups.filter "$@"\n'))
+        file.write(
+            os.fsencode(
+                f'#!/bin/sh\nexec {shlex.quote(sys.executable)} -I -m rip.cups.filter "$@"\n'
+            )
+        )
     os.chown(filter_file(), 0, 0)
     filter_file().chmod(0o755)
 

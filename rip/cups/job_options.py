@@ -13,23 +13,39 @@ from rip.media import NAMED, with_size
 from rip.profile import Profile
 
 _SIDES = {"one-sided": "off", "two-sided-long-edge": "long", "two-sided-short-edge": "short"}
-_SIDES |= {"false": "off", "true": "long"} | {ppd.lower(): ours for ours, ppd in names.DUPLEX.items()}
-_QUALITIES = {"3": "draft", "4": "normal", "5": "best", "high": "best"} | {q: q for q in names.QUALITIES}
+_SIDES |= {"false": "off", "true": "long"} | {
+    ppd.lower(): ours for ours, ppd in names.DUPLEX.items()
+}
+_QUALITIES = {"3": "draft", "4": "normal", "5": "best", "high": "best"} | {
+    q: q for q in names.QUALITIES
+}
 _SCALES = {"auto": "auto", "auto-fit": "auto", "fit": "fit", "fill": "fill", "none": "actual"}
-_TRAY_SYNONYMS = {"upper": "main", "tray1": "main", "tray2": "lower", "bottom": "lower", "bypasstray": "manual"}
+_TRAY_SYNONYMS = {
+    "upper": "main",
+    "tray1": "main",
+    "tray2": "lower",
+    "bottom": "lower",
+    "bypasstray": "manual",
+}
 _POINTS = {"": 1, "pt": 1, "in": 72, "ft": 864, "mm": 72 / 25.4, "cm": 72 / 2.54, "m": 72 / 0.0254}
 _NUMBER = r"(\d+(?:\.\d+)?)"
 
 log = logging.getLogger("rip")
 
 
-def printer_options(profile: Profile, defaults: Mapping[str, str], job: Mapping[str, str]) -> dict[str, Any]:
+def printer_options(
+    profile: Profile, defaults: Mapping[str, str], job: Mapping[str, str]
+) -> dict[str, Any]:
     """What holds however the job reached us. Options that are meant for others are passed over."""
     usual = dict(_translate(profile, {name.lower(): value for name, value in defaults.items()}))
     options = usual | dict(_translate(profile, job))
     # Dialogs send every default back, so an untouched resolution must not overrule the quality.
     by_quality = profile.quality.get(options.get("quality", ""), {})
-    if "dpi" in by_quality and options.get("dpi") == usual.get("dpi") and options["quality"] != "normal":
+    if (
+        "dpi" in by_quality
+        and options.get("dpi") == usual.get("dpi")
+        and options["quality"] != "normal"
+    ):
         options.pop("dpi", None)
     return options
 
@@ -49,7 +65,9 @@ def _translate(profile: Profile, options: Mapping[str, str]) -> Iterator[tuple[s
             size = parse_options(collection.get("media-size", ""))
             if all(size.get(f"{axis}-dimension", "").isdecimal() for axis in "xy"):
                 yield "media", _size(*(int(size[f"{axis}-dimension"]) / 2540 for axis in "xy"))
-            yield from _translate(profile, {k: v for k, v in collection.items() if k == "media-source"})
+            yield from _translate(
+                profile, {k: v for k, v in collection.items() if k == "media-source"}
+            )
         elif name in ("inputslot", "media-source"):
             yield "tray", _tray(profile, value)
         elif name in ("duplex", "sides") and word in _SIDES:
@@ -72,7 +90,9 @@ def _translate(profile: Profile, options: Mapping[str, str]) -> Iterator[tuple[s
 
 
 def _match(word: str, choices: Iterable[str]) -> str | None:
-    return next((c for c in choices if names.keyword(c).lower() == names.keyword(word).lower()), None)
+    return next(
+        (c for c in choices if names.keyword(c).lower() == names.keyword(word).lower()), None
+    )
 
 
 def _tray(profile: Profile, word: str) -> str | None:
@@ -118,7 +138,8 @@ def first_filter_options(job: Mapping[str, str], laid_out: bool) -> dict[str, An
     options: dict[str, Any] = {
         "pages": re.sub(r"\d{10,}", "", job.get("page-ranges", "")) or None,  # IPP's "to the end"
         "page_set": job.get("page-set"),
-        "reverse": job.get("outputorder", "").lower() == "reverse" or "reverse" in job.get("page-delivery", ""),
+        "reverse": job.get("outputorder", "").lower() == "reverse"
+        or "reverse" in job.get("page-delivery", ""),
     }
     if job.get("number-up", "1") != "1" or job.get("mirror", "false") != "false":
         log.warning("number-up and mirror are not applied to this kind of file; print it as a PDF")
@@ -135,4 +156,6 @@ def first_filter_options(job: Mapping[str, str], laid_out: bool) -> dict[str, An
 
 
 def collated(job: Mapping[str, str]) -> bool:
-    return job.get("collate", "true").lower() != "false" and "uncollated" not in job.get("multiple-document-handling", "")
+    return job.get("collate", "true").lower() != "false" and "uncollated" not in job.get(
+        "multiple-document-handling", ""
+    )

@@ -17,7 +17,13 @@ QUALITIES = {"draft": "Draft", "normal": "Normal", "best": "High"}
 COLORS = {"gray": "Gray", "cmyk": "CMYK"}
 AUTOMATIC = "Auto"
 # Options of our own in the print dialog, and the job options that they set.
-OWN_OPTIONS = {"RipHalftone": "halftone", "RipLpi": "lpi", "RipSpot": "spot", "RipFeed": "feed", "RipDirection": "direction"}
+OWN_OPTIONS = {
+    "RipHalftone": "halftone",
+    "RipLpi": "lpi",
+    "RipSpot": "spot",
+    "RipFeed": "feed",
+    "RipDirection": "direction",
+}
 
 
 def page_size_name(media: Media) -> str:

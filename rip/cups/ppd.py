@@ -37,7 +37,9 @@ def _text(text: str, longest: int) -> str:
     return re.sub(r"[^A-Za-z0-9 ./+-]+", " ", text).strip()[:longest].strip() or "Printer"
 
 
-def _menu(key: str, label: str, choices: Mapping[str, tuple[str, str]], default: str) -> Iterator[str]:
+def _menu(
+    key: str, label: str, choices: Mapping[str, tuple[str, str]], default: str
+) -> Iterator[str]:
     """`choices` has each keyword's label and PostScript code."""
     yield f"*OpenUI *{key}/{label}: PickOne"
     yield f"*OrderDependency: 10 AnySetup *{key}"
@@ -51,14 +53,26 @@ def _paper(job: Job) -> Iterator[str]:
     profile, default = job.profile, layout.default_media(job)
     sizes = {names.page_size_name(media): media for media in (*profile.media, default)}
     points = {name: f"{m.width * 72:.5g} {m.height * 72:.5g}" for name, m in sizes.items()}
-    choices = {name: (m.name.title(), f"/PageSize[{points[name]}]/ImagingBBox null") for name, m in sizes.items()}
+    choices = {
+        name: (m.name.title(), f"/PageSize[{points[name]}]/ImagingBBox null")
+        for name, m in sizes.items()
+    }
     for key in ("PageSize", "PageRegion"):
         yield from _menu(key, "Media Size", choices, names.page_size_name(default))
     yield f"*DefaultImageableArea: {names.page_size_name(default)}"
     yield f"*DefaultPaperDimension: {names.page_size_name(default)}"
     for name, media in sizes.items():
-        area, dpi, top = layout.make_sheet(job, media, job.dpi).printable, job.dpi, media.height * 72
-        box = (area.left * 72 / dpi.x, max(0, top - area.bottom * 72 / dpi.y), min(area.right * 72 / dpi.x, media.width * 72), top - area.top * 72 / dpi.y)
+        area, dpi, top = (
+            layout.make_sheet(job, media, job.dpi).printable,
+            job.dpi,
+            media.height * 72,
+        )
+        box = (
+            area.left * 72 / dpi.x,
+            max(0, top - area.bottom * 72 / dpi.y),
+            min(area.right * 72 / dpi.x, media.width * 72),
+            top - area.top * 72 / dpi.y,
+        )
         yield f'*ImageableArea {name}: "{" ".join(f"{n:.2f}" for n in box)}"'
         yield f'*PaperDimension {name}: "{points[name]}"'
     if profile.custom_media:
@@ -78,13 +92,21 @@ def _paper(job: Job) -> Iterator[str]:
 
 def _printer_menus(job: Job) -> Iterator[str]:
     profile = job.profile
-    dpis = {f"{d}dpi": (f"{d} dpi", f"/HWResolution[{d.x} {d.y}]") for d in profile.resolutions or [job.dpi]}
+    dpis = {
+        f"{d}dpi": (f"{d} dpi", f"/HWResolution[{d.x} {d.y}]")
+        for d in profile.resolutions or [job.dpi]
+    }
     yield from _menu("Resolution", "Resolution", dpis, f"{job.dpi}dpi")
     spaces = {"gray": ("Grayscale", "/cupsColorSpace 18"), "cmyk": ("Color", "/cupsColorSpace 19")}
-    colors = {names.COLORS[c]: (spaces[c][0], f"{spaces[c][1]}/cupsBitsPerColor 8") for c in profile.colors}
+    colors = {
+        names.COLORS[c]: (spaces[c][0], f"{spaces[c][1]}/cupsBitsPerColor 8")
+        for c in profile.colors
+    }
     yield from _menu("ColorModel", "Color Mode", colors, "Gray" if job.inks == "k" else "CMYK")
     qualities = {name: (ours.title(), "") for ours, name in names.QUALITIES.items()}
-    yield from _menu("cupsPrintQuality", "Print Quality", qualities, names.QUALITIES[job.printer.quality])
+    yield from _menu(
+        "cupsPrintQuality", "Print Quality", qualities, names.QUALITIES[job.printer.quality]
+    )
     if profile.duplex:
         sides = {
             "None": ("Off", "/Duplex false"),
@@ -93,8 +115,12 @@ def _printer_menus(job: Job) -> Iterator[str]:
         }
         yield from _menu("Duplex", "Two-Sided", sides, names.DUPLEX[job.printer.duplex])
     if profile.trays:
-        trays = {"Default": ("Printer Default", "")} | {names.keyword(t): (t.title(), "") for t in profile.trays}
-        yield from _menu("InputSlot", "Paper Source", trays, names.keyword(job.printer.tray or "default"))
+        trays = {"Default": ("Printer Default", "")} | {
+            names.keyword(t): (t.title(), "") for t in profile.trays
+        }
+        yield from _menu(
+            "InputSlot", "Paper Source", trays, names.keyword(job.printer.tray or "default")
+        )
 
 
 def _own_menus(job: Job) -> Iterator[str]:
@@ -113,7 +139,9 @@ def _own_menus(job: Job) -> Iterator[str]:
 
 def _attachment(key: str, text: str | None) -> Iterator[str]:
     if text:
-        yield f'*{key}: "\n' + textwrap.fill(base64.b64encode(text.encode()).decode(), 76) + '"\n*End'
+        yield (
+            f'*{key}: "\n' + textwrap.fill(base64.b64encode(text.encode()).decode(), 76) + '"\n*End'
+        )
 
 
 def write_ppd(job: Job, filter_path: str) -> str:
@@ -123,7 +151,10 @@ def write_ppd(job: Job, filter_path: str) -> str:
     if not re.fullmatch(r"[ !#-;=?-~]+", filter_path):
         raise UsageError(f"a PPD cannot name the filter {filter_path}; give a plain --filter path")
     read_model(profile)
-    model, name = _text(profile.name.replace("-", " "), 27), re.sub(r"[^\w.-]", "_", profile.name, flags=re.A)
+    model, name = (
+        _text(profile.name.replace("-", " "), 27),
+        re.sub(r"[^\w.-]", "_", profile.name, flags=re.A),
+    )
     output = "application/vnd.rip-" + re.sub("[^a-z0-9]", "", job.device)
     calibration = job.calibration_file
     lines = [
@@ -149,7 +180,10 @@ def write_ppd(job: Job, filter_path: str) -> str:
         f'*ripFormat: "{names.PPD_FORMAT}"',
         f'*ripProfile: "{name[:100]}"',
         *_attachment("ripProfileFile", standalone_text(profile)),
-        *_attachment("ripCalibrationFile", read_text(calibration, "calibration") if calibration.exists() else None),
+        *_attachment(
+            "ripCalibrationFile",
+            read_text(calibration, "calibration") if calibration.exists() else None,
+        ),
         *_paper(job),
         *_printer_menus(job),
         *_own_menus(job),
@@ -160,7 +194,10 @@ def write_ppd(job: Job, filter_path: str) -> str:
 def read_ppd(path: str) -> Ppd:
     text, remedy = read_text(path, "PPD"), "make it anew with `rip cups install`"
     ours = dict(re.findall(r'^\*rip(\w+):\s*"([^"]*)"', text, re.M))
-    if not re.fullmatch(r"[\w.-]+", ours.get("Profile", "")) or not ours.get("Format", "").isdecimal():
+    if (
+        not re.fullmatch(r"[\w.-]+", ours.get("Profile", ""))
+        or not ours.get("Format", "").isdecimal()
+    ):
         raise RipError(f"PPD {path} names no rip profile; {remedy}")
     if int(ours["Format"]) > names.PPD_FORMAT:
         raise RipError(f"PPD {path} is from a later release; upgrade rip")

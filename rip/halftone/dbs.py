@@ -45,7 +45,9 @@ def _add_error(seen: Floats, eye: Floats, y: int, x: int, error: float) -> None:
 
 
 @kernel
-def _enter_rows(coverage: Curve, start: Bytes, first: int, eye: Floats, seen: Floats, dots: Bytes) -> None:
+def _enter_rows(
+    coverage: Curve, start: Bytes, first: int, eye: Floats, seen: Floats, dots: Bytes
+) -> None:
     for y in range(len(start)):
         for x in range(start.shape[1]):
             fixed = coverage[y, x] == 0 or coverage[y, x] == SOLID

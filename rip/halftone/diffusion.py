@@ -30,7 +30,9 @@ COLOR_THRESHOLD_NOISE = 0.25
 
 
 @inline
-def _pass_down(errors: Ints, y: int, step: int, below: Ints, keeps: bool, left: Ints, rest: Ints) -> None:
+def _pass_down(
+    errors: Ints, y: int, step: int, below: Ints, keeps: bool, left: Ints, rest: Ints
+) -> None:
     """Share a finished row's errors among the rows below. The last share is all that remains."""
     for tap in range(len(below)):
         share = below[tap, 2]
@@ -115,7 +117,9 @@ def start_diffusion(
     shake = options.threshold_noise
     shake = COLOR_THRESHOLD_NOISE * (ink != "k") if shake is None else shake
     # What noise adds to the next dot's share, the largest share below gives up.
-    sway = min(weights.ahead[0], weights.below[-1][2]) if weights.below and weights.keeps_error else 0
+    sway = (
+        min(weights.ahead[0], weights.below[-1][2]) if weights.below and weights.keeps_error else 0
+    )
     settings = (
         weights.keeps_error,
         options.serpentine,

@@ -35,7 +35,9 @@ def class_table(ink: str) -> NDArray[np.int32]:
     classes = np.roll(parse_matrix(KNUTH_CLASSES), _MOVES[ink], axis=(0, 1))
     around, weights = np.pad(classes, 1, mode="wrap"), np.array([[1, 2, 1], [2, 0, 2], [1, 2, 1]])
     places = (divmod(int(n), SIDE) for n in np.argsort(classes, axis=None))
-    rows = [(y, x, *(weights * (around[y : y + 3, x : x + 3] > classes[y, x])).flat) for y, x in places]
+    rows = [
+        (y, x, *(weights * (around[y : y + 3, x : x + 3] > classes[y, x])).flat) for y, x in places
+    ]
     return np.array(rows, np.int32)
 
 

@@ -15,7 +15,6 @@ from rip.halftone import SOLID, Screen
 from rip.halftone.bits import pack
 
 if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
     from rip.halftone import Screener
     from rip.options.halftone import HalftoneOptions

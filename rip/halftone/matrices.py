@@ -101,7 +101,9 @@ def _read_file(path: str) -> Matrix:
                         return np.empty(0)
                     return np.asarray(image if image.mode[0] in "IF" else image.convert("L"), float)
             except (OSError, SyntaxError, Image.DecompressionBombError):
-                raise RipError(f"matrix {path} is neither text nor a whole picture; save it again") from None
+                raise RipError(
+                    f"matrix {path} is neither text nor a whole picture; save it again"
+                ) from None
     return parse_matrix(read_text(path, "matrix"), f"matrix {path}")
 
 
@@ -115,7 +117,9 @@ def by_rank(matrix: Matrix) -> NDArray[np.uint16]:
 
 def matrix_thresholds(options: HalftoneOptions, ink: str) -> NDArray[np.uint16]:
     method = options.halftone[ink]
-    matrix = _users_matrix(options.matrix) if method == "matrix" else _published(method, options.size)
+    matrix = (
+        _users_matrix(options.matrix) if method == "matrix" else _published(method, options.size)
+    )
     # Black keeps the matrix as it is. The others move it, so that light tints lie side by side.
     moves = {"k": (0, 0), "c": (0, 1), "m": (1, 0), "y": (1, 1)}[ink]
     steps = (1, 1) if method in ("bayer", "dispersed") else [side // 2 for side in matrix.shape]

@@ -39,9 +39,7 @@ def threshold_and_pack(amounts: Bytes, tile: Bytes, top: int, out: Bytes) -> Non
                 packed[x >> 3] |= 128 >> (x & 7)
 
 
-def threshold_array(
-    options: HalftoneOptions, ink: str, dpi: Resolution
-) -> NDArray[np.uint16]:
+def threshold_array(options: HalftoneOptions, ink: str, dpi: Resolution) -> NDArray[np.uint16]:
     """A dot is inked where its coverage is above the array's value, which is below SOLID."""
     method = options.halftone[ink]
     if method == "spot":

@@ -72,7 +72,13 @@ def _from_file(path: str | os.PathLike[str]) -> list[Any]:
 
 @kernel
 def diffuse_colors(
-    rgb: Bytes, values: Floats, palette: Floats, taps: Floats, serpentine: bool, errors: Floats, out: Bytes
+    rgb: Bytes,
+    values: Floats,
+    palette: Floats,
+    taps: Floats,
+    serpentine: bool,
+    errors: Floats,
+    out: Bytes,
 ) -> None:
     height, width = out.shape
     for y in range(height):

@@ -57,6 +57,10 @@ def make_weights(kernel: str, dpi: Resolution) -> Weights:
     kept = sum(weights.values()) / divisor
     for down, across in weights:
         weights[down, across] *= math.hypot(down, across) / math.hypot(down / dpi.y, across / dpi.x)
-    shares = {place: round(w * WHOLE * kept / sum(weights.values())) for place, w in weights.items()}
-    below = sorted(((*place, share) for place, share in shares.items() if place[0]), key=lambda t: t[2])
+    shares = {
+        place: round(w * WHOLE * kept / sum(weights.values())) for place, w in weights.items()
+    }
+    below = sorted(
+        ((*place, share) for place, share in shares.items() if place[0]), key=lambda t: t[2]
+    )
     return Weights((shares.get((0, 1), 0), shares.get((0, 2), 0)), tuple(below), kept > 0.9999)

@@ -12,9 +12,7 @@ from rip.halftone import SOLID, Screen
 from rip.halftone.bits import ink_seed, noise, pack
 
 if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
-    from rip.halftone import Screener
     from rip.options.halftone import HalftoneOptions
     from rip.pages import Bytes, Curve
     from rip.values import Resolution

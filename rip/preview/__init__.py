@@ -34,14 +34,20 @@ class PrintedPage(NamedTuple):
 
 
 def language_of(job: bytes) -> str:
-    head = job[:1 << 16]
-    if (named := re.search(rb"ENTER\s+LANGUAGE\s*=\s*(\w+)", head, re.I)) and named[1].upper() != b"PCL":
-        raise RipError(f"the job is {named[1].decode()}; only PCL and ESC/P raster can be previewed")
+    head = job[: 1 << 16]
+    if (named := re.search(rb"ENTER\s+LANGUAGE\s*=\s*(\w+)", head, re.I)) and named[
+        1
+    ].upper() != b"PCL":
+        raise RipError(
+            f"the job is {named[1].decode()}; only PCL and ESC/P raster can be previewed"
+        )
     if head.startswith((b"%!", b"%PDF")):
         raise RipError("the job is PostScript or PDF; view it with Ghostscript or a PDF viewer")
     first = re.search(rb"\x1b(?:(%-12345X|E\x1b|&[a-z]|\*[a-z][-+\d])|[@*(.3AJKLYZ\x01])", head)
     if not first:
-        raise RipError("the file has no PCL or ESC/P commands; give a job that `rip print` or a driver made")
+        raise RipError(
+            "the file has no PCL or ESC/P commands; give a job that `rip print` or a driver made"
+        )
     return "pcl" if first[1] else "escp"
 
 
@@ -57,7 +63,9 @@ def read_pages(job: bytes, pins: int | None = None) -> Iterator[PrintedPage]:
 
 
 def unreadable(command: str, at: int) -> RipError:
-    return RipError(f"cannot read {command} at byte {at}; only undamaged raster jobs can be previewed")
+    return RipError(
+        f"cannot read {command} at byte {at}; only undamaged raster jobs can be previewed"
+    )
 
 
 def cut_off(at: int) -> RipError:

@@ -37,7 +37,9 @@ def draw_page(page: PrintedPage, ppi: int, dot: Dot | None = None) -> Image.Imag
         for ink in page.planes:
             color = np.array(INK_COLORS[ink][:channels]) / 255
             if dot:
-                color = np.maximum(srgb_to_linear(color), 10**-dot.solid_density) ** (1 / dot.optical_gain)
+                color = np.maximum(srgb_to_linear(color), 10**-dot.solid_density) ** (
+                    1 / dot.optical_gain
+                )
             light *= 1 - _inked_area(page, ink, dot, span, (width, rows))[..., None] * (1 - color)
         shade = np.rint(255 * (linear_to_srgb(light**dot.optical_gain) if dot else light))
         strip = shade.astype(np.uint8)
@@ -55,4 +57,6 @@ def _inked_area(
     dots = np.unpackbits(packed, axis=1, count=page.width)
     area = dot_model.inked_area(dots, dot, page.dpi) if dot else dots
     box = (0, span[0] - first, page.width, min(span[1] - first, len(dots)))
-    return np.asarray(Image.fromarray(area.astype(np.float32)).resize(size, Image.Resampling.BOX, box), float)
+    return np.asarray(
+        Image.fromarray(area.astype(np.float32)).resize(size, Image.Resampling.BOX, box), float
+    )

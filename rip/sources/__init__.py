@@ -39,10 +39,10 @@ def path_of(source: object) -> str | None:
 
 def open_document(source: Input | Document, job: Job, cleanup: contextlib.ExitStack) -> Document:
     """The open input. `cleanup` closes it."""
-    if isinstance(source, str | os.PathLike | bytes) or hasattr(source, "read"):
-        document = _open_file(cast("str | bytes | BinaryIO", source), job, cleanup)
-    elif hasattr(source, "page_count"):  # one of our own pages, such as the test page
+    if hasattr(source, "page_count"):  # one of our own pages, such as the test page
         document = cast("Document", source)
+    elif isinstance(source, str | os.PathLike | bytes) or hasattr(source, "read"):
+        document = _open_file(cast("str | bytes | BinaryIO", source), job, cleanup)
     else:
         from rip.sources.image import from_memory
 
@@ -69,7 +69,9 @@ def _open_file(source: str | bytes | BinaryIO, job: Job, cleanup: contextlib.Exi
         head += stream.read(_HEAD_BYTES - len(head))
         return _recognise(spool(head, stream, cleanup), name, head, job, cleanup)
     except OSError as error:
-        remedy = "name the files in it" if isinstance(error, IsADirectoryError) else "check the path"
+        remedy = (
+            "name the files in it" if isinstance(error, IsADirectoryError) else "check the path"
+        )
         raise RipError(f"cannot read {name}: {error.strerror or error}; {remedy}") from None
 
 
@@ -92,7 +94,9 @@ def spool(head: bytes, stream: BinaryIO, cleanup: contextlib.ExitStack) -> str:
             while chunk := stream.read(1 << 20):
                 file.write(chunk)
                 if file.tell() > MAX_SPOOL_BYTES:
-                    raise RipError(f"the piped input is over {MAX_SPOOL_BYTES >> 30} GB; name a file")
+                    raise RipError(
+                        f"the piped input is over {MAX_SPOOL_BYTES >> 30} GB; name a file"
+                    )
     except OSError as error:
         raise RipError(f"cannot spool the input: {error.strerror}; free space in $TMPDIR") from None
     return path

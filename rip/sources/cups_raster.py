@@ -54,7 +54,9 @@ def _index_lines(
 
 
 @kernel
-def _expand_lines(data: Bytes, starts: NDArray[np.int64], unit: int, white: int, out: Bytes) -> None:
+def _expand_lines(
+    data: Bytes, starts: NDArray[np.int64], unit: int, white: int, out: Bytes
+) -> None:
     for y in range(len(out)):
         line, at, x = out[y], starts[y] + 1, 0
         while x < len(line):
@@ -129,7 +131,9 @@ class RasterDocument:
                     f"{label} is not valid raster: {error}; check the program that made it"
                 ) from None
             except OSError as error:
-                raise RipError(f"cannot spool {label}: {error.strerror}; free space in $TMPDIR") from None
+                raise RipError(
+                    f"cannot spool {label}: {error.strerror}; free space in $TMPDIR"
+                ) from None
             self._read_count += 1
         return self._pages[index]
 
@@ -204,4 +208,6 @@ class RasterPage:
         return lines
 
     def raster(self, request: RasterRequest) -> Raster:
-        return LineRaster(self.header, self._document.dialect.byte_order, self._lines, request.turned)
+        return LineRaster(
+            self.header, self._document.dialect.byte_order, self._lines, request.turned
+        )

@@ -60,7 +60,9 @@ def open_image(path: str, name: str, head: bytes) -> ImageDocument | None:
         return ImageDocument(lambda: Image.open(path, formats=plugin and [plugin]), name)  # type: ignore[arg-type]
     except UnidentifiedImageError:
         if plugin:
-            raise RipError(f"{name} is a damaged or unusual {plugin.upper()}; save it again") from None
+            raise RipError(
+                f"{name} is a damaged or unusual {plugin.upper()}; save it again"
+            ) from None
     except RipError:
         if not looks_like_text(head) or head[1:3].strip().isdigit():  # "BM..." may start a letter
             raise
@@ -86,7 +88,9 @@ def from_memory(source: Any) -> ImageDocument:
 class ImageDocument:
     forkable = False
 
-    def __init__(self, reopen: Callable[[], Image.Image], name: str, borrowed: bool = False) -> None:
+    def __init__(
+        self, reopen: Callable[[], Image.Image], name: str, borrowed: bool = False
+    ) -> None:
         self._reopen, self._name, self._borrowed = reopen, name, borrowed
         self._ahead: tuple[ImagePage, threading.Thread, list[Image.Image]] | None = None
         with _reading(name), warnings.catch_warnings(action="ignore"):
@@ -103,7 +107,9 @@ class ImageDocument:
         for frame in range(frames):
             if frames > 1:
                 image.seek(frame)
-            if not (frame and getattr(image, "tag_v2", {}).get(_SUBFILE_TYPE, 0) & 5):  # a thumbnail
+            if not (
+                frame and getattr(image, "tag_v2", {}).get(_SUBFILE_TYPE, 0) & 5
+            ):  # a thumbnail
                 label = f"{self._name} page {frame + 1}" if frames > 1 else self._name
                 yield ImagePage(self, frame, label, image)
 
@@ -211,6 +217,8 @@ def _resolution(image: Image.Image, tags: Any) -> tuple[float, float] | None:
 
 def _nominal_resolution(image: Image.Image) -> tuple[float, float]:
     """72 to the inch, but with the shape of pixel that the file states."""
-    shape = image.info.get("aspect") or image.info.get("resolution") or image.info.get("jfif_density")
+    shape = (
+        image.info.get("aspect") or image.info.get("resolution") or image.info.get("jfif_density")
+    )
     across, down = map(float, shape or (1, 1))
     return 72, 72 * (down / across if across > 0 and 0.1 <= down / across <= 10 else 1)

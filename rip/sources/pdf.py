@@ -41,7 +41,9 @@ def _start_pdfium() -> None:
 class PdfDocument:
     forkable = True
 
-    def __init__(self, source: str | bytes, name: str, password: str | None = None, pure_inks: bool = False) -> None:
+    def __init__(
+        self, source: str | bytes, name: str, password: str | None = None, pure_inks: bool = False
+    ) -> None:
         self.name, self._password, self._pure_inks = name, password, pure_inks
         self._data: mmap.mmap | bytearray
         if isinstance(source, bytes):

@@ -60,7 +60,9 @@ def _on_paper(image: Image.Image, key: Any) -> Image.Image:
         return _from_deep_gray(image, key)
     gray = image.mode in ("1", "L", "LA", "La")
     if not image.has_transparency_data:
-        return image if image.mode in ("L", "RGB", "CMYK") else image.convert("L" if gray else "RGB")
+        return (
+            image if image.mode in ("L", "RGB", "CMYK") else image.convert("L" if gray else "RGB")
+        )
     if key != image.info.get("transparency"):
         image = image.copy()
         image.info["transparency"] = key
@@ -85,7 +87,9 @@ def _from_deep_gray(image: Any, key: Any) -> Image.Image:
         white = 65535
     gray = Image.new("L", image.size)
     for top in range(0, image.height, _STRIP_ROWS):
-        samples = np.asarray(image.crop((0, top, image.width, min(top + _STRIP_ROWS, image.height))))
+        samples = np.asarray(
+            image.crop((0, top, image.width, min(top + _STRIP_ROWS, image.height)))
+        )
         # For 16 bits, the high byte: that is what Pillow gives of a 16-bit RGB file.
         levels = samples >> 8 if white == 65535 else np.rint(np.nan_to_num(samples) * (255 / white))
         levels = levels.clip(0, 255).astype(np.uint8)

@@ -115,7 +115,9 @@ def _parse_cups(data: bytes, byte_order: str) -> Header:
         return header
     spare = paper_width - width / header.dpi[0], paper_height - height / header.dpi[1]
     if min(spare) < -0.25:
-        raise ValueError(f"its pixels are larger than its {paper_width:.3g} x {paper_height:.3g} in page")
+        raise ValueError(
+            f"its pixels are larger than its {paper_width:.3g} x {paper_height:.3g} in page"
+        )
     corner = (left, paper_height - top) if right > left else (spare[0] / 2, spare[1] / 2)
     x, y = (min(max(start, 0), max(room, 0)) for start, room in zip(corner, spare, strict=True))
     return header._replace(paper=(paper_width, paper_height), origin=(x, y))

@@ -39,7 +39,9 @@ class LineRaster:
                 raise RipError("a raster page is too large to turn; add --orientation portrait")
             whole = np.empty((self.height, self.width, len(header.channels)), np.uint8)
             for top in range(0, self.height, _STRIP_ROWS):
-                whole[top : top + _STRIP_ROWS] = self._rows(top, min(top + _STRIP_ROWS, self.height))
+                whole[top : top + _STRIP_ROWS] = self._rows(
+                    top, min(top + _STRIP_ROWS, self.height)
+                )
             self._turned, self.width, self.height = np.rot90(whole), self.height, self.width
 
     def read(self, box: Box) -> Bytes:
@@ -56,7 +58,9 @@ class LineRaster:
             top, bottom = header.height - bottom, header.height - top
         if header.order == CHUNKY:
             slots = header.pixel_bits // header.bits
-            samples = self._samples(self._lines(top, bottom), header.width * slots, header.pixel_bits)
+            samples = self._samples(
+                self._lines(top, bottom), header.width * slots, header.pixel_bits
+            )
             pixels = samples.reshape(bottom - top, header.width, slots)[..., slots - colors :]
         else:
             if header.order == PLANAR:
@@ -87,6 +91,8 @@ class LineRaster:
         if self._header.adobe_rgb:
             from rip.tone.lightness import linear_to_srgb
 
-            light = (np.linspace(0, 1, 256, dtype=np.float32) ** (563 / 256))[pixels] @ _ADOBE_TO_SRGB
+            light = (np.linspace(0, 1, 256, dtype=np.float32) ** (563 / 256))[
+                pixels
+            ] @ _ADOBE_TO_SRGB
             return np.rint(255 * linear_to_srgb(light.clip(0, 1))).astype(np.uint8)
         return pixels

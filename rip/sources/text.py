@@ -36,7 +36,9 @@ def open_text(path: str, name: str, job: Job) -> PdfDocument:
     with open(path, "rb") as file:
         data = file.read(MAX_BYTES + 1)
     if not job.source.encoding and not looks_like_text(data[:4096]):
-        raise RipError(f"{name} is not a picture, PDF, CUPS raster or text; convert it to PDF or PNG")
+        raise RipError(
+            f"{name} is not a picture, PDF, CUPS raster or text; convert it to PDF or PNG"
+        )
     if len(data) > MAX_BYTES:
         raise RipError(f"{name} is over {MAX_BYTES >> 20} MB of text; split it")
     text = unicodedata.normalize("NFC", _decode(data, name, job.source.encoding))
@@ -54,7 +56,10 @@ def _decode(data: bytes, name: str, asked: str | None) -> str:
             ) from None
     guess = "cp1252"
     # Western text has an accent here and there. Other scripts make whole words of high bytes.
-    if len(b"".join(re.findall(rb"[\x80-\xff]{3,}", data))) > len(re.findall(rb"[\x80-\xff]", data)) / 3:
+    if (
+        len(b"".join(re.findall(rb"[\x80-\xff]{3,}", data)))
+        > len(re.findall(rb"[\x80-\xff]", data)) / 3
+    ):
         from charset_normalizer import from_bytes
 
         best = from_bytes(data, cp_isolation=_CODE_PAGES).best()

@@ -32,7 +32,10 @@ def job_correction(job: Job) -> Correction:
 
 
 def job_curves(job: Job) -> dict[str, Curve]:
-    calibration = _calibration(job)
+    return curves_from(job, _calibration(job))
+
+
+def curves_from(job: Job, calibration: Calibration | None) -> dict[str, Curve]:
     amounts = _adjusted(np.arange(256) / 255, job.tone)
     curves = {}
     for ink in job.inks:
@@ -44,7 +47,11 @@ def job_curves(job: Job) -> dict[str, Curve]:
 
 def modelled_response(job: Job, ink: str) -> Response | None:
     """None where tone is linear: no dot size is known, or the method has no tones to correct."""
-    if job.tone.tone == "linear" or not job.profile.dot or job.halftone.halftone[ink] == "threshold":
+    if (
+        job.tone.tone == "linear"
+        or not job.profile.dot
+        or job.halftone.halftone[ink] == "threshold"
+    ):
         return None
     from rip.tone.dot_model import halftone_response
 

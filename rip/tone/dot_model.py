@@ -50,7 +50,9 @@ def inked_area(dots: Bytes, dot: Dot, dpi: Resolution) -> Floats:
     padded = np.pad(dots, _MAX_REACH, mode="edge")
     covered = np.zeros(dots.shape, np.uint64)
     for down, across, mask in _footprints(dot, dpi):
-        covered |= padded[_MAX_REACH + down :, _MAX_REACH + across :][:height, :width] * np.uint64(mask)
+        covered |= padded[_MAX_REACH + down :, _MAX_REACH + across :][:height, :width] * np.uint64(
+            mask
+        )
     return np.bitwise_count(covered) / _SAMPLES
 
 

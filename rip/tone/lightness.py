@@ -22,7 +22,9 @@ def linear_to_srgb(light: Floats) -> Floats:
 
 def lightness(reflectance: Floats) -> Floats:
     """L*, from 0 to 100."""
-    return np.where(reflectance > 216 / 24389, 116 * np.cbrt(reflectance) - 16, reflectance * 24389 / 27)
+    return np.where(
+        reflectance > 216 / 24389, 116 * np.cbrt(reflectance) - 16, reflectance * 24389 / 27
+    )
 
 
 def darkness_of_amount(amounts: Floats) -> Floats:

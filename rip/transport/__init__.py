@@ -24,12 +24,16 @@ class Address(NamedTuple):
     def query(self, *keys: str) -> dict[str, str]:
         found = dict(parse_qsl(self.parts.query, keep_blank_values=True))
         for key in found.keys() - set(keys):
-            raise self.wrong(f"{key} is not known; {choose_from(key, keys) if keys else 'remove it'}")
+            raise self.wrong(
+                f"{key} is not known; {choose_from(key, keys) if keys else 'remove it'}"
+            )
         return found
 
     def timeout(self) -> float:
         try:
-            return values.number(0.05, 86400)(dict(parse_qsl(self.parts.query)).get("timeout", TIMEOUT_SECONDS))
+            return values.number(0.05, 86400)(
+                dict(parse_qsl(self.parts.query)).get("timeout", TIMEOUT_SECONDS)
+            )
         except ValueError as error:
             raise self.wrong(f"for timeout, {error} seconds") from None
 

@@ -24,7 +24,9 @@ def prepare(address: Address, title: str) -> contextlib.AbstractContextManager[S
     path = unquote(address.parts.path)
     if address.parts.netloc not in ("", "localhost") or not path.startswith("/"):
         raise address.wrong("give a whole path after two slashes, as in file:///dev/usb/lp0")
-    missing_node = not os.path.exists(path) and path.startswith("/dev/") and not path.startswith("/dev/shm/")
+    missing_node = (
+        not os.path.exists(path) and path.startswith("/dev/") and not path.startswith("/dev/shm/")
+    )
     is_node = os.path.exists(path) and not os.path.isfile(path)
     return _node(path) if is_node or missing_node else whole_file(path)
 

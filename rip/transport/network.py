@@ -34,7 +34,9 @@ def prepare(address: Address, title: str) -> contextlib.AbstractContextManager[P
 @contextlib.contextmanager
 def _connection(host: str, port: int, timeout: float) -> Iterator[Pump]:
     name = f"the printer at {host}:{port}"
-    stalled = f"{name} took no data for {timeout:g} s; check it for paper and errors, and print again"
+    stalled = (
+        f"{name} took no data for {timeout:g} s; check it for paper and errors, and print again"
+    )
     try:
         link = socket.create_connection((host, port), min(timeout, CONNECT_SECONDS))
     except OSError as error:

@@ -46,11 +46,15 @@ class Printer(NamedTuple):
         if index & 255 != self.interface.bInterfaceNumber:
             # pyusb would claim the interface that the low byte names, which here is another one.
             buffer, context = usb.util.create_buffer(1024), self.device._ctx
-            reply = bytes(buffer[: context.backend.ctrl_transfer(context.handle, *request[:4], buffer, 1000)])
+            reply = bytes(
+                buffer[: context.backend.ctrl_transfer(context.handle, *request[:4], buffer, 1000)]
+            )
         else:
             reply = bytes(self.device.ctrl_transfer(*request))
         # The length in the first two bytes is often swapped or wrong, so the reply's own is used.
-        pairs = (pair.partition(":") for pair in reply[2:].split(b"\0")[0].decode("latin-1").split(";"))
+        pairs = (
+            pair.partition(":") for pair in reply[2:].split(b"\0")[0].decode("latin-1").split(";")
+        )
         return {_SHORT_KEYS.get(k.strip().upper(), k.strip()): v.strip() for k, _, v in pairs if v}
 
     def port_status(self) -> int | None:
@@ -62,9 +66,13 @@ class Printer(NamedTuple):
     def failure(self, error: Any) -> RipError:
         name = f"USB printer {self.ids}"
         if error.errno in (errno.EACCES, errno.EPERM):
-            return RipError(f"no permission to use {name}; join the lp group and log in again, or add a udev rule")
+            return RipError(
+                f"no permission to use {name}; join the lp group and log in again, or add a udev rule"
+            )
         if error.errno == errno.EBUSY:
-            return RipError(f"{name} is in use; stop the other program (CUPS or ipp-usb), or use cups://")
+            return RipError(
+                f"{name} is in use; stop the other program (CUPS or ipp-usb), or use cups://"
+            )
         if error.errno in (errno.ENODEV, errno.ENOENT, errno.EIO):
             return RipError(f"{name} was unplugged or switched off; reconnect it and print again")
         return RipError(f"{name} failed ({error.strerror}); switch it off and on, and print again")
@@ -78,11 +86,15 @@ def find_printers() -> list[Printer]:
             "libusb is missing or cannot start; install it (Debian: libusb-1.0-0), or use file:///dev/usb/lp0"
         ) from None
     except usb.core.USBError as error:
-        raise RipError(f"cannot list USB devices ({error.strerror}); use file:///dev/usb/lp0") from None
+        raise RipError(
+            f"cannot list USB devices ({error.strerror}); use file:///dev/usb/lp0"
+        ) from None
     found = []
     for device in devices:
         with contextlib.suppress(usb.core.USBError):  # another device's fault is not ours
-            choices = sorted(_interfaces(device), key=lambda p: _PROTOCOLS.index(p.interface.bInterfaceProtocol))
+            choices = sorted(
+                _interfaces(device), key=lambda p: _PROTOCOLS.index(p.interface.bInterfaceProtocol)
+            )
             found += choices[:1]
     return found
 
@@ -93,8 +105,14 @@ def _interfaces(device: Any) -> Iterator[Printer]:
             kind = (interface.bInterfaceClass, interface.bInterfaceSubClass)
             if kind == _PRINTER_CLASS and interface.bInterfaceProtocol in _PROTOCOLS:
                 for endpoint in interface:
-                    bulk = usb.util.endpoint_type(endpoint.bmAttributes) == usb.util.ENDPOINT_TYPE_BULK
-                    if bulk and usb.util.endpoint_direction(endpoint.bEndpointAddress) == usb.util.ENDPOINT_OUT:
+                    bulk = (
+                        usb.util.endpoint_type(endpoint.bmAttributes) == usb.util.ENDPOINT_TYPE_BULK
+                    )
+                    if (
+                        bulk
+                        and usb.util.endpoint_direction(endpoint.bEndpointAddress)
+                        == usb.util.ENDPOINT_OUT
+                    ):
                         yield Printer(device, configuration, interface, endpoint.bEndpointAddress)
 
 
@@ -109,7 +127,9 @@ def claimed(printer: Printer) -> Iterator[None]:
                 device.detach_kernel_driver(number)
                 detached = True
         if _active_configuration(device) != printer.configuration.bConfigurationValue:
-            device.set_configuration(printer.configuration)  # setting it again would reset the printer
+            device.set_configuration(
+                printer.configuration
+            )  # setting it again would reset the printer
         usb.util.claim_interface(device, number)
         if sum(other.bInterfaceNumber == number for other in printer.configuration) > 1:
             device.set_interface_altsetting(number, interface.bAlternateSetting)
