@@ -28,7 +28,6 @@ _FLAGS = (
     | pdfium.FPDF_PRINTING
     | pdfium.FPDF_RENDER_NO_SMOOTHTEXT
     | pdfium.FPDF_RENDER_NO_SMOOTHPATH
-    | pdfium.FPDF_REVERSE_BYTE_ORDER
 )
 _lock = threading.RLock()  # PDFium is not thread-safe
 
@@ -173,6 +172,7 @@ class PdfRaster:
             bitmap = pdfium.FPDFBitmap_CreateEx(
                 box.width, box.height, layout, pixels.ctypes.data, pixels.strides[0]
             )
+            flags |= 0 if gray else pdfium.FPDF_REVERSE_BYTE_ORDER  # with gray, PDFium would crash
             quarter_turns = 3 if self._turned else 0  # clockwise
             pdfium.FPDF_RenderPageBitmap(
                 bitmap, page, -box.left, -box.top, width, height, quarter_turns, flags
