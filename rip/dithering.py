@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from rip.tone.lightness import Floats
 
 DEFAULT_METHOD = "floyd-steinberg"
+_STRIP_ROWS = 128
 
 
 @dataclasses.dataclass(frozen=True)
@@ -82,42 +83,46 @@ def dither(
     if settings.linear and settings.gamma != 1:
         raise UsageError("--linear is a gamma of its own; give --linear or --gamma, not both")
 
-    pixels = _read_pixels(picture, settings.gray)
+    amounts = _read_amounts(picture, settings.gray)
     encoded = np.arange(256) / 255
     light = srgb_to_linear(encoded) if settings.linear else encoded**settings.gamma
     if palette is not None or colors:
-        return _to_palette(pixels, light, settings, halftone)
-    pixels = pixels.repeat(halftone.dots_per_pixel, 0).repeat(halftone.dots_per_pixel, 1)
-    inks = "k" if pixels.shape[2] == 1 else "cmy"
-    report = progress or (lambda _: None)
-    channels = [
-        _to_levels(
-            pixels[..., n],
-            light,
-            settings,
-            halftone,
-            ink,
-            lambda done, n=n: report((n + done) / len(inks)),
-        )  # type: ignore[misc]
-        for n, ink in enumerate(inks)
-    ]
+        return _to_palette(~amounts, light, settings, halftone)
+    if (cell := halftone.dots_per_pixel) > 1:
+        amounts = amounts.repeat(cell, 0).repeat(cell, 1)
+    inks = "k" if amounts.shape[2] == 1 else "cmy"
+    channels: list[Bytes] = []
+
+    def report(done: float) -> None:
+        if progress:
+            progress((len(channels) + done) / len(inks))
+
+    for n, ink in enumerate(inks):
+        channels.append(_to_levels(amounts[..., n], light, settings, halftone, ink, report))
     return channels[0] if inks == "k" else np.dstack(channels)
 
 
-def _read_pixels(picture: Input, gray: bool) -> Bytes:
-    """sRGB, as (rows, columns, 1 or 3)."""
+def _read_amounts(picture: Input, gray: bool) -> Bytes:
+    """255 less the sRGB values, as (rows, columns, 1 or 3)."""
     from rip.color import to_srgb
 
+    if isinstance(picture, np.ndarray) and picture.dtype == np.uint8 and picture.ndim == 2 and picture.size:
+        return ~picture[..., None]
     with contextlib.ExitStack() as cleanup:
         page = open_document(picture, make_job({"device": "file"}), cleanup).page(0)
         if not page or not page.pixels:
             raise UsageError("only pictures can be dithered; for others, use print --device file")
         raster = page.raster(RasterRequest(False, *page.pixels, gray))
-        return to_srgb(raster.read(Box(0, 0, raster.width, raster.height)), raster, gray)
+        channels = 1 if gray or raster.space == "gray" else 3
+        amounts = np.empty((raster.height, raster.width, channels), np.uint8)
+        for top in range(0, raster.height, _STRIP_ROWS):
+            strip = Box(0, top, raster.width, min(top + _STRIP_ROWS, raster.height))
+            np.invert(to_srgb(raster.read(strip), raster, gray), out=amounts[strip.slices])
+        return amounts
 
 
 def _to_levels(
-    channel: Bytes,
+    amounts: Bytes,
     light: Floats,
     settings: DitherOptions,
     halftone: HalftoneOptions,
@@ -129,14 +134,16 @@ def _to_levels(
     upper = np.searchsorted(levels, np.arange(256)).clip(1)
     bright, dark = light[levels[upper]], light[levels[upper - 1]]
     share_of_dark = (bright - light) / (bright - dark)
+    upper, share_of_dark = upper[::-1].astype(np.uint8), share_of_dark[::-1]  # by amount
     if settings.levels == 2:  # one step, so it can be a tone curve and keep 16 bits
-        amounts, curve = ~channel, np.rint(share_of_dark[::-1] * SOLID).astype(np.uint16)
-    else:
-        amounts, curve = np.rint(share_of_dark * 255).astype(np.uint8)[channel], LINEAR
-    dots = screen_picture(make_screen(halftone, ink, settings.dpi, curve), amounts, progress)
-    if settings.levels == 2:
-        return dots - np.uint8(1)
-    return levels[upper.astype(np.uint8)[channel] - dots]
+        curve = np.rint(share_of_dark * SOLID).astype(np.uint16)
+        dots = screen_picture(make_screen(halftone, ink, settings.dpi, curve), amounts, progress)
+        dots -= 1  # a dot becomes 0, and paper 255
+        return dots
+    shares = np.rint(share_of_dark * 255).astype(np.uint8)[amounts]
+    dots = screen_picture(make_screen(halftone, ink, settings.dpi, LINEAR), shares, progress)
+    chosen: Bytes = levels[upper[amounts] - dots]
+    return chosen
 
 
 def _to_palette(

@@ -1,6 +1,7 @@
 """What the command line and the CUPS filter share: a quick start and end, and one-line messages."""
 
 import contextlib
+import ctypes
 import gc
 import logging
 import os
@@ -15,6 +16,7 @@ from rip.errors import RipError, one_line
 def run_process(main: Callable[[], int]) -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start a thread for each core
     gc.set_threshold(100_000)  # imports make many objects and next to no garbage
+    _keep_freed_memory()
     warnings.simplefilter(
         "ignore"
     )  # libraries' remarks on odd files are no use to someone printing
@@ -23,6 +25,14 @@ def run_process(main: Callable[[], int]) -> NoReturn:
         with contextlib.suppress(OSError, ValueError, AttributeError):
             stream.flush()
     os._exit(status)  # all is closed, and tearing down the interpreter takes tens of milliseconds
+
+
+def _keep_freed_memory() -> None:
+    """By default glibc hands each band's memory back, and the next band faults it in again."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        trim_threshold, mmap_threshold = -1, -3
+        mallopt(trim_threshold, 64 << 20)
+        mallopt(mmap_threshold, 32 << 20)
 
 
 @contextlib.contextmanager

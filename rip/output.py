@@ -15,7 +15,7 @@ Target = str | os.PathLike[str] | BinaryIO
 
 class Sink(Protocol):
     def write(self, data: bytes, /) -> object:
-        """Take all of the data, or raise."""
+        """Take all of the data, or return how much was taken."""
 
     def flush(self) -> object: ...
 
@@ -32,7 +32,9 @@ class Output:
     def write(self, data: bytes) -> None:
         if self._sink is None:
             self._sink = self._connect()
-        self._sink.write(data)
+        # An unbuffered stream may take only a part, when a signal arrives.
+        while isinstance(taken := self._sink.write(data), int) and taken < len(data):
+            data = data[taken:]
 
     def flush(self) -> None:
         if self._sink is not None:

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from rip.compiled import kernel
+from rip.compiled import kernel, uint16, uint64
+from rip.compiled.vector import BLEND_LANES, blend_pairs
 from rip.pages import Box, Edges, Raster
 
 if TYPE_CHECKING:
@@ -49,24 +50,30 @@ def make_filter(pixels: int, dots: int, first: int, stop: int, edges: Edges) -> 
     return Filter(starts.astype(np.uint32), np.diff(running, axis=0, prepend=0).astype(np.uint16))
 
 
+def _window_picks(across: Filter) -> Bytes:
+    """For an enlargement: each dot's pixel, counted from that of its vector's first dot."""
+    starts = across.starts[: len(across.starts) // BLEND_LANES * BLEND_LANES].reshape(-1, BLEND_LANES)
+    picks = (starts - starts[:, :1]).ravel()
+    fits = len(across.weights) <= 2 and picks.max(initial=0) < BLEND_LANES - 1
+    return (picks if fits else picks[:0]).astype(np.uint8)
+
+
 @kernel
 def _scale_across(
-    source: Bytes, starts: NDArray[np.uint32], weights: NDArray[np.uint16], out: Bytes, top: int
+    source: Bytes, starts: NDArray[np.uint32], weights: NDArray[np.uint16], picks: Bytes, out: Bytes, top: int
 ) -> None:
-    taps = len(weights)
+    by_vectors = len(picks)
+    while by_vectors and starts[by_vectors - BLEND_LANES] + BLEND_LANES > source.shape[2]:
+        by_vectors -= BLEND_LANES
     for ink in range(len(source)):
         for y in range(source.shape[1]):
             row, target = source[ink, y], out[ink, top + y]
-            if taps == 2:
-                shares = weights[0]
-                for x in range(len(starts)):
-                    near, far = np.int64(row[starts[x]]), np.int64(row[starts[x] + np.uint32(1)])
-                    target[x] = far + (((near - far) * shares[x] + WHOLE // 2) >> 8)
-                continue
-            for x in range(len(starts)):
+            for x in range(0, by_vectors, BLEND_LANES):
+                blend_pairs(target, x, row, starts[uint64(x)], picks, x, weights[0], x)
+            for x in range(uint64(by_vectors), uint64(len(starts))):
                 total = WHOLE // 2
-                for tap in range(taps):
-                    total += row[starts[x] + np.uint32(tap)] * weights[tap, x]
+                for tap in range(len(weights)):
+                    total += row[uint64(starts[x] + tap)] * weights[tap, x]
                 target[x] = total >> 8
 
 
@@ -88,10 +95,10 @@ def _scale_down(
                 other, weight = source[ink, starts[y] + tap], weights[tap, y]
                 for x in range(len(sums)):
                     sums[x] = (sums[x] if tap > 1 else 0) + other[x] * weight
-            other, weight = source[ink, starts[y] + last], weights[last, y] * np.uint16(last > 0)
+            other, weight = source[ink, starts[y] + last], weights[last, y] * uint16(last > 0)
             for x in range(len(sums)):
                 total = sums[x] + row[x] * share + other[x] * weight + WHOLE // 2
-                target[x] = np.uint16(total) >> np.uint16(8)
+                target[x] = uint16(total) >> 8
 
 
 class Resampler:
@@ -105,6 +112,7 @@ class Resampler:
         self._down = make_filter(raster.height, content.height, part.top, part.bottom, raster.edges)
         (left, right), (top, bottom) = across.span(0, part.width), self._down.span(0, part.height)
         self._across = across._replace(starts=across.starts - np.uint32(left))
+        self._picks = _window_picks(self._across)
         self.source_box = Box(left, top, right, bottom)  # all that is printed
 
     def fill(self, top: int, out: Bytes) -> None:
@@ -140,5 +148,5 @@ class Resampler:
             strip = source._replace(top=top, bottom=min(top + rows, source.bottom))
             amounts = np.empty((inks, strip.height, strip.width), np.uint8)
             self._separate(self._raster.read(strip), amounts, 0, 0)
-            _scale_across(amounts, *self._across, scaled, top - source.top)
+            _scale_across(amounts, *self._across, self._picks, scaled, top - source.top)
         return scaled

@@ -92,6 +92,8 @@ def _from_cmyk(inks: str, limit: float | None) -> Separator:
 
 def to_srgb(pixels: Bytes, raster: Raster, gray: bool) -> Bytes:
     """For a picture that stays a picture: (rows, columns, 1) if it is or becomes gray, else 3."""
+    if raster.space == "gray" and not raster.icc:
+        return pixels
     if gray or raster.space == "gray":
         black = np.empty((1, *pixels.shape[:2]), np.uint8)
         _separator(raster.space, raster.icc, None, "k", ColorOptions())(pixels, black, 0, 0)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rip.color.separation import LUMA
-from rip.compiled import inline, kernel
+from rip.compiled import inline, kernel, uint32, uint64
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 # A table has a node at every fifth level: whole numbers, as LittleCMS gets 8 bits through Pillow.
 STEP = 5
 NODES = 255 // STEP + 1
+_FIELD = (1 << 24) - 1
 _HALVES = np.uint64(0x0080_0080_0080_0080)
 
 
@@ -34,7 +35,7 @@ def _luma_row(row: Bytes, channels: int, black: Bytes) -> None:
     for x in range(len(row)):
         at = x * channels
         total = row.flat[at] * LUMA[0] + row.flat[at + 1] * LUMA[1] + row.flat[at + 2] * LUMA[2]
-        black[x] = 255 - (np.uint32(total + 32768) >> np.uint32(16))
+        black[x] = 255 - (uint32(total + 32768) >> 16)
 
 
 @kernel
@@ -63,42 +64,46 @@ def bake(separate: Callable[[Bytes], Bytes]) -> NDArray[np.uint64]:
     return lanes.view("<u8").ravel().astype(np.uint64)
 
 
-@inline
-def _cell(level: int) -> tuple[int, int]:
-    """The node below a level, and how far past it the level lies, out of 256."""
-    node = min(level * 205 >> 10, NODES - 2)
-    return node, (level - node * STEP) * 205 >> 2
+def _level_steps() -> NDArray[np.int64]:
+    """For each channel and level: its node's offset, its fraction of 256, and the channel's stride.
+
+    The stride lies below the fraction, so that sorting the fractions sorts the strides too.
+    """
+    levels, strides = np.arange(256), np.array([[NODES * NODES], [NODES], [1]])
+    nodes = np.minimum(levels // STEP, NODES - 2)
+    fractions = ((levels - nodes * STEP) * 256 + STEP // 2) // STEP
+    return fractions << 48 | strides << 24 | nodes * strides
+
+
+_LEVEL_STEPS = _level_steps()
 
 
 @kernel
-def rgb_through_table(
-    pixels: Bytes, table: NDArray[np.uint64], out: Bytes, top: int, left: int
+def _interpolate(
+    pixels: Bytes, steps: NDArray[np.int64], table: NDArray[np.uint64], mixes: NDArray[np.uint64], out: Bytes, top: int, left: int
 ) -> None:
-    """Tetrahedral interpolation: grays use only the table's gray nodes."""
-    far = NODES * NODES + NODES + 1
-    last = len(out) - 1
+    far, channels = NODES * NODES + NODES + 1, pixels.shape[2]
+    red, green, blue = steps[0], steps[1], steps[2]
     for y in range(len(pixels)):
         row = pixels[y]
-        # With one ink, all four are the same plane, and the first lane is written last.
-        first, second = out[0, top + y, left:], out[min(1, last), top + y, left:]
-        third, fourth = out[min(2, last), top + y, left:], out[last, top + y, left:]
         for x in range(len(row)):
-            r, dr = _cell(np.int64(row[x, 0]))
-            g, dg = _cell(np.int64(row[x, 1]))
-            b, db = _cell(np.int64(row[x, 2]))
-            # Each axis's stride rides below its fraction, so that sorting needs no branches.
-            along_r, along_g, along_b = dr << 16 | NODES * NODES, dg << 16 | NODES, db << 16 | 1
-            most, least = max(along_r, along_g, along_b), min(along_r, along_g, along_b)
-            high, low = most >> 16, least >> 16
-            middle = dr + dg + db - high - low
-            corner = (r * NODES + g) * NODES + b
-            lanes = (
-                table[np.uint64(corner)] * np.uint64(256 - high)
-                + table[np.uint64(corner + (most & 0xFFFF))] * np.uint64(high - middle)
-                + table[np.uint64(corner + far - (least & 0xFFFF))] * np.uint64(middle - low)
-                + table[np.uint64(corner + far)] * np.uint64(low)
-                + _HALVES
+            at = x * channels
+            r, g, b = red[row.flat[at]], green[row.flat[at + 1]], blue[row.flat[at + 2]]
+            most, least = max(r, g, b), min(r, g, b)
+            high, low, corner = most >> 48, least >> 48, r + g + b & _FIELD
+            middle = (r + g + b >> 48) - high - low
+            mixes[x] = (
+                table[uint64(corner)] * uint64(256 - high)
+                + table[uint64(corner + (most >> 24 & _FIELD))] * uint64(high - middle)
+                + table[uint64(corner + far - (least >> 24 & _FIELD))] * uint64(middle - low)
+                + table[uint64(corner + far)] * uint64(low)
             )
-            fourth[x], third[x] = lanes >> np.uint64(56), lanes >> np.uint64(40) & np.uint64(255)
-            second[x] = lanes >> np.uint64(24) & np.uint64(255)
-            first[x] = lanes >> np.uint64(8) & np.uint64(255)
+        for ink in range(len(out)):
+            plane = out[ink, top + y, left:]
+            for x in range(len(mixes)):
+                plane[x] = uint64(mixes[x] + _HALVES) >> uint64(16 * ink + 8) & uint64(255)
+
+
+def rgb_through_table(pixels: Bytes, table: NDArray[np.uint64], out: Bytes, top: int, left: int) -> None:
+    """Tetrahedral interpolation: grays use only the table's gray nodes."""
+    _interpolate(pixels, _LEVEL_STEPS, table, np.empty(pixels.shape[1], np.uint64), out, top, left)

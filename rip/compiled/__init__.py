@@ -31,6 +31,12 @@ F = TypeVar("F", bound=Callable[..., Any])
 # For each argument: (dtype, dimensions) of an array, or ("int", 0) or ("float", 0).
 Signature = tuple[tuple[str, int], ...]
 
+# Casts for kernels, which fix the width of their arithmetic. Type checkers see plain numbers.
+int32, int64, uint8, uint16, uint32, uint64 = cast(
+    "tuple[Callable[[Any], int], ...]", (np.int32, np.int64, np.uint8, np.uint16, np.uint32, np.uint64)
+)
+float32 = cast("Callable[[Any], float]", np.float32)
+
 log = logging.getLogger("rip")
 _compiling = threading.Lock()
 
@@ -69,7 +75,7 @@ def _type_of(value: object) -> tuple[str, int]:
     if isinstance(value, np.ndarray):
         if not value.flags.c_contiguous:
             raise TypeError("kernels take C-contiguous arrays")
-        return value.dtype.str, value.ndim
+        return value.dtype.char, value.ndim
     return "float" if isinstance(value, float | np.floating) else "int", 0
 
 
@@ -126,6 +132,12 @@ def _processor() -> object:
     return llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
 
 
+def _address(array: np.ndarray[Any, Any]) -> int:
+    if array.flags.writeable and array.size:  # five times quicker than the usual way below
+        return ctypes.addressof(ctypes.c_char.from_buffer(array.data))
+    return array.ctypes.data
+
+
 def _caller(address: int, signature: Signature) -> Callable[..., int]:
     """Call by numba's own convention, which `build.object_code` has checked."""
     types: list[Any] = [ctypes.c_void_p, ctypes.c_void_p]
@@ -141,7 +153,7 @@ def _caller(address: int, signature: Signature) -> Callable[..., int]:
         words: list[Any] = [ctypes.byref(result), ctypes.byref(exception)]
         for value in args:
             if isinstance(value, np.ndarray):
-                words += (0, 0, value.size, value.itemsize, value.ctypes.data)
+                words += (0, 0, value.size, value.itemsize, _address(value))
                 words += value.shape + value.strides
             else:
                 words.append(value)

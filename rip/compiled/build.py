@@ -77,8 +77,37 @@ def _add_scaled(typing: Any, out: Any, at: Any, a: Any, a_at: Any, factor: Any) 
     return numba.void(out, at, a, a_at, numba.float32), emit
 
 
+def _blend_pairs(
+    typing: Any, out: Any, at: Any, a: Any, a_at: Any, picks: Any, picks_at: Any, shares: Any, shares_at: Any
+) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        narrow, wide = (ir.VectorType(ir.IntType(bits), vector.BLEND_LANES) for bits in (8, 16))
+        target, *inputs = (
+            builder.bitcast(address, kind.as_pointer())
+            for address, kind in zip(_addresses(context, builder, signature, args), [narrow] * 3 + [wide], strict=True)
+        )
+        window, places, near_shares = (builder.load(address, align=1) for address in inputs)
+
+        def picked(indices: Any) -> Any:
+            """LLVM turns this pattern into one shuffle."""
+            found = narrow(None)
+            for lane in map(ir.IntType(32), range(vector.BLEND_LANES)):
+                byte = builder.extract_element(window, builder.extract_element(indices, lane))
+                found = builder.insert_element(found, byte, lane)
+            return builder.zext(found, wide)
+
+        near = builder.mul(picked(places), near_shares)
+        far = builder.mul(picked(builder.add(places, narrow(1))), builder.sub(wide(256), near_shares))
+        mixed = builder.lshr(builder.add(builder.add(near, far), wide(128)), wide(8))
+        builder.store(builder.trunc(mixed, narrow), target, align=1)
+        return context.get_dummy_value()
+
+    return numba.void(out, at, a, a_at, picks, picks_at, shares, shares_at), emit
+
+
 _VECTOR_FORMS: dict[Callable[..., Any], Any] = {
     vector.add_scaled: intrinsic(_add_scaled),
+    vector.blend_pairs: intrinsic(_blend_pairs),
     vector.pack_greater: intrinsic(_pack_greater),
     vector.unequal_lanes: intrinsic(_unequal_lanes),
     vector.trailing_zeros: intrinsic(_trailing_zeros),

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 LANES = 32
 FLOAT_LANES = 8
+BLEND_LANES = 16
 
 
 @inline
@@ -45,3 +46,13 @@ def add_scaled(
 ) -> None:
     for n in range(FLOAT_LANES):
         out[at + n] += a[a_at + n] * factor
+
+
+@inline
+def blend_pairs(
+    out: Bytes, at: int, a: Bytes, a_at: int, picks: Bytes, picks_at: int, shares: NDArray[np.uint16], shares_at: int
+) -> None:
+    """Mix each picked byte of `a`, by its share of 256, with the next. All lie within 16 bytes."""
+    for n in range(BLEND_LANES):
+        near, share = a_at + int(picks[picks_at + n]), int(shares[shares_at + n])
+        out[at + n] = int(a[near]) * share + int(a[near + 1]) * (256 - share) + 128 >> 8

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip.compiled import inline
+from rip.compiled import inline, int64, uint16, uint32
 from rip.values import INKS
 
 if TYPE_CHECKING:
@@ -26,10 +26,10 @@ def ink_seed(seed: int, ink: str) -> int:
 @inline
 def noise(x: int, y: int, seed: int) -> int:
     """From 0 to 65535, fixed by the place alone, so that bands and threads cannot change it."""
-    mixed = (x * 0x3C6EF35F + y * 0x2545F491 + seed * 0x1B873593) & 0xFFFFFFFF
-    mixed = (mixed ^ mixed >> 16) * 0x45D9F3B & 0xFFFFFFFF
-    mixed = (mixed ^ mixed >> 15) * 0x2C1B3C6D & 0xFFFFFFFF
-    return (mixed ^ mixed >> 16) & 0xFFFF
+    mixed = uint32(x * 0x3C6EF35F + y * 0x2545F491 + seed * 0x1B873593 & 0xFFFFFFFF)
+    mixed = uint32(int64(mixed ^ mixed >> 16) * 0x45D9F3B & 0xFFFFFFFF)
+    mixed = uint32(int64(mixed ^ mixed >> 15) * 0x2C1B3C6D & 0xFFFFFFFF)
+    return int64(uint16((mixed ^ mixed >> 16) & 0xFFFF))
 
 
 def pack(dots: Bytes, out: Bytes) -> None:
@@ -41,10 +41,11 @@ def screen_picture(
 ) -> Bytes:
     """A byte for each dot of a 2-D array of amounts: 1 for ink."""
     height, width = amounts.shape
-    amounts, screener = np.ascontiguousarray(amounts), screen.start(width)
-    packed = np.empty((height, (width + 7) // 8), np.uint8)
+    screener, dots = screen.start(width), np.empty((height, width), np.uint8)
     rows = -(-_BAND_ROWS // screen.block) * screen.block
     for top in range(0, height, rows):
-        screener(top, amounts[top : top + rows + screen.lookahead], packed[top : top + rows])
+        packed = np.empty((min(rows, height - top), (width + 7) // 8), np.uint8)
+        screener(top, np.ascontiguousarray(amounts[top : top + rows + screen.lookahead]), packed)
+        dots[top : top + rows] = np.unpackbits(packed, axis=1, count=width)
         progress(min(1.0, (top + rows) / height))
-    return np.unpackbits(packed, axis=1, count=width)
+    return dots

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rip import cache
-from rip.compiled import inline, kernel
+from rip.compiled import inline, int32, int64, kernel, uint8, uint64
 from rip.halftone import SOLID, Screen
 from rip.halftone.bits import ink_seed, noise, pack
 from rip.halftone.catalogue import KERNELS
@@ -27,22 +27,77 @@ if TYPE_CHECKING:
 HALF = SOLID // 2
 # Without any noise, inks of equal amount would land on the very same dots.
 COLOR_THRESHOLD_NOISE = 0.25
+# In `rules`: the last white and first solid amount, the two shares along the row, and noise.
+_WHITE, _SOLID, _NEXT, _AFTER, _SHAKE, _SWAY, _SEED = range(7)
+# Kinds of dot. White and solid are fixed: they swallow error, which bounds it and keeps them clean.
+# Beside white the threshold is random, or a thin tinted line would lose its error and never print.
+_PLAIN, _NOISY, _BESIDE_WHITE, _FIXED, _END = range(5)
 
 
 @inline
-def _pass_down(
-    errors: Ints, y: int, step: int, below: Ints, keeps: bool, left: Ints, rest: Ints
+def _classify(row: Bytes, before: Bytes, above: Bytes, rules: Ints, kinds: Bytes) -> int:
+    """Return the lowest kind in the row."""
+    white, darkest = uint8(rules[_WHITE]), uint8(rules[_SOLID] - 1)
+    usual, lowest = uint8(_NOISY if rules[_SHAKE] | rules[_SWAY] else _PLAIN), uint8(_FIXED)
+    for x in range(len(row)):
+        amount, neighbour = row[x], min(before[x], above[x])
+        kind = uint8(_BESIDE_WHITE) if neighbour <= white else usual
+        kind = uint8(_FIXED) if (amount <= white) | (amount > darkest) else kind
+        kinds[x], lowest = kind, min(lowest, kind)
+    return lowest
+
+
+@inline
+def _run_along(
+    row: Bytes, curve: Curve, y: int, step: int, after: int, rules: Ints, kinds: Bytes, errors: Ints, rest: Ints, out: Bytes
 ) -> None:
-    """Share a finished row's errors among the rows below. The last share is all that remains."""
+    """Replace the error that each dot received with the one that it makes. `kinds` has a border."""
+    share, carry, soon, later = int64(rules[_NEXT]), 0, 0, 0
+    x = 0 if step > 0 else len(row) - 1
+    while kinds[x + 1] != _END:
+        at, kind = uint64(x), kinds[x + 1]
+        if kind == _PLAIN:
+            # All time goes here, waiting on `carry`. So: a mask, as a branch would be mispredicted,
+            # and the product beside the comparison, not after it.
+            while kinds[uint64(x + 1)] == _PLAIN:
+                at = uint64(x)
+                value = int64(curve[row[at]]) + errors[at] + soon + carry
+                inked = HALF - value >> 63
+                carry = value * share - (inked & SOLID * share) >> BITS
+                out[at], errors[at] = inked & 1, value - (inked & SOLID)
+                if after:
+                    soon, later = later, (value - (inked & SOLID)) * after >> BITS
+                x += step
+            continue
+        if kind == _FIXED:
+            out[at], errors[at] = curve[row[at]] & 1, 0
+            carry = soon = later = 0
+        else:
+            chance = noise(x, y, int64(rules[_SEED]))
+            limit = HALF + (((chance & 255) * 2 - 255) * rules[_SHAKE] >> 8)
+            value = int64(curve[row[at]]) + errors[at] + soon + carry
+            inked = (chance if kind == _BESIDE_WHITE else limit) - value >> 63
+            error = value - (inked & SOLID)
+            carry = error * (share + (((chance >> 8) * 2 - 255) * rules[_SWAY] >> 8)) >> BITS
+            out[at], errors[at], rest[at] = inked & 1, error, (error * share >> BITS) - carry
+            soon, later = later, error * after >> BITS
+        x += step
+
+
+@inline
+def _pass_down(errors: Ints, y: int, step: int, rules: Ints, below: Ints, keeps: bool, rest: Ints) -> None:
+    """The last share is all that remains, so that the shares add up to the whole error."""
+    made, ahead, after = errors[y % len(errors), MAX_REACH:], rules[_NEXT], rules[_AFTER]
     for tap in range(len(below)):
         share = below[tap, 2]
         target = errors[(y + below[tap, 0]) % len(errors), MAX_REACH + step * below[tap, 1] :]
         if keeps and tap == len(below) - 1:
             for x in range(len(rest)):
-                target[x] += rest[x]
+                along = (int32(made[x] * ahead) >> BITS) + (int32(made[x] * after) >> BITS)
+                target[x] += made[x] - along + rest[x]
         else:
             for x in range(len(rest)):
-                part = np.int32(np.int32(left[x] * share) >> BITS)
+                part = int32(made[x] * share) >> BITS
                 target[x] += part
                 rest[x] -= part
 
@@ -52,60 +107,35 @@ def diffuse(
     amounts: Bytes,
     curve: Curve,
     top: int,
-    next_share: int,
-    after_share: int,
+    rules: Ints,
     below: Ints,
     keeps_error: bool,
     serpentine: bool,
-    threshold_noise: int,
-    weight_noise: int,
-    seed: int,
     errors: Ints,
-    above: Bytes,
-    left: Ints,
+    recent: Bytes,
+    kinds: Bytes,
     rest: Ints,
     dots: Bytes,
 ) -> None:
-    """`errors` is a ring of the rows that the kernel reaches, and `above` the last row's amounts.
-
-    White and solid dots swallow error, which bounds it and keeps them clean. Beside white the
-    threshold is random, or a thin tinted line would lose its error and never print.
-    """
-    width = amounts.shape[1]
+    """`errors` is a ring of the rows that the kernel reaches. `recent` holds the amounts of this
+    row and the last, with a border that is not white."""
     for line in range(len(dots)):
         y, row, out = top + line, amounts[line], dots[line]
-        step = -1 if serpentine and y & 1 else 1
-        received = errors[y % len(errors), MAX_REACH:]
-        carry = soon = later = 0  # shares on their way along the row
-        before = 1
-        place = 0 if step > 0 else width - 1
-        for _ in range(width):
-            x = np.uint64(place)
-            amount = np.int64(row[x])
-            value = np.int64(curve[row[x]])
-            if value == 0 or value == SOLID:
-                out[x] = value & 1
-                left[x] = rest[x] = carry = soon = later = 0
-            else:
-                limit, share = HALF, next_share
-                if before == 0 or above[x] == 0:
-                    limit = noise(place, y, seed)
-                elif threshold_noise | weight_noise:
-                    chance = noise(place, y, seed)
-                    limit += ((chance & 255) * 2 - 255) * threshold_noise >> 8
-                    share += ((chance >> 8) * 2 - 255) * weight_noise >> 8
-                value = value + received[x] + soon + carry
-                # Masks, not branches, and one multiplication beside the comparison, not after it.
-                inked = limit - value >> 63
-                carry = value * share - (inked & SOLID * share) >> BITS
-                error = value - (inked & SOLID)
-                out[x], left[x] = inked & 1, error
-                soon, later = later, error * after_share >> BITS
-                rest[x] = error - carry - later
-            before, place = amount, place + step
-        for x in range(width):
-            received[x], above[x] = 0, row[x]
-        _pass_down(errors, y, step, below, keeps_error, left, rest)
+        step, white = -1 if serpentine and y & 1 else 1, rules[_WHITE]
+        received, kept = errors[y % len(errors), MAX_REACH:], recent[y & 1, 1:]
+        for x in range(len(row)):
+            kept[x], rest[x] = row[x], 0
+        if _classify(row, recent[y & 1, 1 - step :], recent[~y & 1, 1:], rules, kinds[1:]) == _FIXED:
+            for x in range(len(row)):
+                out[x] = row[x] > white
+        else:
+            if rules[_AFTER]:
+                _run_along(row, curve, y, step, int64(rules[_AFTER]), rules, kinds, received, rest, out)
+            else:  # a constant, so that the compiler drops what the common kernels do not need
+                _run_along(row, curve, y, step, 0, rules, kinds, received, rest, out)
+            _pass_down(errors, y, step, rules, below, keeps_error, rest)
+        for x in range(len(row)):
+            received[x] = 0
 
 
 def start_diffusion(
@@ -120,26 +150,26 @@ def start_diffusion(
     sway = (
         min(weights.ahead[0], weights.below[-1][2]) if weights.below and weights.keeps_error else 0
     )
-    settings = (
-        weights.keeps_error,
-        options.serpentine,
-        round(shake * HALF),
-        round(options.weight_noise * sway),
-        ink_seed(options.seed, ink),
-    )
+    rules = [0] * 7
+    rules[_WHITE], rules[_SOLID] = np.count_nonzero(curve == 0) - 1, np.count_nonzero(curve < SOLID)
+    rules[_NEXT], rules[_AFTER] = weights.ahead
+    rules[_SHAKE], rules[_SWAY] = round(shake * HALF), round(options.weight_noise * sway)
+    rules[_SEED] = ink_seed(options.seed, ink) % 2**31
+    settings = (np.array(rules, np.int32), below, weights.keeps_error, options.serpentine)
 
     def start(width: int) -> Callable[[int, Bytes], Bytes]:
         errors = np.zeros((below[:, 0].max(initial=0) + 1, width + 2 * MAX_REACH), np.int32)
-        state = (errors, np.ones(width, np.uint8), *np.empty((2, width), np.int32))
+        recent, kinds = np.full((2, width + 2), 255, np.uint8), np.full(width + 2, _END, np.uint8)
+        rest = np.empty(width, np.int32)
 
         def run(top: int, amounts: Bytes) -> Bytes:
             dots = np.empty_like(amounts)
-            diffuse(amounts, curve, top, *weights.ahead, below, *settings, *state, dots)
+            diffuse(amounts, curve, top, *settings, errors, recent, kinds, rest, dots)
             return dots
 
         return run
 
-    return start, (weights, settings, cache.source_digest(__file__))
+    return start, (weights, rules, options.serpentine, cache.source_digest(__file__))
 
 
 def make_screen(options: HalftoneOptions, ink: str, dpi: Resolution, curve: Curve) -> Screen:

@@ -101,9 +101,9 @@ class PdfDocument:
                     raise self._damaged(index)
                 if self._form:
                     pdfium.FORM_OnAfterLoadPage(page, self._form)
-                depths = prepare_page(page, self._pure_inks)
+                bilevel = prepare_page(page, self._pure_inks)
                 # Scans and barcodes keep hard edges, unless that would coarsen a photograph.
-                flags = _FLAGS | pdfium.FPDF_RENDER_NO_SMOOTHIMAGE * (depths == {1})
+                flags = _FLAGS | pdfium.FPDF_RENDER_NO_SMOOTHIMAGE * bilevel
                 self._page = index, page, flags
             yield self._page[1:]
 

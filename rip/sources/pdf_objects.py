@@ -61,18 +61,26 @@ def _restorations(inks: tuple[Color, ...]) -> dict[Color, Color]:
     return dict(zip(shown, restored, strict=True))
 
 
-def prepare_page(page: Any, pure_inks: bool) -> set[int]:
-    """Restore black, and with `pure_inks` the colours too. Return the depths of the page's images."""
-    depths = set()
+def _is_bilevel(image: Any, page: Any) -> bool:
+    facts, width, height = pdfium.FPDF_IMAGEOBJ_METADATA(), ctypes.c_uint(), ctypes.c_uint()
+    pdfium.FPDFImageObj_GetImagePixelSize(image, width, height)
+    # Asking for the depth decodes the image, so a stream too long for 1 bit is not asked.
+    if pdfium.FPDFImageObj_GetImageDataRaw(image, None, 0) > 3 * (width.value // 8 + 1) * height.value + 64:
+        return False
+    pdfium.FPDFImageObj_GetImageMetadata(image, page, facts)
+    return bool(facts.bits_per_pixel == 1)
+
+
+def prepare_page(page: Any, pure_inks: bool) -> bool:
+    """Restore black, and with `pure_inks` the colours too. Return whether all images are 1-bit."""
+    bilevel = True
     for item in _objects(page):
         if pdfium.FPDFPageObj_GetType(item) == pdfium.FPDF_PAGEOBJ_IMAGE:
-            facts = pdfium.FPDF_IMAGEOBJ_METADATA()
-            pdfium.FPDFImageObj_GetImageMetadata(item, page, facts)
-            depths.add(facts.bits_per_pixel)
+            bilevel = bilevel and _is_bilevel(item, page)
         for read, write in _PAINTS:
             *color, alpha = _color(read, item)
             if min(color) != max(color):
                 table = _restorations(_BLACK + _COLORS * pure_inks)
                 if restored := table.get(tuple(color)):
                     write(item, *restored, alpha)
-    return depths
+    return bilevel

@@ -116,6 +116,6 @@ def from_array(source: Any) -> Image.Image:
         array = array >> 8
     elif array.dtype.kind in "bf":
         array = np.rint(array * 255.0)
-    if array.dtype.kind not in "iuf" or not 0 <= array.min() <= array.max() <= 255:
+    if array.dtype != np.uint8 and not (array.dtype.kind in "iuf" and 0 <= array.min() <= array.max() <= 255):
         raise UsageError("an array's values are out of range; give uint8, uint16, or floats 0 to 1")
     return Image.fromarray(array.astype(np.uint8, copy=False))
