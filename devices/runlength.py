@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rip.compiled import inline, kernel
-from rip.compiled.vector import LANES, trailing_zeros, unequal_lanes
+from rip.compiled.vector import LANES, count_ones, trailing_zeros, unequal_lanes
 
 if TYPE_CHECKING:
     from rip.pages import Bytes
@@ -47,6 +47,21 @@ def copy(source: Bytes, start: int, count: int, out: Bytes, size: int) -> int:
     for n in range(count):
         target[n] = part[n]
     return size + count
+
+
+@inline
+def least_size(a: Bytes, b: Bytes, shift: int, length: int) -> int:
+    """The places where a[n] and b[n + shift] differ, plus the stretches of them.
+
+    A coder spends a byte on each such place and one on each stretch, so this quick count tells
+    when trying it is pointless.
+    """
+    size = carried = 0
+    for at in range(0, length, LANES):
+        lanes = unequal_lanes(a, at, b, at + shift)
+        size += count_ones(lanes) + count_ones(lanes & ~(lanes << 1 | carried))
+        carried = lanes >> LANES - 1
+    return size
 
 
 @inline

@@ -73,7 +73,7 @@ def run_job(
     paths = [path for path in map(path_of, sources) if path]
     with contextlib.ExitStack() as cleanup:
         documents = _open_all(sources, job, cleanup)
-        from rip import pipeline  # and with it numpy, while the first picture decodes
+        from rip import pipeline  # and with it numpy, while the first page is read ahead
 
         if target is None and to is None:
             target = default_path(path_of(sources[0]), find_backend(job.device).suffix, paths)
@@ -98,6 +98,6 @@ def _open_all(
 ) -> list[Document]:
     documents = [open_document(source, job, cleanup) for source in sources]
     in_order = not (job.order.pages or job.order.reverse or job.order.page_set == "even")
-    if in_order and job.workers > 1 and hasattr(documents[0], "decode_ahead"):
-        documents[0].decode_ahead(gray=job.inks == "k")
+    if in_order and job.workers > 1 and hasattr(documents[0], "read_ahead"):
+        documents[0].read_ahead(job)
     return documents

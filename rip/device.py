@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import importlib
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, cast
 
 from rip.errors import RipError, UsageError, choose_from
 from rip.options import flag
@@ -71,19 +71,17 @@ def _outside_backends() -> EntryPoints:
 
 
 def find_backend(name: str) -> type[Device]:
-    backend: type[Device]
     if name in _BUILT_IN:
-        backend = getattr(importlib.import_module(f"rip.devices.{name}"), _BUILT_IN[name][0])
-        return backend
+        module = importlib.import_module(f"rip.devices.{name}")
+        return cast("type[Device]", getattr(module, _BUILT_IN[name][0]))
     outside = _outside_backends()
     if name not in outside.names:
         names = [*_BUILT_IN, *sorted(outside.names)]
         raise UsageError(f"there is no device {name!r}; {choose_from(name, names)}")
     try:
-        backend = outside[name].load()
+        return cast("type[Device]", outside[name].load())
     except (ImportError, AttributeError) as error:
         raise RipError(f"the {name} back end does not load ({error}); reinstall it") from None
-    return backend
 
 
 def generic_profile(device: str) -> str:

@@ -106,7 +106,12 @@ def _read_amounts(picture: Input, gray: bool) -> Bytes:
     """255 less the sRGB values, as (rows, columns, 1 or 3)."""
     from rip.color import to_srgb
 
-    if isinstance(picture, np.ndarray) and picture.dtype == np.uint8 and picture.ndim == 2 and picture.size:
+    if (
+        isinstance(picture, np.ndarray)
+        and picture.dtype == np.uint8
+        and picture.ndim == 2
+        and picture.size
+    ):
         return ~picture[..., None]
     with contextlib.ExitStack() as cleanup:
         page = open_document(picture, make_job({"device": "file"}), cleanup).page(0)

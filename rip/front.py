@@ -31,7 +31,7 @@ def _keep_freed_memory() -> None:
     """By default glibc hands each band's memory back, and the next band faults it in again."""
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         trim_threshold, mmap_threshold = -1, -3
-        mallopt(trim_threshold, 64 << 20)
+        mallopt(trim_threshold, 128 << 20)
         mallopt(mmap_threshold, 32 << 20)
 
 

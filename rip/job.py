@@ -1,4 +1,4 @@
-"""A job: the user's options, laid over the profile's and checked against what the printer can do."""
+"""A job: the user's options, laid over the profile's and checked against the printer."""
 
 import os
 from collections.abc import Mapping
@@ -26,7 +26,7 @@ DEFAULT_DPI = Resolution(600, 600)
 
 @dataclass(frozen=True)
 class Job:
-    """All that is settled before the first page. A back end may rely on `dpi`, `inks` and `title`."""
+    """What is settled before the first page. A back end may use `dpi`, `inks` and `title`."""
 
     profile: Profile
     device: str
@@ -120,9 +120,7 @@ def _supported_media(media: Media, profile: Profile, device: str) -> Media:
         return media if not exact and profile.takes_custom(*media[1:]) else same
     elif profile.takes_custom(media.width, media.height):
         return media
-    remedy = choose_from("", (media.name for media in profile.media))
-    if profile.custom_media:
-        remedy += ", or a size from {0.name} to {1.name}".format(*profile.custom_media)
+    remedy = choose_from(media.name, profile.media_choices)
     raise UsageError(f"profile {profile.name} has no --media {media.name}; {remedy}")
 
 

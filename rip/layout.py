@@ -18,7 +18,7 @@ Size = tuple[float, float]
 
 
 class Correction(NamedTuple):
-    """Undoes a printer's measured errors: a place p, in inches, is printed at p * scale + offset."""
+    """Undoes a printer's errors: a place p, in inches, is printed at p * scale + offset."""
 
     offset: Size = (0.0, 0.0)
     scale: Size = (1.0, 1.0)

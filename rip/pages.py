@@ -66,6 +66,7 @@ class Raster(Protocol):
     space: ColorSpace  # gray and rgb: 0 is black; cmyk: 0 is no ink
     icc: bytes | None  # the embedded profile; without one, gray and rgb are encoded sRGB
     edges: Edges
+    marked: Box  # all else is white
     concurrent: bool  # several threads may call `read` at once, in any order
 
     def read(self, box: Box) -> Bytes:

@@ -2,6 +2,7 @@
 
 import contextlib
 import fnmatch
+import importlib
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -63,6 +64,12 @@ class Profile:
     defaults: dict[str, Any] = setting({}, _options)
     quality: dict[str, dict[str, Any]] = setting({}, _qualities)
 
+    @property
+    def media_choices(self) -> list[str]:
+        least, most = self.custom_media or (None, None)
+        custom = [f"any size from {least.name} to {most.name}"] if least and most else []
+        return [media.name for media in self.media] + custom
+
     def takes_custom(self, width: float, height: float) -> bool:
         if not self.custom_media:
             return not self.media
@@ -75,9 +82,8 @@ class Profile:
 
 
 def _built_in() -> dict[str, Path]:
-    import rip.profiles
-
-    return {file.stem: file for file in Path(rip.profiles.__path__[0]).glob("*.toml")}
+    folder = Path(importlib.import_module("rip.profiles").__path__[0])
+    return {file.stem: file for file in folder.glob("*.toml")}
 
 
 def profile_files() -> dict[str, Path]:
@@ -97,13 +103,11 @@ def _find(name: str, files: dict[str, Path], folder: Path) -> Path:
 def _anchor_paths(table: dict[str, Any], folder: Path) -> None:
     """A file that a profile names is looked for beside the profile."""
     qualities = table.get("quality")
-    for options in (
-        table.get("defaults"),
-        *(qualities.values() if type(qualities) is dict else ()),
-    ):
-        for key, value in options.items() if type(options) is dict else ():
-            if key in FILE_OPTIONS and type(value) is str and os.path.isfile(folder / value):
-                options[key] = str(folder / value)
+    tables = [table.get("defaults"), *(qualities.values() if isinstance(qualities, dict) else ())]
+    for options in (found for found in tables if isinstance(found, dict)):
+        for key in options.keys() & FILE_OPTIONS:
+            if os.path.isfile(folder / str(options[key])):
+                options[key] = str(folder / str(options[key]))
 
 
 def _read_table(path: Path, ancestors: int = 0) -> dict[str, Any]:
@@ -138,7 +142,7 @@ def load_profile(name: str | os.PathLike[str]) -> Profile:
 
 
 def profile_for(device_id: Mapping[str, str]) -> str | None:
-    """The profile for an IEEE 1284 ID. A model's pattern beats a language's, and longer beats shorter."""
+    """The profile for an IEEE 1284 ID. A model's pattern beats a language's; then longest."""
     model = f"{device_id.get('MFG', '')} {device_id.get('MDL', '')}"
     facts = [
         model,

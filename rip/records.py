@@ -5,7 +5,7 @@ import os
 import re
 import tomllib
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 from rip.errors import RipError, choose_from
 from rip.textfile import read_text
@@ -21,12 +21,12 @@ class Setting(NamedTuple):
     metavar: str | None
 
 
-def setting(default: T, parse: Parser[T], help: str = "", metavar: str | None = None) -> T:
+def setting(default: Any, parse: Parser[T], help: str = "", metavar: str | None = None) -> T:
     """A field of a record. With the parser `values.boolean`, an option is a flag."""
     metadata = {"setting": Setting(parse, help, metavar)}
     if isinstance(default, dict):
-        return dataclasses.field(default_factory=default.copy, metadata=metadata)  # type: ignore[return-value]
-    return dataclasses.field(default=default, metadata=metadata)
+        return cast(T, dataclasses.field(default_factory=default.copy, metadata=metadata))
+    return cast(T, dataclasses.field(default=default, metadata=metadata))
 
 
 def settings_of(record: type) -> dict[str, Setting]:

@@ -7,13 +7,13 @@ import numpy as np
 
 from rip import color, halftone, tone
 from rip.job import Job
-from rip.pages import Band, Box, RasterRequest
+from rip.pages import Band, Box, RasterRequest, Sheet
 from rip.resample import Resampler
 from rip.sequence import Side
 from rip.tone.sharpen import sharpened
 from rip.workers import in_threads
 
-BAND_DOTS = 1 << 20  # for all inks together: large against Python's overhead, small for the cache
+BAND_DOTS = 2 << 20  # for all inks together: large against Python's overhead, small for the cache
 
 
 class Renderer:
@@ -30,48 +30,54 @@ class Renderer:
 
     def bands(self, side: Side, threads: int) -> Iterator[Band | str]:
         """The side's bands from the top, then any warning about it."""
-        job, (sheet, page, turned), content = self._job, side, side.sheet.content
-        raster, resampler, visible = None, None, Box(0, 0, 0, 0)
-        if page:
-            request = RasterRequest(turned, content.width, content.height, gray=job.inks == "k")
-            raster = sharpened(page.raster(request), job.tone.sharpen, content.width / sheet.dpi.x)
-            visible = content.within(sheet.printable)
-            if visible.width and visible.height:
-                resampler = Resampler(raster, color.separator(job, raster), content, visible)
+        job, (sheet, page, turned) = self._job, side
+        if not page:
+            yield from self._screen(sheet, None, threads)
+            return
+        content = sheet.content
+        raster = page.raster(RasterRequest(turned, content.width, content.height, job.inks == "k"))
+        raster = sharpened(raster, job.tone.sharpen, content.width / sheet.dpi.x)
+        at_size = (raster.width, raster.height) == (content.width, content.height)
+        marked = raster.marked.moved(content.left, content.top) if at_size else content
+        visible, resampler = marked.within(sheet.printable), None
+        if visible.width and visible.height:
+            resampler = Resampler(raster, color.separator(job, raster), content, visible)
+        yield from self._screen(sheet, resampler, threads)
+        printed = resampler.source_box if resampler else Box(0, 0, 0, 0)
+        if visible != marked and job.page.scale != "fill" and raster.has_marks_outside(printed):
+            yield f"{page.label} is clipped at the margins; --scale fit prints all of it"
 
+    def _screen(self, sheet: Sheet, source: Resampler | None, threads: int) -> Iterator[Band]:
         screeners = [screen.start(sheet.width) for screen in self._screens]
         block = math.lcm(*(screen.block for screen in self._screens))
         lookahead = max((screen.lookahead for screen in self._screens), default=0)
-        in_order = any(screen.in_order for screen in self._screens)
-        rows = block * math.ceil(BAND_DOTS / (sheet.width * len(job.inks) * block))
-        inks = range(len(job.inks))
+        inks = range(len(self._job.inks))
+        rows = block * math.ceil(BAND_DOTS / (sheet.width * len(inks) * block))
 
         def amounts_at(top: int) -> Band:
             height = min(rows + lookahead, sheet.height - top)
             amounts = np.zeros((len(inks), height, sheet.width), np.uint8)
-            if resampler:
-                resampler.fill(top, amounts)
+            if source:
+                source.fill(top, amounts)
             return Band(top, amounts)
 
-        def screened(band: Band, threads: int = 1) -> Band:
-            height = min(rows, sheet.height - band.top)
-            planes = np.empty((len(inks), height, (sheet.width + 7) // 8), np.uint8)
-            list(
-                in_threads(
-                    lambda n: screeners[n](band.top, band.planes[n], planes[n]), inks, threads
-                )
-            )
-            return Band(band.top, planes)
+        def blank_at(top: int) -> Band:
+            shape = (len(inks), min(rows, sheet.height - top), (sheet.width + 7) // 8)
+            return Band(top, np.zeros(shape, np.uint8))
+
+        def screened(band: Band, threads: int) -> Band:
+            top, planes = blank_at(band.top)
+            list(in_threads(lambda n: screeners[n](top, band.planes[n], planes[n]), inks, threads))
+            return Band(top, planes)
+
+        def screened_at(top: int) -> Band:
+            inked = source and top < source.visible.bottom and source.visible.top < top + rows
+            return screened(amounts_at(top), 1) if inked else blank_at(top)
 
         tops = range(0, sheet.height, rows)
-        readers = threads if raster and raster.concurrent else 1
+        readers = threads if source and source.concurrent else 1
         if not screeners:
-            yield from in_threads(amounts_at, tops, readers)
-        elif in_order:
-            yield from (screened(band, threads) for band in in_threads(amounts_at, tops, readers))
-        else:
-            yield from in_threads(lambda top: screened(amounts_at(top)), tops, readers)
-
-        if page and raster and visible != content and job.page.scale != "fill":
-            if raster.has_marks_outside(resampler.source_box if resampler else Box(0, 0, 0, 0)):
-                yield f"{page.label} is clipped at the margins; --scale fit prints all of it"
+            return in_threads(amounts_at, tops, readers)
+        if any(screen.in_order for screen in self._screens):  # then the inks share out the work
+            return (screened(band, threads) for band in in_threads(amounts_at, tops, readers))
+        return in_threads(screened_at, tops, readers)

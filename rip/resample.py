@@ -52,7 +52,9 @@ def make_filter(pixels: int, dots: int, first: int, stop: int, edges: Edges) -> 
 
 def _window_picks(across: Filter) -> Bytes:
     """For an enlargement: each dot's pixel, counted from that of its vector's first dot."""
-    starts = across.starts[: len(across.starts) // BLEND_LANES * BLEND_LANES].reshape(-1, BLEND_LANES)
+    starts = across.starts[: len(across.starts) // BLEND_LANES * BLEND_LANES].reshape(
+        -1, BLEND_LANES
+    )
     picks = (starts - starts[:, :1]).ravel()
     fits = len(across.weights) <= 2 and picks.max(initial=0) < BLEND_LANES - 1
     return (picks if fits else picks[:0]).astype(np.uint8)
@@ -60,7 +62,12 @@ def _window_picks(across: Filter) -> Bytes:
 
 @kernel
 def _scale_across(
-    source: Bytes, starts: NDArray[np.uint32], weights: NDArray[np.uint16], picks: Bytes, out: Bytes, top: int
+    source: Bytes,
+    starts: NDArray[np.uint32],
+    weights: NDArray[np.uint16],
+    picks: Bytes,
+    out: Bytes,
+    top: int,
 ) -> None:
     by_vectors = len(picks)
     while by_vectors and starts[by_vectors - BLEND_LANES] + BLEND_LANES > source.shape[2]:
@@ -105,7 +112,8 @@ class Resampler:
     """Gives the ink amounts of any rows of a sheet. Colour is separated before it is scaled."""
 
     def __init__(self, raster: Raster, separate: Separator, content: Box, visible: Box) -> None:
-        self._raster, self._separate, self._visible = raster, separate, visible
+        self._raster, self._separate, self.visible = raster, separate, visible
+        self.concurrent = raster.concurrent
         part = visible.moved(-content.left, -content.top)
         self._same_size = (raster.width, raster.height) == (content.width, content.height)
         across = make_filter(raster.width, content.width, part.left, part.right, raster.edges)
@@ -117,10 +125,10 @@ class Resampler:
 
     def fill(self, top: int, out: Bytes) -> None:
         """Write into `out`, which is (inks, rows, sheet width) from row `top`, and blank."""
-        box = self._visible.within(Box(0, top, out.shape[2], top + out.shape[1]))
+        box = self.visible.within(Box(0, top, out.shape[2], top + out.shape[1]))
         if not box.height:
             return
-        first, stop = box.top - self._visible.top, box.bottom - self._visible.top
+        first, stop = box.top - self.visible.top, box.bottom - self.visible.top
         source_top, source_bottom = self._down.span(first, stop)
         source = self.source_box._replace(top=source_top, bottom=source_bottom)
         if self._same_size:
@@ -142,7 +150,7 @@ class Resampler:
             out[...] = (out >= 128) * np.uint8(255)
 
     def _scaled_across(self, source: Box, inks: int) -> Bytes:
-        scaled = np.empty((inks, source.height, self._visible.width), np.uint8)
+        scaled = np.empty((inks, source.height, self.visible.width), np.uint8)
         rows = max(1, _STRIP_PIXELS // source.width)
         for top in range(source.top, source.bottom, rows):
             strip = source._replace(top=top, bottom=min(top + rows, source.bottom))

@@ -8,7 +8,7 @@ from rip import layout, tone
 from rip.device import Device
 from rip.errors import UsageError
 from rip.job import Job
-from rip.pages import Document, Sheet, SourcePage
+from rip.pages import Box, Document, Sheet, SourcePage
 from rip.values import Resolution
 
 # A printer that screens for itself needs a picture no finer than this.
@@ -30,7 +30,10 @@ def rereads_pages(job: Job) -> bool:
 
 def _all_pages(documents: Sequence[Document]) -> Iterator[SourcePage]:
     for document in documents:
-        yield from itertools.takewhile(bool, map(document.page, itertools.count()))  # type: ignore[misc]
+        index = 0
+        while page := document.page(index):
+            yield page
+            index += 1
 
 
 def _chosen_pages(job: Job, documents: Sequence[Document]) -> Iterator[Page]:
@@ -114,8 +117,8 @@ def _contone_dpi(job: Job, page: SourcePage, sheet: Sheet) -> Resolution:
 
 def _at_resolution(sheet: Sheet, dpi: Resolution) -> Sheet:
     step, area = sheet.dpi.x // dpi.x, sheet.printable
-    printable = area._make(
-        (-(-area.left // step), -(-area.top // step), *(n // step for n in area[2:]))
+    printable = Box(
+        -(-area.left // step), -(-area.top // step), area.right // step, area.bottom // step
     )
     return sheet._replace(
         dpi=dpi, width=sheet.width // step, height=sheet.height // step, printable=printable

@@ -25,7 +25,7 @@ MAX_FORM_INCHES = 22
 
 
 @dataclass(frozen=True)
-class Model:
+class EscpModel:
     """A profile's `[escp]` table. The keys are described in docs/profiles.md."""
 
     pins: int = setting(24, lambda value: int(values.choice("9", "24")(value)))
@@ -34,10 +34,10 @@ class Model:
 
 class EscpDevice(Device):
     suffix = ".prn"
-    Model = Model
+    Model = EscpModel
     options = ("feed", "direction")
 
-    def __init__(self, job: Job, model: Model, output: Output) -> None:
+    def __init__(self, job: Job, model: EscpModel, output: Output) -> None:
         self._job, self._write, self._feed = job, output.write, job.printer.feed
         self._head = RasterHead(job.dpi) if model.raster else BitImageHead(job.dpi, model.pins)
         self._units_per_row = self._head.feed_units // job.dpi.y
@@ -79,7 +79,7 @@ class EscpDevice(Device):
         """Each pass starts at the first row that still has ink, which takes the fewest passes."""
         head, waiting = self._head, self._waiting
         ready = max(0, waiting.shape[1] - rows_to_keep)
-        inked = waiting.any(axis=(0, 2))
+        inked = np.asarray(waiting.any(axis=(0, 2)))
         for row in range(ready):
             if inked[row]:
                 under_pins = np.s_[row : row + head.span : head.interleave]

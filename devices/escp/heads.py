@@ -16,7 +16,7 @@ from rip.errors import RipError
 from ..runlength import pack_rows
 
 if TYPE_CHECKING:
-    from numpy.typing import NDArray
+    from numpy.typing import ArrayLike
 
     from rip.pages import Bytes
     from rip.values import Resolution
@@ -31,7 +31,7 @@ _WORTH_A_JUMP = 12  # bytes of white; a jump and a new header take 9 to 12
 _MAX_COLUMNS = 8191
 
 
-def _stretches(inked: NDArray[np.bool_], step: int, gap: int) -> Iterator[tuple[int, int]]:
+def _stretches(inked: ArrayLike, step: int, gap: int) -> Iterator[tuple[int, int]]:
     """Runs of inked places, apart by more than `gap`, each starting at a multiple of `step`."""
     places = np.flatnonzero(inked)
     breaks = np.flatnonzero(places[1:] // step * step - places[:-1] - 1 > gap)

@@ -1,4 +1,4 @@
-"""PBM, with the resolution in a comment. Several planes follow one another, as Netpbm reads them."""
+"""PBM, with the resolution in a comment. In a stream, planes follow one another."""
 
 import shutil
 import tempfile

@@ -33,7 +33,7 @@ def _mode(value: object) -> int:
 
 
 @dataclass(frozen=True)
-class Model:
+class PclModel:
     """A profile's `[pcl]` table. The keys are described in docs/profiles.md."""
 
     compression: tuple[int, ...] = setting((0, 2, 3), values.list_of(_mode))
@@ -50,9 +50,9 @@ class Model:
 
 class PclDevice(Device):
     suffix = ".pcl"
-    Model = Model
+    Model = PclModel
 
-    def __init__(self, job: Job, model: Model, output: Output) -> None:
+    def __init__(self, job: Job, model: PclModel, output: Output) -> None:
         self._job, self._model, self._write = job, model, output.write
         self._dpi, self._units = job.dpi.x, max(job.dpi.x, 300)
         self._inks = model.planes if job.inks != "k" else "k"
@@ -97,7 +97,7 @@ class PclDevice(Device):
         return commands + (b"\x1b&u%dD" % self._units if self._units != 300 else b"")
 
     def write_band(self, band: Band) -> None:
-        """Rows start on one of the sheet's bytes, as they pack best so, until a dot lies left of it."""
+        """Rows pack best from one of the sheet's bytes, and start there until a dot lies left."""
         planes, left = self._in_printer_order(band.planes), self._sheet.printable.left
         split = planes.shape[1]
         if left % 8 and (not self._encoder or self._encoder.left != left):
@@ -119,7 +119,7 @@ class PclDevice(Device):
 
     def _in_printer_order(self, planes: Bytes) -> Bytes:
         if self._inks == "cmy":
-            return planes[:3] | planes[3]  # the printer uses black where all three meet
+            return np.bitwise_or(planes[:3], planes[3:])  # three inks together print black
         return planes[[3, 0, 1, 2]] if self._inks == "kcmy" else planes
 
     def _start_raster(self, left: int, top: int) -> None:

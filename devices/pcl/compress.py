@@ -6,19 +6,23 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip.compiled import inline, kernel
+from rip.compiled import inline, int64, kernel, uint16
+from rip.compiled.vector import LANES, unequal_lanes
 
-from ..runlength import PADDING, copy, next_triple, next_where, pack_runs
+from ..runlength import PADDING, copy, least_size, next_triple, next_where, pack_runs
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from rip.pages import Bytes
 
+    Counts = NDArray[np.int64]
+
 _MODE, _BLANK_ROWS = range(2)  # in the state that lasts from band to band
 _ESC, _STAR, _B, _P, _PLUS, _ZERO, _M, _V, _W, _Y, _SMALL_Y = b"\x1b*bp+0mVWYy"
 _SWITCH_BYTES = 2  # as in ESC*b3m12W
 _MAX_SKIP = 32767
+_HOPELESS = 1 << 30
 
 
 @inline
@@ -88,6 +92,63 @@ def _escape(group: int, out: Bytes, size: int) -> int:
     return size + 3
 
 
+@inline
+def _take_row(source: Bytes, shift: int, row: Bytes) -> int:
+    """Copy a row, moved left by some bits. Return its length without the blank end."""
+    length = len(row) - PADDING
+    row[length - 1] = source[length - 1] << shift & 255
+    following = source[1:]
+    for x in range(min(length, len(following))):
+        row[x] = uint16(uint16(source[x]) << 8 | following[x]) >> 8 - shift & 255
+    while length >= LANES and not unequal_lanes(row, length - LANES, row, len(row) - LANES):
+        length -= LANES
+    while length and not row[length - 1]:
+        length -= 1
+    return length
+
+
+@inline
+def _compress(
+    row: Bytes,
+    seed: Bytes,
+    seed_known: bool,
+    length: int,
+    modes: Bytes,
+    current: int,
+    floors: Counts,
+    trials: Bytes,
+) -> tuple[int, int]:
+    """The index of the cheapest mode, and the row's size in it. Mode 0 is the first of `modes`."""
+    width = len(row) - PADDING
+    best, best_size, best_cost = 0, length, length + _SWITCH_BYTES * (current != 0)
+    for n in range(1, len(modes)):
+        floors[n] = 0 if seed_known or modes[n] == 2 else _HOPELESS
+        if modes[n] != 9:  # whose runs can beat the count
+            floors[n] += least_size(
+                row,
+                row if modes[n] == 2 else seed,
+                int64(modes[n] == 2),
+                length if modes[n] == 2 else width,
+            )
+        floors[n] += _SWITCH_BYTES * (modes[n] != current)
+    for _ in range(1, len(modes)):
+        n = 1
+        for other in range(2, len(modes)):
+            n = other if floors[other] < floors[n] else n
+        if floors[n] >= best_cost:
+            break
+        if modes[n] == 2:
+            size = pack_runs(row, length, trials[n], best_cost)
+        elif modes[n] == 3:
+            size = _delta_row(row, seed, width, trials[n], best_cost)
+        else:
+            size = _replacement_delta_row(row, seed, width, trials[n], best_cost)
+        floors[n], cost = _HOPELESS, size + _SWITCH_BYTES * (modes[n] != current)
+        if cost < best_cost:
+            best, best_size, best_cost = n, size, cost
+    return best, best_size
+
+
 @kernel
 def _encode_rows(
     planes: Bytes,
@@ -97,26 +158,19 @@ def _encode_rows(
     modes: Bytes,
     cursor_step: int,
     skip_keeps_seed: bool,
-    state: NDArray[np.int64],
+    state: Counts,
     rows: Bytes,
     seeds: Bytes,
-    lengths: NDArray[np.int64],
+    lengths: Counts,
+    floors: Counts,
     trials: Bytes,
     out: Bytes,
 ) -> int:
-    width, shift, size = rows.shape[1] - PADDING, left & 7, 0
+    width, size = rows.shape[1] - PADDING, 0
     for y in range(first, stop):
         inked = 0
         for ink in range(len(planes)):
-            source, row = planes[ink, y, left >> 3 :], rows[ink]
-            paired = min(width, len(source) - 1)
-            row[width - 1], any_dot = source[width - 1] << shift & 255, np.uint8(0)
-            for x in range(paired):
-                row[x] = np.uint16(source[x] << 8 | source[x + 1]) >> np.uint16(8 - shift) & 255
-                any_dot |= row[x]
-            length = width if any_dot or row[width - 1] else 0
-            while length and not row[length - 1]:
-                length -= 1
+            length = _take_row(planes[ink, y, left >> 3 :], left & 7, rows[ink])
             lengths[ink] = length
             inked |= length
         if not inked:
@@ -136,28 +190,15 @@ def _encode_rows(
 
         for ink in range(len(planes)):
             row, seed, length = rows[ink], seeds[ink], lengths[ink]
-            best, best_size, best_cost = 0, 0, 4 * width + 99
-            for n in range(len(modes)):
-                mode = np.int64(modes[n])
-                switch = 0 if mode == state[_MODE] else _SWITCH_BYTES
-                if mode == 0:
-                    found = length
-                elif mode == 2:
-                    found = pack_runs(row, length, trials[n], best_cost)
-                elif not seed_known:
-                    continue
-                elif mode == 3:
-                    found = _delta_row(row, seed, width, trials[n], best_cost)
-                else:
-                    found = _replacement_delta_row(row, seed, width, trials[n], best_cost)
-                if found + switch < best_cost:
-                    best, best_size, best_cost = n, found, found + switch
+            best, best_size = _compress(
+                row, seed, seed_known, length, modes, state[_MODE], floors, trials
+            )
             size = _escape(_B, out, size)
             if skipped and ink == 0:
                 size = _parameter(skipped, _SMALL_Y, out, size)
             if modes[best] != state[_MODE]:
                 state[_MODE] = modes[best]
-                size = _parameter(np.int64(modes[best]), _M, out, size)
+                size = _parameter(int64(modes[best]), _M, out, size)
             size = _parameter(best_size, _W if ink == len(planes) - 1 else _V, out, size)
             size = copy(trials[best] if modes[best] else row, 0, best_size, out, size)
             copy(row, 0, width, seed, 0)
@@ -171,13 +212,18 @@ class RowEncoder:
         self, inks: int, left: int, width: int, modes: tuple[int, ...], skip_rows: str, step: int
     ) -> None:
         self.left = left
-        # Every printer has mode 0. The likely winners go first, so that the rest can give up early.
-        self._modes = np.array(sorted({0, *modes}, reverse=True), np.uint8)
+        self._modes = np.array(sorted({0, *modes}), np.uint8)  # every printer has mode 0
         self._skipping = (step if skip_rows == "cursor" else 0, skip_rows == "offset-keeps-seed")
         self._state = np.array([0 if len(self._modes) == 1 else -1, 0], np.int64)
         rows = np.zeros((inks, (width + 7) // 8 + PADDING), np.uint8)
         trials = np.empty((len(self._modes), 3 * rows.shape[1]), np.uint8)
-        self._scratch = (rows, rows.copy(), np.zeros(inks, np.int64), trials)
+        self._scratch: tuple[Bytes, Bytes, Counts, Counts, Bytes] = (
+            rows,
+            rows.copy(),
+            np.zeros(inks, np.int64),
+            np.zeros(len(trials), np.int64),
+            trials,
+        )
 
     def skip(self, rows: int) -> None:
         self._state[_BLANK_ROWS] += rows

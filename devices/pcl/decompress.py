@@ -1,4 +1,4 @@
-"""Decodes one PCL transfer. Damaged data gives a wrong row, as on a printer, but never a long one."""
+"""Decodes one PCL transfer. Damaged data gives a wrong row, but never a long one."""
 
 from ..runlength import unpack_runs
 

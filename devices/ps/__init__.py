@@ -47,7 +47,7 @@ _PROLOG = """\
 
 
 @dataclass(frozen=True)
-class Model:
+class PostScriptModel:
     """A profile's `[ps]` table. The keys are described in docs/profiles.md."""
 
     max_level: int = setting(3, values.integer(2, 3))
@@ -56,10 +56,10 @@ class Model:
 
 class PostScriptDevice(Device):
     suffix = ".ps"
-    Model = Model
+    Model = PostScriptModel
     options = ("screening", "ps_level", "accurate_screens")
 
-    def __init__(self, job: Job, model: Model, output: Output) -> None:
+    def __init__(self, job: Job, model: PostScriptModel, output: Output) -> None:
         self._job, self._output, self._level = job, output, job.printer.ps_level
         if self._level > model.max_level:
             raise UsageError(f"profile {job.profile.name} is for Level 2; leave out --ps-level")

@@ -37,7 +37,7 @@ def encode(rows: Bytes, level: int) -> tuple[str, bytes]:
 
 
 def ascii85(data: bytes) -> bytes:
-    """Each line starts with a space, so that none looks like a comment. `base64`'s is 20 times slower."""
+    """`base64`'s is a Python loop. Each line starts with a space, so none looks like a comment."""
     spare = -len(data) % 4
     words = np.frombuffer(data + bytes(spare), ">u4").astype(np.uint32)
     digits = np.empty((len(words), 5), np.uint8)

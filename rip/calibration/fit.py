@@ -31,16 +31,19 @@ def fit(ink: str, screen: str, readings: Readings) -> Measurement:
     steps = np.unique(percent)
     if steps[0] != 0 or steps[-1] != 100:
         raise RipError(
-            f"the {name} readings run from {steps[0]:g} to {steps[-1]:g} %; add paper (0) and solid (100)"
+            f"the {name} readings run from {steps[0]:g} to {steps[-1]:g} %; "
+            "add paper (0) and solid (100)"
         )
     if len(steps) < MIN_STEPS or np.diff(steps).max() > MAX_GAP:
         raise RipError(
-            f"there are too few {name} readings; give {MIN_STEPS} or more, at most {MAX_GAP} % apart"
+            f"there are too few {name} readings; "
+            f"give {MIN_STEPS} or more, at most {MAX_GAP} % apart"
         )
     span = found[percent == 0].mean() - found[percent == 100].mean()
     if span < MIN_RANGE[ink]:
         raise RipError(
-            f"solid {name} reads {span:.0f} L* darker than paper, which is too little; check the ink, "
+            f"solid {name} reads {span:.0f} L* darker than paper, which is too little; "
+            "check the ink, "
             "the order of the readings and what they measure"
         )
     # What was printed is the nearest of 256 amounts.

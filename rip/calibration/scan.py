@@ -116,7 +116,8 @@ def _locate(gray: Floats, path: str) -> Floats:
             if key < paper - _MIN_CONTRAST:
                 return to_scan
     raise RipError(
-        f"the wedge's four marks are not in {path}; scan the whole page from `rip calibrate`, laid straight"
+        f"the wedge's four marks are not in {path}; "
+        "scan the whole page from `rip calibrate`, laid straight"
     )
 
 

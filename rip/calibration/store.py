@@ -106,7 +106,8 @@ class Calibration:
 def load_calibration(path: Path) -> Calibration:
     if not path.exists():
         raise RipError(
-            f"there is no calibration {path}; give --tone auto, linear, or a file from `rip calibrate`"
+            f"there is no calibration {path}; "
+            "give --tone auto, linear, or a file from `rip calibrate`"
         )
     table = read_versioned_toml(path, "calibration", FORMAT)
     del table["format"]

@@ -61,7 +61,8 @@ def read_readings(path: str, measure: str | None, solid_density: float) -> dict[
 def _check_range(numbers: Floats, low: float, high: float, lines: Floats, what: str) -> None:
     for n in np.flatnonzero((numbers < low) | (numbers > high)):
         raise ValueError(
-            f"line {lines[n]:.0f} has {numbers[n]:g}, which is not {what}; correct it, or set --measure"
+            f"line {lines[n]:.0f} has {numbers[n]:g}, which is not {what}; "
+            "correct it, or set --measure"
         )
 
 

@@ -110,6 +110,7 @@ class Chart:
 
     def raster(self, request: RasterRequest) -> Chart:
         self.width, self.height = request.width, request.height
+        self.marked = Box(0, 0, self.width, self.height)
         pages = (layer.page(0) for layer in self._layers)
         self._rasters = [page.raster(request._replace(gray=True)) for page in pages if page]
         return self

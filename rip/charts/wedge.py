@@ -46,7 +46,8 @@ def wedge_chart(job: Job, description: str) -> Chart:
         for n, line in enumerate((
             "Scan the whole page, with automatic corrections off: rip calibrate --scan FILE",
             f"Paper's edges to the rulers' corner ({RULER_ORIGIN:g} mm if true): --left and --top",
-            f"The rulers' lengths ({RULER_ACROSS:g} and {RULER_DOWN:g} mm if true): --across and --down",
+            f"The rulers' lengths ({RULER_ACROSS:g} and {RULER_DOWN:g} mm if true): --across and "
+            "--down",
         )):  # fmt: skip
             pen.text(56, 247 + 4.5 * n, line)
 

@@ -55,7 +55,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o",
         "--output",
         metavar="FILE",
-        help="the wedge's job; with measurements, a calibration to use with --tone instead of the profile's own",
+        help="the wedge's job; "
+        "with measurements, a calibration to use with --tone instead of the profile's own",
     )
     arguments.add_printer_uri(parser)
     arguments.add_profile(parser)
@@ -108,7 +109,7 @@ def _readings(args: argparse.Namespace, job: Job) -> dict[str, fit.Readings]:
 
 
 def _with_rulers(calibration: Calibration, measured: dict[str, float]) -> Calibration:
-    """A printer puts p at shift + stretch * p. The correction is the inverse; what is not measured stays."""
+    """The inverse of the printer's shift and stretch. What is not measured stays as it was."""
     for name, length in measured.items():
         if abs(length - _RULERS[name][0]) > _MAX_RULER_ERROR:
             raise UsageError(

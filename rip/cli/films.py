@@ -1,5 +1,5 @@
-"""Make a screened separation for each ink at true size, with marks and a label: a PDF, or TIFFs with
--o NAME-{ink}.tif. With a printer's --profile or --device, each is one black page for it."""
+"""Make a screened separation for each ink at true size, with marks and a label: a PDF, or TIFFs
+with -o NAME-{ink}.tif. With a printer's --profile or --device, each is one black page."""
 
 import argparse
 import functools

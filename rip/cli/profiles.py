@@ -37,9 +37,6 @@ def _quality(name: str, quality: str) -> str:
 def _show(name: str) -> None:
     profile = load_profile(name)
     read_model(profile)
-    sizes = [media.name for media in profile.media]
-    if profile.custom_media:
-        sizes.append("or any from {0.name} to {1.name}".format(*profile.custom_media))
     dot = "not stated, so tone is linear"
     if profile.dot:
         diameter = profile.dot.diameter
@@ -51,7 +48,7 @@ def _show(name: str) -> None:
         "device": profile.device,
         "resolutions": ", ".join(map(str, profile.resolutions)) or "any",
         "colours": ", ".join(profile.colors),
-        "media": ", ".join(sizes) or "any",
+        "media": ", ".join(profile.media_choices) or "any",
         "margins": ", ".join(
             f"{k} {v * 25.4:.1f} mm" for k, v in profile.margins._asdict().items()
         ),

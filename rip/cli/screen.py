@@ -34,7 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _report(job: Job) -> str:
     lpi, tiles = geometry.ruling(job.halftone, job.dpi), geometry.tiles(job.halftone, job.dpi)
     lines = [
-        f"{job.halftone.spot} dot at {job.dpi} dpi, {lpi:g} lpi: {min(job.dpi) / lpi:.2f} dots to a period",
+        f"{job.halftone.spot} dot at {job.dpi} dpi, {lpi:g} lpi: {min(job.dpi) / lpi:.2f} dots to "
+        "a period",
         "ink  asked    angle      lpi  tile (dots)  periods",
     ]
     for ink, tile in tiles.items():
@@ -42,7 +43,8 @@ def _report(job: Job) -> str:
         angle = asked + (tile.angle(job.dpi) - asked + 180) % 360 - 180
         size = f"{tile.width} x {tile.height}"
         lines.append(
-            f"{ink.upper():3} {asked:6g} {angle:8.3f} {tile.lpi(job.dpi):8.2f}  {size:12} {tile.across}, {tile.up}"
+            f"{ink.upper():3} {asked:6g} {angle:8.3f} {tile.lpi(job.dpi):8.2f}  {size:12} "
+            f"{tile.across}, {tile.up}"
         )
     return "\n".join(lines)
 

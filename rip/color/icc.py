@@ -8,6 +8,7 @@ import logging
 from typing import TYPE_CHECKING
 
 import numpy as np
+import PIL
 from PIL import Image, ImageCms
 
 from rip import cache
@@ -27,7 +28,7 @@ log = logging.getLogger("rip")
 
 
 def code_version() -> object:
-    return cache.source_digest(__file__), ImageCms.core.littlecms_version
+    return cache.source_digest(__file__), PIL.__version__
 
 
 def _open(profile: bytes | None) -> tuple[ImageCms.ImageCmsProfile, str]:

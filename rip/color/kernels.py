@@ -72,7 +72,7 @@ def _level_steps() -> NDArray[np.int64]:
     levels, strides = np.arange(256), np.array([[NODES * NODES], [NODES], [1]])
     nodes = np.minimum(levels // STEP, NODES - 2)
     fractions = ((levels - nodes * STEP) * 256 + STEP // 2) // STEP
-    return fractions << 48 | strides << 24 | nodes * strides
+    return np.asarray(fractions << 48 | strides << 24 | nodes * strides, np.int64)
 
 
 _LEVEL_STEPS = _level_steps()
@@ -80,7 +80,13 @@ _LEVEL_STEPS = _level_steps()
 
 @kernel
 def _interpolate(
-    pixels: Bytes, steps: NDArray[np.int64], table: NDArray[np.uint64], mixes: NDArray[np.uint64], out: Bytes, top: int, left: int
+    pixels: Bytes,
+    steps: NDArray[np.int64],
+    table: NDArray[np.uint64],
+    mixes: NDArray[np.uint64],
+    out: Bytes,
+    top: int,
+    left: int,
 ) -> None:
     far, channels = NODES * NODES + NODES + 1, pixels.shape[2]
     red, green, blue = steps[0], steps[1], steps[2]
@@ -104,6 +110,8 @@ def _interpolate(
                 plane[x] = uint64(mixes[x] + _HALVES) >> uint64(16 * ink + 8) & uint64(255)
 
 
-def rgb_through_table(pixels: Bytes, table: NDArray[np.uint64], out: Bytes, top: int, left: int) -> None:
+def rgb_through_table(
+    pixels: Bytes, table: NDArray[np.uint64], out: Bytes, top: int, left: int
+) -> None:
     """Tetrahedral interpolation: grays use only the table's gray nodes."""
     _interpolate(pixels, _LEVEL_STEPS, table, np.empty(pixels.shape[1], np.uint64), out, top, left)

@@ -33,7 +33,8 @@ Signature = tuple[tuple[str, int], ...]
 
 # Casts for kernels, which fix the width of their arithmetic. Type checkers see plain numbers.
 int32, int64, uint8, uint16, uint32, uint64 = cast(
-    "tuple[Callable[[Any], int], ...]", (np.int32, np.int64, np.uint8, np.uint16, np.uint32, np.uint64)
+    "tuple[Callable[[Any], int], ...]",
+    (np.int32, np.int64, np.uint8, np.uint16, np.uint32, np.uint64),
 )
 float32 = cast("Callable[[Any], float]", np.float32)
 

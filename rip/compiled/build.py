@@ -60,6 +60,10 @@ def _trailing_zeros(typing: Any, mask: Any) -> Any:
     return numba.int64(numba.int64), emit
 
 
+def _count_ones(typing: Any, mask: Any) -> Any:
+    return numba.int64(numba.int64), lambda context, builder, _, args: builder.ctpop(args[0])
+
+
 def _add_scaled(typing: Any, out: Any, at: Any, a: Any, a_at: Any, factor: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         floats = ir.VectorType(ir.FloatType(), vector.FLOAT_LANES)
@@ -78,13 +82,23 @@ def _add_scaled(typing: Any, out: Any, at: Any, a: Any, a_at: Any, factor: Any) 
 
 
 def _blend_pairs(
-    typing: Any, out: Any, at: Any, a: Any, a_at: Any, picks: Any, picks_at: Any, shares: Any, shares_at: Any
+    typing: Any,
+    out: Any,
+    at: Any,
+    a: Any,
+    a_at: Any,
+    picks: Any,
+    picks_at: Any,
+    shares: Any,
+    shares_at: Any,
 ) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         narrow, wide = (ir.VectorType(ir.IntType(bits), vector.BLEND_LANES) for bits in (8, 16))
         target, *inputs = (
             builder.bitcast(address, kind.as_pointer())
-            for address, kind in zip(_addresses(context, builder, signature, args), [narrow] * 3 + [wide], strict=True)
+            for address, kind in zip(
+                _addresses(context, builder, signature, args), [narrow] * 3 + [wide], strict=True
+            )
         )
         window, places, near_shares = (builder.load(address, align=1) for address in inputs)
 
@@ -97,7 +111,9 @@ def _blend_pairs(
             return builder.zext(found, wide)
 
         near = builder.mul(picked(places), near_shares)
-        far = builder.mul(picked(builder.add(places, narrow(1))), builder.sub(wide(256), near_shares))
+        far = builder.mul(
+            picked(builder.add(places, narrow(1))), builder.sub(wide(256), near_shares)
+        )
         mixed = builder.lshr(builder.add(builder.add(near, far), wide(128)), wide(8))
         builder.store(builder.trunc(mixed, narrow), target, align=1)
         return context.get_dummy_value()
@@ -108,6 +124,7 @@ def _blend_pairs(
 _VECTOR_FORMS: dict[Callable[..., Any], Any] = {
     vector.add_scaled: intrinsic(_add_scaled),
     vector.blend_pairs: intrinsic(_blend_pairs),
+    vector.count_ones: intrinsic(_count_ones),
     vector.pack_greater: intrinsic(_pack_greater),
     vector.unequal_lanes: intrinsic(_unequal_lanes),
     vector.trailing_zeros: intrinsic(_trailing_zeros),

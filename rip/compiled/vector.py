@@ -41,6 +41,11 @@ def trailing_zeros(mask: int) -> int:
 
 
 @inline
+def count_ones(mask: int) -> int:
+    return mask.bit_count()
+
+
+@inline
 def add_scaled(
     out: NDArray[np.float32], at: int, a: NDArray[np.float32], a_at: int, factor: float
 ) -> None:
@@ -50,7 +55,14 @@ def add_scaled(
 
 @inline
 def blend_pairs(
-    out: Bytes, at: int, a: Bytes, a_at: int, picks: Bytes, picks_at: int, shares: NDArray[np.uint16], shares_at: int
+    out: Bytes,
+    at: int,
+    a: Bytes,
+    a_at: int,
+    picks: Bytes,
+    picks_at: int,
+    shares: NDArray[np.uint16],
+    shares_at: int,
 ) -> None:
     """Mix each picked byte of `a`, by its share of 256, with the next. All lie within 16 bytes."""
     for n in range(BLEND_LANES):

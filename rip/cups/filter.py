@@ -1,4 +1,4 @@
-"""`rip-cups-filter JOB USER TITLE COPIES OPTIONS [FILE]`: printer data out, status lines on stderr."""
+"""`rip-cups-filter JOB USER TITLE COPIES OPTIONS [FILE]`, as CUPS runs it."""
 
 import contextlib
 import io
@@ -33,7 +33,7 @@ class _Cancelled(BaseException):
 
 
 class _Session(io.RawIOBase):
-    """Standard input, and SIGTERM: a cancel takes effect between bands, or while input is awaited."""
+    """Standard input and SIGTERM: a cancel acts between bands, or while input is awaited."""
 
     def __init__(self) -> None:
         self.head, self.cancelled, self._waiting = b"", False, False

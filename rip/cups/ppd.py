@@ -82,9 +82,12 @@ def _paper(job: Job) -> Iterator[str]:
         yield f'*MaxMediaWidth: "{most.width * 72:.5g}"'
         yield f'*MaxMediaHeight: "{most.height * 72:.5g}"'
         yield "*HWMargins: " + " ".join(f"{edge * 72:.4g}" for edge in edges)
-        yield '*CustomPageSize True: "pop pop pop <</PageSize[5 -2 roll]/ImagingBBox null>>setpagedevice"'
-        yield f"*ParamCustomPageSize Width: 1 points {least.width * 72:.5g} {most.width * 72:.5g}"
-        yield f"*ParamCustomPageSize Height: 2 points {least.height * 72:.5g} {most.height * 72:.5g}"
+        code = "pop pop pop <</PageSize[5 -2 roll]/ImagingBBox null>>setpagedevice"
+        yield f'*CustomPageSize True: "{code}"'
+        for n, side, low, high in zip(
+            (1, 2), ("Width", "Height"), least[1:], most[1:], strict=True
+        ):
+            yield f"*ParamCustomPageSize {side}: {n} points {low * 72:.5g} {high * 72:.5g}"
         yield "*ParamCustomPageSize WidthOffset: 3 points 0 0"
         yield "*ParamCustomPageSize HeightOffset: 4 points 0 0"
         yield "*ParamCustomPageSize Orientation: 5 int 0 0"

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rip import cache
-from rip.compiled import inline, kernel
+from rip.compiled import float32, inline, int64, kernel
 from rip.compiled.vector import FLOAT_LANES, add_scaled
 from rip.halftone import SOLID, Screen
 from rip.halftone.bits import pack
@@ -62,13 +62,13 @@ def search(coverage: Curve, eye: Floats, seen: Floats, dots: Bytes) -> int:
     changes, centre = 0, eye[REACH, REACH]
     for y in range(len(coverage)):
         for x in range(coverage.shape[1]):
-            dot = np.int64(dots[y + 1, x + 1])
+            dot = int64(dots[y + 1, x + 1])
             if dot >= _FIXED:
                 continue
-            sign, here = np.float32(1 - 2 * dot), seen[y + REACH, x + REACH]
-            best, partner = np.float32(-1e-3) * centre, -1
+            sign, here = float32(1 - 2 * dot), seen[y + REACH, x + REACH]
+            best, partner = float32(-1e-3) * centre, -1
             if _SPARSE < coverage[y, x] < SOLID - _SPARSE and centre / 2 + sign * here < best:
-                best, partner = np.float32(centre / 2 + sign * here), 4
+                best, partner = float32(centre / 2 + sign * here), 4
             for n in range(9):
                 j, i = REACH + n // 3 - 1, REACH + n % 3 - 1
                 cost = centre - eye[j, i] + sign * (here - seen[y + j, x + i])
@@ -111,7 +111,7 @@ def make_screen(options: HalftoneOptions, ink: str, dpi: Resolution, curve: Curv
                     if search(coverage, eye, seen, dots) <= width // 50:
                         break
                 settled = out[row : row + BLOCK]
-                pack(dots[1 : 1 + len(settled), 1:-1] & 1, settled)
+                pack(dots[1 : 1 + len(settled), 1:-1] & np.uint8(1), settled)
                 seen[:-BLOCK], seen[-BLOCK:] = seen[BLOCK:], 0
                 dots[1:-BLOCK], dots[-BLOCK:] = dots[1 + BLOCK :], _FIXED
 

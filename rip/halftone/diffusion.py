@@ -49,7 +49,16 @@ def _classify(row: Bytes, before: Bytes, above: Bytes, rules: Ints, kinds: Bytes
 
 @inline
 def _run_along(
-    row: Bytes, curve: Curve, y: int, step: int, after: int, rules: Ints, kinds: Bytes, errors: Ints, rest: Ints, out: Bytes
+    row: Bytes,
+    curve: Curve,
+    y: int,
+    step: int,
+    after: int,
+    rules: Ints,
+    kinds: Bytes,
+    errors: Ints,
+    rest: Ints,
+    out: Bytes,
 ) -> None:
     """Replace the error that each dot received with the one that it makes. `kinds` has a border."""
     share, carry, soon, later = int64(rules[_NEXT]), 0, 0, 0
@@ -85,7 +94,9 @@ def _run_along(
 
 
 @inline
-def _pass_down(errors: Ints, y: int, step: int, rules: Ints, below: Ints, keeps: bool, rest: Ints) -> None:
+def _pass_down(
+    errors: Ints, y: int, step: int, rules: Ints, below: Ints, keeps: bool, rest: Ints
+) -> None:
     """The last share is all that remains, so that the shares add up to the whole error."""
     made, ahead, after = errors[y % len(errors), MAX_REACH:], rules[_NEXT], rules[_AFTER]
     for tap in range(len(below)):
@@ -125,12 +136,17 @@ def diffuse(
         received, kept = errors[y % len(errors), MAX_REACH:], recent[y & 1, 1:]
         for x in range(len(row)):
             kept[x], rest[x] = row[x], 0
-        if _classify(row, recent[y & 1, 1 - step :], recent[~y & 1, 1:], rules, kinds[1:]) == _FIXED:
+        if (
+            _classify(row, recent[y & 1, 1 - step :], recent[~y & 1, 1:], rules, kinds[1:])
+            == _FIXED
+        ):
             for x in range(len(row)):
                 out[x] = row[x] > white
         else:
             if rules[_AFTER]:
-                _run_along(row, curve, y, step, int64(rules[_AFTER]), rules, kinds, received, rest, out)
+                _run_along(
+                    row, curve, y, step, int64(rules[_AFTER]), rules, kinds, received, rest, out
+                )
             else:  # a constant, so that the compiler drops what the common kernels do not need
                 _run_along(row, curve, y, step, 0, rules, kinds, received, rest, out)
             _pass_down(errors, y, step, rules, below, keeps_error, rest)
@@ -151,7 +167,7 @@ def start_diffusion(
         min(weights.ahead[0], weights.below[-1][2]) if weights.below and weights.keeps_error else 0
     )
     rules = [0] * 7
-    rules[_WHITE], rules[_SOLID] = np.count_nonzero(curve == 0) - 1, np.count_nonzero(curve < SOLID)
+    rules[_WHITE], rules[_SOLID] = int((curve == 0).sum()) - 1, int((curve < SOLID).sum())
     rules[_NEXT], rules[_AFTER] = weights.ahead
     rules[_SHAKE], rules[_SWAY] = round(shake * HALF), round(options.weight_noise * sway)
     rules[_SEED] = ink_seed(options.seed, ink) % 2**31

@@ -1,4 +1,4 @@
-"""Knuth's dot diffusion: dots are settled class by class, passing error to later classes beside them.
+"""Knuth's dot diffusion: dots are settled class by class, passing error to later ones.
 
 Knuth drops the error of a baron, a dot with no later neighbour. Here it goes on to the next baron
 in the row, so that tints keep their tone.
@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rip import cache
-from rip.compiled import kernel
+from rip.compiled import int64, kernel
 from rip.halftone import SOLID, Screen
 from rip.halftone.bits import pack
 from rip.halftone.catalogue import KNUTH_CLASSES
@@ -53,7 +53,7 @@ def settle(
         for y in range(entry[0], len(dots), SIDE):
             handed_on = 0
             for x in range(entry[1], dots.shape[1], SIDE):
-                coverage = np.int64(curve[amounts[y, x]])
+                coverage = int64(curve[amounts[y, x]])
                 if coverage == 0 or coverage == SOLID:
                     dots[y, x], handed_on = coverage & 1, 0
                     continue

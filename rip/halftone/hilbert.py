@@ -15,7 +15,6 @@ from rip.halftone import SOLID, Screen
 from rip.halftone.bits import pack
 
 if TYPE_CHECKING:
-
     from rip.halftone import Screener
     from rip.options.halftone import HalftoneOptions
     from rip.pages import Bytes, Curve
@@ -33,7 +32,7 @@ def hilbert_curve(side: int) -> Bytes:
     half = side // 2
     inner = hilbert_curve(half).astype(int)
     turned = inner[:, ::-1]
-    quarters = turned, inner + (half, 0), inner + half, (half - 1, side - 1) - turned
+    quarters = turned, np.add(inner, (half, 0)), inner + half, (half - 1, side - 1) - turned
     return np.concatenate(quarters).astype(np.uint8)
 
 

@@ -59,8 +59,7 @@ def bayer(size: int) -> Matrix:
 def spiral(size: int) -> Matrix:
     """A pattern that grows as one round dot from the cell's middle."""
     down, across = np.indices((size, size)) - (size - 1) / 2
-    turn: Matrix = np.arctan2(down, across) / (2 * math.pi)
-    return down**2 + across**2 + turn / 2
+    return np.asarray(down**2 + across**2 + np.arctan2(down, across) / (4 * math.pi))
 
 
 def _published(method: str, size: int | None) -> Matrix:

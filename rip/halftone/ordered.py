@@ -62,7 +62,7 @@ def make_screen(options: HalftoneOptions, ink: str, dpi: Resolution, curve: Curv
     steps = np.diff(curve, append=SOLID + 1)
     highest_blank_amount = np.repeat(np.arange(256, dtype=np.uint8), steps)
     tile = highest_blank_amount[threshold_array(options, ink, dpi)]
-    cell, identity = tile.shape[1], (tile.shape, zlib.crc32(tile))
+    cell, identity = tile.shape[1], (tile.shape, zlib.crc32(tile.data))
     period = cell * -(-LANES // cell)
     tile = np.ascontiguousarray(np.pad(tile, ((0, 0), (0, period + LANES - cell)), mode="wrap"))
 

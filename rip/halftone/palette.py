@@ -30,7 +30,7 @@ _OVERSHOOT = 0.5
 def median_cut(rgb: Bytes, count: int) -> Bytes:
     quantised = Image.fromarray(rgb).quantize(count, Image.Quantize.MEDIANCUT)
     table = np.array(quantised.getpalette(), np.uint8).reshape(-1, 3)
-    return table[np.unique(quantised)]
+    return table[np.unique(np.asarray(quantised))]
 
 
 def read_palette(source: Any) -> Bytes:
@@ -43,7 +43,8 @@ def read_palette(source: Any) -> Bytes:
             raise ValueError("a colour is three numbers from 0 to 255")
     except (TypeError, ValueError, OSError) as error:
         raise UsageError(
-            f"the palette cannot be read ({error}); give colours such as black,white,#c02020 or a file"
+            f"the palette cannot be read ({error}); "
+            "give colours such as black,white,#c02020 or a file"
         ) from None
     if not 2 <= len(colors) <= MAX_COLORS:
         raise UsageError(f"the palette has {len(colors)} colours; give 2 to {MAX_COLORS}")
@@ -112,9 +113,9 @@ def diffuse_colors(
 def to_palette(
     rgb: Bytes, palette: Bytes, values: Floats, weights: Weights | None, serpentine: bool
 ) -> Bytes:
-    """Each pixel's place in the palette. `values` maps a level to the scale that error is kept on."""
+    """Each pixel's place in the palette. `values` maps a level to the error's scale."""
     taps = [(0, 1, weights.ahead[0]), (0, 2, weights.ahead[1]), *weights.below] if weights else []
-    shares = np.array(taps, np.float32).reshape(-1, 3) / np.array([1, 1, WHOLE], np.float32)
+    shares = np.array([(y, x, share / WHOLE) for y, x, share in taps], np.float32).reshape(-1, 3)
     errors = np.zeros((MAX_REACH + 1, rgb.shape[1] + 2 * MAX_REACH, 3), np.float32)
     out = np.empty(rgb.shape[:2], np.uint8)
     diffuse_colors(rgb, values, values[palette], shares, serpentine, errors, out)

@@ -71,7 +71,7 @@ def _rank_table(function: SpotFunction) -> Floats:
     if not np.isfinite(found).all() or found.min() == found.max():
         raise UsageError("the spot function ranks nothing; it must give finite values that vary")
     _, which, counts = np.unique(-found, return_inverse=True, return_counts=True)
-    return ((counts.cumsum() - counts / 2) / found.size)[which].astype(np.float32)
+    return np.asarray(((counts.cumsum() - counts / 2) / found.size)[which], np.float32)
 
 
 @kernel
@@ -136,7 +136,7 @@ def _grow(
 
 
 def _blur_axis(dots: int, zones: int, sigma: float) -> tuple[Ints, Floats]:
-    """For each dot along an axis, the first zone that its blur reaches and the weights from there."""
+    """For each dot along an axis, the first zone that its blur reaches, and the weights."""
     zone = dots / zones
     reach = math.ceil(_BLUR_REACH * sigma / zone)
     places = (np.arange(dots) + 0.5) / zone

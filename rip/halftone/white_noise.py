@@ -12,7 +12,6 @@ from rip.halftone import SOLID, Screen
 from rip.halftone.bits import ink_seed, noise, pack
 
 if TYPE_CHECKING:
-
     from rip.options.halftone import HalftoneOptions
     from rip.pages import Bytes, Curve
     from rip.values import Resolution

@@ -50,13 +50,15 @@ def draw_page(page: PrintedPage, ppi: int, dot: Dot | None = None) -> Image.Imag
 def _inked_area(
     page: PrintedPage, ink: str, dot: Dot | None, span: tuple[float, float], size: tuple[int, int]
 ) -> Floats:
-    first = max(0, int(span[0]) - _OVERLAP)
-    packed = page.planes[ink][first : math.ceil(span[1]) + _OVERLAP]
+    rows_to_a_pixel = (span[1] - span[0]) / size[1]
+    overlap = _OVERLAP + math.ceil(rows_to_a_pixel)
+    first = max(0, int(span[0]) - overlap)
+    packed = page.planes[ink][first : math.ceil(span[1]) + overlap]
     if not packed.any():
         return np.zeros(size[::-1])
     dots = np.unpackbits(packed, axis=1, count=page.width)
     area = dot_model.inked_area(dots, dot, page.dpi) if dot else dots
+    # A box would beat with the screen when it reduces, but keeps dots crisp when it does not.
+    blend = Image.Resampling.BILINEAR if rows_to_a_pixel > 1.5 else Image.Resampling.BOX
     box = (0, span[0] - first, page.width, min(span[1] - first, len(dots)))
-    return np.asarray(
-        Image.fromarray(area.astype(np.float32)).resize(size, Image.Resampling.BOX, box), float
-    )
+    return np.asarray(Image.fromarray(area.astype(np.float32)).resize(size, blend, box), float)

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 
-from rip.compiled import kernel
+from rip.compiled import int64, kernel
 from rip.errors import RipError
 from rip.pages import Raster, RasterRequest
 from rip.sequence import rereads_pages
@@ -39,7 +39,7 @@ def _index_lines(
         start, filled = at, 0
         at += 1
         while filled < line_bytes and at < len(data):
-            control = np.int64(data[at])
+            control = int64(data[at])
             count = (control + 1 if control < 128 else 257 - control) * unit
             at += 1 + (unit if control < 128 else count if control > 128 else 0)
             filled = line_bytes if control == 128 else filled + count
@@ -47,7 +47,7 @@ def _index_lines(
             return -1
         if filled < line_bytes or at > len(data):
             break
-        for _ in range(min(np.int64(data[start]) + 1, len(spans) - line)):
+        for _ in range(min(int64(data[start]) + 1, len(spans) - line)):
             spans[line, 0], spans[line, 1] = base + start, base + at
             line += 1
     return line
@@ -60,7 +60,7 @@ def _expand_lines(
     for y in range(len(out)):
         line, at, x = out[y], starts[y] + 1, 0
         while x < len(line):
-            control, rest, source = np.int64(data[at]), line[x:], data[at + 1 :]
+            control, rest, source = int64(data[at]), line[x:], data[at + 1 :]
             count = min((control + 1 if control < 128 else 257 - control) * unit, len(rest))
             if control == 128:
                 count = len(rest)

@@ -18,9 +18,11 @@ from PIL import Image, UnidentifiedImageError
 
 from rip.errors import RipError, UsageError
 from rip.sources import pixels
+from rip.sources.ahead import Ahead
 from rip.textfile import looks_like_text
 
 if TYPE_CHECKING:
+    from rip.job import Job
     from rip.pages import Raster, RasterRequest
 
 MAX_PIXELS = 1_000_000_000
@@ -92,7 +94,7 @@ class ImageDocument:
         self, reopen: Callable[[], Image.Image], name: str, borrowed: bool = False
     ) -> None:
         self._reopen, self._name, self._borrowed = reopen, name, borrowed
-        self._ahead: tuple[ImagePage, threading.Thread, list[Image.Image]] | None = None
+        self._ahead: Ahead[Image.Image] | None = None
         with _reading(name), warnings.catch_warnings(action="ignore"):
             image = reopen()
             try:
@@ -116,24 +118,14 @@ class ImageDocument:
     def page(self, index: int) -> ImagePage | None:
         return self._pages[index] if index < len(self._pages) else None
 
-    def decode_ahead(self, gray: bool) -> None:
-        """Start on the first page. If that fails, it fails again when the page is asked for."""
-        page, decoded = self._pages[0], []
-
-        def work() -> None:
-            with contextlib.suppress(Exception):
-                decoded.append(self._decode(page, gray))
-
-        self._ahead = page, threading.Thread(target=work, daemon=True), decoded
-        self._ahead[1].start()
+    def read_ahead(self, job: Job) -> None:
+        self._ahead = Ahead(lambda: self._decode(self._pages[0], gray=job.inks == "k"))
 
     def decode(self, page: ImagePage, gray: bool) -> Image.Image:
         """The page upright, in mode L, RGB or CMYK."""
-        if self._ahead:
-            (first, thread, decoded), self._ahead = self._ahead, None
-            thread.join()
-            if decoded and first is page:
-                return decoded.pop()
+        ahead, self._ahead = self._ahead, None
+        if ahead and (image := ahead.result()) and page is self._pages[0]:
+            return image
         return self._decode(page, gray)
 
     def _decode(self, page: ImagePage, gray: bool) -> Image.Image:

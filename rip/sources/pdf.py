@@ -1,4 +1,4 @@
-"""PDF pages, rendered by PDFium at the device's resolution, a strip at a time."""
+"""PDF files, through PDFium. Like `image`, this does without numpy until pixels are read."""
 
 from __future__ import annotations
 
@@ -10,17 +10,18 @@ import threading
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pypdfium2_raw as pdfium
 
+from rip import layout
 from rip.errors import RipError
-from rip.pages import Box, ColorSpace, Edges, RasterRequest
+from rip.pages import RasterRequest
+from rip.sources.ahead import Ahead
 from rip.sources.pdf_objects import prepare_page
+from rip.sources.pdf_raster import PdfRaster
 
 if TYPE_CHECKING:
-    from rip.pages import Bytes
+    from rip.job import Job
 
-STRIP_DOTS = 6_000_000  # smaller strips cost time, as each one walks the whole page
 _REOPEN_AFTER = 10  # pages; PDFium keeps all that it has parsed until the file is closed
 # Without smoothing, the edges of text and lines are solid and are never screened.
 _FLAGS = (
@@ -50,6 +51,7 @@ class PdfDocument:
         else:  # mapped, because forked workers would share a file's position
             with open(source, "rb") as file:
                 self._data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
+        self._ahead: tuple[RasterRequest, Ahead[PdfRaster]] | None = None
         self._handle: Any = None
         self._form: Any = None
         self._page: tuple[int, Any, int] | None = None  # index, handle, rendering flags
@@ -84,17 +86,34 @@ class PdfDocument:
             raise self._damaged(index)
         return PdfPage(self, index, (size.width / 72, size.height / 72))
 
+    def read_ahead(self, job: Job) -> None:
+        page = self.page(0)
+        assert page
+        sheet = layout.sheet_for(job, page, job.dpi)
+        content, turned = layout.place(job, page, sheet, layout.Correction())
+        request = RasterRequest(turned, content.width, content.height, job.inks == "k")
+        raster = self.raster(0, request)
+        visible = raster.marked.within(sheet.printable.moved(-content.left, -content.top))
+        if visible.width and visible.height:
+            self._ahead = request, Ahead(lambda: raster.with_strip_ready(visible))
+
+    def raster(self, index: int, request: RasterRequest) -> PdfRaster:
+        (expected, ahead), self._ahead = self._ahead or (None, None), None
+        if ahead and (raster := ahead.result()) and (index, request) == (0, expected):
+            return raster
+        return PdfRaster(functools.partial(self._loaded, index), request)
+
     def _damaged(self, index: int) -> RipError:
         return RipError(f"{self.name} page {index + 1} is damaged; leave it out with --pages")
 
     @contextlib.contextmanager
-    def loaded(self, index: int) -> Iterator[tuple[Any, int]]:
+    def _loaded(self, index: int) -> Iterator[tuple[Any, int]]:
         """PDFium's page and flags, under the lock. One page at a time stays loaded."""
         with _lock:
             if not self._page or self._page[0] != index:
                 self._unload()
                 if self._loads == _REOPEN_AFTER:
-                    self.close()
+                    self._close_file()
                     self._open()
                 self._loads += 1
                 if not (page := pdfium.FPDF_LoadPage(self._handle, index)):
@@ -117,6 +136,11 @@ class PdfDocument:
                 self._data.madvise(mmap.MADV_DONTNEED)  # or the whole file would become resident
 
     def close(self) -> None:
+        if self._ahead:
+            self._ahead[1].result()
+        self._close_file()
+
+    def _close_file(self) -> None:
         with _lock:
             self._unload()
             if self._form:
@@ -132,59 +156,9 @@ class PdfPage:
     origin = (0.0, 0.0)
 
     def __init__(self, document: PdfDocument, index: int, size: tuple[float, float]) -> None:
-        self.document, self.index, self.size = document, index, size
+        self._document, self._index, self.size = document, index, size
         self.paper: tuple[float, float] | None = size
         self.label = f"{document.name} page {index + 1}"
 
     def raster(self, request: RasterRequest) -> PdfRaster:
-        return PdfRaster(self, request)
-
-
-class PdfRaster:
-    icc: bytes | None = None
-    edges: Edges = "hard"
-    concurrent = False
-
-    def __init__(self, page: PdfPage, request: RasterRequest) -> None:
-        self._page, self._turned = page, request.turned
-        self.width, self.height = request.width, request.height
-        self.space: ColorSpace = "gray" if request.gray else "rgb"
-        self._strips: dict[Box, Bytes] = {}
-
-    def read(self, box: Box) -> Bytes:
-        rows = max(64, STRIP_DOTS // box.width)
-        parts = []
-        # Strips lie on a fixed grid, so that the pixels do not depend on the boxes asked for.
-        for top in range(box.top - box.top % rows, box.bottom, rows):
-            strip = Box(box.left, top, box.right, min(top + rows, self.height))
-            if strip not in self._strips:
-                self._strips = dict(list(self._strips.items())[-1:])
-                self._strips[strip] = self._render(strip, self.width, self.height)
-            parts.append(self._strips[strip][max(box.top - top, 0) : box.bottom - top])
-        return parts[0] if len(parts) == 1 else np.concatenate(parts)
-
-    def _render(self, box: Box, width: int, height: int) -> Bytes:
-        """A part of the page when the whole is `width` by `height`."""
-        gray = self.space == "gray"
-        pixels = np.full((box.height, box.width, 1 if gray else 4), 255, np.uint8)
-        layout = pdfium.FPDFBitmap_Gray if gray else pdfium.FPDFBitmap_BGRx
-        with self._page.document.loaded(self._page.index) as (page, flags):
-            bitmap = pdfium.FPDFBitmap_CreateEx(
-                box.width, box.height, layout, pixels.ctypes.data, pixels.strides[0]
-            )
-            flags |= 0 if gray else pdfium.FPDF_REVERSE_BYTE_ORDER  # with gray, PDFium would crash
-            quarter_turns = 3 if self._turned else 0  # clockwise
-            pdfium.FPDF_RenderPageBitmap(
-                bitmap, page, -box.left, -box.top, width, height, quarter_turns, flags
-            )
-            pdfium.FPDFBitmap_Destroy(bitmap)
-        return pixels
-
-    def has_marks_outside(self, box: Box) -> bool:
-        """From a coarse rendering of the edges, where even a hairline still leaves a dot."""
-        step = -(-max(self.width, self.height) // 1000)
-        width, height = -(-self.width // step), -(-self.height // step)
-        left, top = box.left * width // self.width, box.top * height // self.height
-        right, bottom = -(-box.right * width // self.width), -(-box.bottom * height // self.height)
-        edges = Box(left, top, right, bottom).surroundings(width, height)
-        return any(self._render(edge, width, height)[..., :3].min() < 240 for edge in edges)
+        return self._document.raster(self._index, request)

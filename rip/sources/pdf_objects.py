@@ -19,6 +19,7 @@ _PAINTS = (
 )
 _BLACK = ((0, 0, 0, 1),)
 _COLORS = ((1, 0, 0, 0), (0, 1, 0, 0), (0, 0, 1, 0), (0, 1, 1, 0))
+_MAX_MEASURED = 2000  # objects; with more, measuring them costs more than it saves
 _LIGHTEST_PERCENT = 3  # paler tints look alike, and like pale RGB colours
 
 
@@ -65,7 +66,10 @@ def _is_bilevel(image: Any, page: Any) -> bool:
     facts, width, height = pdfium.FPDF_IMAGEOBJ_METADATA(), ctypes.c_uint(), ctypes.c_uint()
     pdfium.FPDFImageObj_GetImagePixelSize(image, width, height)
     # Asking for the depth decodes the image, so a stream too long for 1 bit is not asked.
-    if pdfium.FPDFImageObj_GetImageDataRaw(image, None, 0) > 3 * (width.value // 8 + 1) * height.value + 64:
+    if (
+        pdfium.FPDFImageObj_GetImageDataRaw(image, None, 0)
+        > 3 * (width.value // 8 + 1) * height.value + 64
+    ):
         return False
     pdfium.FPDFImageObj_GetImageMetadata(image, page, facts)
     return bool(facts.bits_per_pixel == 1)
@@ -84,3 +88,18 @@ def prepare_page(page: Any, pure_inks: bool) -> bool:
                 if restored := table.get(tuple(color)):
                     write(item, *restored, alpha)
     return bilevel
+
+
+def marked_corners(page: Any) -> tuple[tuple[float, float], ...]:
+    """Opposite corners of all that the page draws, in its own space; none if not known."""
+    count, sides = pdfium.FPDFPage_CountObjects(page), [ctypes.c_float() for _ in "lbrt"]
+    if pdfium.FPDFPage_GetAnnotCount(page) or not 0 < count <= _MAX_MEASURED:
+        return ()
+    boxes = []
+    for index in range(count):
+        known = pdfium.FPDFPageObj_GetBounds(pdfium.FPDFPage_GetObject(page, index), *sides)
+        boxes.append([side.value for side in sides])
+        if not known or not all(abs(side) < 20_000 for side in boxes[-1]):
+            return ()
+    lefts, bottoms, rights, tops = zip(*boxes, strict=True)
+    return (min(lefts), min(bottoms)), (max(rights), max(tops))

@@ -25,6 +25,7 @@ class Picture:
     def __init__(self, image: Image.Image) -> None:
         self._image = image
         self.width, self.height = image.size
+        self.marked = Box(0, 0, *image.size)
         self.space = _SPACES[image.mode]
         self.icc: bytes | None = image.info.get("icc_profile")
         self.edges = self._edges()
@@ -60,7 +61,7 @@ class Picture:
             strip = self.read(Box(0, top, self.width, min(top + 16, self.height)))
             dots = strip[..., 3 if self.space == "cmyk" else 0] > 0
             flips += [np.count_nonzero(np.diff(dots, axis=axis)) for axis in (0, 1)]
-            minority += min(np.count_nonzero(dots), np.count_nonzero(~dots))
+            minority += int(min(dots.sum(), (~dots).sum()))
         return bool(flips.min() > 0.5 * minority)
 
 

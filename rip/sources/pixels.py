@@ -104,7 +104,7 @@ def _from_deep_gray(image: Any, key: Any) -> Image.Image:
 def from_array(source: Any) -> Image.Image:
     import numpy as np
 
-    array = np.asarray(source) if hasattr(source, "__array__") else np.empty(0)
+    array: Any = np.asarray(source) if hasattr(source, "__array__") else np.empty(0)
     if array.ndim == 3 and array.shape[2] == 1:
         array = array[..., 0]
     if not array.size or not (array.ndim == 2 or (array.ndim == 3 and array.shape[2] <= 4)):
@@ -116,6 +116,8 @@ def from_array(source: Any) -> Image.Image:
         array = array >> 8
     elif array.dtype.kind in "bf":
         array = np.rint(array * 255.0)
-    if array.dtype != np.uint8 and not (array.dtype.kind in "iuf" and 0 <= array.min() <= array.max() <= 255):
+    if array.dtype != np.uint8 and not (
+        array.dtype.kind in "iuf" and 0 <= array.min() <= array.max() <= 255
+    ):
         raise UsageError("an array's values are out of range; give uint8, uint16, or floats 0 to 1")
     return Image.fromarray(array.astype(np.uint8, copy=False))

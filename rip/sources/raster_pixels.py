@@ -43,6 +43,7 @@ class LineRaster:
                     top, min(top + _STRIP_ROWS, self.height)
                 )
             self._turned, self.width, self.height = np.rot90(whole), self.height, self.width
+        self.marked = Box(0, 0, self.width, self.height)
 
     def read(self, box: Box) -> Bytes:
         whole = self._turned
@@ -70,7 +71,7 @@ class LineRaster:
                 planes = np.split(self._lines(top, bottom), colors, axis=1)
             pixels = np.dstack([self._samples(p, header.width, header.bits) for p in planes])
         flips = [axis for axis, flipped in zip((1, 0), header.flipped, strict=True) if flipped]
-        return self._in_our_space(np.flip(pixels, flips))
+        return self._in_our_space(np.flip(pixels, tuple(flips)))
 
     def _samples(self, lines: Bytes, count: int, pixel_bits: int) -> Bytes:
         bits, little = self._header.bits, self._byte_order == "<"

@@ -26,6 +26,7 @@ class _Sharpened:
     def __init__(self, raster: Raster, percent: int, radius: float) -> None:
         self._raster, self._percent, self._radius = raster, percent, radius
         self.width, self.height, self.space = raster.width, raster.height, raster.space
+        self.marked = raster.marked
         self.icc, self.edges, self.concurrent = raster.icc, raster.edges, raster.concurrent
 
     def read(self, box: Box) -> Bytes:
@@ -37,7 +38,9 @@ class _Sharpened:
         mask = ImageFilter.UnsharpMask(self._radius, self._percent, threshold=2)
         inner = box.moved(-around.left, -around.top)
         channels = np.moveaxis(self._raster.read(around), 2, 0)
-        return np.dstack([Image.fromarray(c).filter(mask).crop(inner) for c in channels])
+        return np.dstack(
+            [np.asarray(Image.fromarray(c).filter(mask))[inner.slices] for c in channels]
+        )
 
     def has_marks_outside(self, box: Box) -> bool:
         return self._raster.has_marks_outside(box)

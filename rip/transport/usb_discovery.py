@@ -67,7 +67,8 @@ class Printer(NamedTuple):
         name = f"USB printer {self.ids}"
         if error.errno in (errno.EACCES, errno.EPERM):
             return RipError(
-                f"no permission to use {name}; join the lp group and log in again, or add a udev rule"
+                f"no permission to use {name}; "
+                "join the lp group and log in again, or add a udev rule"
             )
         if error.errno == errno.EBUSY:
             return RipError(
@@ -83,7 +84,8 @@ def find_printers() -> list[Printer]:
         devices = list(usb.core.find(find_all=True))
     except usb.core.NoBackendError:
         raise RipError(
-            "libusb is missing or cannot start; install it (Debian: libusb-1.0-0), or use file:///dev/usb/lp0"
+            "libusb is missing or cannot start; "
+            "install it (Debian: libusb-1.0-0), or use file:///dev/usb/lp0"
         ) from None
     except usb.core.USBError as error:
         raise RipError(

@@ -1,0 +1,102 @@
+"""A PDF page's pixels, rendered by PDFium at the device's resolution, a strip at a time."""
+
+from __future__ import annotations
+
+import ctypes
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import TYPE_CHECKING, Any, Self
+
+import pypdfium2_raw as pdfium
+
+from rip.pages import Box, ColorSpace, Edges, RasterRequest
+from rip.sources.pdf_objects import marked_corners
+
+if TYPE_CHECKING:
+    from rip.pages import Bytes
+
+STRIP_BYTES = 36 << 20  # each strip walks the whole page, so a gray page at 600 dpi takes just one
+_NEAR_WHITE = bytes(range(240, 256))
+
+
+class PdfRaster:
+    icc: bytes | None = None
+    edges: Edges = "hard"
+    concurrent = False
+
+    def __init__(
+        self, loaded: Callable[[], AbstractContextManager[tuple[Any, int]]], request: RasterRequest
+    ) -> None:
+        """`loaded` gives PDFium's page, and the flags to render it with."""
+        self._loaded, self._channels = loaded, 1 if request.gray else 4
+        self._quarter_turns = 3 if request.turned else 0  # clockwise
+        self._strips: dict[Box, bytearray] = {}
+        self.width, self.height = request.width, request.height
+        self.space: ColorSpace = "gray" if request.gray else "rgb"
+        self.marked = Box(0, 0, self.width, self.height)
+        with loaded() as (page, _):
+            if corners := marked_corners(page):
+                self.marked = self._in_dots(page, corners).within(self.marked)
+
+    def _in_dots(self, page: Any, corners: tuple[tuple[float, float], ...]) -> Box:
+        xs, ys, x, y = [], [], ctypes.c_int(), ctypes.c_int()
+        for corner in corners:
+            pdfium.FPDF_PageToDevice(page, *self.marked, self._quarter_turns, *corner, x, y)
+            xs.append(x.value)
+            ys.append(y.value)
+        spare = 4 + max(self.width, self.height) // 200  # for hinting and hairlines
+        return Box(min(xs) - spare, min(ys) - spare, max(xs) + spare, max(ys) + spare)
+
+    def _strip(self, box: Box, row: int) -> Box:
+        """Strips lie on a fixed grid, so that pixels do not depend on the rows asked for."""
+        rows = max(64, STRIP_BYTES // (box.width * self._channels))
+        top = row - (row - self.marked.top) % rows
+        end = self.marked.bottom if row < self.marked.bottom else self.height
+        return Box(box.left, max(top, 0), box.right, min(top + rows, end))
+
+    def _rendered(self, strip: Box) -> bytearray:
+        if strip not in self._strips:
+            self._strips = dict(list(self._strips.items())[-1:])  # bands may overlap
+            self._strips[strip] = self._render(strip, self.width, self.height)
+        return self._strips[strip]
+
+    def with_strip_ready(self, box: Box) -> Self:
+        self._rendered(self._strip(box, box.top))
+        return self
+
+    def read(self, box: Box) -> Bytes:
+        import numpy as np
+
+        parts, row = [], box.top
+        while row < box.bottom:
+            strip = self._strip(box, row)
+            pixels = np.frombuffer(self._rendered(strip), np.uint8).reshape(
+                strip.height, box.width, -1
+            )
+            parts.append(pixels[row - strip.top : box.bottom - strip.top])
+            row = strip.bottom
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+    def _render(self, box: Box, width: int, height: int) -> bytearray:
+        """A part of the page when the whole is `width` by `height`."""
+        gray, stride = self.space == "gray", box.width * self._channels
+        pixels = bytearray(b"\xff") * (stride * box.height)
+        address = ctypes.addressof(ctypes.c_char.from_buffer(pixels))
+        layout = pdfium.FPDFBitmap_Gray if gray else pdfium.FPDFBitmap_BGRx
+        with self._loaded() as (page, flags):
+            bitmap = pdfium.FPDFBitmap_CreateEx(box.width, box.height, layout, address, stride)
+            flags |= 0 if gray else pdfium.FPDF_REVERSE_BYTE_ORDER  # with gray, PDFium would crash
+            pdfium.FPDF_RenderPageBitmap(
+                bitmap, page, -box.left, -box.top, width, height, self._quarter_turns, flags
+            )
+            pdfium.FPDFBitmap_Destroy(bitmap)
+        return pixels
+
+    def has_marks_outside(self, box: Box) -> bool:
+        """From a coarse rendering of the edges, where even a hairline still leaves a dot."""
+        step = -(-max(self.width, self.height) // 1000)
+        width, height = -(-self.width // step), -(-self.height // step)
+        left, top = box.left * width // self.width, box.top * height // self.height
+        right, bottom = -(-box.right * width // self.width), -(-box.bottom * height // self.height)
+        edges = Box(left, top, right, bottom).surroundings(width, height)
+        return any(self._render(edge, width, height).strip(_NEAR_WHITE) for edge in edges)
