@@ -12,6 +12,7 @@ from rip.values import Resolution
 MAX_SIDE_DOTS = 200_000
 MAX_SHEET_DOTS = 10**10  # A0 at 2400 dpi has 8.9 thousand million
 MAX_CONTENT_DOTS = 4_000_000  # along one side, the part off the sheet included
+_WIDEST_FORM_INCHES = 9.5
 _SLACK = 1e-6
 
 Size = tuple[float, float]
@@ -35,6 +36,8 @@ def choose_media(job: Job, page: SourcePage) -> Media:
     if job.page.media or not page.paper:
         return default_media(job)
     shapes = (page.paper, page.paper[::-1])
+    if job.printer.feed != "sheet" and page.paper[0] <= _WIDEST_FORM_INCHES:
+        shapes = (page.paper, page.paper)  # a short form is wider than long, yet not landscape
     for shape in shapes:
         if media := with_size(job.profile.media or NAMED.values(), *shape):
             return media

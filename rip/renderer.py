@@ -41,7 +41,9 @@ class Renderer:
         marked = raster.marked.moved(content.left, content.top) if at_size else content
         visible, resampler = marked.within(sheet.printable), None
         if visible.width and visible.height:
-            resampler = Resampler(raster, color.separator(job, raster), content, visible)
+            in_cells = content.width == raster.width * job.halftone.dots_per_pixel
+            edges = "hard" if in_cells and content.width > raster.width else raster.edges
+            resampler = Resampler(raster, color.separator(job, raster), content, visible, edges)
         yield from self._screen(sheet, resampler, threads)
         printed = resampler.source_box if resampler else Box(0, 0, 0, 0)
         if visible != marked and job.page.scale != "fill" and raster.has_marks_outside(printed):

@@ -111,13 +111,16 @@ def _scale_down(
 class Resampler:
     """Gives the ink amounts of any rows of a sheet. Colour is separated before it is scaled."""
 
-    def __init__(self, raster: Raster, separate: Separator, content: Box, visible: Box) -> None:
+    def __init__(
+        self, raster: Raster, separate: Separator, content: Box, visible: Box, edges: Edges
+    ) -> None:
+        self._edges = edges
         self._raster, self._separate, self.visible = raster, separate, visible
         self.concurrent = raster.concurrent
         part = visible.moved(-content.left, -content.top)
         self._same_size = (raster.width, raster.height) == (content.width, content.height)
-        across = make_filter(raster.width, content.width, part.left, part.right, raster.edges)
-        self._down = make_filter(raster.height, content.height, part.top, part.bottom, raster.edges)
+        across = make_filter(raster.width, content.width, part.left, part.right, edges)
+        self._down = make_filter(raster.height, content.height, part.top, part.bottom, edges)
         (left, right), (top, bottom) = across.span(0, part.width), self._down.span(0, part.height)
         self._across = across._replace(starts=across.starts - np.uint32(left))
         self._picks = _window_picks(self._across)
@@ -143,10 +146,7 @@ class Resampler:
             box.top - top,
             box.left,
         )
-        if (
-            self._raster.edges == "bilevel"
-            and len(self._down.weights) + len(self._across.weights) > 2
-        ):
+        if self._edges == "bilevel" and len(self._down.weights) + len(self._across.weights) > 2:
             out[...] = (out >= 128) * np.uint8(255)
 
     def _scaled_across(self, source: Box, inks: int) -> Bytes:

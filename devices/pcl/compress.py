@@ -217,28 +217,14 @@ class RowEncoder:
         self._state = np.array([0 if len(self._modes) == 1 else -1, 0], np.int64)
         rows = np.zeros((inks, (width + 7) // 8 + PADDING), np.uint8)
         trials = np.empty((len(self._modes), 3 * rows.shape[1]), np.uint8)
-        self._scratch: tuple[Bytes, Bytes, Counts, Counts, Bytes] = (
-            rows,
-            rows.copy(),
-            np.zeros(inks, np.int64),
-            np.zeros(len(trials), np.int64),
-            trials,
-        )
+        self._rows, self._seeds, self._lengths = rows, rows.copy(), np.zeros(inks, np.int64)
+        self._floors, self._trials = np.zeros(len(trials), np.int64), trials
 
     def skip(self, rows: int) -> None:
         self._state[_BLANK_ROWS] += rows
 
     def encode(self, planes: Bytes, first: int, stop: int) -> bytes:
-        out = np.empty(self._scratch[0].size * (stop - first) + 1024, np.uint8)
-        size = _encode_rows(
-            planes,
-            first,
-            stop,
-            self.left,
-            self._modes,
-            *self._skipping,
-            self._state,
-            *self._scratch,
-            out,
-        )
-        return out[:size].tobytes()
+        out = np.empty(self._rows.size * (stop - first) + 1024, np.uint8)
+        settings = (self.left, self._modes, *self._skipping, self._state)
+        scratch = (self._rows, self._seeds, self._lengths, self._floors, self._trials)
+        return out[: _encode_rows(planes, first, stop, *settings, *scratch, out)].tobytes()

@@ -24,6 +24,11 @@ if TYPE_CHECKING:
     from rip.pages import Band, Bytes, Sheet
 
 _STRIP_ROWS = 256
+_DUPLEX = {
+    "off": "/Duplex false",
+    "long": "/Duplex true /Tumble false",
+    "short": "/Duplex true /Tumble true",
+}
 _PROLOG = """\
 /RipDict 16 dict def RipDict begin
 % dict Feature -: a printer that lacks the feature still prints
@@ -77,7 +82,12 @@ class PostScriptDevice(Device):
         self._output.write("".join(line.rstrip("\n") + "\n" for line in lines).encode("ascii"))
 
     def start_job(self) -> None:
-        gray = self._job.inks == "k"
+        space, decode = "/DeviceGray", "1 0"
+        if self._job.inks != "k":
+            space, decode = "/DeviceCMYK", "0 1 0 1 0 1 0 1"
+        elif self.screens_itself and self._job.printer.accurate_screens:
+            # Ghostscript 10.0's short cut for DeviceGray images mirrors an accurate screen.
+            space, decode = "[/Separation /Black /DeviceGray {1 exch sub}]", "0 1"
         self._write(
             "%!PS-Adobe-3.0",
             f"%%Creator: rip {rip.__version__}",
@@ -90,9 +100,7 @@ class PostScriptDevice(Device):
             "%%EndComments",
             "%%BeginProlog",
             _PROLOG,
-            "/Space /DeviceGray def /Inks [1 0] def"
-            if gray
-            else "/Space /DeviceCMYK def /Inks [0 1 0 1 0 1 0 1] def",
+            f"/Space {space} def /Inks [{decode}] def",
             self._screen,
             "end",
             "%%EndProlog",
@@ -102,12 +110,7 @@ class PostScriptDevice(Device):
         printer, profile = self._job.printer, self._job.profile
         features = []
         if profile.duplex:
-            duplex, tumble = printer.duplex != "off", printer.duplex == "short"
-            features.append(
-                f"/Duplex {duplex} /Tumble {tumble}".replace("True", "true").replace(
-                    "False", "false"
-                )
-            )
+            features.append(_DUPLEX[printer.duplex])
         if printer.tray:
             code = profile.trays[printer.tray]
             features.append(

@@ -14,7 +14,7 @@ from rip import cache
 from rip.compiled import float32, inline, int64, kernel
 from rip.compiled.vector import FLOAT_LANES, add_scaled
 from rip.halftone import SOLID, Screen
-from rip.halftone.bits import pack
+from rip.halftone.bits import noise, pack
 from rip.halftone.catalogue import KERNELS
 from rip.halftone.diffusion import start_diffusion
 
@@ -30,9 +30,10 @@ if TYPE_CHECKING:
 
 BLOCK, LOOKAHEAD = 48, 16  # the rows that a window settles, and the rows that it only prepares
 REACH = 11
-PASSES = 12
+# Early passes also accept some changes for the worse, which gets them out of shallow dips.
+WARM_PASSES, HEAT, PASSES = 12, 0.02, 10
 # The eye's blur as (sigma in dots, weight). The narrow part keeps dots from clumping.
-_EYE = ((2.0, 1.0), (1.0, 0.02))
+_EYE = ((2.0, 1.0), (1.3, 0.2))
 _FIXED = 2  # added to a white or solid dot, and fills the border
 _SPARSE = SOLID // 16  # toggling would wipe out tints this near to white or solid
 
@@ -57,7 +58,7 @@ def _enter_rows(
 
 
 @kernel
-def search(coverage: Curve, eye: Floats, seen: Floats, dots: Bytes) -> int:
+def search(coverage: Curve, eye: Floats, heat: float, seed: int, seen: Floats, dots: Bytes) -> int:
     """One pass; return the number of changes. `dots` has a border of one, and `seen` of REACH."""
     changes, centre = 0, eye[REACH, REACH]
     for y in range(len(coverage)):
@@ -66,7 +67,7 @@ def search(coverage: Curve, eye: Floats, seen: Floats, dots: Bytes) -> int:
             if dot >= _FIXED:
                 continue
             sign, here = float32(1 - 2 * dot), seen[y + REACH, x + REACH]
-            best, partner = float32(-1e-3) * centre, -1
+            best, partner = float32(heat * noise(x, y, seed) / 65536 - 1e-3) * centre, -1
             if _SPARSE < coverage[y, x] < SOLID - _SPARSE and centre / 2 + sign * here < best:
                 best, partner = float32(centre / 2 + sign * here), 4
             for n in range(9):
@@ -107,8 +108,9 @@ def make_screen(options: HalftoneOptions, ink: str, dpi: Resolution, curve: Curv
                 coverage = curve[window]
                 fresh = rough(top + row + known, window[known:])
                 _enter_rows(coverage[known:], fresh, known, eye, seen, dots)
-                for _ in range(PASSES):
-                    if search(coverage, eye, seen, dots) <= width // 50:
+                for step in range(WARM_PASSES + PASSES):
+                    heat = HEAT * max(0, 1 - step / WARM_PASSES)
+                    if search(coverage, eye, heat, top + row + step, seen, dots) <= width // 50:
                         break
                 settled = out[row : row + BLOCK]
                 pack(dots[1 : 1 + len(settled), 1:-1] & np.uint8(1), settled)

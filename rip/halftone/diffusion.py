@@ -27,8 +27,9 @@ if TYPE_CHECKING:
 HALF = SOLID // 2
 # Without any noise, inks of equal amount would land on the very same dots.
 COLOR_THRESHOLD_NOISE = 0.25
+_BIASES = {"c": -0.3, "m": 0.3, "y": -0.15, "k": 0.0}  # with noise, they start out of step too
 # In `rules`: the last white and first solid amount, the two shares along the row, and noise.
-_WHITE, _SOLID, _NEXT, _AFTER, _SHAKE, _SWAY, _SEED = range(7)
+_WHITE, _SOLID, _NEXT, _AFTER, _SHAKE, _SWAY, _BIAS, _SEED = range(8)
 # Kinds of dot. White and solid are fixed: they swallow error, which bounds it and keeps them clean.
 # Beside white the threshold is random, or a thin tinted line would lose its error and never print.
 _PLAIN, _NOISY, _BESIDE_WHITE, _FIXED, _END = range(5)
@@ -83,7 +84,7 @@ def _run_along(
             carry = soon = later = 0
         else:
             chance = noise(x, y, int64(rules[_SEED]))
-            limit = HALF + (((chance & 255) * 2 - 255) * rules[_SHAKE] >> 8)
+            limit = HALF + rules[_BIAS] + (((chance & 255) * 2 - 255) * rules[_SHAKE] >> 8)
             value = int64(curve[row[at]]) + errors[at] + soon + carry
             inked = (chance if kind == _BESIDE_WHITE else limit) - value >> 63
             error = value - (inked & SOLID)
@@ -166,10 +167,11 @@ def start_diffusion(
     sway = (
         min(weights.ahead[0], weights.below[-1][2]) if weights.below and weights.keeps_error else 0
     )
-    rules = [0] * 7
+    rules = [0] * 8
     rules[_WHITE], rules[_SOLID] = int((curve == 0).sum()) - 1, int((curve < SOLID).sum())
     rules[_NEXT], rules[_AFTER] = weights.ahead
     rules[_SHAKE], rules[_SWAY] = round(shake * HALF), round(options.weight_noise * sway)
+    rules[_BIAS] = round(shake and _BIASES[ink] * SOLID)
     rules[_SEED] = ink_seed(options.seed, ink) % 2**31
     settings = (np.array(rules, np.int32), below, weights.keeps_error, options.serpentine)
 

@@ -30,7 +30,7 @@ _OVERSHOOT = 0.5
 def median_cut(rgb: Bytes, count: int) -> Bytes:
     quantised = Image.fromarray(rgb).quantize(count, Image.Quantize.MEDIANCUT)
     table = np.array(quantised.getpalette(), np.uint8).reshape(-1, 3)
-    return table[np.unique(np.asarray(quantised))]
+    return table.take(np.unique(np.asarray(quantised)), axis=0)
 
 
 def read_palette(source: Any) -> Bytes:

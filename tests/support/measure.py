@@ -1,0 +1,70 @@
+"""Measures halftones, by other means than the product has."""
+
+import numpy as np
+from scipy import ndimage, optimize
+
+
+def frequency(plane, dpi_x, dpi_y):
+    """The strongest frequency of a tint as a complex number, in lines per inch with y up."""
+    height, width = plane.shape
+    signal = (plane - plane.mean()) * np.outer(np.blackman(height), np.blackman(width))
+    peak = np.unravel_index(np.abs(np.fft.rfft2(signal)).argmax(), (height, width // 2 + 1))
+    start = np.array([peak[0] - height * (peak[0] > height / 2), peak[1]], float)
+
+    def weakness(cycles):
+        down, across = (
+            np.exp(-2j * np.pi * c * np.arange(n) / n)
+            for c, n in zip(cycles, plane.shape, strict=True)
+        )
+        return -abs(down @ signal @ across)
+
+    simplex = start + np.array([[0, 0], [0.3, 0], [0, 0.3]])
+    best = optimize.minimize(
+        weakness, start, method="Nelder-Mead", options={"initial_simplex": simplex}
+    ).x
+    return complex(best[1] / width * dpi_x, -best[0] / height * dpi_y)
+
+
+def angle_error(vector, degrees):
+    """Screens repeat every quarter turn."""
+    return abs((np.degrees(np.angle(vector)) - degrees + 45) % 90 - 45)
+
+
+def _blurred(image, sigma):
+    rim = int(4 * sigma) + 1
+    return ndimage.gaussian_filter(image.astype(float), sigma, truncate=5)[rim:-rim, rim:-rim]
+
+
+def mottle(plane, period):
+    return 100 * _blurred(plane, period).std()
+
+
+def fidelity(plane, gray):
+    return -10 * np.log10(np.mean(_blurred(plane - (1 - gray / 255), 2) ** 2))
+
+
+def lightness(reflectance):
+    return np.where(reflectance > 0.008856, 116 * np.cbrt(reflectance) - 16, 903.3 * reflectance)
+
+
+def srgb_lightness(gray):
+    value = np.asarray(gray) / 255
+    return lightness(np.where(value > 0.04045, ((value + 0.055) / 1.055) ** 2.4, value / 12.92))
+
+
+def paint_discs(plane, diameter, samples):
+    """Where paper lies under ink, at `samples` points to a dot. `diameter` is in dots."""
+    centres = np.ones((len(plane) * samples, plane.shape[1] * samples), bool)
+    centres[samples // 2 :: samples, samples // 2 :: samples] = ~plane
+    if centres.all():
+        return ~centres
+    return ndimage.distance_transform_edt(centres) <= diameter * samples / 2
+
+
+def yule_nielsen(area, gain=1.7, density=1.4):
+    return (1 - area + area * 10 ** (-density / gain)) ** gain
+
+
+def printed_lightness(plane, diameter, **paper):
+    covered = paint_discs(plane, diameter, 11)[33:-33, 33:-33]
+    return float(lightness(yule_nielsen(covered.mean(), **paper)))
