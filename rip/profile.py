@@ -14,6 +14,7 @@ from rip.errors import RipError, UsageError, choose_from
 from rip.folders import config_folder
 from rip.media import Margins, Media, parse_margins, parse_media
 from rip.options import FILE_OPTIONS, OPTIONS
+from rip.options.job import QUALITIES
 from rip.options.tone import Dot
 from rip.records import REQUIRED, parse_values, read_record, read_versioned_toml, setting
 
@@ -27,7 +28,9 @@ def _options(value: object) -> dict[str, Any]:
 
 def _qualities(value: object) -> dict[str, dict[str, Any]]:
     tables = values.table_of(_options)(value)
-    return {OPTIONS["quality"].parse(name): table for name, table in tables.items()}
+    for name in tables.keys() - QUALITIES:
+        raise ValueError(f"{name} is not known; {choose_from(name, QUALITIES)}")
+    return tables
 
 
 def _size_range(value: object) -> tuple[Media, Media] | None:

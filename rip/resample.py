@@ -154,7 +154,7 @@ class Resampler:
         rows = max(1, _STRIP_PIXELS // source.width)
         for top in range(source.top, source.bottom, rows):
             strip = source._replace(top=top, bottom=min(top + rows, source.bottom))
-            amounts = np.empty((inks, strip.height, strip.width), np.uint8)
+            amounts = np.zeros((inks, strip.height, strip.width), np.uint8)
             self._separate(self._raster.read(strip), amounts, 0, 0)
             _scale_across(amounts, *self._across, self._picks, scaled, top - source.top)
         return scaled

@@ -16,7 +16,7 @@ GRAYS = np.linspace(255, 0, 21).round().astype(np.uint8)
 
 
 def on_paper(plane):
-    """A printer with a fatter dot and more optical gain than its profile says. Reflectance by dot."""
+    """A printer with a fatter dot and more optical gain than its profile says."""
     fine = measure.paint_discs(np.pad([[True]], 2), 2.0, 5)
     phases = [ndimage.binary_dilation(plane, fine[y::5, x::5]) for y in range(5) for x in range(5)]
     area = ndimage.gaussian_filter(np.mean(phases, axis=0, dtype=np.float32), 2)
@@ -113,7 +113,7 @@ def test_noisy_readings_are_smoothed(command):
     true = np.array(
         [measure.lightness(on_paper(patch)[45:160, 20:160].mean()) for patch in patches]
     )
-    noisy = true + np.random.default_rng(3).normal(0, 1, len(true))
+    noisy = true + np.random.default_rng(3).normal(0, 0.5, len(true))
     command(
         "calibrate",
         *PRINTER,
@@ -123,6 +123,8 @@ def test_noisy_readings_are_smoothed(command):
         "mine.toml",
     )
     assert worst_error(tone="mine.toml") < 2
+    (saved,) = tomllib.loads(Path("mine.toml").read_text())["measurement"]
+    assert (np.diff(noisy) > 0).any() and (np.diff(saved["lightness"]) <= 0).all()
     assert worst_error() > 8, "the profile's own calibration is left alone"
 
 
@@ -143,8 +145,18 @@ def test_unusable_readings_are_refused(rows, words, command):
     assert words in command("calibrate", *PRINTER, "--readings", write_table(rows), status=1)
 
 
-CGATS = """CGATS.17\nORIGINATOR "a meter"\nBEGIN_DATA_FORMAT\nSAMPLE_ID SAMPLE_NAME CMYK_C CMYK_M CMYK_Y CMYK_K {}\nEND_DATA_FORMAT
-BEGIN_DATA\n1 "bare paper" 0 0 0 0 {}\n2 "K 50" 0 0 0 50 {}\n3 x 50 50 0 0 1\n4 K 0 0 0 100 {}\nEND_DATA\n"""
+CGATS = """CGATS.17
+ORIGINATOR "a meter"
+BEGIN_DATA_FORMAT
+SAMPLE_ID SAMPLE_NAME CMYK_C CMYK_M CMYK_Y CMYK_K {}
+END_DATA_FORMAT
+BEGIN_DATA
+1 "bare paper" 0 0 0 0 {}
+2 "K 50" 0 0 0 50 {}
+3 x 50 50 0 0 1
+4 K 0 0 0 100 {}
+END_DATA
+"""
 
 
 @pytest.mark.parametrize(

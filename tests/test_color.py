@@ -51,6 +51,11 @@ def test_grays_are_black_alone_at_their_own_strength():
     )
 
 
+def test_an_enlarged_gray_picture_uses_no_colour():
+    planes = rip.render(Image.open(PHOTO).convert("L"), color="cmyk", media="2x2in")[0]
+    assert [plane.any() for plane in planes.values()] == [False, False, False, True]
+
+
 def test_the_primaries_take_their_own_inks():
     found = separate([(0, 255, 255), (255, 0, 255), (255, 255, 0), (255, 0, 0)])[0]
     assert found.tolist() == [[255, 0, 0, 0], [0, 255, 0, 0], [0, 0, 255, 0], [0, 255, 255, 0]]

@@ -44,11 +44,26 @@ def _enlarging():
     [
         (threshold_and_pack, threshold_arguments),
         (_scale_across, _enlarging),
-        (_pack_rows, lambda: (np.pad(AMOUNTS // 128, ((0, 0), (0, 34))), 101, np.zeros(9999, np.uint8))),
-        (hilbert.walk, lambda: (AMOUNTS, LINEAR, hilbert.hilbert_curve(64), 9, np.zeros_like(AMOUNTS))),
-        (dot_diffusion.settle, lambda: (AMOUNTS, LINEAR, dot_diffusion.class_table("k"), np.zeros((21, 103), np.int32), np.zeros_like(AMOUNTS))),
+        (
+            _pack_rows,
+            lambda: (np.pad(AMOUNTS // 128, ((0, 0), (0, 34))), 101, np.zeros(9999, np.uint8)),
+        ),
+        (
+            hilbert.walk,
+            lambda: (AMOUNTS, LINEAR, hilbert.hilbert_curve(64), 9, np.zeros_like(AMOUNTS)),
+        ),
+        (
+            dot_diffusion.settle,
+            lambda: (
+                AMOUNTS,
+                LINEAR,
+                dot_diffusion.class_table("k"),
+                np.zeros((21, 103), np.int32),
+                np.zeros_like(AMOUNTS),
+            ),
+        ),
     ],
-)  # fmt: skip
+)
 def test_compiled_kernels_equal_their_python(kernel, arguments):
     fast = arguments()
     # numba widens all arithmetic to 64 bits, and numpy does not.

@@ -97,16 +97,41 @@ def test_the_options_string():
 @pytest.mark.parametrize(
     ("spellings", "expected"),
     [
-        (["PageSize=A4", "media=iso_a4_210x297mm", "media=a4,Plain", "media-col={media-size={x-dimension=21000 y-dimension=29700}}", "media=Legal PageSize=A4"], {"media": "a4"}),
-        (["PageSize=Custom.4x6in", "PageSize=Custom.288x432", "media=custom_card_4x6in"], {"media": "4.00000x6.00000in"}),
+        (
+            [
+                "PageSize=A4",
+                "media=iso_a4_210x297mm",
+                "media=a4,Plain",
+                "media-col={media-size={x-dimension=21000 y-dimension=29700}}",
+                "media=Legal PageSize=A4",
+            ],
+            {"media": "a4"},
+        ),
+        (
+            ["PageSize=Custom.4x6in", "PageSize=Custom.288x432", "media=custom_card_4x6in"],
+            {"media": "4.00000x6.00000in"},
+        ),
         (["Duplex=DuplexTumble", "sides=two-sided-short-edge"], {"duplex": "short"}),
         (["Resolution=300dpi", "printer-resolution=300x300dpi"], {"dpi": "300x300"}),
         (["ColorModel=Gray", "print-color-mode=monochrome"], {"color": "gray"}),
-        (["InputSlot=ManualEnvelope", "media-source=manual-envelope", "media=Letter,manual-envelope"], {"tray": "manual-envelope"}),
-        (["print-quality=3", "cupsPrintQuality=Draft Resolution=600dpi"], {"quality": "draft", "dpi": None}),
-        (["job-uuid=urn:x finishings=3 com.apple.print={a=b} nocollate"], {"media": "letter", "color": "cmyk"}),
+        (
+            [
+                "InputSlot=ManualEnvelope",
+                "media-source=manual-envelope",
+                "media=Letter,manual-envelope",
+            ],
+            {"tray": "manual-envelope"},
+        ),
+        (
+            ["print-quality=3", "cupsPrintQuality=Draft Resolution=600dpi"],
+            {"quality": "draft", "dpi": None},
+        ),
+        (
+            ["job-uuid=urn:x finishings=3 com.apple.print={a=b} nocollate"],
+            {"media": "letter", "color": "cmyk"},
+        ),
     ],
-)  # fmt: skip
+)
 def test_ppd_and_ipp_spellings(spellings, expected, use_ppd):
     ppd = use_ppd("generic-pcl5c")
     for text in spellings:
@@ -164,7 +189,8 @@ def test_a_picture_is_scaled_and_turned_as_asked(use_ppd):
 
 def test_the_users_profile_and_calibration_travel_in_the_ppd(use_ppd, command):
     profile = write_profile(
-        'extends = "generic-escp24"\ndescription = "a \\"b\\"\\n*cupsFilter: x"\nresolutions = ["90x180"]'
+        'extends = "generic-escp24"\ndescription = "a \\"b\\"\\n*cupsFilter: x"\n'
+        'resolutions = ["90x180"]'
     )
     command("calibrate", "--profile", profile, "--left", 28)
     expected = job_bytes(PHOTO, profile=profile, scale="auto")

@@ -22,6 +22,7 @@ from support import (
     program,
 )
 from support.cupsd import Scheduler, public_python
+from support.network import loopback_printer, read_all
 
 QUEUES = {
     "laser": ["generic-pcl5", "--dpi", "300"],
@@ -99,7 +100,7 @@ def test_duplex_paper_and_tray(cups):
     assert [page_number(page.planes["k"], 300) for page in pages] == [1, 2, 3, 0] * 2
     assert {(page.paper, page.duplex, page.tray) for page in pages} == {(26, 2, 2)}
     assert ink_box(pages[0].planes["k"])[:2] == pytest.approx((300, 300), abs=2)
-    cups.wait_for(lambda: (cups.folder / "log/page").read_text().split()[-1] == "8")
+    cups.wait_for(lambda: (cups.folder / "log/page").read_text().split()[-1] == "4")  # sheets
 
 
 def test_a_custom_form(cups):
@@ -157,8 +158,11 @@ def test_a_cancelled_job_ends_whole(cups):
 
 def test_a_raw_job_through_a_queue(cups, command, monkeypatch):
     monkeypatch.setenv("CUPS_SERVER", cups.environment["CUPS_SERVER"])
-    command("print", numbered_pdf(2), "--dpi", 150, "--to", "cups://laser", "--title=-n 9\n$(x)")
-    assert [page.dpi for page in pcl.read(cups.arrived("laser"))] == [150, 150]
+    with loopback_printer(read_all) as (uri, received):
+        cups.run("lpadmin", "-p", "raw", "-E", "-v", uri + "/?snmp=false")
+        command("print", numbered_pdf(2), "--dpi", 150, "--to", "cups://raw", "--title=-n 9\n$(x)")
+    cups.run("lpadmin", "-x", "raw")
+    assert [page.dpi for page in pcl.read(bytes(received))] == [150, 150]
     assert "lpstat -e" in command("print", PHOTO, "--dpi", 150, "--to", "cups://nowhere", status=1)
 
 

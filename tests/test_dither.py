@@ -66,8 +66,14 @@ def test_the_command_writes_what_the_api_returns(command):
     )
     command("dither", PHOTO, "-o", "a.gif", "--levels", 4)
     assert np.array_equal(Image.open("a.gif").convert("RGB"), rip.dither(PHOTO, levels=4))
-    for wrong in (["-o", "a.jpg"], ["--levels", 1], ["--colors", 4, "--halftone", "bayer"], ["--palette", "red"],
-                  ["--linear", "--gamma", 2], ["-o", "a.pbm"]):  # fmt: skip
+    for wrong in (
+        ["-o", "a.jpg"],
+        ["--levels", 1],
+        ["--colors", 4, "--halftone", "bayer"],
+        ["--palette", "red"],
+        ["--linear", "--gamma", 2],
+        ["-o", "a.pbm"],
+    ):
         command("dither", PHOTO, *wrong, status=2)
 
 

@@ -137,9 +137,14 @@ def test_jobs_that_escp_cannot_state_are_refused(command):
 
 @pytest.mark.parametrize(
     ("profile", "dpi"),
-    [("generic-escp9", (120, 72)), ("generic-escp9", (240, 216)), ("generic-escp24", (180, 180)),
-     ("generic-escp24", (360, 360)), ("generic-escp2", (360, 360))],
-)  # fmt: skip
+    [
+        ("generic-escp9", (120, 72)),
+        ("generic-escp9", (240, 216)),
+        ("generic-escp24", (180, 180)),
+        ("generic-escp24", (360, 360)),
+        ("generic-escp2", (360, 360)),
+    ],
+)
 def test_escapy_sees_the_same_dots(profile, dpi):
     art = np.random.default_rng(7).random((61, 333)) > 0.3
     art[:, 70:290] = True

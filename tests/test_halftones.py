@@ -17,7 +17,7 @@ from rip.values import Resolution
 METHODS = [method for method in catalogue.METHODS if method != "matrix"]
 TONE_KEEPING = [method for method in METHODS if method not in ("threshold", "atkinson")]
 STEPS = {"clustered": 1 / 64, "dispersed": 1 / 9, "pattern": 1 / 16}
-# Written out again, as (down, across): weight.
+# The divisor, and the weights with the current dot in the middle of the first row.
 PUBLISHED = {
     "floyd-steinberg": (16, [[0, 0, 0, 7, 0], [0, 3, 5, 1, 0]]),
     "false-floyd-steinberg": (8, [[0, 0, 0, 3, 0], [0, 0, 3, 2, 0]]),
@@ -111,7 +111,7 @@ def test_large_matrices_hold_every_rank_once():
 
 
 def reference_diffusion(gray, divisor, rows, serpentine):
-    """The textbook loop in whole numbers: each share rounds down, and the largest below takes the rest."""
+    """The textbook loop in whole numbers: the largest share below takes what is left."""
     taps = [
         (y, x - 2, round(w * 4096 / divisor))
         for y, row in enumerate(rows)
@@ -185,9 +185,17 @@ def test_the_users_own_kernel_and_matrix():
 
 @pytest.mark.parametrize(
     "options",
-    [{"kernel": "* 7 / 3 5"}, {"kernel": "* 1 : 0.5"}, {"kernel": "* x"}, {"kernel": "* nan"}, {"matrix": [[1, 2], [3]]},
-     {"matrix": "nowhere.txt"}, {"halftone": "matrix"}, {"halftone": "bayer", "size": 5}],
-)  # fmt: skip
+    [
+        {"kernel": "* 7 / 3 5"},
+        {"kernel": "* 1 : 0.5"},
+        {"kernel": "* x"},
+        {"kernel": "* nan"},
+        {"matrix": [[1, 2], [3]]},
+        {"matrix": "nowhere.txt"},
+        {"halftone": "matrix"},
+        {"halftone": "bayer", "size": 5},
+    ],
+)
 def test_bad_kernels_and_matrices_are_refused(options):
     with pytest.raises(rip.RipError, match="; "):
         rip.dither(tint(99), **options)

@@ -51,12 +51,19 @@ def test_several_inputs_make_one_job():
 
 @pytest.mark.parametrize(
     "options",
-    [{"profile": "generic-pcl5"}, {"profile": "generic-pcl3-cmyk"}, {"profile": "hp-laserjet-2"},
-     {"profile": "generic-escp9", "dpi": "240x216", "media": "3x3in"}, {"profile": "generic-escp2", "media": "3x3in"},
-     {"profile": "generic-ps", "dpi": 300, "media": "3x3in", "sharpen": 150}, {"device": "file", "output": "a.png"},
-     {"device": "file", "output": "a.tif"}, {"device": "file", "output": "a.pdf"}],
+    [
+        {"profile": "generic-pcl5"},
+        {"profile": "generic-pcl3-cmyk"},
+        {"profile": "hp-laserjet-2"},
+        {"profile": "generic-escp9", "dpi": "240x216", "media": "3x3in"},
+        {"profile": "generic-escp2", "media": "3x3in"},
+        {"profile": "generic-ps", "dpi": 300, "media": "3x3in", "sharpen": 150},
+        {"device": "file", "output": "a.png"},
+        {"device": "file", "output": "a.tif"},
+        {"device": "file", "output": "a.pdf"},
+    ],
     ids=str,
-)  # fmt: skip
+)
 def test_band_height_and_workers_never_change_a_byte(options, monkeypatch):
     def run(workers):
         (file,) = rip.print_job(PHOTO, workers=workers, **{"output": "job", **options}).files
@@ -121,21 +128,32 @@ def test_a_cancel_leaves_a_whole_job():
 @pytest.mark.parametrize(
     ("words", "status", "expected"),
     [
-        (["nowhere.png"], 1, "No such file"), (["."], 1, "name the files"), (["cut.jpg"], 1, "cut off"),
-        ([PHOTO, "cut.jpg"], 1, "cut off"), ([PHOTO, "--dpi", "601"], 2, "600, 300, 150"),
-        ([PHOTO, "--dpi", "many"], 2, "240x216"), ([PHOTO, "--halftone", "bayr"], 2, "did you mean bayer"),
-        ([PHOTO, "--color", "cmyk"], 2, "choose from gray"), ([PHOTO, "--media", "a0"], 2, "letter"),
-        ([PHOTO, "--lpi", "nan"], 2, "a number"), ([PHOTO, "--angle", "q=1"], 2, "c, m, y, k"),
-        ([PHOTO, "--copies", "0"], 2, "whole number"), ([PHOTO, "--pages", "3-1"], 2, "rising"),
-        ([PHOTO, "--pages", "2"], 2, "no page"), ([PHOTO, "--tray", "top"], 2, "manual"),
-        ([PHOTO, "--device", "pcx"], 2, "escp"), ([PHOTO, "--profile", "generic"], 2, "generic-ps"),
+        (["nowhere.png"], 1, "No such file"),
+        (["."], 1, "name the files"),
+        (["cut.jpg"], 1, "cut off"),
+        ([PHOTO, "cut.jpg"], 1, "cut off"),
+        ([PHOTO, "--dpi", "601"], 2, "600, 300, 150"),
+        ([PHOTO, "--dpi", "many"], 2, "240x216"),
+        ([PHOTO, "--halftone", "bayr"], 2, "did you mean bayer"),
+        ([PHOTO, "--color", "cmyk"], 2, "choose from gray"),
+        ([PHOTO, "--media", "a0"], 2, "letter"),
+        ([PHOTO, "--lpi", "nan"], 2, "a number"),
+        ([PHOTO, "--angle", "q=1"], 2, "c, m, y, k"),
+        ([PHOTO, "--copies", "0"], 2, "whole number"),
+        ([PHOTO, "--pages", "3-1"], 2, "rising"),
+        ([PHOTO, "--pages", "2"], 2, "no page"),
+        ([PHOTO, "--tray", "top"], 2, "manual"),
+        ([PHOTO, "--device", "pcx"], 2, "escp"),
+        ([PHOTO, "--profile", "generic"], 2, "generic-ps"),
         ([PHOTO, "--device", "ps", "--profile", "hp-laserjet-4"], 2, "pcl device"),
-        ([PHOTO, "--profile", "hp-laserjet-4", "--duplex", "long"], 2, "off"), ([PHOTO, "--shiny"], 2, "--help"),
-        ([PHOTO, "--to", "file:///dev/null"], 2, "not both"), ([PHOTO, "--tone", "lineal"], 1, "linear"),
+        ([PHOTO, "--profile", "hp-laserjet-4", "--duplex", "long"], 2, "off"),
+        ([PHOTO, "--shiny"], 2, "--help"),
+        ([PHOTO, "--to", "file:///dev/null"], 2, "not both"),
+        ([PHOTO, "--tone", "lineal"], 1, "linear"),
         (["line\nend\x1b.png"], 1, "line\\nend\\x1b"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
-)  # fmt: skip
+)
 def test_bad_input_gets_one_line_and_loses_nothing(words, status, expected, command):
     Path("cut.jpg").write_bytes(PHOTO.read_bytes()[:9000])
     Path("out.pcl").write_text("precious")
@@ -183,8 +201,12 @@ def test_a_closed_pipe():
 @pytest.mark.parametrize("which", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupt(which):
     Path("out.pcl").write_text("precious")
-    job = start(make_pdf(lambda canvas, _: canvas.drawString(99, 99, "x"), [(612, 792)] * 3000), "-o", "out.pcl",
-                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))  # fmt: skip
+    job = start(
+        make_pdf(lambda canvas, _: canvas.drawString(99, 99, "x"), [(612, 792)] * 3000),
+        "-o",
+        "out.pcl",
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
     while not any(file.stat().st_size > 9000 for file in Path().glob(".rip-*")):
         with contextlib.suppress(subprocess.TimeoutExpired):
             pytest.fail(f"the job ended with {job.wait(0.02)}")
@@ -206,7 +228,8 @@ def test_a_replaced_file_keeps_its_mode_and_its_links():
 
 
 def test_progress_shows_on_a_terminal_and_not_in_a_pipe():
-    code = f"from rip.cli import feedback, main; feedback.DELAY_SECONDS = 0; main(['print', {numbered_pdf(3)!r}])"
+    code = "from rip.cli import feedback, main; feedback.DELAY_SECONDS = 0; "
+    code += f"main(['print', {numbered_pdf(3)!r}])"
     screen, terminal = pty.openpty()
     subprocess.run(
         [sys.executable, "-c", code],

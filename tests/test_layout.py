@@ -50,9 +50,14 @@ def test_image_media_is_the_pictures_own_size():
 
 @pytest.mark.parametrize(
     ("text", "size"),
-    [("A4", (8.2677, 11.6929)), ("100x150mm", (3.937, 5.9055)), ("8.5x11 2/3in", (8.5, 35 / 3)),
-     ("8.5x11.67in", (8.5, 35 / 3)), ("10cmx4in", (3.937, 4))],
-)  # fmt: skip
+    [
+        ("A4", (8.2677, 11.6929)),
+        ("100x150mm", (3.937, 5.9055)),
+        ("8.5x11 2/3in", (8.5, 35 / 3)),
+        ("8.5x11.67in", (8.5, 35 / 3)),
+        ("10cmx4in", (3.937, 4)),
+    ],
+)
 def test_media_sizes(text, size):
     assert media.parse_media(text)[1:] == pytest.approx(size, abs=1e-4)
 

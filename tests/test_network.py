@@ -1,4 +1,3 @@
-import contextlib
 import os
 import socket
 import struct
@@ -8,35 +7,11 @@ from pathlib import Path
 
 import pytest
 from support import PHOTO, job_bytes
+from support.network import loopback_printer, read_all
 
 import rip
 
 JOB = os.urandom(1 << 16) * 200  # more than the system's buffers hold
-
-
-@contextlib.contextmanager
-def printer(behave):
-    """A loopback port that one connection may use. `behave` gets it, and an event for the end."""
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        server.settimeout(60)
-        received, over = bytearray(), threading.Event()
-
-        def serve():
-            with server.accept()[0] as link:
-                behave(link, received, over)
-
-        thread = threading.Thread(target=serve)
-        thread.start()
-        try:
-            yield f"socket://127.0.0.1:{server.getsockname()[1]}", received
-        finally:
-            over.set()
-            thread.join()
-
-
-def read_all(link, received, _=None):
-    while data := link.recv(1 << 16):
-        received += data
 
 
 def send(command, uri, job=JOB, status=0):
@@ -45,7 +20,7 @@ def send(command, uri, job=JOB, status=0):
 
 
 def test_a_job_is_printed_straight_to_the_port():
-    with printer(read_all) as (uri, received):
+    with loopback_printer(read_all) as (uri, received):
         rip.print_job(PHOTO, to=uri, dpi=150)
     assert received == job_bytes(PHOTO, dpi=150)
 
@@ -57,14 +32,14 @@ def test_a_slow_talkative_printer_gets_every_byte(command):
         read_all(link, received)
         link.sendall(b"done")
 
-    with printer(slow) as (uri, received):
+    with loopback_printer(slow) as (uri, received):
         assert send(command, uri) == ""
     assert received == JOB
 
 
 @pytest.mark.parametrize("size", [300_000, len(JOB)])
 def test_a_stalled_printer_times_out(size, command):
-    with printer(lambda link, _, over: over.wait(60)) as (uri, _):
+    with loopback_printer(lambda link, _, over: over.wait(60)) as (uri, _):
         assert "took no data for 0.3 s" in send(command, uri + "?timeout=0.3", JOB[:size], status=1)
 
 
@@ -74,12 +49,14 @@ def test_a_dropped_connection_is_a_failure(size, command):
         link.recv(100)
         link.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
 
-    with printer(drop) as (uri, _):
+    with loopback_printer(drop) as (uri, _):
         assert "dropped the connection" in send(command, uri, JOB[:size], status=1)
 
 
 def test_a_printer_that_never_closes_still_has_the_job(command):
-    with printer(lambda link, received, over: (read_all(link, received), over.wait(60))) as (
+    with loopback_printer(
+        lambda link, received, over: (read_all(link, received), over.wait(60))
+    ) as (
         uri,
         received,
     ):
@@ -106,7 +83,19 @@ def test_device_nodes(command, tmp_path):
     assert "plugged in" in send(command, "file:///dev/rip-no-such-printer", b"job", status=1)
 
 
-@pytest.mark.parametrize("uri", ["lpt1", "socket://", "socket://[", "socket://127.0.0.1:x", "socket://127.0.0.1?timeout=soon",
-                                 "usb://?colour=red", "file://dev/lp0", "cups://", "cups://-x"])  # fmt: skip
+@pytest.mark.parametrize(
+    "uri",
+    [
+        "lpt1",
+        "socket://",
+        "socket://[",
+        "socket://127.0.0.1:x",
+        "socket://127.0.0.1?timeout=soon",
+        "usb://?colour=red",
+        "file://dev/lp0",
+        "cups://",
+        "cups://-x",
+    ],
+)
 def test_wrong_uris(uri, command):
     assert "--to cannot be" in send(command, uri, b"job", status=2)

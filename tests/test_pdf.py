@@ -5,7 +5,7 @@ import numpy as np
 import pypdfium2
 import pytest
 from PIL import Image
-from reportlab.lib.colors import white
+from reportlab.lib import colors
 from reportlab.pdfbase import pdfdoc
 from support import LETTER, black, escp, ghostscript, ink_box, job_bytes, load_plane, make_pdf, pcl
 
@@ -108,15 +108,27 @@ def test_transparency():
 
 
 def test_filled_forms_print_with_or_without_an_appearance():
-    def field(value):
+    def field(value, **flags):
         return make_pdf(
             lambda c, _: c.acroForm.textfield(
-                name="a", value=value, x=72, y=600, width=300, borderWidth=0, fillColor=white
+                name="a",
+                value=value,
+                x=72,
+                y=600,
+                width=300,
+                borderWidth=0,
+                fillColor=colors.white,
+                **flags,
             )
         )
 
     assert not black(field(""), dpi=100).any()
-    assert black(field("Filled in"), dpi=100).sum() > 100
+    assert not black(field("On screen only", annotationFlags=""), dpi=100).any()
+    filled = black(field("Filled in"), dpi=100)
+    assert filled.sum() > 100
+    assert np.array_equal(filled, black("page.pdf", dpi=100, halftone="random")), (
+        "its edges are sharp"
+    )
     Path("bare.pdf").write_bytes(re.sub(rb"/AP\b", b"/XX", Path(field("Filled in")).read_bytes()))
     assert black("bare.pdf", dpi=100).sum() > 100
 
@@ -135,6 +147,36 @@ def test_only_printable_annotations_print(flags, printed):
         canvas._addAnnotation(pdfdoc.PDFDictionary(entries))
 
     assert black(make_pdf(note), dpi=50).any() == printed
+
+
+@pytest.mark.parametrize(
+    "change",
+    [lambda page: page.set_rotation(90), lambda page: page.set_cropbox(36, 500, 400, 756), None],
+)
+def test_a_form_field_moves_and_hides_nothing_else(change):
+    def draw(canvas, with_field):
+        corner_mark(canvas, 1)
+        note = {
+            "Subtype": "/Square",
+            "F": 4,
+            "Rect": "[200 600 244 644]",
+            "C": "[0 0 0]",
+            "IC": "[0 0 0]",
+        }
+        canvas._addAnnotation(pdfdoc.PDFDictionary(note))
+        if with_field:
+            canvas.acroForm.textfield(name="a", x=72, y=520, borderWidth=0, fillColor=colors.white)
+
+    def printed(with_field):
+        pdf = make_pdf(lambda canvas, _: draw(canvas, with_field))
+        if not change:  # the page inherits its size
+            data = Path(pdf).read_bytes().replace(b"/MediaBox", b"/MediaOld")
+            Path(pdf).write_bytes(
+                data.replace(b"/Type /Pages", b"/Type /Pages /MediaBox [0 0 595 842]")
+            )
+        return black(edited(pdf, change or (lambda page: None)), dpi=100)
+
+    assert np.array_equal(printed(True), printed(False))
 
 
 def test_a_password(command):

@@ -119,8 +119,14 @@ def test_the_document_conforms_and_a_title_stays_text():
     page = ["%%Page", "%%PageBoundingBox", "%%BeginPageSetup", "%%EndPageSetup", "%%PageTrailer"]
     assert lines[0] == "%!PS-Adobe-3.0" and lines[-2:] == ["%%Pages: 2", "%%EOF"]
     assert comments[comments.index("%%EndComments") + 1 : -3] == [
-        "%%BeginProlog", "%%EndProlog", "%%BeginSetup", "%%EndSetup", *page, *page, "%%Trailer",
-    ]  # fmt: skip
+        "%%BeginProlog",
+        "%%EndProlog",
+        "%%BeginSetup",
+        "%%EndSetup",
+        *page,
+        *page,
+        "%%Trailer",
+    ]
     title = lines[2].removeprefix("%%Title: ")
     assert (
         run("gs", "-q", "-dNODISPLAY", "-dBATCH", "-", input=f"{title} print".encode())

@@ -38,11 +38,17 @@ def trimmed(plane):
 
 @pytest.mark.parametrize(
     "options",
-    [{"profile": "generic-pcl5", "dpi": 150, "media": "a4"}, {"profile": "hp-laserjet-2", "dpi": 150}, {"profile": "generic-pcl3-cmyk"},
-     {"profile": "generic-escp9", "dpi": "240x216"}, {"profile": "generic-escp9", "color": "cmyk"},
-     {"profile": "generic-escp24", "dpi": 360}, {"profile": "generic-escp2"}],
+    [
+        {"profile": "generic-pcl5", "dpi": 150, "media": "a4"},
+        {"profile": "hp-laserjet-2", "dpi": 150},
+        {"profile": "generic-pcl3-cmyk"},
+        {"profile": "generic-escp9", "dpi": "240x216"},
+        {"profile": "generic-escp9", "color": "cmyk"},
+        {"profile": "generic-escp24", "dpi": 360},
+        {"profile": "generic-escp2"},
+    ],
     ids=str,
-)  # fmt: skip
+)
 def test_our_jobs_read_back(options):
     (found,), (expected,) = (
         planes(job_bytes(PHOTO, scale="30%", **options)),
@@ -58,9 +64,20 @@ def _drawing(canvas, _):
 
 @pytest.mark.parametrize(
     ("device", "dpi"),
-    [("ljet4", 600), ("ljet3", 300), ("ljet2p", 300), ("laserjet", 300), ("deskjet", 300), ("djet500", 300),
-     ("epson", "240x72"), ("eps9high", "240x216"), ("epson", 180), ("lq850", "360x360"), ("ap3250", 360)],
-)  # fmt: skip
+    [
+        ("ljet4", 600),
+        ("ljet3", 300),
+        ("ljet2p", 300),
+        ("laserjet", 300),
+        ("deskjet", 300),
+        ("djet500", 300),
+        ("epson", "240x72"),
+        ("eps9high", "240x216"),
+        ("epson", 180),
+        ("lq850", "360x360"),
+        ("ap3250", 360),
+    ],
+)
 def test_ghostscripts_jobs_read_as_its_own_bitmap(device, dpi):
     pdf = make_pdf(_drawing)
     (found,) = planes(ghostscript(pdf, device, dpi)[0].read_bytes())
@@ -120,11 +137,20 @@ def test_the_paper_look_shows_dot_gain(command):
 
 @pytest.mark.parametrize(
     ("job", "words"),
-    [(b"\x1bE\x1b*c5P", "ESC*c5P"), (b"\x1bE\x1b*b7M", "ESC*b7M"), (b"\x1bE\x1b&l0OHello", "text"), (b"\x1b@\x1b&\0", "ESC '&'"),
-     (b"\x1b@\x1b*\x27\x09\0a", "cut off"), (b"\x1bE\x1b*b9Wa", "cut off"), (b"%!PS\n", "PostScript"), (b"", "no PCL"),
-     (b"\x1b%-12345X@PJL ENTER LANGUAGE=PCLXL\n", "PCLXL"), (b"\x1b@" + b"\f" * 20_000, "over 10000 pages")],
+    [
+        (b"\x1bE\x1b*c5P", "ESC*c5P"),
+        (b"\x1bE\x1b*b7M", "ESC*b7M"),
+        (b"\x1bE\x1b&l0OHello", "text"),
+        (b"\x1b@\x1b&\0", "ESC '&'"),
+        (b"\x1b@\x1b*\x27\x09\0a", "cut off"),
+        (b"\x1bE\x1b*b9Wa", "cut off"),
+        (b"%!PS\n", "PostScript"),
+        (b"", "no PCL"),
+        (b"\x1b%-12345X@PJL ENTER LANGUAGE=PCLXL\n", "PCLXL"),
+        (b"\x1b@" + b"\f" * 20_000, "over 10000 pages"),
+    ],
     ids=lambda value: value if isinstance(value, str) else "",
-)  # fmt: skip
+)
 def test_what_cannot_be_read_is_named(job, words, command):
     Path("job").write_bytes(job)
     assert words in command("preview", "job", status=1)

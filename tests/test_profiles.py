@@ -92,7 +92,8 @@ def test_the_format_version_is_required_and_checked(command):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_new_model_is_one_file_as_an_editor_saves_it(encoding, command):
     Path("config/profiles").mkdir(parents=True)
-    text = 'format = 1\r\nextends = "generic-escp24"\r\ndescription = "Büro"\r\n[defaults]\r\nmatrix = "m.txt"\r\nhalftone = "matrix"\r\n'
+    text = 'format = 1\r\nextends = "generic-escp24"\r\ndescription = "Büro"\r\n'
+    text += '[defaults]\r\nmatrix = "m.txt"\r\nhalftone = "matrix"\r\n'
     Path("config/profiles/office.toml").write_bytes(text.encode(encoding))
     Path("config/profiles/m.txt").write_text("0 2\n3 1")
     assert "Büro" in command("profiles")

@@ -163,14 +163,19 @@ def test_a_piped_stream_can_be_reversed_and_copied():
 @pytest.mark.parametrize(
     ("data", "words"),
     [
-        (stream()[:-1], "cut off in page 1"), (stream(3) + b"Pwg", "cut off in page 2"), (b"RaS2", "no pages"),
-        (b"RaS2" + header(_392=20), "do not hold 21 pixels"), (b"RaS2" + header(_388=24), "bits to a pixel"),
-        (b"RaS2" + header(_400=16), "colour space 16"), (b"RaS2" + header(_276=0), "dpi"),
-        (b"RaS2" + header(_376=2**31), "past the limit"), (b"RaS2" + header() + b"\0\x7f\0", "passes the end"),
+        (stream()[:-1], "cut off in page 1"),
+        (stream(3) + b"Pwg", "cut off in page 2"),
+        (b"RaS2", "no pages"),
+        (b"RaS2" + header(_392=20), "do not hold 21 pixels"),
+        (b"RaS2" + header(_388=24), "bits to a pixel"),
+        (b"RaS2" + header(_400=16), "colour space 16"),
+        (b"RaS2" + header(_276=0), "dpi"),
+        (b"RaS2" + header(_376=2**31), "past the limit"),
+        (b"RaS2" + header() + b"\0\x7f\0", "passes the end"),
         (b"RaS2" + header(_372=900, _392=900, _352=72, _356=72), "larger than"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
-)  # fmt: skip
+)
 def test_bad_streams_give_one_clear_error(data, words, command):
     Path("bad.ras").write_bytes(data)
     assert words in command("print", "bad.ras", "--dpi", 150, status=1)

@@ -20,9 +20,17 @@ def screened(gray, side=600, **options):
 
 @pytest.mark.parametrize(
     ("dpi", "lpi", "angle"),
-    [((600, 600), 85, 15), ((600, 600), 120, 75), ((600, 600), 85, 0), ((300, 300), 53, 45),
-     ((1200, 600), 100, 22.5), ((240, 216), 31, 7), ((600, 600), 35, -20), ((203, 196), 30, 15)],
-)  # fmt: skip
+    [
+        ((600, 600), 85, 15),
+        ((600, 600), 120, 75),
+        ((600, 600), 85, 0),
+        ((300, 300), 53, 45),
+        ((1200, 600), 100, 22.5),
+        ((240, 216), 31, 7),
+        ((600, 600), 35, -20),
+        ((203, 196), 30, 15),
+    ],
+)
 def test_ruling_and_angle_are_true_on_the_output(dpi, lpi, angle):
     found = measure.frequency(screened(170, 900, dpi=dpi, lpi=lpi, angle=angle), *dpi)
     assert abs(abs(found) / lpi - 1) < 0.005
@@ -75,10 +83,16 @@ def test_there_are_256_true_tones(lpi):
 
 
 def test_hoffmanns_published_array():
-    published = np.array([
-        [25, 81, 166, 152, 67, 18], [53, 110, 223, 216, 103, 46], [138, 195, 251, 244, 181, 131],
-        [124, 188, 237, 230, 174, 117], [39, 96, 209, 202, 89, 32], [4, 74, 159, 145, 60, 11],
-    ])  # fmt: skip
+    published = np.array(
+        [
+            [25, 81, 166, 152, 67, 18],
+            [53, 110, 223, 216, 103, 46],
+            [138, 195, 251, 244, 181, 131],
+            [124, 188, 237, 230, 174, 117],
+            [39, 96, 209, 202, 89, 32],
+            [4, 74, 159, 145, 60, 11],
+        ]
+    )
     for dots in range(4, 36, 4):  # his values come in fours of equal rank
         gray = round(255 * (1 - dots / 36))
         plane = screened(gray, 132, lpi=100, angle=0, spot="hoffmann-dot")

@@ -7,7 +7,7 @@ from support import black, ink_box, system_file
 import rip
 
 WESTERN = "Größe:\t12 €\nnaïve café\n"
-RUSSIAN = "Съешь же ещё этих мягких французских булок, да выпей чаю.\nЭто обычный русский текст.\n"
+RUSSIAN = "Съешь же ещё этих мягких французских булок, да выпей чаю.\nЭто обычный русский текст.\n"  # noqa: RUF001
 
 
 def page(data, **options):
@@ -73,10 +73,16 @@ def test_text_that_starts_like_a_picture(start):
 
 @pytest.mark.parametrize(
     ("data", "words"),
-    [(b"%!PS-Adobe-3.0\n", "ps2pdf"), (b"PK\x03\x04word", "libreoffice"), (b"{\\rtf1", "libreoffice"),
-     (b"\x1b%-12345X@PJL", "rip send"), (bytes(range(256)), "not a picture"), (b"", "empty")],
+    [
+        (b"%!PS-Adobe-3.0\n", "ps2pdf"),
+        (b"PK\x03\x04word", "libreoffice"),
+        (b"{\\rtf1", "libreoffice"),
+        (b"\x1b%-12345X@PJL", "rip send"),
+        (bytes(range(256)), "not a picture"),
+        (b"", "empty"),
+    ],
     ids=lambda _: "",
-)  # fmt: skip
+)
 def test_foreign_files_get_advice(data, words, command):
     Path("file").write_bytes(data)
     assert words in command("print", "file", status=1)

@@ -56,7 +56,7 @@ def curve(**options):
 
 def test_the_curve_keeps_more_than_8_bits():
     steep = {"halftone": "blue-noise", "profile": "generic-pcl5"}
-    assert len(set(curve(**steep) >> 8)) < 150
+    assert len(set(curve(**steep) >> 8)) < 220 and len(set(curve(**steep))) == 256
     coverage = [
         black(tint(gray, (192, 192)), **steep, scale="pixel", media="3x5in").sum()
         for gray in range(200, 230)

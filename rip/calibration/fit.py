@@ -18,7 +18,7 @@ MIN_STEPS, MAX_GAP = 5, 30  # the gap is in percent
 MIN_RANGE = {"c": 15, "m": 15, "y": 3, "k": 15}  # of L* from paper to solid; yellow is pale
 MAX_SCATTER, MAX_STRAY = 0.06, 0.2  # as shares of that range
 # The curve is smoothed over these, which lie closer in the light tones, where it bends most.
-_KNOTS = np.linspace(0, 1, 41) ** 1.5
+_KNOTS = np.linspace(0, 1, 41) ** 1.3
 
 
 class Readings(NamedTuple):
@@ -66,11 +66,11 @@ def _smoothed(coverage: Floats, found: Floats) -> Floats:
     sample = np.array([np.interp(coverage, _KNOTS, row) for row in identity]).T
     bend = np.diff(identity, 3, axis=0)
     trials = []
-    for stiffness in np.logspace(-1, 4, 21):
+    for stiffness in np.logspace(-2, 4, 25):
         solve = np.linalg.solve(sample.T @ sample + stiffness * bend.T @ bend, sample.T)
         hat = sample @ solve
-        # Counting the fit's freedom 1.4 times guards against following noise (Kim and Gu, 2004).
-        spare = max(len(found) - 1.4 * np.trace(hat), 1e-3)
+        # Counting the fit's freedom a little high guards against following noise.
+        spare = max(len(found) - 1.15 * np.trace(hat), 1e-3)
         trials.append((np.sum((hat @ found - found) ** 2) / spare**2, solve @ found))
     best: Floats = min(trials, key=lambda trial: trial[0])[1]
     return best

@@ -7,6 +7,7 @@ from rip.device import read_model
 from rip.errors import RipError, one_line
 from rip.halftone.geometry import ruling
 from rip.job import make_job
+from rip.options.job import QUALITIES
 from rip.profile import load_profile, profile_files
 from rip.textfile import read_text
 
@@ -55,7 +56,7 @@ def _show(name: str) -> None:
         "trays": ", ".join(profile.trays),
         "duplex": "yes" if profile.duplex else "no",
         "dot": dot,
-        **{quality: _quality(name, quality) for quality in ("draft", "normal", "best")},
+        **{quality: _quality(name, quality) for quality in QUALITIES},
         "source": profile.source,
         "file": profile.path,
     }

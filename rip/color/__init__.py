@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from rip.job import Job
     from rip.pages import Bytes, ColorSpace, Raster
 
-    # Writes the pixels' amounts into (inks, rows, columns), from the row and column given last.
+    # Writes the pixels' amounts into blank (inks, rows, columns), at the row and column given last.
     Separator = Callable[[Bytes, Bytes, int, int], None]
 
 

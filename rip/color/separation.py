@@ -16,7 +16,7 @@ _RED, _GREEN, _BLUE = (0, 1, 1), (0.85, 0, 1), (1, 0.72, 0)
 _GRAY_BALANCE = (1, 0.8, 0.8)  # equal amounts would make brown
 # Colour printed over black needs more ink to show. Below 1, so that near-black noise stays black.
 _SHADOW_BOOST = 0.9
-_LIFT = 0.3  # real inks are duller than a screen, so pale colours get more
+_LIFT = 0.3  # real inks are duller than a screen, so muted colours such as skin get more
 
 
 def gray_is_black(options: ColorOptions) -> bool:
@@ -30,7 +30,7 @@ def separate(rgb: Bytes, options: ColorOptions) -> Bytes:
     absorbed = 1 - rgb / np.float32(255)
     gray = absorbed.min(axis=-1, keepdims=True)
     hue = (absorbed - gray) / (1 - _SHADOW_BOOST * gray)
-    hue *= 1 + _LIFT * (1 - hue)
+    hue *= 1 + np.minimum(5 * gray, _LIFT) * (1 - hue)
     mixed = np.minimum(np.roll(hue, -1, axis=-1), np.roll(hue, -2, axis=-1))  # red, green, blue
     pure = np.maximum(hue - mixed.sum(axis=-1, keepdims=True), 0)
     cmy = pure + mixed @ np.array([_RED, _GREEN, _BLUE], np.float32)

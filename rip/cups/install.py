@@ -102,7 +102,9 @@ def _queues() -> dict[str, str]:
 
 def _is_ours(queue: str) -> bool:
     with contextlib.suppress(RipError):
-        return "RipHalftone" in run_command(["lpoptions", "-p", queue, "-l"], _IS_RUNNING)
+        return "printer-make-and-model='rip " in run_command(
+            ["lpoptions", "-p", queue], _IS_RUNNING
+        )
     return False
 
 

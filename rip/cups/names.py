@@ -7,7 +7,7 @@ FILTER = "rip-cups-filter"
 PAGE_SIZES = {
     "letter": "Letter", "legal": "Legal", "executive": "Executive", "ledger": "Tabloid",
     "statement": "Statement", "folio": "FanFoldGermanLegal", "com10": "Env10",
-    "monarch": "EnvMonarch", "fanfold-us": "FanFoldUS", "fanfold-german": "FanFoldGerman",
+    "monarch": "EnvMonarch", "fanfold-us": "11x14.875Rotated", "fanfold-german": "FanFoldGerman",
     "a0": "A0", "a1": "A1", "a2": "A2", "a3": "A3", "a4": "A4", "a5": "A5", "a6": "A6",
     "b4": "ISOB4", "b5": "ISOB5", "jis-b4": "B4", "jis-b5": "B5",
     "dl": "EnvDL", "c5": "EnvC5", "c6": "EnvC6",

@@ -70,7 +70,7 @@ def _paper(job: Job) -> Iterator[str]:
         box = (
             area.left * 72 / dpi.x,
             max(0, top - area.bottom * 72 / dpi.y),
-            min(area.right * 72 / dpi.x, media.width * 72),
+            min(area.right * 72 / dpi.x, media.width * 72 - 0.1),  # or CUPS calls it full bleed
             top - area.top * 72 / dpi.y,
         )
         yield f'*ImageableArea {name}: "{" ".join(f"{n:.2f}" for n in box)}"'

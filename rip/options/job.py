@@ -7,6 +7,7 @@ from rip import values
 from rip.media import Margins, Media, parse_margins, parse_media
 from rip.records import setting
 
+QUALITIES = ("draft", "normal", "best")
 MAX_COPIES = 999
 LAST_PAGE = 10**9
 
@@ -34,7 +35,7 @@ def _page_range(value: object) -> range:
 class PrinterOptions:
     quality: str = setting(
         "normal",
-        values.choice("draft", "normal", "best"),
+        values.choice(*QUALITIES),
         "draft, normal or best: the profile's resolution and halftone for each",
     )
     dpi: values.Resolution | None = setting(

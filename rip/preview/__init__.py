@@ -43,7 +43,7 @@ def language_of(job: bytes) -> str:
         )
     if head.startswith((b"%!", b"%PDF")):
         raise RipError("the job is PostScript or PDF; view it with Ghostscript or a PDF viewer")
-    first = re.search(rb"\x1b(?:(%-12345X|E\x1b|&[a-z]|\*[a-z][-+\d])|[@*(.3AJKLYZ\x01])", head)
+    first = re.search(rb"\x1b(?:(%-12345X|E\x1b|&[a-z]|\*[a-z])|[@*(.3AJKLYZ\x01])", head)
     if not first:
         raise RipError(
             "the file has no PCL or ESC/P commands; give a job that `rip print` or a driver made"

@@ -8,6 +8,7 @@ from __future__ import annotations
 import contextlib
 import importlib
 import math
+import re
 import struct
 import threading
 import warnings
@@ -33,6 +34,7 @@ _PAGED_FORMATS = ("TIFF", "DCX")  # other formats' frames are animation, layers 
 _HEIF_BRANDS = (b"heic", b"heix", b"hevc", b"heim", b"heis", b"mif1", b"msf1")
 # Importing the one plug-in that is needed is quicker than letting Pillow try them all.
 _COMMON = {b"\xff\xd8\xff": "Jpeg", b"\x89PNG": "Png", b"II*\0": "Tiff", b"MM\0*": "Tiff"}
+_NETPBM = re.compile(rb"P[1-6]\s+(#|\d+\s+\d)")
 _pillow_limit = threading.RLock()
 
 
@@ -66,7 +68,7 @@ def open_image(path: str, name: str, head: bytes) -> ImageDocument | None:
                 f"{name} is a damaged or unusual {plugin.upper()}; save it again"
             ) from None
     except RipError:
-        if not looks_like_text(head) or head[1:3].strip().isdigit():  # "BM..." may start a letter
+        if not looks_like_text(head) or _NETPBM.match(head):  # "BM..." may start a letter
             raise
     return None
 
@@ -132,13 +134,16 @@ class ImageDocument:
         with _reading(page.label):
             if self._borrowed:
                 return pixels.normalised(self._reopen(), page.orientation)
+            image: Any
             with self._reopen() as image:
+                # Without a name, Pillow does not map the file, which scrambles a turned TIFF.
+                image.filename = ""
                 if page.frame:
                     image.seek(page.frame)
                 if gray and image.format == "JPEG" and not pixels.has_wide_profile(image):
                     image.draft("L", None)
                 # Each block that is read must wait for the GIL.
-                image.decodermaxblock = 16 << 20  # type: ignore[attr-defined]
+                image.decodermaxblock = 16 << 20
                 return pixels.normalised(image, page.orientation)
 
     def close(self) -> None:

@@ -16,20 +16,13 @@ from rip import layout
 from rip.errors import RipError
 from rip.pages import RasterRequest
 from rip.sources.ahead import Ahead
-from rip.sources.pdf_objects import prepare_page
-from rip.sources.pdf_raster import PdfRaster
+from rip.sources.pdf_objects import has_form_fields, prepare_page
+from rip.sources.pdf_raster import LoadedPage, PdfRaster
 
 if TYPE_CHECKING:
     from rip.job import Job
 
 _REOPEN_AFTER = 10  # pages; PDFium keeps all that it has parsed until the file is closed
-# Without smoothing, the edges of text and lines are solid and are never screened.
-_FLAGS = (
-    pdfium.FPDF_ANNOT
-    | pdfium.FPDF_PRINTING
-    | pdfium.FPDF_RENDER_NO_SMOOTHTEXT
-    | pdfium.FPDF_RENDER_NO_SMOOTHPATH
-)
 _lock = threading.RLock()  # PDFium is not thread-safe
 
 
@@ -54,7 +47,7 @@ class PdfDocument:
         self._ahead: tuple[RasterRequest, Ahead[PdfRaster]] | None = None
         self._handle: Any = None
         self._form: Any = None
-        self._page: tuple[int, Any, int] | None = None  # index, handle, rendering flags
+        self._page: LoadedPage | None = None
         with _lock:
             self._open()
             self.page_count: int | None = pdfium.FPDF_GetPageCount(self._handle)
@@ -72,9 +65,6 @@ class PdfDocument:
                 raise RipError(f"{self.name} {cause}; give its password with --password")
             raise RipError(f"{self.name} is a damaged or cut-off PDF; get a whole copy")
         self._loads = 0
-        if pdfium.FPDF_GetFormType(self._handle):  # this draws fields that have only a value
-            self._form_settings = pdfium.FPDF_FORMFILLINFO(version=2)
-            self._form = pdfium.FPDFDOC_InitFormFillEnvironment(self._handle, self._form_settings)
 
     def page(self, index: int) -> PdfPage | None:
         if index >= (self.page_count or 0):
@@ -107,30 +97,44 @@ class PdfDocument:
         return RipError(f"{self.name} page {index + 1} is damaged; leave it out with --pages")
 
     @contextlib.contextmanager
-    def _loaded(self, index: int) -> Iterator[tuple[Any, int]]:
-        """PDFium's page and flags, under the lock. One page at a time stays loaded."""
+    def _loaded(self, index: int) -> Iterator[LoadedPage]:
+        """PDFium's page, under the lock. One page at a time stays loaded."""
         with _lock:
-            if not self._page or self._page[0] != index:
+            if not self._page or self._page.number != index:
                 self._unload()
                 if self._loads == _REOPEN_AFTER:
                     self._close_file()
                     self._open()
                 self._loads += 1
-                if not (page := pdfium.FPDF_LoadPage(self._handle, index)):
-                    raise self._damaged(index)
-                if self._form:
-                    pdfium.FORM_OnAfterLoadPage(page, self._form)
-                bilevel = prepare_page(page, self._pure_inks)
-                # Scans and barcodes keep hard edges, unless that would coarsen a photograph.
-                flags = _FLAGS | pdfium.FPDF_RENDER_NO_SMOOTHIMAGE * bilevel
-                self._page = index, page, flags
-            yield self._page[1:]
+                self._page = self._load(index)
+            yield self._page
+
+    def _load(self, index: int) -> LoadedPage:
+        page = pdfium.FPDF_LoadPage(self._handle, index)
+        if page and has_form_fields(page):
+            self._flatten(page)
+            page = pdfium.FPDF_LoadPage(self._handle, index)
+        if not page:
+            raise self._damaged(index)
+        return LoadedPage(index, page, prepare_page(page, self._pure_inks))
+
+    def _flatten(self, page: Any) -> None:
+        """Make printable fields part of the page, and close it. Otherwise they are not drawn."""
+        if not self._form:  # this gives an appearance to fields that have only a value
+            self._form_settings = pdfium.FPDF_FORMFILLINFO(version=2)  # PDFium keeps a pointer
+            self._form = pdfium.FPDFDOC_InitFormFillEnvironment(self._handle, self._form_settings)
+        pdfium.FORM_OnAfterLoadPage(page, self._form)
+        pdfium.FORM_OnBeforeClosePage(page, self._form)
+        box = pdfium.FS_RECTF()  # flattening would forget a size that the page only inherits
+        pdfium.FPDF_GetPageBoundingBox(page, box)
+        for set_box in (pdfium.FPDFPage_SetMediaBox, pdfium.FPDFPage_SetCropBox):
+            set_box(page, box.left, box.bottom, box.right, box.top)
+        pdfium.FPDFPage_Flatten(page, pdfium.FLAT_PRINT)
+        pdfium.FPDF_ClosePage(page)
 
     def _unload(self) -> None:
         if self._page:
-            if self._form:
-                pdfium.FORM_OnBeforeClosePage(self._page[1], self._form)
-            pdfium.FPDF_ClosePage(self._page[1])
+            pdfium.FPDF_ClosePage(self._page.handle)
             self._page = None
             if isinstance(self._data, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED"):
                 self._data.madvise(mmap.MADV_DONTNEED)  # or the whole file would become resident

@@ -103,3 +103,12 @@ def marked_corners(page: Any) -> tuple[tuple[float, float], ...]:
             return ()
     lefts, bottoms, rights, tops = zip(*boxes, strict=True)
     return (min(lefts), min(bottoms)), (max(rights), max(tops))
+
+
+def has_form_fields(page: Any) -> bool:
+    kinds = set()
+    for index in range(pdfium.FPDFPage_GetAnnotCount(page)):
+        note = pdfium.FPDFPage_GetAnnot(page, index)
+        kinds.add(pdfium.FPDFAnnot_GetSubtype(note))
+        pdfium.FPDFPage_CloseAnnot(note)
+    return pdfium.FPDF_ANNOT_WIDGET in kinds

@@ -5,7 +5,7 @@ from __future__ import annotations
 import ctypes
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import pypdfium2_raw as pdfium
 
@@ -17,6 +17,19 @@ if TYPE_CHECKING:
 
 STRIP_BYTES = 36 << 20  # each strip walks the whole page, so a gray page at 600 dpi takes just one
 _NEAR_WHITE = bytes(range(240, 256))
+# Without smoothing, the edges of text and lines are solid and are never screened.
+_FLAGS = (
+    pdfium.FPDF_ANNOT
+    | pdfium.FPDF_PRINTING
+    | pdfium.FPDF_RENDER_NO_SMOOTHTEXT
+    | pdfium.FPDF_RENDER_NO_SMOOTHPATH
+)
+
+
+class LoadedPage(NamedTuple):
+    number: int
+    handle: Any
+    bilevel_images: bool  # all of them
 
 
 class PdfRaster:
@@ -25,18 +38,17 @@ class PdfRaster:
     concurrent = False
 
     def __init__(
-        self, loaded: Callable[[], AbstractContextManager[tuple[Any, int]]], request: RasterRequest
+        self, loaded: Callable[[], AbstractContextManager[LoadedPage]], request: RasterRequest
     ) -> None:
-        """`loaded` gives PDFium's page, and the flags to render it with."""
         self._loaded, self._channels = loaded, 1 if request.gray else 4
         self._quarter_turns = 3 if request.turned else 0  # clockwise
         self._strips: dict[Box, bytearray] = {}
         self.width, self.height = request.width, request.height
         self.space: ColorSpace = "gray" if request.gray else "rgb"
         self.marked = Box(0, 0, self.width, self.height)
-        with loaded() as (page, _):
-            if corners := marked_corners(page):
-                self.marked = self._in_dots(page, corners).within(self.marked)
+        with loaded() as page:
+            if corners := marked_corners(page.handle):
+                self.marked = self._in_dots(page.handle, corners).within(self.marked)
 
     def _in_dots(self, page: Any, corners: tuple[tuple[float, float], ...]) -> Box:
         xs, ys, x, y = [], [], ctypes.c_int(), ctypes.c_int()
@@ -83,12 +95,13 @@ class PdfRaster:
         pixels = bytearray(b"\xff") * (stride * box.height)
         address = ctypes.addressof(ctypes.c_char.from_buffer(pixels))
         layout = pdfium.FPDFBitmap_Gray if gray else pdfium.FPDFBitmap_BGRx
-        with self._loaded() as (page, flags):
+        with self._loaded() as page:
+            flags = _FLAGS | (0 if gray else pdfium.FPDF_REVERSE_BYTE_ORDER)  # it crashes with gray
+            # Scans and barcodes keep hard edges, unless that would coarsen a photograph.
+            flags |= pdfium.FPDF_RENDER_NO_SMOOTHIMAGE * page.bilevel_images
             bitmap = pdfium.FPDFBitmap_CreateEx(box.width, box.height, layout, address, stride)
-            flags |= 0 if gray else pdfium.FPDF_REVERSE_BYTE_ORDER  # with gray, PDFium would crash
-            pdfium.FPDF_RenderPageBitmap(
-                bitmap, page, -box.left, -box.top, width, height, self._quarter_turns, flags
-            )
+            view = (page.handle, -box.left, -box.top, width, height, self._quarter_turns, flags)
+            pdfium.FPDF_RenderPageBitmap(bitmap, *view)
             pdfium.FPDFBitmap_Destroy(bitmap)
         return pixels
 

@@ -59,9 +59,7 @@ class LineRaster:
             top, bottom = header.height - bottom, header.height - top
         if header.order == CHUNKY:
             slots = header.pixel_bits // header.bits
-            samples = self._samples(
-                self._lines(top, bottom), header.width * slots, header.pixel_bits
-            )
+            samples = self._samples(self._lines(top, bottom), header.width * slots)
             pixels = samples.reshape(bottom - top, header.width, slots)[..., slots - colors :]
         else:
             if header.order == PLANAR:
@@ -69,16 +67,14 @@ class LineRaster:
                 planes = [self._lines(start + top, start + bottom) for start in starts]
             else:
                 planes = np.split(self._lines(top, bottom), colors, axis=1)
-            pixels = np.dstack([self._samples(p, header.width, header.bits) for p in planes])
+            pixels = np.dstack([self._samples(p, header.width) for p in planes])
         flips = [axis for axis, flipped in zip((1, 0), header.flipped, strict=True) if flipped]
         return self._in_our_space(np.flip(pixels, tuple(flips)))
 
-    def _samples(self, lines: Bytes, count: int, pixel_bits: int) -> Bytes:
+    def _samples(self, lines: Bytes, count: int) -> Bytes:
         bits, little = self._header.bits, self._byte_order == "<"
         if bits >= 8:
             return lines[:, int(little) :: 2] if bits == 16 else lines
-        if little and pixel_bits == 16:  # four 4-bit samples make one word
-            lines = lines.reshape(len(lines), -1, 2)[..., ::-1].reshape(len(lines), -1)
         shifts, most = np.arange(8 - bits, -1, -bits, dtype=np.uint8), (1 << bits) - 1
         table = (np.arange(256, dtype=np.uint8)[:, None] >> shifts & most) * np.uint8(255 // most)
         return table.take(lines, axis=0).reshape(len(lines), -1)[:, :count]

@@ -32,7 +32,7 @@ def _link_or_copy(source, target):
 
 
 def public_python(folder):
-    """An environment made from the system's interpreter, with this one's packages and our source."""
+    """An environment of the system's interpreter, with this one's packages and our source."""
     version = f"{sys.version_info.major}.{sys.version_info.minor}"
     if f" {version}." not in run(SYSTEM_PYTHON, "--version").decode():
         missing(f"{SYSTEM_PYTHON} of version {version}")
@@ -67,21 +67,36 @@ class Scheduler:
             if not system_filter.name.startswith("rip-"):
                 (folder / "bin/filter" / system_filter.name).symlink_to(system_filter)
         (folder / "etc/cupsd.conf").write_text(
-            f"Listen {folder}/socket\nBrowsing No\nLogLevel info\nWebInterface No\n"
+            f"Listen {folder}/socket\nBrowsing No\nLogLevel warn\nWebInterface No\n"
             "PageLogFormat %j %{job-media-sheets-completed}\n"
             "<Location />\nOrder allow,deny\nAllow all\n</Location>\n"
             "<Policy default>\n<Limit All>\nOrder deny,allow\n</Limit>\n</Policy>\n"
         )
-        places = {"ServerRoot": "etc", "RequestRoot": "spool", "TempDir": "spool/tmp", "CacheDir": "cache", "StateDir": "state",
-                  "ServerBin": "bin", "ErrorLog": "log/error", "AccessLog": "log/access", "PageLog": "log/page", "Printcap": "state/printcap"}  # fmt: skip
+        places = {
+            "ServerRoot": "etc",
+            "RequestRoot": "spool",
+            "TempDir": "spool/tmp",
+            "CacheDir": "cache",
+            "StateDir": "state",
+            "ServerBin": "bin",
+            "ErrorLog": "log/error",
+            "AccessLog": "log/access",
+            "PageLog": "log/page",
+            "Printcap": "state/printcap",
+        }
         lines = [f"{key} {folder / place}" for key, place in places.items()]
         (folder / "etc/cups-files.conf").write_text(
             "\n".join([*lines, "FileDevice Yes", "User lp", "Group lp", ""])
         )
         self.environment = {
-            "PATH": os.environ["PATH"], "CUPS_SERVER": f"{folder}/socket", "PAPERSIZE": "letter", "HOME": str(folder),
-            "CUPS_SERVERBIN": f"{folder}/bin", "CUPS_CACHEDIR": f"{folder}/cache", "LC_ALL": "C",
-        }  # fmt: skip
+            "PATH": os.environ["PATH"],
+            "CUPS_SERVER": f"{folder}/socket",
+            "PAPERSIZE": "letter",
+            "HOME": str(folder),
+            "CUPS_SERVERBIN": f"{folder}/bin",
+            "CUPS_CACHEDIR": f"{folder}/cache",
+            "LC_ALL": "C",
+        }
         self._process = subprocess.Popen(
             [
                 program("cupsd"),
@@ -106,7 +121,7 @@ class Scheduler:
         return run(*command, env=self.environment).decode()
 
     def wait_for(self, condition):
-        deadline = time.monotonic() + 120
+        deadline = time.monotonic() + 60
         while not condition():
             assert time.monotonic() < deadline and self._process.poll() is None, self.log[-3000:]
             time.sleep(0.05)

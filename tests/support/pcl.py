@@ -96,6 +96,12 @@ def _page(state, rows, commands, modes):
             y, int(left) + np.flatnonzero(np.unpackbits(np.frombuffer(data, np.uint8)))
         ] = True
     return SimpleNamespace(
-        planes=planes, dpi=dpi, paper=state["&lA"], copies=state["&lX"], duplex=state["&lS"],
-        tray=state.get("&lH"), commands=commands, modes=modes,
-    )  # fmt: skip
+        planes=planes,
+        dpi=dpi,
+        paper=state["&lA"],
+        copies=state["&lX"],
+        duplex=state["&lS"],
+        tray=state.get("&lH"),
+        commands=commands,
+        modes=modes,
+    )

@@ -25,7 +25,7 @@ class Printer:
     device_id: bytes = b"MANUFACTURER:EPSON;CMD:ESCP9,BDC;MDL:FX-890;"
     # Each interface's alternate settings, as (class, subclass, protocol).
     interfaces: tuple = (((8, 6, 80),), ((7, 1, 3), (7, 1, 1), (7, 1, 2)))
-    # What each write does in turn: bytes taken, 0 for a time-out, or an errno negated. The last repeats.
+    # For each write: bytes taken, 0 for a time-out, or an errno negated. The last repeats.
     script: list = field(default_factory=lambda: [1 << 20])
     status: int = 0x18
     permitted: bool = True
@@ -62,9 +62,13 @@ class Bus(usb.backend.IBackend):
     def get_interface_descriptor(self, device, number, alternate, config):
         kind, subclass, protocol = device.interfaces[number][alternate]
         return Descriptor(
-            bInterfaceNumber=number, bAlternateSetting=alternate, bNumEndpoints=2,
-            bInterfaceClass=kind, bInterfaceSubClass=subclass, bInterfaceProtocol=protocol,
-        )  # fmt: skip
+            bInterfaceNumber=number,
+            bAlternateSetting=alternate,
+            bNumEndpoints=2,
+            bInterfaceClass=kind,
+            bInterfaceSubClass=subclass,
+            bInterfaceProtocol=protocol,
+        )
 
     def get_endpoint_descriptor(self, device, endpoint, number, alternate, config):
         return Descriptor(bEndpointAddress=(0x81, 1 + number + alternate)[endpoint], bmAttributes=2)
