@@ -3,6 +3,7 @@
 import contextlib
 import ctypes
 import gc
+import io
 import logging
 import os
 import sys
@@ -20,6 +21,8 @@ def run_process(main: Callable[[], int]) -> NoReturn:
     warnings.simplefilter(
         "ignore"
     )  # libraries' remarks on odd files are no use to someone printing
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # users' text, in any locale
     status = main()
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(OSError, ValueError, AttributeError):

@@ -14,6 +14,8 @@ from rip.renderer import Renderer
 from rip.sequence import Side, count_sides, plan_sides
 from rip.workers import can_fork, in_processes
 
+_WARNINGS_SHOWN = 3
+
 log = logging.getLogger("rip")
 
 
@@ -28,24 +30,18 @@ def run(
     renderer = Renderer(job, screened=not device.screens_itself)
     total = count_sides(job, documents, device)
     report = progress or (lambda _: None)
-    started, printed, warned = False, 0, set()
+    started, printed, warnings = False, 0, set[str]()
     try:
         with contextlib.closing(_rendered(job, documents, device, renderer, total)) as sides:
             for (sheet, _, _), items in sides:
-                for item in items:
-                    if isinstance(item, str):
-                        if item not in warned:
-                            log.warning("%s", item)
-                        warned.add(item)
-                        continue
-                    # Nothing is sent until a page has proved readable.
-                    if not started:
+                for band in _without_warnings(items, warnings):
+                    if not started:  # nothing is sent until a page has proved readable
                         device.start_job()
                         started = True
-                    report(Progress(sheet.number, total, item.top / sheet.height, sheet.copies))
-                    if item.top == 0:
+                    report(Progress(sheet.number, total, band.top / sheet.height, sheet.copies))
+                    if band.top == 0:
                         device.start_page(sheet)
-                    device.write_band(item)
+                    device.write_band(band)
                 device.end_page()
                 flush()
                 printed += sheet.copies
@@ -58,7 +54,20 @@ def run(
         raise
     device.end_job()
     flush()
+    if len(warnings) > _WARNINGS_SHOWN:
+        log.warning("and the same for %d more pages", len(warnings) - _WARNINGS_SHOWN)
     return printed
+
+
+def _without_warnings(items: Iterator[Band | str], warnings: set[str]) -> Iterator[Band]:
+    """Warnings travel with the bands, as they may come from another process."""
+    for item in items:
+        if isinstance(item, Band):
+            yield item
+        elif item not in warnings:
+            warnings.add(item)
+            if len(warnings) <= _WARNINGS_SHOWN:
+                log.warning("%s", item)
 
 
 def _rendered(

@@ -28,6 +28,12 @@ def marked_encoding(head: bytes) -> str | None:
     return None
 
 
+def is_mostly_utf8(data: bytes) -> bool:
+    """For text with a stray byte. Other encodings seldom make valid sequences by chance."""
+    text = data.decode(errors="replace")
+    return sum(not c.isascii() for c in text) > 3 * text.count("\ufffd")
+
+
 def read_text(path: str | os.PathLike[str], kind: str) -> str:
     """The file's text with plain line ends and spaces. Unmarked text is UTF-8 or Windows-1252."""
     try:
@@ -42,7 +48,7 @@ def read_text(path: str | os.PathLike[str], kind: str) -> str:
     try:
         text = data.decode(marked_encoding(data) or "utf-8")
     except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
+        text = data.decode("utf-8" if is_mostly_utf8(data) else "cp1252", errors="replace")
     text = text.rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\ufeff", "").replace("\u00a0", " ")
 
@@ -50,5 +56,4 @@ def read_text(path: str | os.PathLike[str], kind: str) -> str:
 def looks_like_text(head: bytes) -> bool:
     """Whether a file's first bytes have next to no control characters but those of typing."""
     text = head.decode(marked_encoding(head) or "latin-1", errors="ignore")
-    controls = sum(c < " " and c not in "\t\n\v\f\r\b\x1a\x1b" for c in text)
-    return "\0" not in text and controls <= len(text) // 100
+    return sum(c < " " and c not in "\t\n\v\f\r\b\x1a\x1b" for c in text) <= len(text) // 100

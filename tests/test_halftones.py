@@ -192,11 +192,13 @@ def test_the_users_own_kernel_and_matrix():
         {"kernel": "* nan"},
         {"matrix": [[1, 2], [3]]},
         {"matrix": "nowhere.txt"},
+        {"matrix": "bad.csv"},
         {"halftone": "matrix"},
         {"halftone": "bayer", "size": 5},
     ],
 )
 def test_bad_kernels_and_matrices_are_refused(options):
+    Path("bad.csv").write_text("n/a,2\n3,1")
     with pytest.raises(rip.RipError, match="; "):
         rip.dither(tint(99), **options)
 

@@ -112,6 +112,15 @@ def test_clear_is_paper(source, expected):
     assert rip.dither(source, levels=256, gray=True).tolist() == [expected]
 
 
+def test_png_orientation_that_follows_the_pixels():
+    exif = Image.Exif()
+    exif[274] = 6
+    data = saved(GRAY, "PNG", exif=exif)
+    start, end = data.index(b"eXIf") - 4, data.index(b"IDAT") - 4
+    moved = data[:start] + data[end:-12] + data[start:end] + data[-12:]
+    assert np.array_equal(levels(moved), np.rot90(GRAY, -1))
+
+
 def test_progressive_jpeg_equals_baseline():
     assert np.array_equal(black(saved(RGB, "JPEG", progressive=True)), black(saved(RGB, "JPEG")))
 

@@ -118,6 +118,7 @@ def test_filled_forms_print_with_or_without_an_appearance():
                 width=300,
                 borderWidth=0,
                 fillColor=colors.white,
+                textColor=colors.black,
                 **flags,
             )
         )

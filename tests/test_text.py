@@ -29,6 +29,10 @@ def test_another_code_page_is_detected_or_named(caplog):
     assert np.array_equal(page("╔═╗".encode("cp437"), encoding="cp437"), page("╔═╗"))
 
 
+def test_a_stray_byte_does_not_garble_the_rest():
+    assert np.array_equal(page("äöüßé ".encode() + b"\xff"), page("äöüßé \ufffd"))
+
+
 def test_missing_characters_are_warned_of(caplog):
     page("a \U00013000")
     assert "font lacks" in caplog.text

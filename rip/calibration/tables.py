@@ -134,6 +134,8 @@ def _csv(text: str) -> tuple[list[Row], str | None]:
     if first == len(table):
         return [], None
     sample = table[first][1]
+    if first and _number(table[first - 1][1][0]) is not None:
+        first -= 1  # no heading, but a row with a bad cell, which is reported below
     headings = table[first - 1][1] if first else []
     roles = [_role(heading) for heading in headings[: len(sample)]]
     numeric = [n for n, cell in enumerate(sample) if _number(cell) is not None]

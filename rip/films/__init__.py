@@ -44,9 +44,7 @@ def film_job(job: Job, inks: str, options: FilmOptions) -> Job:
 def open_film_device(options: FilmOptions, job: Job, output: Output) -> Device:
     if job.device == "file":
         return _Finisher(job, options, open_device(job, output))
-    return _Finisher(
-        job, options, _PageForEachInk(open_device(dataclasses.replace(job, inks="k"), output))
-    )
+    return _Finisher(job, options, _PageForEachInk(job, output))
 
 
 class _Relay(Device):
@@ -104,26 +102,26 @@ class _Finisher(_Relay):
 class _PageForEachInk(_Relay):
     """Holds a page's planes in temporary files, and then prints each in black."""
 
-    _printed = 0
+    def __init__(self, job: Job, output: Output) -> None:
+        super().__init__(open_device(dataclasses.replace(job, inks="k"), output))
+        self._inks, self._printed = job.inks, 0
 
     def start_page(self, sheet: Sheet) -> None:
         self._sheet = sheet
-        self._spools = {ink: tempfile.TemporaryFile() for ink in range(len(values.INKS))}  # noqa: SIM115
+        self._spools = [tempfile.TemporaryFile() for _ in self._inks]  # noqa: SIM115
 
     def write_band(self, band: Band) -> None:
-        for ink, plane in enumerate(band.planes):
-            self._spools[ink].write(plane.tobytes())
+        for spool, plane in zip(self._spools, band.planes, strict=True):
+            spool.write(plane.tobytes())
 
     def end_page(self) -> None:
         row_bytes = (self._sheet.width + 7) // 8
-        for spool in self._spools.values():
+        for spool in self._spools:
+            self._printed += 1
+            self._inner.start_page(self._sheet._replace(number=self._printed))
             with spool:
-                if not spool.tell():
-                    continue
                 spool.seek(0)
-                self._printed += 1
-                self._inner.start_page(self._sheet._replace(number=self._printed))
                 for top in range(0, self._sheet.height, _REPLAY_ROWS):
-                    rows = np.frombuffer(bytearray(spool.read(_REPLAY_ROWS * row_bytes)), np.uint8)
+                    rows = np.frombuffer(spool.read(_REPLAY_ROWS * row_bytes), np.uint8)
                     self._inner.write_band(Band(top, rows.reshape(1, -1, row_bytes)))
-                self._inner.end_page()
+            self._inner.end_page()

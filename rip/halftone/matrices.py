@@ -38,7 +38,7 @@ def parse_rows(text: str) -> list[list[str]]:
 
 def parse_matrix(text: str, name: str = "the matrix") -> Matrix:
     rows = parse_rows(text)
-    while rows and not any(re.fullmatch(r"[-+.\d]+", cell) for cell in rows[0][:1]):
+    while rows and 2 * sum(cell[0] in "+-.0123456789" for cell in rows[0]) < len(rows[0]):
         del rows[0]  # a title
     for number, row in enumerate(rows, 1):
         if len(row) != len(rows[0]):

@@ -7,9 +7,7 @@ from __future__ import annotations
 
 import contextlib
 import importlib
-import math
 import re
-import struct
 import threading
 import warnings
 from collections.abc import Callable, Iterator
@@ -18,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 from PIL import Image, UnidentifiedImageError
 
 from rip.errors import RipError, UsageError
-from rip.sources import pixels
+from rip.sources import metadata, pixels
 from rip.sources.ahead import Ahead
 from rip.textfile import looks_like_text
 
@@ -26,9 +24,9 @@ if TYPE_CHECKING:
     from rip.job import Job
     from rip.pages import Raster, RasterRequest
 
+MAX_SIDE = 500_000
 MAX_PIXELS = 1_000_000_000
 MAX_BILEVEL_PIXELS = 2_500_000_000  # A0 at 1200 dpi
-_ORIENTATION, _X_RESOLUTION, _Y_RESOLUTION, _RESOLUTION_UNIT = 274, 282, 283, 296
 _SUBFILE_TYPE = 254
 _PAGED_FORMATS = ("TIFF", "DCX")  # other formats' frames are animation, layers or previews
 _HEIF_BRANDS = (b"heic", b"heix", b"hevc", b"heim", b"heis", b"mif1", b"msf1")
@@ -158,15 +156,15 @@ class ImagePage:
         self._document, self.frame, self.label = document, frame, label
         width, height = image.size
         limit = MAX_BILEVEL_PIXELS if image.mode == "1" else MAX_PIXELS
-        if width * height > limit:
+        if width * height > limit or max(width, height) > MAX_SIDE:
             raise RipError(
                 f"{label} has {width} x {height} pixels, past the limit of {limit // 10**6} "
-                "megapixels; scale it down or split it"
+                f"megapixels or {MAX_SIDE} a side; scale it down or split it"
             )
-        tags = _tags(image)
-        self.orientation: int = tags.get(_ORIENTATION) if tags.get(_ORIENTATION) in range(9) else 1
-        stated = _resolution(image, tags)
-        across, down = stated or _nominal_resolution(image)
+        tags = metadata.read_tags(image)
+        self.orientation = metadata.orientation(tags)
+        stated = metadata.stated_resolution(image, tags)
+        across, down = stated or metadata.nominal_resolution(image)
         if self.orientation > 4:
             across, down = down, across
             if image.format != "TIFF":  # Pillow reports a TIFF's upright size
@@ -179,43 +177,3 @@ class ImagePage:
 
         image = self._document.decode(self, request.gray)
         return Picture(image.transpose(Image.Transpose.ROTATE_90) if request.turned else image)
-
-
-def _tags(image: Image.Image) -> Any:
-    """EXIF or TIFF tags. Damaged ones are no reason not to print."""
-    if image.format == "JPEG" and "exif" not in image.info and "xmp" not in image.info:
-        return {}
-    try:
-        # Not PNG's own `getexif`, which decodes the whole picture.
-        return Image.Image.getexif(image) if image.format == "PNG" else image.getexif()
-    except (OSError, SyntaxError, ValueError, struct.error):
-        return {}
-
-
-def _resolution(image: Image.Image, tags: Any) -> tuple[float, float] | None:
-    """Pixels to the inch, where the file states them."""
-    try:
-        # Without a unit in the JFIF header or in TIFF's tags, Pillow makes up a value.
-        made_up = image.format in ("JPEG", "MPO") and image.info.get("jfif_unit") not in (1, 2)
-        if "dpi" in image.info and not made_up and image.format != "TIFF":
-            across, down = map(float, image.info["dpi"])
-        else:
-            unit = {2: 1, 3: 2.54}[tags.get(_RESOLUTION_UNIT, 2)]
-            across = float(tags[_X_RESOLUTION]) * unit
-            down = float(tags.get(_Y_RESOLUTION, tags[_X_RESOLUTION])) * unit
-    except (KeyError, TypeError, ValueError, ZeroDivisionError):
-        return None
-    if not (2 <= across < math.inf and 2 <= down < math.inf):
-        return None
-    # PNG and BMP count whole pixels to the metre, so 600 comes back as 599.9988.
-    across, down = (round(n) if abs(n - round(n)) < 0.02 else n for n in (across, down))
-    return across, down
-
-
-def _nominal_resolution(image: Image.Image) -> tuple[float, float]:
-    """72 to the inch, but with the shape of pixel that the file states."""
-    shape = (
-        image.info.get("aspect") or image.info.get("resolution") or image.info.get("jfif_density")
-    )
-    across, down = map(float, shape or (1, 1))
-    return 72, 72 * (down / across if across > 0 and 0.1 <= down / across <= 10 else 1)

@@ -8,7 +8,7 @@ from PIL import Image
 
 from rip.errors import UsageError
 
-_BITS_PER_SAMPLE, _PHOTOMETRIC, _ORIENTATION = 258, 262, 274
+_BITS_PER_SAMPLE, _PHOTOMETRIC = 258, 262
 _UPRIGHT = {
     2: Image.Transpose.FLIP_LEFT_RIGHT,
     3: Image.Transpose.ROTATE_180,
@@ -33,8 +33,6 @@ def normalised(image: Image.Image, orientation: int) -> Image.Image:
     image.load()
     if image.format == "TIFF":
         orientation = 1  # Pillow has turned it
-    elif image.format == "PNG" and orientation == 1 and image.width == image.height:
-        orientation = image.getexif().get(_ORIENTATION, 1)  # it may follow the pixels
     profile = None if image.mode == "LAB" else image.info.get("icc_profile")
     flat = _on_paper(image, key)
     if orientation in _UPRIGHT:

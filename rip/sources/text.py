@@ -1,32 +1,28 @@
 """Plain text, set in a fixed-width font by reportlab and then printed as a PDF."""
 
+import bisect
 import io
+import itertools
 import logging
-import os
 import re
-import textwrap
 import unicodedata
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Iterator, Mapping
+
+from reportlab.pdfbase.pdfmetrics import stringWidth
+from reportlab.pdfgen.canvas import Canvas
 
 from rip import layout
 from rip.errors import RipError
 from rip.job import Job
-from rip.media import IMAGE, local_media
+from rip.media import IMAGE, Margins, local_media
+from rip.sources.fonts import choose_fonts
 from rip.sources.pdf import PdfDocument
-from rip.textfile import MAX_BYTES, looks_like_text, marked_encoding
+from rip.textfile import MAX_BYTES, is_mostly_utf8, looks_like_text, marked_encoding
 
-MARGIN_INCHES = 0.5
+MAX_PAGES = 10_000
+MARGIN_POINTS = 36
 LEADING = 1.2
 _CODE_PAGES = [*(f"cp{n}" for n in range(1250, 1259)), "cp874", "cp932", "gbk", "cp949", "cp950"]
-_FONT_FOLDERS = (
-    "/usr/share/fonts", "/usr/local/share/fonts", "~/.local/share/fonts",
-    "/System/Library/Fonts", "/Library/Fonts", "C:/Windows/Fonts",
-)  # fmt: skip
-_FONT_FILES = (
-    "DejaVuSansMono.ttf", "LiberationMono-Regular.ttf", "NotoSansMono-Regular.ttf", "FreeMono.ttf",
-    "consola.ttf", "Courier New.ttf", "DroidSansFallbackFull.ttf", "wqy-microhei.ttc",
-)  # fmt: skip
 _TERMINAL_CODES = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|.\x08|[\x00-\x08\x0e-\x1f\x7f\ufeff]")
 
 log = logging.getLogger("rip")
@@ -54,103 +50,88 @@ def _decode(data: bytes, name: str, asked: str | None) -> str:
             raise RipError(
                 f"{name} is not {encoding} at byte {error.start}; give the right --encoding"
             ) from None
-    guess = "cp1252"
-    # Western text has an accent here and there. Other scripts make whole words of high bytes.
-    if (
-        len(b"".join(re.findall(rb"[\x80-\xff]{3,}", data)))
-        > len(re.findall(rb"[\x80-\xff]", data)) / 3
-    ):
-        from charset_normalizer import from_bytes
-
-        best = from_bytes(data, cp_isolation=_CODE_PAGES).best()
-        guess = best.encoding if best else guess
-    log.warning("%s is not UTF-8, and is read as %s; --encoding picks another", name, guess)
+    guess = "utf-8" if is_mostly_utf8(data) else _code_page(data)
+    log.warning("%s is not valid UTF-8, and is read as %s; --encoding picks another", name, guess)
     return data.decode(guess, errors="replace")
 
 
-def _choose_font(text: str, name: str, asked: str | None) -> str:
-    """Courier if it will do; else the font on this machine that lacks the fewest characters."""
-    from reportlab.pdfbase import pdfmetrics, ttfonts
+def _code_page(data: bytes) -> str:
+    """Western text has an accent here and there. Other scripts make whole words of high bytes."""
+    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", data)]
+    if sum(run for run in runs if run > 2) < sum(runs) / 3:
+        return "cp1252"
+    from charset_normalizer import from_bytes
 
-    needed = {c for c in set(text) if not c.isspace()}
-    font, missing = "Courier", {c for c in needed if not c.encode("cp1252", errors="ignore")}
-    if asked or missing:
-        for path in [asked] if asked else _installed_fonts():
-            try:
-                candidate = ttfonts.TTFont(path, path)
-            except (ttfonts.TTFError, OSError):
-                if asked:
-                    raise RipError(f"cannot load font {asked}; give a TrueType file") from None
-                continue
-            lacks = {c for c in needed if ord(c) not in candidate.face.charToGlyph}
-            if asked or len(lacks) < len(missing):
-                pdfmetrics.registerFont(candidate)
-                font, missing = path, lacks
-            if not missing:
-                break
-    if missing:
-        examples = " ".join(sorted(missing)[:5])
-        log.warning("%s has characters that the font lacks (%s); give a --font", name, examples)
-    return font
+    best = from_bytes(data, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
 
 
-def _installed_fonts() -> list[str]:
-    found = {
-        file: str(Path(folder, file))
-        for root in _FONT_FOLDERS
-        for folder, _, files in os.walk(os.path.expanduser(root))
-        for file in files
-    }
-    return [found[file] for file in _FONT_FILES if file in found]
+def _wrap(line: str, widths: Mapping[str, float], room: float) -> Iterator[str]:
+    """Break after a space where there is one."""
+    ends, start = [0.0, *itertools.accumulate(map(widths.__getitem__, line))], 0
+    while (stop := max(start + 1, bisect.bisect(ends, ends[start] + room + 1e-6) - 1)) < len(line):
+        stop = line.rfind(" ", start + 1, stop + 1) + 1 or stop
+        yield line[start:stop]
+        start = stop
+    yield line[start:]
 
 
-def _pages(text: str, columns: int, rows: int) -> Iterator[list[str]]:
-    wrapper = textwrap.TextWrapper(columns, break_on_hyphens=False)
+def _pages(text: str, widths: Mapping[str, float], room: float, rows: int) -> Iterator[list[str]]:
     forms = text.split("\f")
     if len(forms) > 1 and not forms[-1].strip():
         forms.pop()
     for number, form in enumerate(forms):
-        lines = []
         # The line end after a form feed belongs to the feed's own line.
-        for line in form.splitlines()[bool(number) and form[:1] in ("\r", "\n") :]:
-            line = line.expandtabs().rstrip()
-            lines += wrapper.wrap(line) if len(line) > columns else [line]
-        while lines and not lines[-1]:
-            lines.pop()
+        typed = form.rstrip().splitlines()[bool(number) and form[:1] in ("\r", "\n") :]
+        lines = [part for line in typed for part in _wrap(line.expandtabs().rstrip(), widths, room)]
         yield from (lines[top : top + rows] for top in range(0, max(len(lines), 1), rows))
 
 
-def _typeset(text: str, name: str, job: Job) -> bytes:
-    from reportlab.pdfbase.pdfmetrics import stringWidth
-    from reportlab.pdfgen.canvas import Canvas
-
+def _page_shape(job: Job) -> tuple[float, float, Margins]:
+    """Width, height and margins, in points."""
     media = layout.default_media(job)
     sheet = layout.make_sheet(job, local_media() if media == IMAGE else media, job.dpi)
     width, height = sheet.media.width * 72, sheet.media.height * 72
-    area = [72 * dots / dpi for dots, dpi in zip(sheet.printable, job.dpi * 2, strict=True)]
-    # Margins that the user asks for come from fitting the page within them.
-    least = 0 if job.page.margins else min(MARGIN_INCHES * 72, width / 16, height / 16)
     left, top, right, bottom = (
-        max(least, edge) for edge in (area[0], area[1], width - area[2], height - area[3])
+        72 * n / dpi for n, dpi in zip(sheet.printable, job.dpi * 2, strict=True)
     )
-    if job.page.margins:
-        width, height = width - left - right, height - top - bottom
-        left = top = right = bottom = 0
+    if job.page.margins:  # the page is then fitted within them
+        width, height, margins = right - left, bottom - top, Margins()
+    else:
+        least = min(MARGIN_POINTS, width / 16, height / 16)
+        margins = Margins(
+            *(max(least, edge) for edge in (left, top, width - right, height - bottom))
+        )
     if job.page.orientation == "landscape" and width < height:
-        width, height, (left, top, right, bottom) = height, width, (bottom, left, top, right)
+        return height, width, Margins(margins.bottom, margins.left, margins.top, margins.right)
+    return width, height, margins
 
-    font, size = _choose_font(text, name, job.source.font), job.source.font_size
-    widest = max(stringWidth(c, font, size) for c in {"M", *text} if c.isprintable())
-    columns = max(1, int((width - left - right) / widest))
-    rows = max(1, int((height - top - bottom) / (size * LEADING)))
+
+def _typeset(text: str, name: str, job: Job) -> bytes:
+    (width, height, margins), size = _page_shape(job), job.source.font_size
+    fonts = choose_fonts({" ", *filter(str.isprintable, set(text))}, job.source.font)
+    if missing := sorted(c for c in set(text) - fonts.keys() if c.isprintable()):
+        log.warning(
+            "%s has characters that the font lacks (%s); give a --font", name, " ".join(missing[:5])
+        )
+    fonts = dict.fromkeys(set(text), fonts[" "]) | fonts
+    widths = {character: stringWidth(character, font, size) for character, font in fonts.items()}
+    rows = max(1, int((height - margins.top - margins.bottom) / (size * LEADING)))
+    pages = _pages(text, widths, width - margins.left - margins.right, rows)
+
     out = io.BytesIO()
     canvas = Canvas(out, (width, height), invariant=True)
-    for lines in _pages(text, columns, rows):
-        block = canvas.beginText(left, height - top - size * 0.9)
-        block.setFont(font, size, size * LEADING)
-        for line in lines:
-            block.textLine(line)
-        canvas.drawText(block)
+    for number, lines in enumerate(pages):
+        if number == MAX_PAGES:
+            raise RipError(f"{name} would make over {MAX_PAGES} pages; split it")
+        for row, line in enumerate(lines):
+            block = canvas.beginText(
+                margins.left, height - margins.top - size * (0.9 + row * LEADING)
+            )
+            for font, run in itertools.groupby(line, fonts.__getitem__):
+                block.setFont(font, size)
+                block.textOut("".join(run))
+            canvas.drawText(block)
         canvas.showPage()
     canvas.save()
     return out.getvalue()

@@ -1,0 +1,34 @@
+"""Runs the benchmarks and prints Markdown tables. Let nothing else run meanwhile."""
+
+import argparse
+import compileall
+import contextlib
+import os
+import tempfile
+from pathlib import Path
+
+import jobs
+import pages
+import rip.devices
+import stages
+
+PARTS = {"peers": jobs.beside_peers, "stages": stages.stages, "growth": jobs.growth}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rounds", type=int, default=9, help="timed runs of each job (9)")
+    parser.add_argument("--only", choices=PARTS, help="one part instead of all")
+    args = parser.parse_args()
+    for package in (rip, rip.devices):  # as an installed copy is, even where Python writes no .pyc
+        compileall.compile_dir(package.__path__[0], quiet=1)
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        os.environ.update(RIP_CACHE_DIR=f"{folder}/cache", RIP_CONFIG_DIR=f"{folder}/config")
+        pages.write_photo(Path())
+        pages.write_report(Path("report.pdf"), 20)
+        for name in [args.only] if args.only else PARTS:
+            PARTS[name](args.rounds)
+
+
+if __name__ == "__main__":
+    main()
