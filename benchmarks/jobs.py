@@ -13,6 +13,7 @@ RIP = f"'{Path(sys.executable).with_name('rip')}' print"
 PHOTO_TO_PCL = f"{RIP} photo.jpg --media letter -o out/job.pcl"
 REPORT_TO_PCL = f"{RIP} report.pdf -o out/job.pcl"
 _PLANES = f"{RIP} photo.jpg --media letter --device file"
+_FOUR_PLANES = f"{_PLANES} --dpi 1200 --color cmyk -o out/{{ink}}.pbm"
 _FILTERS = "/usr/lib/cups/filter"
 
 
@@ -37,7 +38,7 @@ JOBS = {
         "mutool": _mutool("photo.pdf"),
         "CUPS chain": _cups("imagetoraster", "photo.jpg"),
     }),
-    "photo.jpg to four planes, 1200 dpi": (f"{_PLANES} --dpi 1200 --color cmyk -o out/{{ink}}.pbm", {
+    "photo.jpg to four planes, 1200 dpi": (_FOUR_PLANES, {
         "gs bitcmyk": _gs("bitcmyk", 1200, "photo.pdf"),
         "gs tiffsep1": _gs("tiffsep1", 1200, "photo.pdf"),
     }),

@@ -9,8 +9,8 @@ from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 
 LETTER = (612, 792)
-_WORDS = ("a", "and", "angle", "band", "cell", "dot", "feed", "form", "head", "in", "ink", "is", "margin", "of",
-          "paper", "plane", "ribbon", "screen", "the", "to", "tone", "toner", "with")  # fmt: skip
+_WORDS = "a and angle band cell dot feed form head in ink is margin of paper plane ribbon screen"
+_WORDS += " the to tone toner with"
 
 
 def photograph(name: str) -> Image.Image:
@@ -41,7 +41,7 @@ def write_report(path: Path, pages: int) -> None:
     for number in range(pages):
         text = canvas.beginText(72, 720)
         text.setFont("Times-Roman", 10, leading=12)
-        text.textLines([" ".join(chance.choices(_WORDS, k=20)) for _ in range(36)])
+        text.textLines([" ".join(chance.choices(_WORDS.split(), k=20)) for _ in range(36)])
         canvas.drawText(text)
         for n in range(6):
             canvas.setFillColorRGB(n / 6, 0.5, 1 - n / 6)

@@ -9,10 +9,18 @@ from pathlib import Path
 
 import jobs
 import pages
+import quality
 import rip.devices
 import stages
 
-PARTS = {"peers": jobs.beside_peers, "stages": stages.stages, "growth": jobs.growth}
+PARTS = {
+    "peers": jobs.beside_peers,
+    "stages": stages.stages,
+    "growth": jobs.growth,
+    "screens": quality.screens,
+    "halftones": quality.halftones,
+    "tone": quality.tone,
+}
 
 
 def main() -> None:

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rip.compiled import inline, kernel
-from rip.compiled.vector import LANES, count_ones, trailing_zeros, unequal_lanes
+from rip.compiled.vector import LANES, copy_lanes, count_ones, trailing_zeros, unequal_lanes
 
 if TYPE_CHECKING:
     from rip.pages import Bytes
 
-PADDING = LANES + 2  # bytes that must follow a row, as it is scanned a vector at a time
+PADDING = 2 * LANES  # bytes that must follow a row, as it is scanned a vector at a time
 _ALL_LANES = (1 << LANES) - 1
 _LONGEST = 128
 
@@ -42,10 +42,9 @@ def next_triple(row: Bytes, at: int, stop: int) -> int:
 
 @inline
 def copy(source: Bytes, start: int, count: int, out: Bytes, size: int) -> int:
-    """Append bytes to `out`, which has `size` so far; return its new size."""
-    part, target = source[start:], out[size:]
-    for n in range(count):
-        target[n] = part[n]
+    """Append bytes to `out`, which has `size` so far; return its new size. It may overshoot."""
+    for n in range(0, count, LANES):
+        copy_lanes(out, size + n, source, start + n)
     return size + count
 
 

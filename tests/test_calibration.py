@@ -6,13 +6,13 @@ import pytest
 from PIL import Image
 from scipy import ndimage
 from support import black, ink_box, load_plane, make_pdf, measure, tint
+from support.wedge import GRAYS
 
 from rip.calibration.tables import read_readings
 from rip.charts.wedge import PERCENTS
 
 PRINTER = ["--profile", "generic-escp24"]
 OPTIONS = {"profile": "generic-escp24"}
-GRAYS = np.linspace(255, 0, 21).round().astype(np.uint8)
 
 
 def on_paper(plane):

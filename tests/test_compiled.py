@@ -46,7 +46,7 @@ def _enlarging():
         (_scale_across, _enlarging),
         (
             _pack_rows,
-            lambda: (np.pad(AMOUNTS // 128, ((0, 0), (0, 34))), 101, np.zeros(9999, np.uint8)),
+            lambda: (np.pad(AMOUNTS // 128, ((0, 0), (0, 64))), 101, np.zeros(9999, np.uint8)),
         ),
         (
             hilbert.walk,

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip.compiled import inline, int64, kernel, uint16
-from rip.compiled.vector import LANES, unequal_lanes
+from rip.compiled import inline, int64, kernel, uint16, uint64
+from rip.compiled.vector import LANES, copy_lanes, trailing_zeros, unequal_lanes
 
 from ..runlength import PADDING, copy, least_size, next_triple, next_where, pack_runs
 
@@ -37,16 +37,23 @@ def _extension(value: int, out: Bytes, size: int) -> int:
 @inline
 def _delta_row(row: Bytes, seed: Bytes, length: int, out: Bytes, limit: int) -> int:
     """Mode 3. Return the size; give up once that reaches `limit`."""
-    done = size = 0
-    while size < limit:
-        at = next_where(True, row, seed, 0, done, length)
-        if at == length:
-            break
-        end = next_where(False, row, seed, 0, at, min(length, at + 8))
-        out[size] = (end - at - 1) << 5 | min(at - done, 31)
-        size = _extension(at - done - 31, out, size + 1)
-        copy(row, at, 8, out, size)  # always eight, which is one move
-        size, done = size + end - at, end
+    at = done = size = 0
+    while at < length and size < limit:
+        # One mask of changed bytes serves several commands, of up to 8 bytes each.
+        changed = (
+            unequal_lanes(row, at, seed, at)
+            | unequal_lanes(row, at + LANES, seed, at + LANES) << LANES
+        )
+        stop = at + 2 * LANES - 8
+        while at + trailing_zeros(changed) < stop:
+            gap = trailing_zeros(changed)
+            count = trailing_zeros(~(changed >> gap) | 256)
+            at, changed = at + gap, changed >> gap + count
+            out[uint64(size)] = (count - 1) << 5 | min(at - done, 31)
+            size = _extension(at - done - 31, out, size + 1)
+            copy_lanes(out, size, row, at)
+            size, at, done = size + count, at + count, at + count
+        at = max(at, stop)
     return size
 
 

@@ -115,7 +115,7 @@ def _sources(function: Callable[..., Any]) -> Iterator[object]:
 @functools.cache
 def _toolchain() -> tuple[object, ...]:
     """The compiler's versions and the processor, found without importing the compiler."""
-    files = [os.path.join(os.path.dirname(__file__), "build.py")]
+    files = [os.path.join(os.path.dirname(__file__), f) for f in ("build.py", "vector_forms.py")]
     for package in ("numba", "llvmlite"):
         spec = importlib.util.find_spec(package)
         files.append(os.path.join(os.path.dirname((spec and spec.origin) or ""), "_version.py"))

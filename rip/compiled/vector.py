@@ -1,6 +1,6 @@
 """Steps on many values at once, for kernels. They do not check bounds.
 
-These plain forms say what each means; `build.py` gives the compiler their vector forms.
+These plain forms say what each means; `vector_forms` gives the compiler their vector forms.
 """
 
 from __future__ import annotations
@@ -26,6 +26,11 @@ def pack_greater(out: Bytes, at: int, a: Bytes, a_at: int, b: Bytes, b_at: int) 
     for byte in range(LANES // 8):
         lanes = range(8 * byte, 8 * byte + 8)
         out[at + byte] = sum(128 >> n % 8 for n in lanes if a[a_at + n] > b[b_at + n])
+
+
+@inline
+def copy_lanes(out: Bytes, at: int, a: Bytes, a_at: int) -> None:
+    out[at : at + LANES] = a[a_at : a_at + LANES]
 
 
 @inline
