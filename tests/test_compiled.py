@@ -24,12 +24,12 @@ def threshold_arguments():
     tile = np.pad(
         np.random.default_rng(4).integers(0, 255, (7, 45), np.uint8), ((0, 0), (0, 32)), "wrap"
     )
-    return AMOUNTS, tile, 5, np.zeros((19, 13), np.uint8)
+    return AMOUNTS, tile, 0, 5, np.zeros((19, 13), np.uint8)
 
 
 def test_threshold_and_pack_equals_numpy():
-    amounts, tile, top, out = threshold_arguments()
-    threshold_and_pack(amounts, tile, top, out)
+    amounts, tile, shift, top, out = threshold_arguments()
+    threshold_and_pack(amounts, tile, shift, top, out)
     limits = np.tile(tile[:, :45], (4, 3))[top : top + 19, :101]
     assert np.array_equal(out, np.packbits(amounts > limits, axis=1))
 

@@ -29,6 +29,9 @@ def screened(gray, side=600, **options):
         ((240, 216), 31, 7),
         ((600, 600), 35, -20),
         ((203, 196), 30, 15),
+        ((600, 600), 85, 0.1),
+        ((600, 600), 70, 44.85),
+        ((1200, 1200), 40, 15),
     ],
 )
 def test_ruling_and_angle_are_true_on_the_output(dpi, lpi, angle):
@@ -39,7 +42,7 @@ def test_ruling_and_angle_are_true_on_the_output(dpi, lpi, angle):
 
 @given(st.integers(150, 2400), st.integers(150, 2400), st.floats(5, 12), st.floats(-180, 180))
 def test_a_tile_is_found_for_any_sensible_request(across, down, period, angle):
-    dpi, lpi = Resolution(across, min(max(down, across // 2), 2 * across)), None
+    dpi = Resolution(across, min(max(down, across // 2), 2 * across))
     lpi = min(dpi) / period
     tile = geometry.tiles(HalftoneOptions(lpi=lpi, angle=dict.fromkeys("cmyk", angle)), dpi)["k"]
     for vector in tile.frequencies(dpi):
@@ -47,7 +50,9 @@ def test_a_tile_is_found_for_any_sensible_request(across, down, period, angle):
         assert abs((np.degrees(np.angle(vector)) - angle + 180) % 360 - 180) < 0.05
 
 
-@pytest.mark.parametrize(("lpi", "angle"), [(85, 15), (85, 45), (85, 0), (75, 0), (40, 45)])
+@pytest.mark.parametrize(
+    ("lpi", "angle"), [(85, 15), (85, 45), (85, 0), (75, 0), (40, 45), (85, 89.9)]
+)
 def test_tints_are_even_and_dots_compact(lpi, angle):
     for percent in range(10, 91, 8):
         plane = screened(round(255 - 2.55 * percent), 420, lpi=lpi, angle=angle)

@@ -36,16 +36,16 @@ def _report(job: Job) -> str:
     lines = [
         f"{job.halftone.spot} dot at {job.dpi} dpi, {lpi:g} lpi: {min(job.dpi) / lpi:.2f} dots to "
         "a period",
-        "ink  asked    angle      lpi  tile (dots)  periods",
+        "ink  asked    angle      lpi  tile, in dots",
     ]
     for ink, tile in tiles.items():
         asked = job.halftone.angle[ink]
         angle = asked + (tile.angle(job.dpi) - asked + 180) % 360 - 180
-        size = f"{tile.width} x {tile.height}"
-        lines.append(
-            f"{ink.upper():3} {asked:6g} {angle:8.3f} {tile.lpi(job.dpi):8.2f}  {size:12} "
-            f"{tile.across}, {tile.up}"
+        size = (
+            f"{tile.width} x {tile.height}"
+            + f", each row of tiles {tile.shift} further left" * bool(tile.shift)
         )
+        lines.append(f"{ink.upper():3} {asked:6g} {angle:8.3f} {tile.lpi(job.dpi):8.2f}  {size}")
     return "\n".join(lines)
 
 

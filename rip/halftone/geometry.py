@@ -5,6 +5,8 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from rip.errors import UsageError
 from rip.options.halftone import HalftoneOptions
 from rip.values import Resolution
@@ -14,22 +16,28 @@ RULING_TOLERANCE = 0.004
 MIN_PERIOD = 2  # dots
 MIN_TILE_DOTS = 16384  # enough levels for 256 tones after a tone curve
 MAX_TILE_DOTS = 40_000_000
-
-Periods = tuple[int, int]
+_LARGE_TILE_DOTS = 400_000  # past this, a tile is laid like bricks
+_BRICK_PERIODS = 8  # the least height of one, so that ink does not feed back on itself
 
 
 class Tile(NamedTuple):
-    """`across` and `up` count the periods of one frequency vector; the other is square to it."""
+    """Each row of tiles lies `shift` dots left of the row above.
+
+    A tile spans `across` periods along the screen's angle, and `up` along the square to it. Down
+    its side, it spans `rises` periods of each.
+    """
 
     width: int
     height: int
     across: int
     up: int
+    rises: tuple[float, float]
+    shift: int = 0
 
     def frequencies(self, dpi: Resolution) -> tuple[complex, complex]:
         """Both vectors in lines per inch, with y up, and the second turned back onto the first."""
         x, y = dpi.x / self.width, dpi.y / self.height
-        return complex(self.across * x, self.up * y), complex(self.across * y, self.up * x)
+        return complex(self.across * x, self.rises[0] * y), complex(self.rises[1] * y, self.up * x)
 
     def lpi(self, dpi: Resolution) -> float:
         return abs(self.frequencies(dpi)[0])
@@ -72,7 +80,23 @@ def _tiles(lpi: float, angles: tuple[tuple[str, float], ...], dpi: Resolution) -
             inks = [ink for ink, _ in angles if ink in trio]
             found = dict(zip(inks, _search(lpi, family, dpi), strict=True))
             break
-    return {ink: found.get(ink) or _search(lpi, (angle,), dpi)[0] for ink, angle in angles}
+    return {ink: found.get(ink) or _single(lpi, angle, dpi) for ink, angle in angles}
+
+
+def _single(lpi: float, angle: float, dpi: Resolution) -> Tile:
+    """Large cells, and angles just off an axis, need a wide tile. A shift lets it be low."""
+    (tile,) = _search(lpi, (angle,), dpi)
+    if tile.width * tile.height <= _LARGE_TILE_DOTS:
+        return tile
+    slips = np.outer((-tile.across, tile.up), np.arange(tile.width)) / tile.width
+    for height in range(round(_BRICK_PERIODS * dpi.y / lpi), tile.height // 2):
+        wanted = np.array(tile.rises)[:, None] * height / tile.height
+        rises = np.rint(wanted - slips) + slips
+        shift = int(np.hypot(*(rises - wanted)).argmin())
+        brick = tile._replace(height=height, rises=tuple(rises[:, shift].tolist()), shift=shift)
+        if brick.miss(dpi, lpi, angle) <= 1:
+            return brick
+    return tile
 
 
 def _direction(angle: float) -> complex:
@@ -104,7 +128,9 @@ def _search(lpi: float, angles: tuple[float, ...], dpi: Resolution) -> list[Tile
             continue
         if best and width * height > MAX_TILE_DOTS:
             break
-        found = [Tile(width, height, round(v.real), round(v.imag)) for v in vectors]
+        found = [
+            Tile(width, height, round(v.real), round(v.imag), (v.imag, v.real)) for v in vectors
+        ]
         miss = max(tile.miss(dpi, lpi, a) for tile, a in zip(found, angles, strict=True))
         if best is None or miss < best[0]:
             best = miss, found

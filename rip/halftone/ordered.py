@@ -9,7 +9,7 @@ import numpy as np
 
 from rip.compiled import kernel
 from rip.compiled.vector import LANES, pack_greater
-from rip.halftone import SOLID, Screen
+from rip.halftone import SOLID, Screen, geometry
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -20,13 +20,13 @@ if TYPE_CHECKING:
 
 
 @kernel
-def threshold_and_pack(amounts: Bytes, tile: Bytes, top: int, out: Bytes) -> None:
+def threshold_and_pack(amounts: Bytes, tile: Bytes, shift: int, top: int, out: Bytes) -> None:
     """`tile` repeats its first LANES columns at its right, so that no comparison wraps."""
     width, period = amounts.shape[1], tile.shape[1] - LANES
     whole = width - width % LANES
     for y in range(len(out)):
         row, limits, packed = amounts[y], tile[(top + y) % len(tile)], out[y]
-        phase = 0
+        phase = (top + y) // len(tile) * shift % period
         for x in range(0, whole, LANES):
             pack_greater(packed, x >> 3, row, x, limits, phase)
             phase += LANES
@@ -63,11 +63,12 @@ def make_screen(options: HalftoneOptions, ink: str, dpi: Resolution, curve: Curv
     highest_blank_amount = np.repeat(np.arange(256, dtype=np.uint8), steps)
     tile = highest_blank_amount[threshold_array(options, ink, dpi)]
     cell, identity = tile.shape[1], (tile.shape, zlib.crc32(tile.data))
+    shift = geometry.tiles(options, dpi)[ink].shift if options.halftone[ink] == "spot" else 0
     period = cell * -(-LANES // cell)
     tile = np.ascontiguousarray(np.pad(tile, ((0, 0), (0, period + LANES - cell)), mode="wrap"))
 
     def screen(top: int, amounts: Bytes, out: Bytes) -> None:
-        threshold_and_pack(amounts, tile, top, out)
+        threshold_and_pack(amounts, tile, shift, top, out)
 
     def screen_cells(top: int, amounts: Bytes, out: Bytes) -> None:
         screen(top, _cell_means(amounts[: len(out)], cell), out)

@@ -36,7 +36,7 @@ FEEDBACK = 40.0
 BLUR_PERIODS = 0.7
 _BLUR_REACH = 3.6  # in sigmas
 _GRID = 256  # the spot function is sampled this finely, and interpolated
-_WORK = 4e8  # multiplications for one tile; it sets how fine the zones are
+_WORK = 1.5e8  # multiplications for one tile; it sets how fine the zones are
 
 log = logging.getLogger("rip")
 
@@ -75,12 +75,14 @@ def _rank_table(function: SpotFunction) -> Floats:
 
 
 @kernel
-def _sample_ranks(table: Floats, across: int, up: int, out: Words) -> None:
+def _sample_ranks(
+    table: Floats, across: int, up: int, rise: float, cross_rise: float, out: Words
+) -> None:
     height, width = out.shape
     for y in range(height):
         for x in range(width):
             right, above = (x + 0.5) / width, -(y + 0.5) / height
-            u, v = across * right + up * above, across * above - up * right
+            u, v = across * right + rise * above, cross_rise * above - up * right
             u, v = (u - math.floor(u)) * (_GRID - 1e-9), (v - math.floor(v)) * (_GRID - 1e-9)
             i, j = int(u), int(v)
             low = table[j, i] + (u - i) * (table[j, i + 1] - table[j, i])
@@ -99,6 +101,7 @@ def _grow(
     down: Floats,
     lefts: Ints,
     across: Floats,
+    shift: int,
     sweeps: int,
     batch: int,
     out: Words,
@@ -129,10 +132,14 @@ def _grow(
                     inked += 1
                 zones[n, 2] += dots
                 y, x = divmod(queue[head + dots // 2], width)
+                laps, row = divmod(tops[y], rows)
+                x = (x + laps * shift) % width
                 for j in range(down.shape[1]):
-                    target = blurred[tops[y] + j - (rows if tops[y] + j >= rows else 0)]
+                    if row == rows:
+                        row, x = 0, (x + shift) % width
                     for i in range(0, taps, FLOAT_LANES):
-                        add_scaled(target, lefts[x] + i, across[x], i, down[y, j] * dots)
+                        add_scaled(blurred[row], lefts[x] + i, across[x], i, down[y, j] * dots)
+                    row += 1
 
 
 def _blur_axis(dots: int, zones: int, sigma: float) -> tuple[Ints, Floats]:
@@ -147,20 +154,26 @@ def _blur_axis(dots: int, zones: int, sigma: float) -> tuple[Ints, Floats]:
     if weights.shape[1] > zones:  # wider than the tile, so it wraps onto itself
         weights = np.pad(weights, ((0, 0), (0, -weights.shape[1] % zones)))
         weights = weights.reshape(dots, -1, zones).sum(axis=1)
-    return (firsts % zones).astype(np.int32), weights.astype(np.float32)
+    return firsts.astype(np.int32), weights.astype(np.float32)
 
 
 def _build(tile: Tile, table: Floats) -> Words:
     width, height = tile.width, tile.height
-    dots, periods = width * height, math.hypot(tile.across, tile.up)
+    dots, wide, high = (
+        width * height,
+        math.hypot(tile.across, tile.up),
+        math.hypot(*tile.rises),
+    )  # in periods
     ranks = np.empty((height, width), np.uint16)
-    _sample_ranks(table, tile.across, tile.up, ranks)
+    _sample_ranks(table, tile.across, tile.up, *tile.rises, ranks)
 
-    batch = max(1, int(dots / periods**2 / 800))
+    batch = max(1, int(dots / (wide * high * 800)))
     per_period = max(2, math.sqrt(_WORK * batch / dots) / (2 * _BLUR_REACH * BLUR_PERIODS))
-    if tile.across * tile.up == 0 and width % periods == height % periods == 0:
+    if tile.across * tile.up == 0 and width % wide == height % high == 0:
         per_period = 1  # cells of whole dots are all alike, and keep the spot's exact order
-    columns, rows = (min(size, round(periods * min(per_period, 8))) for size in (width, height))
+    columns, rows = (
+        min(size, round(n * min(per_period, 8))) for size, n in ((width, wide), (height, high))
+    )
     zone_x, zone_y = (
         ((np.arange(size) + 0.5) * count / size).astype(np.uint64)
         for size, count in ((width, columns), (height, rows))
@@ -181,8 +194,8 @@ def _build(tile: Tile, table: Floats) -> Words:
     index = np.arange(rows * columns)
     index = np.argsort(index // (64 * columns) + index * 0.6180339887 % 1)
     zones = np.stack([*divmod(index, columns), bounds[index], bounds[index + 1]], axis=1)
-    tops, down = _blur_axis(height, rows, BLUR_PERIODS * height / periods)
-    lefts, across = _blur_axis(width, columns, BLUR_PERIODS * width / periods)
+    tops, down = _blur_axis(height, rows, BLUR_PERIODS * height / high)
+    lefts, across = _blur_axis(width, columns, BLUR_PERIODS * width / wide)
     across = np.pad(across, ((0, 0), (0, -across.shape[1] % FLOAT_LANES)))
     out = np.empty(dots, np.uint16)
     _grow(
@@ -193,9 +206,10 @@ def _build(tile: Tile, table: Floats) -> Words:
         np.zeros((rows, columns + across.shape[1]), np.float32),
         tops,
         down * np.float32(FEEDBACK),
-        lefts,
+        lefts % np.int32(columns),
         across,
-        int(np.clip(_WORK / 4 / len(zones), 256, 4096)),
+        tile.shift,
+        int(np.clip(_WORK / len(zones), 1024, 4096)),
         batch,
         out,
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from typing import TYPE_CHECKING
 
@@ -12,7 +13,7 @@ from rip.halftone.bits import LINEAR, screen_picture
 from rip.tone.lightness import Response, lightness
 
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from numpy.typing import NDArray
 
     from rip.options.halftone import HalftoneOptions
     from rip.options.tone import Dot
@@ -20,40 +21,48 @@ if TYPE_CHECKING:
     from rip.tone.lightness import Floats
     from rip.values import Resolution
 
-_SAMPLES = 64  # places in a grid square: one bit each
+_WORD = 64  # places in a grid square are bits, and are looked at a word at a time
+_LATTICES = {1: 19, 8: 189}  # by words: the stride that spreads the places evenly
 _MAX_REACH = 8  # in dots
 _PATCH, _SETTLING = 240, 48  # dots across a tint, and rows that diffusion gets to settle
-_AMOUNTS = (0, 2, 5, *range(8, 128, 6), *range(128, 255, 9), 255)
+_AMOUNTS = (0, 2, 5, *range(8, 104, 6), *range(104, 152, 3), *range(152, 255, 9), 255)
 
 
-def _footprints(dot: Dot, dpi: Resolution) -> Iterator[tuple[int, int, int]]:
-    """For each dot near a grid square: its offset, and a mask of the places that it covers."""
+@functools.cache
+def _footprints(dot: Dot, dpi: Resolution, words: int) -> NDArray[np.uint64]:
+    """For each dot around a grid square, by row and column: the places that it covers there."""
     # An engine prints a coarse dot as a block of its own, so only the rim spreads.
     engine = [max(dots, dot.engine_dpi or 0) for dots in dpi]
     radius = (dot.diameter or (dot.pitches or 0) / min(engine)) / 2
-    steps = np.arange(_SAMPLES)
-    xs, ys = (steps + 0.5) / _SAMPLES - 0.5, (steps * 19 % _SAMPLES + 0.5) / _SAMPLES - 0.5
-    reach_x, reach_y = (min(math.ceil(radius * dots), _MAX_REACH) for dots in dpi)
-    for down in range(-reach_y, reach_y + 1):
-        for across in range(-reach_x, reach_x + 1):
-            gaps = [
-                np.maximum(np.abs(places) / dots - (1 / dots - 1 / fine) / 2, 0)
-                for places, dots, fine in zip((xs - across, ys - down), dpi, engine, strict=True)
-            ]
-            if mask := sum(1 << int(n) for n in steps[np.hypot(*gaps) <= radius]):
-                yield down, across, mask
-
-
-def inked_area(dots: Bytes, dot: Dot, dpi: Resolution) -> Floats:
-    """The share of each grid square that lies under ink."""
-    height, width = dots.shape
-    padded = np.pad(dots, _MAX_REACH, mode="edge")
-    covered = np.zeros(dots.shape, np.uint64)
-    for down, across, mask in _footprints(dot, dpi):
-        covered |= padded[_MAX_REACH + down :, _MAX_REACH + across :][:height, :width] * np.uint64(
-            mask
+    block = [1 / dots - 1 / fine for dots, fine in zip(dpi, engine, strict=True)]
+    area = block[0] * block[1] + 2 * radius * sum(block) + math.pi * radius**2
+    samples = words * _WORD
+    steps, offsets = np.arange(samples), np.arange(-_MAX_REACH, _MAX_REACH + 1)
+    gap_x, gap_y = (
+        np.maximum(np.abs((places + 0.5) / samples - 0.5 - offsets[:, None]) / dots - side / 2, 0)
+        for places, dots, side in zip(
+            (steps, steps * _LATTICES[words] % samples), dpi, block, strict=True
         )
-    return np.bitwise_count(covered) / _SAMPLES
+    )
+    # The nearest places, as many as make the true area: a fixed radius would be up to 4 % out.
+    distances = np.hypot(gap_x[None], gap_y[:, None])
+    covered = np.zeros(distances.shape, bool)
+    covered.flat[
+        np.argsort(distances, axis=None, kind="stable")[: round(area * dpi.x * dpi.y * samples)]
+    ] = True
+    return np.packbits(covered, axis=2).view(np.uint64)
+
+
+def inked_area(dots: Bytes, dot: Dot, dpi: Resolution, words: int = 1) -> Floats:
+    """The share of each grid square that lies under ink. More words are finer, and slower."""
+    (height, width), padded = dots.shape, np.pad(dots, _MAX_REACH, mode="edge")
+    count = np.zeros(dots.shape, np.uint16)
+    for masks in np.moveaxis(_footprints(dot, dpi, words), 2, 0):
+        covered = np.zeros(dots.shape, np.uint64)
+        for row, column in np.argwhere(masks):
+            covered |= padded[row : row + height, column : column + width] * masks[row, column]
+        count += np.bitwise_count(covered)
+    return count / (words * _WORD)
 
 
 def reflectance(area: Floats, dot: Dot) -> Floats:
@@ -73,7 +82,7 @@ def halftone_response(dot: Dot, options: HalftoneOptions, ink: str, dpi: Resolut
             dots, inner = screen_picture(screen, tint), np.s_[_SETTLING:-8, 8:-8]
             # A matrix has few steps, and each is best reached from the tones nearest to it.
             coverage.append(amount / 255 if screen.in_order else dots[inner].mean())
-            areas.append(inked_area(dots, dot, dpi)[inner].mean())
+            areas.append(inked_area(dots, dot, dpi, words=8)[inner].mean())
         response = Response.from_lightness(
             np.maximum.accumulate(coverage), lightness(reflectance(np.array(areas), dot))
         )

@@ -58,7 +58,12 @@ def paint_discs(plane, diameter, samples):
     centres[samples // 2 :: samples, samples // 2 :: samples] = ~plane
     if centres.all():
         return ~centres
-    return ndimage.distance_transform_edt(centres) <= diameter * samples / 2
+    # Of the radii that the grid allows, the one whose disc has the truest area.
+    squares, counts = np.unique(
+        np.square(np.indices((99, 99)) - 49).sum(axis=0), return_counts=True
+    )
+    best = squares[np.abs(counts.cumsum() - np.pi * (diameter * samples / 2) ** 2).argmin()]
+    return ndimage.distance_transform_edt(centres) ** 2 < best + 0.5
 
 
 def yule_nielsen(area, gain=1.7, density=1.4):
