@@ -212,6 +212,14 @@ def test_the_callers_image_is_left_alone():
     assert (image.tobytes(), image.info) == before
 
 
+def test_a_damaged_tiff_makes_no_noise_of_its_own(capfd):
+    data = bytearray(saved(RGB, "TIFF", compression="tiff_lzw"))
+    data[300:700] = b"\xff" * 400
+    with pytest.raises(rip.RipError, match="damaged"):
+        black(bytes(data))
+    assert capfd.readouterr().err == ""
+
+
 def test_a_huge_picture_is_refused_from_its_header():
     Path("huge.png").write_bytes(png(100_000, 8, 2, [b""] * 100_000))
     with pytest.raises(rip.RipError, match="past the limit"):

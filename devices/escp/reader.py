@@ -4,41 +4,25 @@ from __future__ import annotations
 
 import itertools
 import math
-import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from rip.errors import RipError
-from rip.preview import PrintedPage, cut_off, draw_rows, unreadable
+from rip.preview import PrintedPage, draw_rows, unreadable
 from rip.values import Resolution
 
-from ..runlength import unpack_runs
+from .commands import COLUMN_DPI, Command, column_bytes, commands
 
 if TYPE_CHECKING:
     from rip.pages import Bytes
 
 INCH = 10800  # every distance in ESC/P is a whole number of these
-_COLUMN_DPI = {
-    0: 60, 1: 120, 2: 120, 3: 240, 4: 80, 5: 72, 6: 90, 7: 144,
-    32: 60, 33: 120, 38: 90, 39: 180, 40: 360, 71: 180, 72: 360, 73: 360,
-}  # fmt: skip
 _NO_NEIGHBOURS = (2, 3, 40, 72)
 _RIBBON = ("k", "m", "c", "cm", "y", "my", "cy")
-_ARGUMENTS = (
-    dict.fromkeys("@O<89026PMg", 0) | dict.fromkeys("JA3+lQrUNxCRtk\x19", 1) | {"$": 2, "\\": 2}
-)
-_PACKET_MODE_EXIT = re.compile(rb"\x1b\x01(?:@EJL[^\n]*\n)+")
 _MAX_WIDTH, _MAX_FORM, _FINEST_DPI = 16 * INCH, 22 * INCH, 720
 _MAX_PAGE_BYTES = 96 << 20
-
-
-class _Command(NamedTuple):
-    name: str  # the byte after ESC, "(" and its letter, or a control character after "^"
-    at: int
-    arguments: bytes = b""
-    data: bytes = b""
 
 
 class _Mark(NamedTuple):
@@ -51,61 +35,9 @@ class _Mark(NamedTuple):
     rows: Bytes  # packed
 
 
-def _commands(job: bytes) -> Iterator[_Command]:
-    at = start = 0
-
-    def take(count: int) -> bytes:
-        nonlocal at
-        at += count
-        if at > len(job):
-            raise cut_off(start)
-        return job[at - count : at]
-
-    def word() -> int:
-        return int.from_bytes(take(2), "little")
-
-    while (start := at) < len(job):
-        if remote := _PACKET_MODE_EXIT.match(job, at):
-            at = remote.end()
-        elif (byte := take(1)) != b"\x1b":
-            if byte not in b"\0\t\n\f\r\x11\x12\x18 ":
-                raise unreadable(f"text ({job[start : start + 12]!r})", start)
-            yield _Command("^" + byte.decode(), start)
-        elif (name := take(1).decode("latin-1")) in "*KLYZ":
-            mode = take(1)[0] if name == "*" else "KLYZ".index(name)
-            if mode not in _COLUMN_DPI:
-                raise unreadable(f"ESC * {mode}", start)
-            yield _Command("*", start, bytes([mode]), take(word() * _column_bytes(mode)))
-        elif name == ".":
-            packing, down, across, rows = take(4)
-            width = word()
-            if packing > 1 or not down or not across:
-                raise unreadable(f"ESC . {packing} {down} {across}", start)
-            size = rows * ((width + 7) // 8)
-            data, at = unpack_runs(job, at, size, None) if packing else (take(size), at)
-            if len(data) < size:
-                raise cut_off(start)
-            yield _Command(
-                ".", start, bytes([down, across, rows]) + width.to_bytes(2), bytes(data[:size])
-            )
-        elif name == "(":
-            yield _Command(name + take(1).decode("latin-1"), start, take(word()))
-        elif name == "D":
-            yield _Command(name, start, b"".join(iter(lambda: take(1), b"\0")))
-        elif name in _ARGUMENTS:
-            arguments = take(_ARGUMENTS[name])
-            yield _Command(name, start, arguments + take(name == "C" and arguments == b"\0"))
-        else:
-            raise unreadable(f"ESC {name!r}", start)
-
-
-def _column_bytes(mode: int) -> int:
-    return 1 if mode < 32 else 3 if mode < 64 else 6
-
-
 def _guess_pins(job: bytes) -> int:
     """Feeds are in other units on a 9-pin head, which has only 8-dot graphics."""
-    for command in _commands(job):
+    for command in commands(job):
         if command.name[0] in "+.(" or (command.name == "*" and command.arguments[0] >= 32):
             return 24
     return 9
@@ -152,13 +84,13 @@ class _Printer:
         self.x = self.pass_end = self.x + dots.shape[1] * pitch_x
 
     def bit_image(self, mode: int, data: bytes) -> None:
-        depth = _column_bytes(mode)
+        depth = column_bytes(mode)
         columns = np.frombuffer(data, np.uint8).reshape(-1, depth).copy()
         if mode in _NO_NEIGHBOURS and (columns[1:] & columns[:-1]).any():
             for before, column in itertools.pairwise(columns):
                 column &= ~before
         pin_dpi = 72 if self.nine_pins and depth == 1 else 60 * depth
-        self.strike(np.unpackbits(columns, axis=1).T, INCH // _COLUMN_DPI[mode], INCH // pin_dpi)
+        self.strike(np.unpackbits(columns, axis=1).T, INCH // COLUMN_DPI[mode], INCH // pin_dpi)
 
     def raster(self, arguments: bytes, data: bytes) -> None:
         (down, across, rows), width = arguments[:3], int.from_bytes(arguments[3:])
@@ -168,7 +100,7 @@ class _Printer:
             )
             self.strike(dots, across * 3, down * 3)
 
-    def obey(self, command: _Command) -> bool:
+    def obey(self, command: Command) -> bool:
         """False for a command that is not understood."""
         name, arguments = command.name, command.arguments
         number = int.from_bytes(arguments[:2], "little")
@@ -271,7 +203,7 @@ def _draw(marks: list[_Mark], form: int, passes: int) -> PrintedPage:
 
 def read_pages(job: bytes, pins: int | None = None) -> Iterator[PrintedPage]:
     printer = _Printer(pins or _guess_pins(job))
-    for command in _commands(job):
+    for command in commands(job):
         if not printer.obey(command):
             words = " ".join([*command.name, *map(str, command.arguments[:4])])
             raise unreadable(f"ESC {words}", command.at)

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,17 +12,14 @@ from rip.media import NAMED
 from rip.preview import PrintedPage, cut_off, draw_rows, unreadable
 from rip.values import Resolution
 
-from . import RESOLUTIONS, UEL
+from . import RESOLUTIONS
+from .commands import Command, commands
 from .decompress import MODES, decode_row
 from .paper import CUSTOM, PAPERS
 
 if TYPE_CHECKING:
     from rip.pages import Bytes
 
-_GROUP = re.compile(rb"\x1b([!-/][`-~]?)")
-_PARAMETER = re.compile(rb"([+-]?)(\d{0,9}\.?\d{0,9})([@-^`-~])")
-_PJL = re.compile(rb"(?:@PJL[^\n]*\n|[\r\n])*")
-_WITH_DATA = ("*bW", "*bV", "*vW", "*gW", "*oW", "*mW", "*lW", "&bW", "&nW")
 _PLANES = {1: "k", -1: "k", 3: "rgb", -3: "cmy", -4: "kcmy"}
 # These choose paper paths, print quality or text settings, and move no dot.
 _HARMLESS = {
@@ -32,55 +28,6 @@ _HARMLESS = {
     "(U", "(N", "(sP", "(sH", "(sV", "(sS", "(sB", "(sT", "%A",
 }  # fmt: skip
 _MAX_INCHES = 22
-
-
-class _Command(NamedTuple):
-    name: str  # "*bW", or a lone "E" or control character
-    at: int
-    value: float = 0
-    relative: bool = False
-    data: bytes = b""
-
-    def __str__(self) -> str:
-        return f"ESC{self.name[:-1]}{self.value:g}{self.name[-1]}"
-
-
-def _commands(job: bytes) -> Iterator[_Command]:
-    at = 0
-    while at < len(job):
-        start = at
-        if job.startswith(UEL, at):
-            at = next(_PJL.finditer(job, at + len(UEL))).end()
-            yield _Command("E", start)
-        elif group := _GROUP.match(job, at):
-            at, letter = group.end(), "a"
-            while letter >= "`":
-                if not (found := _PARAMETER.match(job, at)):
-                    raise (
-                        cut_off(start)
-                        if at + 20 > len(job)
-                        else unreadable("a broken command", start)
-                    )
-                letter, at = found[3].decode(), found.end()
-                name, value = group[1].decode() + letter.upper(), float(b"0" + found[2])
-                size = int(value) if name in _WITH_DATA else 0
-                if at + size > len(job):
-                    raise cut_off(start)
-                value *= -1 if found[1] == b"-" else 1
-                yield _Command(name, start, value, bool(found[1]), job[at : at + size])
-                at += size
-        elif job[at] == 0x1B:
-            at += 2
-            if at > len(job):
-                raise cut_off(start)
-            if chr(job[at - 1]) not in "E9":
-                raise unreadable(f"ESC {chr(job[at - 1])!r}", start)
-            yield _Command(chr(job[at - 1]), start)
-        elif job[at] in b"\0\n\f\r":
-            at += 1
-            yield _Command(chr(job[start]), start)
-        else:
-            raise unreadable(f"text ({job[at : at + 12]!r})", start)
 
 
 class _Printer:
@@ -157,7 +104,7 @@ class _Printer:
     def advance(self, rows: int) -> None:
         self.y, self.rows_left, self.plane = self.y + rows / self.dpi, self.rows_left - rows, 0
 
-    def raster_data(self, command: _Command) -> None:
+    def raster_data(self, command: Command) -> None:
         self.start_raster(self.left)
         if self.sheet().dpi.x != self.dpi:
             raise unreadable("a second resolution on one page", command.at)
@@ -172,7 +119,7 @@ class _Printer:
                 self.transfer(self.mode, b"")
             self.print_rows(1)
 
-    def adaptive_block(self, command: _Command) -> None:
+    def adaptive_block(self, command: Command) -> None:
         data, at = command.data, 0
         while at + 3 <= len(data):
             kind, number, at = data[at], int.from_bytes(data[at + 1 : at + 3]), at + 3
@@ -186,7 +133,7 @@ class _Printer:
             self.print_rows(number)
         self.clear_seeds()
 
-    def new_layout(self, command: _Command) -> bool:
+    def new_layout(self, command: Command) -> bool:
         code = int(command.value)
         names = [name for name, paper in PAPERS.items() if paper.code == code]
         if code not in (0, 1) if command.name == "&lO" else not names and code != CUSTOM.code:
@@ -221,7 +168,7 @@ class _Printer:
             self.height = number if number > 0 else 1 << 30
         return True
 
-    def obey(self, command: _Command) -> bool:
+    def obey(self, command: Command) -> bool:
         """False for a command that is not understood."""
         name, value, number = command.name, command.value, int(command.value)
         match name:
@@ -281,7 +228,7 @@ class _Printer:
 
 def read_pages(job: bytes, pins: int | None = None) -> Iterator[PrintedPage]:
     printer = _Printer()
-    for command in _commands(job):
+    for command in commands(job):
         if not printer.obey(command):
             raise unreadable(str(command), command.at)
         while printer.finished:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from rip import charts, tone, values
 from rip.calibration import fit, plot, scan, tables
+from rip.calibration.cells import MEASURES
 from rip.calibration.store import Calibration, load_calibration, screen_name
 from rip.charts.wedge import wedge_chart
 from rip.cli import arguments, testpage
@@ -38,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument(
         "--measure",
-        choices=tables.MEASURES,
+        choices=MEASURES,
         help="what the readings are, if the table does not say",
     )
     for name, (true, words) in _RULERS.items():

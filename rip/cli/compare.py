@@ -29,7 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--tile",
         type=arguments.checked(values.length),
         metavar="LENGTH",
-        help=f"each picture's size on paper, such as 2in (default: {_TILE_DOTS} dots)",
+        help=f"each picture's size on paper, such as 2in ({_TILE_DOTS} dots; "
+        f"at most {4 * _TILE_DOTS})",
     )
     parser.add_argument(
         "--paper", action="store_true", help="show the modelled look on paper, with dot gain"

@@ -6,8 +6,10 @@ This module does without numpy, so that a picture can decode while numpy is impo
 from __future__ import annotations
 
 import contextlib
+import ctypes
 import importlib
 import re
+import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
@@ -56,6 +58,8 @@ def open_image(path: str, name: str, head: bytes) -> ImageDocument | None:
     plugin = next((plugin for mark, plugin in _COMMON.items() if head.startswith(mark)), None)
     if plugin:
         importlib.import_module(f"PIL.{plugin}ImagePlugin")
+        if plugin == "Tiff":
+            _silence_libtiff()
     elif head[4:8] == b"ftyp" and head[8:12] in _HEIF_BRANDS and b"avif" not in head[:64]:
         _register_heif(name)
     try:
@@ -69,6 +73,12 @@ def open_image(path: str, name: str, head: bytes) -> ImageDocument | None:
         if not looks_like_text(head) or _NETPBM.match(head):  # "BM..." may start a letter
             raise
     return None
+
+
+def _silence_libtiff() -> None:
+    """It prints its own errors, beside the exception that Pillow raises for them."""
+    with contextlib.suppress(OSError, AttributeError):
+        ctypes.CDLL(sys.modules["PIL._imaging"].__file__).TIFFSetErrorHandler(None)
 
 
 def _register_heif(name: str) -> None:

@@ -8,7 +8,7 @@ import functools
 import mmap
 import threading
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import pypdfium2_raw as pdfium
 
@@ -33,29 +33,33 @@ def _start_pdfium() -> None:
 
 class PdfDocument:
     forkable = True
+    _current: ClassVar[PdfDocument | None] = None  # only one is open, however many a job has
 
     def __init__(
         self, source: str | bytes, name: str, password: str | None = None, pure_inks: bool = False
     ) -> None:
-        self.name, self._password, self._pure_inks = name, password, pure_inks
-        self._data: mmap.mmap | bytearray
-        if isinstance(source, bytes):
-            self._data = bytearray(source)
-        else:  # mapped, because forked workers would share a file's position
-            with open(source, "rb") as file:
-                self._data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
+        self.name, self._source, self._password, self._pure_inks = name, source, password, pure_inks
         self._ahead: tuple[RasterRequest, Ahead[PdfRaster]] | None = None
+        self._data: mmap.mmap | bytearray | None = None
         self._handle: Any = None
         self._form: Any = None
         self._page: LoadedPage | None = None
         with _lock:
             self._open()
-            self.page_count: int | None = pdfium.FPDF_GetPageCount(self._handle)
+            self._sizes = [self._size(n) for n in range(pdfium.FPDF_GetPageCount(self._handle))]
+        self.page_count: int | None = len(self._sizes)
         if not self.page_count:
             raise RipError(f"{name} has no pages; save it again from the program that made it")
 
     def _open(self) -> None:
         _start_pdfium()
+        if PdfDocument._current:
+            PdfDocument._current._close_file()
+        if isinstance(self._source, bytes):
+            self._data = bytearray(self._source)
+        else:  # mapped, because forked workers would share a file's position
+            with open(self._source, "rb") as file:
+                self._data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
         address = ctypes.addressof(ctypes.c_char.from_buffer(self._data))
         secret = self._password.encode(errors="surrogateescape") if self._password else None
         self._handle = pdfium.FPDF_LoadMemDocument64(address, len(self._data), secret)
@@ -64,17 +68,19 @@ class PdfDocument:
                 cause = "does not open with that password" if secret else "is encrypted"
                 raise RipError(f"{self.name} {cause}; give its password with --password")
             raise RipError(f"{self.name} is a damaged or cut-off PDF; get a whole copy")
-        self._loads = 0
+        PdfDocument._current, self._loads = self, 0
+
+    def _size(self, index: int) -> tuple[float, float]:
+        size = pdfium.FS_SIZEF()  # stays zero for a damaged page
+        pdfium.FPDF_GetPageSizeByIndexF(self._handle, index, size)
+        return size.width / 72, size.height / 72
 
     def page(self, index: int) -> PdfPage | None:
-        if index >= (self.page_count or 0):
+        if index >= len(self._sizes):
             return None
-        size = pdfium.FS_SIZEF()
-        with _lock:
-            found = pdfium.FPDF_GetPageSizeByIndexF(self._handle, index, size)
-        if not found or not min(size.width, size.height) > 0:
-            raise self._damaged(index)
-        return PdfPage(self, index, (size.width / 72, size.height / 72))
+        # A damaged page fails when it is loaded, so that --pages can leave it out.
+        size = self._sizes[index]
+        return PdfPage(self, index, size if min(size) > 0 else (8.5, 11))
 
     def read_ahead(self, job: Job) -> None:
         page = self.page(0)
@@ -93,17 +99,13 @@ class PdfDocument:
             return raster
         return PdfRaster(functools.partial(self._loaded, index), request)
 
-    def _damaged(self, index: int) -> RipError:
-        return RipError(f"{self.name} page {index + 1} is damaged; leave it out with --pages")
-
     @contextlib.contextmanager
     def _loaded(self, index: int) -> Iterator[LoadedPage]:
         """PDFium's page, under the lock. One page at a time stays loaded."""
         with _lock:
             if not self._page or self._page.number != index:
                 self._unload()
-                if self._loads == _REOPEN_AFTER:
-                    self._close_file()
+                if not self._handle or self._loads == _REOPEN_AFTER:
                     self._open()
                 self._loads += 1
                 self._page = self._load(index)
@@ -115,7 +117,7 @@ class PdfDocument:
             self._flatten(page)
             page = pdfium.FPDF_LoadPage(self._handle, index)
         if not page:
-            raise self._damaged(index)
+            raise RipError(f"{self.name} page {index + 1} is damaged; leave it out with --pages")
         return LoadedPage(index, page, prepare_page(page, self._pure_inks))
 
     def _flatten(self, page: Any) -> None:
@@ -136,8 +138,6 @@ class PdfDocument:
         if self._page:
             pdfium.FPDF_ClosePage(self._page.handle)
             self._page = None
-            if isinstance(self._data, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED"):
-                self._data.madvise(mmap.MADV_DONTNEED)  # or the whole file would become resident
 
     def close(self) -> None:
         if self._ahead:
@@ -151,7 +151,7 @@ class PdfDocument:
                 pdfium.FPDFDOC_ExitFormFillEnvironment(self._form)
             if self._handle:
                 pdfium.FPDF_CloseDocument(self._handle)
-            self._handle = self._form = None
+            self._handle = self._form = self._data = None
 
 
 class PdfPage:
