@@ -11,6 +11,7 @@ from support import LETTER, black, escp, ghostscript, ink_box, job_bytes, load_p
 
 import rip
 from rip.sources import pdf_raster
+from rip.sources.canvas import white_canvas
 
 LASER = {"profile": "generic-pcl5", "dpi": 300}
 
@@ -230,3 +231,14 @@ def test_damaged_and_prefixed_files(command):
     Path("cut.pdf").write_bytes(whole[:300])
     assert "damaged or cut-off" in command("print", "cut.pdf", status=1)
     assert np.array_equal(black(b"HTTP/1.1 200 OK\r\n\r\n" + whole, dpi=50), black(whole, dpi=50))
+
+
+def test_drawing_memory_is_used_again_only_when_free_and_white():
+    def black_canvas():
+        pixels = np.frombuffer(white_canvas(99), np.uint8)
+        assert pixels.min() == 255
+        pixels[:] = 0
+        return pixels
+
+    held, freed = black_canvas(), black_canvas().ctypes.data
+    assert black_canvas().ctypes.data == freed != held.ctypes.data

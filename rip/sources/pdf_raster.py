@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 import pypdfium2_raw as pdfium
 
 from rip.pages import Box, ColorSpace, Edges, RasterRequest
+from rip.sources.canvas import Canvas, white_canvas
 from rip.sources.pdf_objects import marked_corners
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ class PdfRaster:
     ) -> None:
         self._loaded, self._channels = loaded, 1 if request.gray else 4
         self._quarter_turns = 3 if request.turned else 0  # clockwise
-        self._strips: dict[Box, bytearray] = {}
+        self._strips: dict[Box, Canvas] = {}
         self.width, self.height = request.width, request.height
         self.space: ColorSpace = "gray" if request.gray else "rgb"
         self.marked = Box(0, 0, self.width, self.height)
@@ -66,7 +67,7 @@ class PdfRaster:
         end = self.marked.bottom if row < self.marked.bottom else self.height
         return Box(box.left, max(top, 0), box.right, min(top + rows, end))
 
-    def _rendered(self, strip: Box) -> bytearray:
+    def _rendered(self, strip: Box) -> Canvas:
         if strip not in self._strips:
             self._strips = dict(list(self._strips.items())[-1:])  # bands may overlap
             self._strips[strip] = self._render(strip, self.width, self.height)
@@ -82,24 +83,22 @@ class PdfRaster:
         parts, row = [], box.top
         while row < box.bottom:
             strip = self._strip(box, row)
-            pixels = np.frombuffer(self._rendered(strip), np.uint8).reshape(
-                strip.height, box.width, -1
-            )
+            pixels = np.frombuffer(memoryview(self._rendered(strip)), np.uint8)
+            pixels = pixels.reshape(strip.height, box.width, -1)
             parts.append(pixels[row - strip.top : box.bottom - strip.top])
             row = strip.bottom
         return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
-    def _render(self, box: Box, width: int, height: int) -> bytearray:
+    def _render(self, box: Box, width: int, height: int) -> Canvas:
         """A part of the page when the whole is `width` by `height`."""
         gray, stride = self.space == "gray", box.width * self._channels
-        pixels = bytearray(b"\xff") * (stride * box.height)
-        address = ctypes.addressof(ctypes.c_char.from_buffer(pixels))
+        pixels = white_canvas(stride * box.height)
         layout = pdfium.FPDFBitmap_Gray if gray else pdfium.FPDFBitmap_BGRx
         with self._loaded() as page:
             flags = _FLAGS | (0 if gray else pdfium.FPDF_REVERSE_BYTE_ORDER)  # it crashes with gray
             # Scans and barcodes keep hard edges, unless that would coarsen a photograph.
             flags |= pdfium.FPDF_RENDER_NO_SMOOTHIMAGE * page.bilevel_images
-            bitmap = pdfium.FPDFBitmap_CreateEx(box.width, box.height, layout, address, stride)
+            bitmap = pdfium.FPDFBitmap_CreateEx(box.width, box.height, layout, pixels, stride)
             view = (page.handle, -box.left, -box.top, width, height, self._quarter_turns, flags)
             pdfium.FPDF_RenderPageBitmap(bitmap, *view)
             pdfium.FPDFBitmap_Destroy(bitmap)
@@ -112,4 +111,4 @@ class PdfRaster:
         left, top = box.left * width // self.width, box.top * height // self.height
         right, bottom = -(-box.right * width // self.width), -(-box.bottom * height // self.height)
         edges = Box(left, top, right, bottom).surroundings(width, height)
-        return any(self._render(edge, width, height).strip(_NEAR_WHITE) for edge in edges)
+        return any(self._render(edge, width, height).raw.strip(_NEAR_WHITE) for edge in edges)
