@@ -201,6 +201,14 @@ def test_the_users_profile_and_calibration_travel_in_the_ppd(use_ppd, command):
     assert len(escp.read(expected, 24, (90, 180)).forms) == 1
 
 
+def test_a_tone_that_a_ppd_cannot_carry_is_refused(command):
+    ppd = ("cups", "ppd", "--profile", "generic-pcl5", "--tone")
+    Path("bad.toml").write_text("format = 1\nscale = 9")
+    assert "no calibration gone.toml" in command(*ppd, "gone.toml", status=1)
+    assert "scale cannot be" in command(*ppd, "bad.toml", status=1)
+    assert "profile's defaults" in command(*ppd, "linear", status=2)
+
+
 def test_a_stored_ppd_of_format_1_still_prints(monkeypatch):
     monkeypatch.setenv("PPD", str(Path(__file__).parent / "stored" / "1" / "office.ppd"))
     (page,) = pcl.read(cups_filter(numbered_pdf(1))[0])

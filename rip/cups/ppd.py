@@ -147,6 +147,17 @@ def _attachment(key: str, text: str | None) -> Iterator[str]:
         )
 
 
+def _calibration_text(job: Job) -> str | None:
+    from rip.calibration.store import load_calibration  # and numpy, which the filter loads later
+
+    if job.tone.tone == "linear" and "tone" in job.given:
+        raise UsageError('a PPD has no --tone linear; put tone = "linear" in a profile\'s defaults')
+    if job.tone.tone in ("auto", "linear") and not job.calibration_file.exists():
+        return None
+    load_calibration(job.calibration_file)  # so that it fails now, and not in each job
+    return read_text(job.calibration_file, "calibration")
+
+
 def write_ppd(job: Job, filter_path: str) -> str:
     profile = job.profile
     if not profile.media or job.device == "file":
@@ -159,7 +170,6 @@ def write_ppd(job: Job, filter_path: str) -> str:
         re.sub(r"[^\w.-]", "_", profile.name, flags=re.A),
     )
     output = "application/vnd.rip-" + re.sub("[^a-z0-9]", "", job.device)
-    calibration = job.calibration_file
     lines = [
         '*PPD-Adobe: "4.3"',
         '*FormatVersion: "4.3"',
@@ -183,10 +193,7 @@ def write_ppd(job: Job, filter_path: str) -> str:
         f'*ripFormat: "{names.PPD_FORMAT}"',
         f'*ripProfile: "{name[:100]}"',
         *_attachment("ripProfileFile", standalone_text(profile)),
-        *_attachment(
-            "ripCalibrationFile",
-            read_text(calibration, "calibration") if calibration.exists() else None,
-        ),
+        *_attachment("ripCalibrationFile", _calibration_text(job)),
         *_paper(job),
         *_printer_menus(job),
         *_own_menus(job),
