@@ -5,8 +5,9 @@ import importlib
 import logging
 import signal
 import sys
+import textwrap
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from rip import __version__, front
 from rip.errors import UsageError
@@ -29,7 +30,21 @@ COMMANDS = {
 _PREFIXES = {logging.INFO: "rip: ", logging.WARNING: "rip: warning: ", logging.ERROR: "rip: "}
 
 
+class _WholeNames(argparse.HelpFormatter):
+    """Never breaks a line within a name such as floyd-steinberg."""
+
+    def _split_lines(self, text: str, width: int) -> list[str]:
+        return textwrap.wrap(" ".join(text.split()), width, break_on_hyphens=False)
+
+    def _fill_text(self, text: str, width: int, indent: str) -> str:
+        return "\n".join(indent + line for line in self._split_lines(text, width - len(indent)))
+
+
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, prog: str, **settings: Any) -> None:
+        # Without abbreviations, a new flag cannot break a script.
+        super().__init__(prog, allow_abbrev=False, formatter_class=_WholeNames, **settings)
+
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{message}; see `{self.prog} --help`")
 
@@ -40,8 +55,7 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     chosen = argv[0] if argv[0] in COMMANDS else None
     for name in [chosen] if chosen else COMMANDS:  # only the chosen one is imported
-        # Without abbreviations, a new flag cannot break a script.
-        command = commands.add_parser(name, help=COMMANDS[name], allow_abbrev=False)
+        command = commands.add_parser(name, help=COMMANDS[name])
         if chosen:
             module = importlib.import_module(f"rip.cli.{name}")
             command.description = (module.__doc__ or "").replace("`", "")
