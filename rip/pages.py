@@ -5,6 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
 
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     import numpy as np
     from numpy.typing import NDArray
 
@@ -65,9 +67,12 @@ class Raster(Protocol):
     height: int
     space: ColorSpace  # gray and rgb: 0 is black; cmyk: 0 is no ink
     icc: bytes | None  # the embedded profile; without one, gray and rgb are encoded sRGB
-    edges: Edges
     marked: Box  # all else is white
     concurrent: bool  # several threads may call `read` at once, in any order
+    insets: Sequence[Inset]  # `read` leaves these out
+
+    @property
+    def edges(self) -> Edges: ...
 
     def read(self, box: Box) -> Bytes:
         """C-contiguous (rows, columns, channels). rgb may have a fourth channel, to be ignored.
@@ -78,6 +83,13 @@ class Raster(Protocol):
 
     def has_marks_outside(self, box: Box) -> bool:
         """Whether printing only `box` loses anything but white."""
+
+
+class Inset(NamedTuple):
+    """A picture that lies on top of a drawing, and keeps its own pixels."""
+
+    place: Box
+    raster: Raster
 
 
 class RasterRequest(NamedTuple):

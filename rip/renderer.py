@@ -7,7 +7,7 @@ import numpy as np
 
 from rip import color, halftone, tone
 from rip.job import Job
-from rip.pages import Band, Box, RasterRequest, Sheet
+from rip.pages import Band, Box, Raster, RasterRequest, Sheet
 from rip.resample import Resampler
 from rip.sequence import Side
 from rip.tone.sharpen import sharpened
@@ -32,24 +32,31 @@ class Renderer:
         """The side's bands from the top, then any warning about it."""
         job, (sheet, page, turned) = self._job, side
         if not page:
-            yield from self._screen(sheet, None, threads)
+            yield from self._screen(sheet, [], threads)
             return
         content = sheet.content
         raster = page.raster(RasterRequest(turned, content.width, content.height, job.inks == "k"))
-        raster = sharpened(raster, job.tone.sharpen, content.width / sheet.dpi.x)
         at_size = (raster.width, raster.height) == (content.width, content.height)
         marked = raster.marked.moved(content.left, content.top) if at_size else content
-        visible, resampler = marked.within(sheet.printable), None
-        if visible.width and visible.height:
-            in_cells = content.width == raster.width * job.halftone.dots_per_pixel
-            edges = "hard" if in_cells and content.width > raster.width else raster.edges
-            resampler = Resampler(raster, color.separator(job, raster), content, visible, edges)
-        yield from self._screen(sheet, resampler, threads)
-        printed = resampler.source_box if resampler else Box(0, 0, 0, 0)
+        visible = marked.within(sheet.printable)
+        parts = [(raster, content, visible)]
+        for inset in raster.insets:
+            place = inset.place.moved(content.left, content.top)
+            parts.append((inset.raster, place, place.within(visible)))
+        layers = [self._layer(sheet, *part) for part in parts if part[2].width and part[2].height]
+        yield from self._screen(sheet, layers, threads)
+        printed = layers[0].source_box if layers else Box(0, 0, 0, 0)
         if visible != marked and job.page.scale != "fill" and raster.has_marks_outside(printed):
             yield f"{page.label} is clipped at the margins; --scale fit prints all of it"
 
-    def _screen(self, sheet: Sheet, source: Resampler | None, threads: int) -> Iterator[Band]:
+    def _layer(self, sheet: Sheet, raster: Raster, place: Box, visible: Box) -> Resampler:
+        job = self._job
+        raster = sharpened(raster, job.tone.sharpen, place.width / sheet.dpi.x)
+        in_cells = place.width == raster.width * job.halftone.dots_per_pixel > raster.width
+        edges = "hard" if in_cells else raster.edges
+        return Resampler(raster, color.separator(job, raster), place, visible, edges)
+
+    def _screen(self, sheet: Sheet, layers: list[Resampler], threads: int) -> Iterator[Band]:
         screeners = [screen.start(sheet.width) for screen in self._screens]
         block = math.lcm(*(screen.block for screen in self._screens))
         lookahead = max((screen.lookahead for screen in self._screens), default=0)
@@ -59,8 +66,8 @@ class Renderer:
         def amounts_at(top: int) -> Band:
             height = min(rows + lookahead, sheet.height - top)
             amounts = np.zeros((len(inks), height, sheet.width), np.uint8)
-            if source:
-                source.fill(top, amounts)
+            for layer in layers:
+                layer.fill(top, amounts)
             return Band(top, amounts)
 
         def blank_at(top: int) -> Band:
@@ -73,11 +80,11 @@ class Renderer:
             return Band(top, planes)
 
         def screened_at(top: int) -> Band:
-            inked = source and top < source.visible.bottom and source.visible.top < top + rows
+            inked = any(top < x.visible.bottom and x.visible.top < top + rows for x in layers)
             return screened(amounts_at(top), 1) if inked else blank_at(top)
 
         tops = range(0, sheet.height, rows)
-        readers = threads if source and source.concurrent else 1
+        readers = threads if layers and all(layer.concurrent for layer in layers) else 1
         if not screeners:
             return in_threads(amounts_at, tops, readers)
         if any(screen.in_order for screen in self._screens):  # then the inks share out the work

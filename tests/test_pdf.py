@@ -214,7 +214,7 @@ def test_strips_and_the_marked_area_lose_nothing(monkeypatch):
     pdf = make_pdf(busy)
     usual = black(pdf, dpi=200, halftone="dot-diffusion")
     monkeypatch.setattr(pdf_raster, "STRIP_BYTES", 1)
-    monkeypatch.setattr(pdf_raster, "marked_corners", lambda page: ())
+    monkeypatch.setattr(pdf_raster, "object_bounds", lambda page: [])
     assert (usual ^ black(pdf, dpi=200, halftone="dot-diffusion")).sum() < 0.002 * usual.sum()
 
 

@@ -6,7 +6,7 @@ PDFium renders no CMYK, so a chart is a PDF with one gray page for each ink, sta
 from __future__ import annotations
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,7 +16,7 @@ from reportlab.pdfgen.canvas import Canvas
 from rip import layout
 from rip.errors import UsageError
 from rip.media import IMAGE, local_media
-from rip.pages import Box, ColorSpace, Edges, RasterRequest, Sheet
+from rip.pages import Box, ColorSpace, Edges, Inset, RasterRequest, Sheet
 from rip.sources.pdf import PdfDocument
 
 if TYPE_CHECKING:
@@ -89,6 +89,7 @@ class Chart:
     size_stated, origin = True, (0.0, 0.0)
     pixels: tuple[int, int] | None = None
     icc: bytes | None = None
+    insets: Sequence[Inset] = ()
     edges: Edges = "bilevel"  # so that nothing sharpens or smooths it
 
     def __init__(self, label: str, inks: str, sheet: Sheet, draw: Callable[[Pen], None]) -> None:

@@ -88,15 +88,16 @@ class PdfDocument:
         sheet = layout.sheet_for(job, page, job.dpi)
         content, turned = layout.place(job, page, sheet, layout.Correction())
         request = RasterRequest(turned, content.width, content.height, job.inks == "k")
-        raster = self.raster(0, request)
-        visible = raster.marked.within(sheet.printable.moved(-content.left, -content.top))
-        if visible.width and visible.height:
-            self._ahead = request, Ahead(lambda: raster.with_strip_ready(visible))
+        printable = sheet.printable.moved(-content.left, -content.top)
+        self._ahead = request, Ahead(lambda: self._raster(0, request).with_strip_ready(printable))
 
     def raster(self, index: int, request: RasterRequest) -> PdfRaster:
         (expected, ahead), self._ahead = self._ahead or (None, None), None
         if ahead and (raster := ahead.result()) and (index, request) == (0, expected):
             return raster
+        return self._raster(index, request)
+
+    def _raster(self, index: int, request: RasterRequest) -> PdfRaster:
         return PdfRaster(functools.partial(self._loaded, index), request)
 
     @contextlib.contextmanager

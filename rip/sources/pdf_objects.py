@@ -8,7 +8,7 @@ separates back into that very tint.
 import ctypes
 import functools
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import pypdfium2_raw as pdfium
 
@@ -21,6 +21,19 @@ _BLACK = ((0, 0, 0, 1),)
 _COLORS = ((1, 0, 0, 0), (0, 1, 0, 0), (0, 0, 1, 0), (0, 1, 1, 0))
 _MAX_MEASURED = 2000  # objects; with more, measuring them costs more than it saves
 _LIGHTEST_PERCENT = 3  # paler tints look alike, and like pale RGB colours
+
+
+class Bounds(NamedTuple):
+    """In the page's own space, where y runs up."""
+
+    left: float
+    bottom: float
+    right: float
+    top: float
+
+    def is_near(self, other: "Bounds", gap: float) -> bool:
+        across = max(self.left - other.right, other.left - self.right)
+        return max(across, self.bottom - other.top, other.bottom - self.top) < gap
 
 
 def _objects(page: Any) -> Iterator[Any]:
@@ -90,19 +103,18 @@ def prepare_page(page: Any, pure_inks: bool) -> bool:
     return bilevel
 
 
-def marked_corners(page: Any) -> tuple[tuple[float, float], ...]:
-    """Opposite corners of all that the page draws, in its own space; none if not known."""
+def object_bounds(page: Any) -> list[Bounds]:
+    """Of all that the page draws, from the bottom one up; none if they are not known."""
     count, sides = pdfium.FPDFPage_CountObjects(page), [ctypes.c_float() for _ in "lbrt"]
-    if pdfium.FPDFPage_GetAnnotCount(page) or not 0 < count <= _MAX_MEASURED:
-        return ()
-    boxes = []
+    if pdfium.FPDFPage_GetAnnotCount(page) or count > _MAX_MEASURED:
+        return []
+    found = []
     for index in range(count):
         known = pdfium.FPDFPageObj_GetBounds(pdfium.FPDFPage_GetObject(page, index), *sides)
-        boxes.append([side.value for side in sides])
-        if not known or not all(abs(side) < 20_000 for side in boxes[-1]):
-            return ()
-    lefts, bottoms, rights, tops = zip(*boxes, strict=True)
-    return (min(lefts), min(bottoms)), (max(rights), max(tops))
+        found.append(Bounds(*[side.value for side in sides]))
+        if not known or not all(abs(side) < 20_000 for side in found[-1]):
+            return []
+    return found
 
 
 def has_form_fields(page: Any) -> bool:

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import ctypes
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import pypdfium2_raw as pdfium
 
-from rip.pages import Box, ColorSpace, Edges, RasterRequest
+from rip.pages import Box, ColorSpace, Edges, Inset, RasterRequest
 from rip.sources.canvas import Canvas, white_canvas
-from rip.sources.pdf_objects import marked_corners
+from rip.sources.pdf_objects import Bounds, object_bounds
+from rip.sources.pdf_pictures import hidden, lift, liftable_size
 
 if TYPE_CHECKING:
     from rip.pages import Bytes
 
 STRIP_BYTES = 36 << 20  # each strip walks the whole page, so a gray page at 600 dpi takes just one
+_MAX_LIFTED, _MAX_LIFTED_PIXELS = 32, 9_000_000  # for a page; that is A4 at 300 ppi
 _NEAR_WHITE = bytes(range(240, 256))
 # Without smoothing, the edges of text and lines are solid and are never screened.
 _FLAGS = (
@@ -47,18 +49,42 @@ class PdfRaster:
         self.width, self.height = request.width, request.height
         self.space: ColorSpace = "gray" if request.gray else "rgb"
         self.marked = Box(0, 0, self.width, self.height)
+        self._lifted: dict[int, Inset] = {}  # by the object's index
         with loaded() as page:
-            if corners := marked_corners(page.handle):
-                self.marked = self._in_dots(page.handle, corners).within(self.marked)
+            if bounds := object_bounds(page.handle):
+                self.marked = self._around(page.handle, bounds).within(self.marked)
+            if not page.bilevel_images:
+                self._lift_pictures(page.handle, bounds)
+        self.insets: Sequence[Inset] = list(self._lifted.values())
 
-    def _in_dots(self, page: Any, corners: tuple[tuple[float, float], ...]) -> Box:
+    def _in_dots(self, page: Any, bounds: Bounds) -> Box:
         xs, ys, x, y = [], [], ctypes.c_int(), ctypes.c_int()
-        for corner in corners:
-            pdfium.FPDF_PageToDevice(page, *self.marked, self._quarter_turns, *corner, x, y)
+        view = (page, 0, 0, self.width, self.height, self._quarter_turns)
+        for corner in (bounds[:2], bounds[2:]):
+            pdfium.FPDF_PageToDevice(*view, *corner, x, y)
             xs.append(x.value)
             ys.append(y.value)
+        return Box(min(xs), min(ys), max(xs), max(ys))
+
+    def _around(self, page: Any, bounds: list[Bounds]) -> Box:
+        lefts, bottoms, rights, tops = zip(*bounds, strict=True)
+        box = self._in_dots(page, Bounds(min(lefts), min(bottoms), max(rights), max(tops)))
         spare = 4 + max(self.width, self.height) // 200  # for hinting and hairlines
-        return Box(min(xs) - spare, min(ys) - spare, max(xs) + spare, max(ys) + spare)
+        return Box(box.left - spare, box.top - spare, box.right + spare, box.bottom + spare)
+
+    def _lift_pictures(self, page: Any, bounds: list[Bounds]) -> None:
+        room = _MAX_LIFTED_PIXELS
+        for index, own in enumerate(bounds):
+            if len(self._lifted) == _MAX_LIFTED or not (
+                size := liftable_size(page, index, bounds, self._quarter_turns)
+            ):
+                continue
+            place, pixels = self._in_dots(page, own), size[0] * size[1]
+            enlarged = size[0] < place.width and size[1] < place.height
+            if enlarged and 0 < pixels <= room:
+                room -= pixels
+                if picture := lift(page, index, own, size, self._quarter_turns):
+                    self._lifted[index] = Inset(place, picture)
 
     def _strip(self, box: Box, row: int) -> Box:
         """Strips lie on a fixed grid, so that pixels do not depend on the rows asked for."""
@@ -70,11 +96,12 @@ class PdfRaster:
     def _rendered(self, strip: Box) -> Canvas:
         if strip not in self._strips:
             self._strips = dict(list(self._strips.items())[-1:])  # bands may overlap
-            self._strips[strip] = self._render(strip, self.width, self.height)
+            self._strips[strip] = self._render(strip, self.width, self.height, self._lifted)
         return self._strips[strip]
 
     def with_strip_ready(self, box: Box) -> Self:
-        self._rendered(self._strip(box, box.top))
+        if (visible := self.marked.within(box)).width and visible.height:
+            self._rendered(self._strip(visible, visible.top))
         return self
 
     def read(self, box: Box) -> Bytes:
@@ -89,12 +116,12 @@ class PdfRaster:
             row = strip.bottom
         return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
-    def _render(self, box: Box, width: int, height: int) -> Canvas:
+    def _render(self, box: Box, width: int, height: int, without: Iterable[int] = ()) -> Canvas:
         """A part of the page when the whole is `width` by `height`."""
         gray, stride = self.space == "gray", box.width * self._channels
         pixels = white_canvas(stride * box.height)
         layout = pdfium.FPDFBitmap_Gray if gray else pdfium.FPDFBitmap_BGRx
-        with self._loaded() as page:
+        with self._loaded() as page, hidden(page.handle, without):
             flags = _FLAGS | (0 if gray else pdfium.FPDF_REVERSE_BYTE_ORDER)  # it crashes with gray
             # Scans and barcodes keep hard edges, unless that would coarsen a photograph.
             flags |= pdfium.FPDF_RENDER_NO_SMOOTHIMAGE * page.bilevel_images

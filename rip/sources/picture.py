@@ -1,26 +1,27 @@
-"""A decoded picture as a raster, and telling line art from photographs."""
+"""A decoded picture as a raster."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 from PIL import Image
 
-from rip.pages import Box, ColorSpace, Edges, Raster
+from rip.pages import Box, ColorSpace, Edges, Inset, Raster
+from rip.sources.edges import FLAT_COLORS, SAMPLE_SIDE, is_line_art
 
 if TYPE_CHECKING:
     from rip.pages import Bytes
 
 _SPACES: dict[str, ColorSpace] = {"L": "gray", "RGB": "rgb", "CMYK": "cmyk"}
 _BLACK_AND_WHITE = {0, 255, (0, 0, 0), (255, 255, 255), (0, 0, 0, 0), (0, 0, 0, 255)}
-_FLAT_COLORS = 16
-_SAMPLE_SIDE = 256
 _STRIP_ROWS = 256
 
 
 class Picture:
     concurrent = True
+    insets: Sequence[Inset] = ()
 
     def __init__(self, image: Image.Image) -> None:
         self._image = image
@@ -42,17 +43,14 @@ class Picture:
 
     def _edges(self) -> Edges:
         """By content alone, so that a picture prints the same however it was saved."""
-        size = (min(self.width, _SAMPLE_SIDE), min(self.height, _SAMPLE_SIDE))
+        size = (min(self.width, SAMPLE_SIDE), min(self.height, SAMPLE_SIDE))
         sample = self._image.resize(size, Image.Resampling.NEAREST)
-        if colors := sample.getcolors(_FLAT_COLORS) and self._image.getcolors(_FLAT_COLORS):
+        if colors := sample.getcolors(FLAT_COLORS) and self._image.getcolors(FLAT_COLORS):
             if {color for _, color in colors} <= _BLACK_AND_WHITE:
                 return "hard" if self._is_halftoned() else "bilevel"
             if self.width * self.height >= 8 * len(colors):
                 return "hard"
-        # Line art that was saved as JPEG or scanned: dark and light, with little between.
-        levels = sample.convert("L").histogram()
-        dark, middle, light = sum(levels[:48]), sum(levels[48:208]), sum(levels[208:])
-        return "hard" if middle < min(dark, light) / 20 else "smooth"
+        return "hard" if is_line_art(sample.convert("L").histogram()) else "smooth"
 
     def _is_halftoned(self) -> bool:
         """Dots that stand for tones must be averaged when reduced. They flip often, both ways."""

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rip.errors import RipError
-from rip.pages import Box, ColorSpace, Edges
+from rip.pages import Box, ColorSpace, Edges, Inset
 from rip.sources.image import MAX_PIXELS
 from rip.sources.picture import has_marks_outside
 from rip.sources.raster_header import CHUNKY, PLANAR, Header
@@ -24,6 +24,7 @@ _ADOBE_TO_SRGB = np.array([[1.39836, 0, 0], [-0.39836, 1, -0.04293], [0, 0, 1.04
 class LineRaster:
     icc: bytes | None = None
     concurrent = True
+    insets: Sequence[Inset] = ()
 
     def __init__(
         self, header: Header, byte_order: str, lines: Callable[[int, int], Bytes], turned: bool
