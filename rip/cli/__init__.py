@@ -49,7 +49,7 @@ class _Parser(argparse.ArgumentParser):
         raise UsageError(f"{message}; see `{self.prog} --help`")
 
 
-def _parse(argv: Sequence[str]) -> argparse.Namespace:
+def parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = _Parser("rip", description="A printer RIP with true halftone screens.")
     parser.add_argument("--version", action="version", version=f"rip {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
@@ -68,7 +68,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command; return 0 when done, 1 when it failed, 2 for wrong usage."""
     with front.messages(_PREFIXES) as log:
         try:
-            args = _parse((sys.argv[1:] if argv is None else argv) or ["--help"])
+            args = parse((sys.argv[1:] if argv is None else argv) or ["--help"])
             args.run(args)
             if sys.stdout:
                 sys.stdout.flush()
