@@ -6,11 +6,11 @@ import shutil
 from pathlib import Path
 
 import pytest
+from support import PHOTO, numbered_pdf, system_file
 
 from rip import cli
 from rip.halftone.catalogue import METHODS
 from rip.halftone.spot_functions import SHAPES
-from support import PHOTO, numbered_pdf, system_file
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -50,7 +50,7 @@ def test_links_lead_somewhere():
             assert target.exists() and (not anchor or anchor in anchors(target)), (page, path)
 
 
-@pytest.mark.parametrize("page", filter(commands, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [p for p in PAGES if commands(p)], ids=lambda p: p.name)
 def test_the_commands_run(page, command, sample_files):
     for name, text in re.findall(r"as\s`(\S+)`:\n\n```\w+\n(.*?)```", page.read_text(), re.S):
         Path(name).write_text(text)
