@@ -205,6 +205,17 @@ def test_ruler_readings_undo_a_shift_and_a_stretch(command):
     command("calibrate", *PRINTER, "--across", 6, status=2)
 
 
+@pytest.mark.parametrize("media", ["a4", "letter"])
+def test_the_test_pages_frame_and_fine_lines_are_whole(media, command):
+    command("testpage", "--profile", "generic-pcl5", "--media", media, "--device=file", "-o=t.pbm")
+    plane, dots = load_plane("t.pbm"), 600 / 25.4
+    left, top, right, bottom = ink_box(plane)
+    assert (left, top, plane.shape[1] - right, len(plane) - bottom) == (150, 100, 150, 100)
+    assert plane[[top, bottom - 1], left:right].all() and plane[top:bottom, [left, right - 1]].all()
+    finest = plane[round(130 * dots), round(34 * dots) :][:300]
+    assert (finest[1:] != finest[:-1]).all()
+
+
 def test_the_test_page(command):
     command(
         "testpage",

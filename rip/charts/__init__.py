@@ -37,16 +37,15 @@ class Pen:
 
     def box(self, x: float, y: float, width: float, height: float, amount: int = 255) -> None:
         """On the grid of dots, and at least one dot each way."""
-        (dot_x, dot_y), sheet = self.dot, self.sheet
+        (dot_x, dot_y), media, dpi = self.dot, self.sheet.media, self.sheet.dpi
         left, top = round(x / dot_x), round(y / dot_y)
         across, down = max(1, round(width / dot_x)), max(1, round(height / dot_y))
-        step_x, step_y = (
-            sheet.media.width * 72 / sheet.width,
-            sheet.media.height * 72 / sheet.height,
-        )
+        # The page's own dots: a printer may round its sheet down to fewer.
+        columns, rows = round(media.width * dpi.x), round(media.height * dpi.y)
+        step_x, step_y = media.width * 72 / columns, media.height * 72 / rows
         self._canvas.setFillGray(1 - amount / 255)
         # PDFium inks every dot that a shape touches, so the edges keep clear of the neighbours.
-        corner = ((left + 0.05) * step_x, (sheet.height - top - down + 0.05) * step_y)
+        corner = ((left + 0.05) * step_x, (rows - top - down + 0.05) * step_y)
         self._canvas.rect(*corner, (across - 0.1) * step_x, (down - 0.1) * step_y, stroke=0, fill=1)
 
     def text(self, x: float, y: float, words: str, points: float = 9, amount: int = 255) -> None:

@@ -56,7 +56,7 @@ class Tile(NamedTuple):
 
 
 def ruling(options: HalftoneOptions, dpi: Resolution) -> float:
-    """The lpi asked for, or one that suits: 53 at 300 dpi, 85 at 600, 135 at 1200."""
+    """The lpi asked for, or one that suits: 54 at 300 dpi, 85 at 600, 135 at 1200."""
     coarsest = min(dpi)
     lpi = options.lpi or min(round(85 * (coarsest / 600) ** (2 / 3)), coarsest / 5, 175)
     if coarsest / lpi < MIN_PERIOD:
