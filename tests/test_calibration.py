@@ -206,7 +206,10 @@ def test_ruler_readings_undo_a_shift_and_a_stretch(command):
 
 
 @pytest.mark.parametrize("media", ["a4", "letter"])
-def test_the_test_pages_frame_and_fine_lines_are_whole(media, command):
+@pytest.mark.parametrize("calibrated", [False, True])
+def test_the_test_pages_frame_and_fine_lines_are_whole(media, calibrated, command):
+    if calibrated:
+        command("calibrate", "--left", 26, "--top", 23, "--across", 149, "--down", 201)
     command("testpage", "--profile", "generic-pcl5", "--media", media, "--device=file", "-o=t.pbm")
     plane, dots = load_plane("t.pbm"), 600 / 25.4
     left, top, right, bottom = ink_box(plane)

@@ -13,7 +13,7 @@ import numpy as np
 from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
 
-from rip import layout
+from rip import layout, tone
 from rip.errors import UsageError
 from rip.media import IMAGE, local_media
 from rip.pages import Box, ColorSpace, Edges, Inset, RasterRequest, Sheet
@@ -31,18 +31,15 @@ _ROOM = (196.0, 262.0)
 class Pen:
     """Draws one ink's page, in millimetres from the top left. Amounts are 0 to 255."""
 
-    def __init__(self, canvas: Canvas, sheet: Sheet, ink: str) -> None:
-        self._canvas, self.sheet, self.ink = canvas, sheet, ink
-        self.dot = (25.4 / sheet.dpi.x, 25.4 / sheet.dpi.y)
+    def __init__(self, canvas: Canvas, chart: Chart, ink: str) -> None:
+        self._canvas, self.sheet, self.dot, self.ink = canvas, chart.sheet, chart.dot, ink
 
     def box(self, x: float, y: float, width: float, height: float, amount: int = 255) -> None:
         """On the grid of dots, and at least one dot each way."""
-        (dot_x, dot_y), media, dpi = self.dot, self.sheet.media, self.sheet.dpi
+        (dot_x, dot_y), rows = self.dot, self.sheet.content.height
         left, top = round(x / dot_x), round(y / dot_y)
         across, down = max(1, round(width / dot_x)), max(1, round(height / dot_y))
-        # The page's own dots: a printer may round its sheet down to fewer.
-        columns, rows = round(media.width * dpi.x), round(media.height * dpi.y)
-        step_x, step_y = media.width * 72 / columns, media.height * 72 / rows
+        step_x, step_y = dot_x * mm, dot_y * mm
         self._canvas.setFillGray(1 - amount / 255)
         # PDFium inks every dot that a shape touches, so the edges keep clear of the neighbours.
         corner = ((left + 0.05) * step_x, (rows - top - down + 0.05) * step_y)
@@ -91,16 +88,21 @@ class Chart:
     insets: Sequence[Inset] = ()
     edges: Edges = "bilevel"  # so that nothing sharpens or smooths it
 
-    def __init__(self, label: str, inks: str, sheet: Sheet, draw: Callable[[Pen], None]) -> None:
+    def __init__(self, label: str, job: Job, draw: Callable[[Pen], None]) -> None:
+        sheet = chart_sheet(job)
         self.label, self.size = label, (sheet.media.width, sheet.media.height)
         self.paper: tuple[float, float] | None = self.size
-        self.space: ColorSpace = "gray" if inks == "k" else "cmyk"
+        # A calibration moves and stretches the page, so its dots are not quite the sheet's.
+        content, _ = layout.place(job, self, sheet, tone.job_correction(job))
+        self.sheet = sheet._replace(content=content)
+        self.dot = (self.size[0] * 25.4 / content.width, self.size[1] * 25.4 / content.height)
+        self.space: ColorSpace = "gray" if job.inks == "k" else "cmyk"
         self.patches: list[tuple[Box, Bytes]] = []
         self._layers = []
-        for ink in inks:
+        for ink in job.inks:
             pdf = io.BytesIO()
             canvas = Canvas(pdf, (self.size[0] * 72, self.size[1] * 72))
-            draw(Pen(canvas, sheet, ink))
+            draw(Pen(canvas, self, ink))
             canvas.showPage()
             canvas.save()
             self._layers.append(PdfDocument(pdf.getvalue(), label))

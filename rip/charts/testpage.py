@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rip import tone
-from rip.charts import Chart, Pen, chart_sheet
+from rip.charts import Chart, Pen
 from rip.charts.wedge import amount_of
 from rip.halftone import make_screen
 from rip.halftone.bits import screen_picture
@@ -40,8 +40,8 @@ def _samples(job: Job) -> Iterator[tuple[str, HalftoneOptions, float, float]]:
 
 def _wedge(pen: Pen) -> None:
     top = 56 + 15 * "kcmy".index(pen.ink)
-    for step in range(21):
-        pen.box(_LEFT + step * _WIDTH / 21, top, _WIDTH / 21, 9, amount_of(5 * step))
+    for step in range(21):  # each a dot too wide, so that rounding leaves no gap
+        pen.box(_LEFT + step * _WIDTH / 21, top, _WIDTH / 21 + pen.dot[0], 9, amount_of(5 * step))
     for step in range(256):
         pen.box(_LEFT + step * _WIDTH / 256, top + 9.5, _WIDTH / 256 + pen.dot[0], 3.5, step)
     # One cross from all inks shows how well they register.
@@ -50,7 +50,8 @@ def _wedge(pen: Pen) -> None:
 
 
 def _margins(pen: Pen) -> None:
-    (dot_x, dot_y), area = pen.dot, pen.sheet.printable
+    (dot_x, dot_y), page = pen.dot, pen.sheet.content
+    area = pen.sheet.printable.within(page).moved(-page.left, -page.top)
     left, top, width, height = (
         area.left * dot_x,
         area.top * dot_y,
@@ -99,18 +100,12 @@ def test_chart(job: Job, description: str) -> Chart:
             for label, _, x, y in _samples(job):
                 pen.text(x, y - 1.2, label, 8)
 
-    chart = Chart("the test page", job.inks, chart_sheet(job), draw)
+    chart = Chart("the test page", job, draw)
     # A named calibration is for one screen, and these are others.
     modelled = job.tone if job.tone.tone == "linear" else dataclasses.replace(job.tone, tone="auto")
     for _, options, x, y in _samples(job):
-        place = Box(
-            *(
-                round(at * dpi / 25.4)
-                for at, dpi in zip(
-                    (x, y, x + _SAMPLE_SIZE[0], y + _SAMPLE_SIZE[1]), job.dpi * 2, strict=True
-                )
-            )
-        )
+        edges = (x, y, x + _SAMPLE_SIZE[0], y + _SAMPLE_SIZE[1])
+        place = Box(*(round(at / dot) for at, dot in zip(edges, chart.dot * 2, strict=True)))
         ramp = np.tile(
             (np.arange(place.width) * 256 // place.width).astype(np.uint8), (place.height, 1)
         )

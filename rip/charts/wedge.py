@@ -1,6 +1,6 @@
 """The calibration wedge. Its geometry, in millimetres, is what a scan is read by."""
 
-from rip.charts import RULER_ACROSS, RULER_DOWN, RULER_ORIGIN, Chart, Pen, chart_sheet
+from rip.charts import RULER_ACROSS, RULER_DOWN, RULER_ORIGIN, Chart, Pen
 from rip.job import Job
 
 # Closer together in the light tones, where dot gain is steepest.
@@ -51,4 +51,4 @@ def wedge_chart(job: Job, description: str) -> Chart:
         )):  # fmt: skip
             pen.text(56, 247 + 4.5 * n, line)
 
-    return Chart("the wedge", job.inks, chart_sheet(job), draw)
+    return Chart("the wedge", job, draw)
