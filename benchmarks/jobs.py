@@ -38,6 +38,9 @@ JOBS = {
         "mutool": _mutool("photo.pdf"),
         "CUPS chain": _cups("imagetoraster", "photo.jpg"),
     }),
+    "photo.png to PCL, 600 dpi": (PHOTO_TO_PCL.replace(".jpg", ".png"), {
+        "CUPS chain": _cups("imagetoraster", "photo.png"),
+    }),
     "photo.jpg to four planes, 1200 dpi": (_FOUR_PLANES, {
         "gs bitcmyk": _gs("bitcmyk", 1200, "photo.pdf"),
         "gs tiffsep1": _gs("tiffsep1", 1200, "photo.pdf"),
@@ -96,12 +99,11 @@ def growth(rounds: int) -> None:
         one, ten = map(median, take_turns([small, large], min(rounds, 3)))
         times = f"{one.seconds:.2f} and {ten.seconds:.2f} ({ten.seconds / one.seconds:.1f} times)"
         rows.append([name, times, f"{one.megabytes:.0f} and {ten.megabytes:.0f}"])
+    (searches,) = take_turns([f"{PHOTO_TO_PCL} --dpi 300 --halftone dbs"], 1)
     singles = {
         "A0 at 1200 dpi": run_once(f"{poster} a0 --dpi 1200"),
         "A 200-megapixel JPEG to PCL": run_once(PHOTO_TO_PCL.replace("photo", "scan")),
-        "Letter by `dbs` at 300 dpi": take_turns([f"{PHOTO_TO_PCL} --dpi 300 --halftone dbs"], 1)[
-            0
-        ][0],
+        "Letter by `dbs` at 300 dpi": searches[0],
         "The photo to PCL with empty caches": run_once(
             PHOTO_TO_PCL, RIP_CACHE_DIR=os.path.abspath("cold")
         ),

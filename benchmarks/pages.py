@@ -18,7 +18,7 @@ def photograph(name: str) -> Image.Image:
 
 
 def write_photo(folder: Path) -> None:
-    """Four photographs as 8 x 10 inches at 300 ppi: photo.jpg, and photo.pdf with it on Letter."""
+    """Four photographs as 8 x 10 inches at 300 ppi, as JPEG, PNG, and a Letter page of PDF."""
     mosaic = Image.new("RGB", (2400, 3000))
     corners = {
         "astronaut": (0, 0),
@@ -29,6 +29,7 @@ def write_photo(folder: Path) -> None:
     for name, corner in corners.items():
         mosaic.paste(photograph(name).resize((1200, 1500), Image.Resampling.LANCZOS), corner)
     mosaic.save(folder / "photo.jpg", quality=90, dpi=(300, 300))
+    mosaic.save(folder / "photo.png", dpi=(300, 300))
     canvas = Canvas(str(folder / "photo.pdf"), LETTER)
     canvas.drawImage(str(folder / "photo.jpg"), 18, 36, 8 * 72, 10 * 72)
     canvas.save()

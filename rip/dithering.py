@@ -170,6 +170,5 @@ def _to_palette(
     shares = None
     if method in KERNELS:
         shares = weights.make_weights(halftone.kernel or KERNELS[method], settings.dpi)
-    return table[
-        palette.to_palette(rgb, table, light.astype(np.float32), shares, halftone.serpentine)
-    ]
+    chosen = palette.to_palette(rgb, table, light.astype(np.float32), shares, halftone.serpentine)
+    return table[chosen]

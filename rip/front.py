@@ -18,9 +18,7 @@ def run_process(main: Callable[[], int]) -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start a thread for each core
     gc.set_threshold(100_000)  # imports make many objects and next to no garbage
     _keep_freed_memory()
-    warnings.simplefilter(
-        "ignore"
-    )  # libraries' remarks on odd files are no use to someone printing
+    warnings.simplefilter("ignore")  # libraries' remarks on odd files are no use to users
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # users' text, in any locale
     status = main()

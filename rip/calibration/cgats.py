@@ -33,9 +33,8 @@ def read_cgats(text: str, measure: str | None) -> tuple[list[Row], str]:
         if cells := [c.strip('"') for c in re.findall(r'"[^"]*"|\S+', content.partition("#")[0])]:
             patch = {ink: require_number(cells, n, line) for ink, n in amounts.items()}
             for ink, percent in patch.items():
-                if percent == sum(patch.values()) and (
-                    ink in densities or not by_density
-                ):  # no overprint
+                alone = percent == sum(patch.values())
+                if alone and (ink in densities or not by_density):
                     reading = require_number(
                         cells, densities[ink] if by_density else fields.index(light or ""), line
                     )

@@ -43,8 +43,7 @@ def fit(ink: str, screen: str, readings: Readings) -> Measurement:
     if span < MIN_RANGE[ink]:
         raise RipError(
             f"solid {name} reads {span:.0f} L* darker than paper, which is too little; "
-            "check the ink, "
-            "the order of the readings and what they measure"
+            "check the ink, the order of the readings and what they measure"
         )
     # What was printed is the nearest of 256 amounts.
     coverage = np.array([amount_of(p) for p in percent]) / 255

@@ -166,9 +166,8 @@ def _check_runnable(user: str) -> None:
     cause = f"{closed[0]} is private" if closed else failure
     raise RipError(
         f"CUPS runs filters as {user}, who cannot run {sys.executable} with rip ({cause}); "
-        "install rip in "
-        "a public folder: sudo /usr/bin/python3 -m venv /opt/rip && sudo /opt/rip/bin/pip install "
-        "PATH-TO-RIP"
+        "install rip in a public folder: "
+        "sudo /usr/bin/python3 -m venv /opt/rip && sudo /opt/rip/bin/pip install PATH-TO-RIP"
     )
 
 

@@ -90,9 +90,8 @@ class _Finisher(_Relay):
         dots = np.unpackbits(band.planes, axis=2, count=sheet.width)
         for plane, place, stamp in self._stamps:
             if (part := place.within(film)).width and part.height:
-                dots[(plane, *part.moved(0, -band.top).slices)] |= stamp[
-                    part.moved(-place.left, -place.top).slices
-                ]
+                mark = stamp[part.moved(-place.left, -place.top).slices]
+                dots[(plane, *part.moved(0, -band.top).slices)] |= mark
         if film.height:
             area = dots[(slice(None), *film.moved(0, -band.top).slices)]
             area[...] = (area[..., ::-1] if options.mirror else area) ^ options.negative

@@ -159,11 +159,8 @@ def _blur_axis(dots: int, zones: int, sigma: float) -> tuple[Ints, Floats]:
 
 def _build(tile: Tile, table: Floats) -> Words:
     width, height = tile.width, tile.height
-    dots, wide, high = (
-        width * height,
-        math.hypot(tile.across, tile.up),
-        math.hypot(*tile.rises),
-    )  # in periods
+    dots = width * height
+    wide, high = math.hypot(tile.across, tile.up), math.hypot(*tile.rises)  # in periods
     ranks = np.empty((height, width), np.uint16)
     _sample_ranks(table, tile.across, tile.up, *tile.rises, ranks)
 

@@ -35,9 +35,8 @@ class PrintedPage(NamedTuple):
 
 def language_of(job: bytes) -> str:
     head = job[: 1 << 16]
-    if (named := re.search(rb"ENTER\s+LANGUAGE\s*=\s*(\w+)", head, re.I)) and named[
-        1
-    ].upper() != b"PCL":
+    named = re.search(rb"ENTER\s+LANGUAGE\s*=\s*(\w+)", head, re.I)
+    if named and named[1].upper() != b"PCL":
         raise RipError(
             f"the job is {named[1].decode()}; only PCL and ESC/P raster can be previewed"
         )

@@ -119,9 +119,8 @@ class ImageDocument:
         for frame in range(frames):
             if frames > 1:
                 image.seek(frame)
-            if not (
-                frame and getattr(image, "tag_v2", {}).get(_SUBFILE_TYPE, 0) & 5
-            ):  # a thumbnail
+            is_thumbnail = frame and getattr(image, "tag_v2", {}).get(_SUBFILE_TYPE, 0) & 5
+            if not is_thumbnail:
                 label = f"{self._name} page {frame + 1}" if frames > 1 else self._name
                 yield ImagePage(self, frame, label, image)
 

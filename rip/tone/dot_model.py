@@ -47,9 +47,8 @@ def _footprints(dot: Dot, dpi: Resolution, words: int) -> NDArray[np.uint64]:
     # The nearest places, as many as make the true area: a fixed radius would be up to 4 % out.
     distances = np.hypot(gap_x[None], gap_y[:, None])
     covered = np.zeros(distances.shape, bool)
-    covered.flat[
-        np.argsort(distances, axis=None, kind="stable")[: round(area * dpi.x * dpi.y * samples)]
-    ] = True
+    nearest_first = np.argsort(distances, axis=None, kind="stable")
+    covered.flat[nearest_first[: round(area * dpi.x * dpi.y * samples)]] = True
     return np.packbits(covered, axis=2).view(np.uint64)
 
 

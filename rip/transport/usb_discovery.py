@@ -128,10 +128,9 @@ def claimed(printer: Printer) -> Iterator[None]:
             if device.is_kernel_driver_active(number):
                 device.detach_kernel_driver(number)
                 detached = True
+        # Setting the same configuration again would reset the printer.
         if _active_configuration(device) != printer.configuration.bConfigurationValue:
-            device.set_configuration(
-                printer.configuration
-            )  # setting it again would reset the printer
+            device.set_configuration(printer.configuration)
         usb.util.claim_interface(device, number)
         if sum(other.bInterfaceNumber == number for other in printer.configuration) > 1:
             device.set_interface_altsetting(number, interface.bAlternateSetting)
