@@ -26,7 +26,7 @@ def _decode() -> Image.Image:
 
 def stages(rounds: int) -> None:
     job, raster, whole = make_job({}), Picture(_decode()), Box(0, 0, WIDTH, HEIGHT)
-    resampler = Resampler(raster, color.separator(job, raster), whole, whole, "smooth")
+    resampler = Resampler(raster, color.separators(job)(raster), whole, whole, "smooth")
     amounts, copy = np.zeros((2, 1, HEIGHT, WIDTH), np.uint8)
     planes = np.zeros((1, HEIGHT, WIDTH // 8), np.uint8)
     spot = make_screen(job.halftone, "k", job.dpi, LINEAR).start(WIDTH)

@@ -26,7 +26,7 @@ class Renderer:
             halftone.make_screen(job.halftone, ink, job.dpi, curves[ink])
             for ink in (job.inks if screened else "")
         ]
-        color.check(job)
+        self._separator_for = color.separators(job)
 
     def bands(self, side: Side, threads: int) -> Iterator[Band | str]:
         """The side's bands from the top, then any warning about it."""
@@ -54,7 +54,7 @@ class Renderer:
         raster = sharpened(raster, job.tone.sharpen, place.width / sheet.dpi.x)
         in_cells = place.width == raster.width * job.halftone.dots_per_pixel > raster.width
         edges = "hard" if in_cells else raster.edges
-        return Resampler(raster, color.separator(job, raster), place, visible, edges)
+        return Resampler(raster, self._separator_for(raster), place, visible, edges)
 
     def _screen(self, sheet: Sheet, layers: list[Resampler], threads: int) -> Iterator[Band]:
         screeners = [screen.start(sheet.width) for screen in self._screens]

@@ -23,7 +23,7 @@ def separate(picture, **options):
     picture = picture if isinstance(picture, Image.Image) else Image.fromarray(np.uint8([picture]))
     job, raster = make_job({"device": "file", "color": "cmyk", **options}), Picture(picture)
     out = np.zeros((len(job.inks), picture.height, picture.width), np.uint8)
-    color.separator(job, raster)(raster.read(Box(0, 0, *picture.size)), out, 0, 0)
+    color.separators(job)(raster)(raster.read(Box(0, 0, *picture.size)), out, 0, 0)
     return out.transpose(1, 2, 0).copy()
 
 

@@ -28,12 +28,10 @@ def _printer_profile(job: Job) -> bytes | None:
     return icc.read_printer_profile(job.color.icc or "", job.inks, "icc" in job.given)
 
 
-def check(job: Job) -> None:
-    _printer_profile(job)
-
-
-def separator(job: Job, raster: Raster) -> Separator:
-    return _separator(raster.space, raster.icc, _printer_profile(job), job.inks, job.color)
+def separators(job: Job) -> Callable[[Raster], Separator]:
+    """Gives each raster of the job its separator. The printer's ICC profile is checked here."""
+    printer = _printer_profile(job)
+    return lambda raster: _separator(raster.space, raster.icc, printer, job.inks, job.color)
 
 
 @functools.lru_cache(maxsize=4)
