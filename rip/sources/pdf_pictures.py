@@ -26,6 +26,8 @@ _FLAGS = pdfium.FPDF_PRINTING | pdfium.FPDF_REVERSE_BYTE_ORDER
 
 
 class PdfPicture:
+    """Not a `Picture`, which would add Pillow's import to a PDF job."""
+
     space: ColorSpace = "rgb"
     icc: bytes | None = None
     concurrent = True

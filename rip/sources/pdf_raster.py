@@ -75,9 +75,9 @@ class PdfRaster:
     def _lift_pictures(self, page: Any, bounds: list[Bounds]) -> None:
         room = _MAX_LIFTED_PIXELS
         for index, own in enumerate(bounds):
-            if len(self._lifted) == _MAX_LIFTED or not (
-                size := liftable_size(page, index, bounds, self._quarter_turns)
-            ):
+            if len(self._lifted) == _MAX_LIFTED:
+                return
+            if not (size := liftable_size(page, index, bounds, self._quarter_turns)):
                 continue
             place, pixels = self._in_dots(page, own), size[0] * size[1]
             enlarged = size[0] < place.width and size[1] < place.height
