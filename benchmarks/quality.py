@@ -13,10 +13,10 @@ from PIL import Image
 from timing import print_table, time_calls
 
 import rip
-from rip.halftone.catalogue import METHODS
+from rip.model.halftone_methods import METHODS
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from support import black, measure, tint, wedge
+from testkit import black, measure, tint, wedge
 
 
 def screens(rounds: int) -> None:

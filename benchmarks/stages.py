@@ -9,10 +9,10 @@ import rip
 from rip import color
 from rip.halftone import make_screen
 from rip.halftone.bits import LINEAR
-from rip.job import make_job
-from rip.pages import Box
-from rip.resample import Resampler
-from rip.sources.picture import Picture
+from rip.model.pages import Box
+from rip.pipeline.job_setup import make_job
+from rip.pipeline.resample import Resampler
+from rip.sources.image.picture import Picture
 
 WIDTH, HEIGHT, BAND_ROWS = 4800, 6000, 400
 
@@ -26,7 +26,9 @@ def _decode() -> Image.Image:
 
 def stages(rounds: int) -> None:
     job, raster, whole = make_job({}), Picture(_decode()), Box(0, 0, WIDTH, HEIGHT)
-    resampler = Resampler(raster, color.separators(job)(raster), whole, whole, "smooth")
+    resampler = Resampler(
+        raster, color.separators(job.color, job.inks)(raster), whole, whole, "smooth"
+    )
     amounts, copy = np.zeros((2, 1, HEIGHT, WIDTH), np.uint8)
     planes = np.zeros((1, HEIGHT, WIDTH // 8), np.uint8)
     spot = make_screen(job.halftone, "k", job.dpi, LINEAR).start(WIDTH)

@@ -1,1 +1,1 @@
-"""The back ends that come with rip. The pipeline finds them by name: see `rip.device`."""
+"""The back ends that come with rip. `rip.pipeline.backends` finds them by name."""

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip.compiled import inline, kernel
-from rip.compiled.vector import LANES, copy_lanes, count_ones, trailing_zeros, unequal_lanes
+from rip.support.compiled import inline, kernel
+from rip.support.compiled.vector import LANES, copy_lanes, count_ones, trailing_zeros, unequal_lanes
 
 if TYPE_CHECKING:
-    from rip.pages import Bytes
+    from rip.model.pages import Bytes
 
 PADDING = 2 * LANES  # bytes that must follow a row, as it is scanned a vector at a time
 _ALL_LANES = (1 << LANES) - 1

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rip.pages import Band
+from rip.model.pages import Band
 
 
 class Strips:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from PIL import Image, TiffImagePlugin
 
 if TYPE_CHECKING:
-    from rip.pages import Bytes
+    from rip.model.pages import Bytes
 
 
 def _strip(image: Image.Image, compression: str) -> bytes:

@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image
 
 import rip
-from rip.halftone.catalogue import METHODS
+from rip.model.halftone_methods import METHODS
 
 FOLDER = Path(__file__).parent / "pictures"
 PHOTO = Image.open(Path(__file__).parents[1] / "examples" / "photo.jpg")

@@ -3,17 +3,18 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from rip.errors import RipError, UsageError
+from rip.support.errors import RipError, UsageError
+from rip.support.version import VERSION
 
 if TYPE_CHECKING:
     from rip.api import Result, print_job, render
-    from rip.device import Device
-    from rip.dithering import dither
-    from rip.job import Job
-    from rip.output import Output
-    from rip.pages import Band, Progress, Sheet
+    from rip.jobs.device import Device
+    from rip.jobs.job import Job
+    from rip.model.pages import Band, Progress, Sheet
+    from rip.tools.dithering import dither
+    from rip.transport.output import Output
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "Band",
     "Device",
@@ -31,11 +32,11 @@ __all__ = [
 # Imported on first use, so that the command line decides what it pays for.
 _HOMES = {
     "api": ("Result", "print_job", "render"),
-    "device": ("Device",),
-    "dithering": ("dither",),
-    "job": ("Job",),
-    "output": ("Output",),
-    "pages": ("Band", "Progress", "Sheet"),
+    "jobs.device": ("Device",),
+    "tools.dithering": ("dither",),
+    "jobs.job": ("Job",),
+    "transport.output": ("Output",),
+    "model.pages": ("Band", "Progress", "Sheet"),
 }
 
 

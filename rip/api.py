@@ -8,20 +8,23 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Unpack
 
-from rip.device import Device, find_backend, open_device
-from rip.errors import UsageError
-from rip.job import Job, make_job
-from rip.output import Output, default_path, open_output
-from rip.sources import open_document, path_of
+from rip.jobs.device import Device
+from rip.jobs.job import Job
+from rip.pipeline.backends import find_backend, open_device
+from rip.pipeline.inputs import open_inputs
+from rip.pipeline.job_setup import make_job
+from rip.sources import path_of
+from rip.support.errors import UsageError
+from rip.transport.output import Output, default_path, open_output
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
+    from rip.model.pages import Document, Progress
     from rip.options.typed import Options
-    from rip.output import Target
-    from rip.pages import Document, Progress
     from rip.sources import Input
+    from rip.transport.output import Target
 
 
 class Result(NamedTuple):
@@ -51,12 +54,12 @@ def render(
     inputs: Input | Sequence[Input], **options: Unpack[Options]
 ) -> list[dict[str, NDArray[np.bool_]]]:
     """Each side's planes by ink, True for a dot: what the `file` device would write."""
-    from rip import pipeline
-    from rip.collector import Collector
+    from rip.pipeline.collector import Collector
+    from rip.pipeline.run import print_documents
 
     job, collector = make_job({**options, "device": "file"}), Collector()
     with contextlib.ExitStack() as cleanup:
-        pipeline.run(job, _open_all(_as_list(inputs), job, cleanup), collector)
+        print_documents(job, open_inputs(_as_list(inputs), job, cleanup), collector)
     return [dict(zip(job.inks, planes, strict=True)) for planes in collector.sides]
 
 
@@ -72,13 +75,15 @@ def run_job(
         raise UsageError("a job goes to a file or to a printer; give -o or --to, not both")
     paths = [path for path in map(path_of, sources) if path]
     with contextlib.ExitStack() as cleanup:
-        documents = _open_all(sources, job, cleanup)
-        from rip import pipeline  # and with it numpy, while the first page is read ahead
+        documents = open_inputs(sources, job, cleanup)
+        from rip.pipeline.run import print_documents  # and numpy, during the read-ahead
 
         if target is None and to is None:
             target = default_path(path_of(sources[0]), find_backend(job.device).suffix, paths)
         with open_output(target, to, job.title, paths) as output:
-            pages = pipeline.run(job, documents, make_device(job, output), output.flush, progress)
+            pages = print_documents(
+                job, documents, make_device(job, output), output.flush, progress
+            )
     return Result(pages, tuple(output.files.paths))
 
 
@@ -91,13 +96,3 @@ def _as_list(inputs: Input | Sequence[Input]) -> Sequence[Input]:
     if not sources:
         raise UsageError("there is nothing to print; give at least one input")
     return sources
-
-
-def _open_all(
-    sources: Sequence[Input | Document], job: Job, cleanup: contextlib.ExitStack
-) -> list[Document]:
-    documents = [open_document(source, job, cleanup) for source in sources]
-    in_order = not (job.order.pages or job.order.reverse or job.order.page_set == "even")
-    if in_order and job.workers > 1 and hasattr(documents[0], "read_ahead"):
-        documents[0].read_ahead(job)
-    return documents

@@ -6,11 +6,11 @@ import shutil
 from pathlib import Path
 
 import pytest
-from support import PHOTO, numbered_pdf, system_file
+from testkit import PHOTO, numbered_pdf, system_file
 
 from rip import cli
-from rip.halftone.catalogue import METHODS
-from rip.halftone.spot_functions import SHAPES
+from rip.model.halftone_methods import METHODS
+from rip.model.spot_functions import SHAPES
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

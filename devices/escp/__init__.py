@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip import values
-from rip.device import Device
-from rip.errors import UsageError
-from rip.records import setting
+from rip.jobs.device import Device
+from rip.support import parsers
+from rip.support.checked_fields import setting
+from rip.support.errors import UsageError
 
 from .heads import BitImageHead, RasterHead
 
 if TYPE_CHECKING:
-    from rip.job import Job
-    from rip.output import Output
-    from rip.pages import Band, Bytes, Sheet
+    from rip.jobs.job import Job
+    from rip.model.pages import Band, Bytes, Sheet
+    from rip.transport.output import Output
 
 # Light inks go first, so that the ribbon's yellow band stays clean.
 _RIBBON = {"y": 4, "m": 1, "c": 2, "k": 0}
@@ -28,8 +28,8 @@ MAX_FORM_INCHES = 22
 class EscpModel:
     """A profile's `[escp]` table. The keys are described in docs/profiles.md."""
 
-    pins: int = setting(24, lambda value: int(values.choice("9", "24")(value)))
-    raster: bool = setting(False, values.boolean)
+    pins: int = setting(24, lambda value: int(parsers.choice("9", "24")(value)))
+    raster: bool = setting(False, parsers.boolean)
 
 
 class EscpDevice(Device):

@@ -11,15 +11,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip.errors import RipError
+from rip.support.errors import RipError
 
 from ..runlength import pack_rows
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from rip.pages import Bytes
-    from rip.values import Resolution
+    from rip.model.pages import Bytes
+    from rip.model.resolution import Resolution
 
 # ESC * modes by head and by dots to the inch across.
 _MODES = {

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from rip.errors import RipError
-from rip.preview import PrintedPage, draw_rows, unreadable
-from rip.values import Resolution
+from rip.model.printed_page import PrintedPage, draw_rows, unreadable
+from rip.model.resolution import Resolution
+from rip.support.errors import RipError
 
 from .commands import COLUMN_DPI, Command, column_bytes, commands
 
 if TYPE_CHECKING:
-    from rip.pages import Bytes
+    from rip.model.pages import Bytes
 
 INCH = 10800  # every distance in ESC/P is a whole number of these
 _NO_NEIGHBOURS = (2, 3, 40, 72)

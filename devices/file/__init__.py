@@ -6,14 +6,14 @@ import importlib
 import os
 from typing import TYPE_CHECKING, Any, BinaryIO, Protocol
 
-from rip.device import Device
-from rip.errors import UsageError
-from rip.files import PageFiles
+from rip.jobs.device import Device
+from rip.support.errors import UsageError
+from rip.support.whole_files import PageFiles
 
 if TYPE_CHECKING:
-    from rip.job import Job
-    from rip.output import Output
-    from rip.pages import Band, Sheet
+    from rip.jobs.job import Job
+    from rip.model.pages import Band, Sheet
+    from rip.transport.output import Output
 
 _FORMATS = {".pbm": "pbm", ".png": "png", ".tif": "tiff", ".tiff": "tiff", ".pdf": "pdf", "": "pbm"}
 

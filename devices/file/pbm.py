@@ -3,8 +3,8 @@
 import shutil
 import tempfile
 
-from rip.output import Sink
-from rip.pages import Band, Sheet
+from rip.model.pages import Band, Sheet
+from rip.transport import Sink
 
 HOLDS_INKS = HOLDS_PAGES = False
 

@@ -6,7 +6,7 @@ from typing import BinaryIO
 from reportlab.pdfbase.pdfdoc import PDFImageXObject
 from reportlab.pdfgen.canvas import Canvas
 
-from rip.pages import Band, Sheet
+from rip.model.pages import Band, Sheet
 
 HOLDS_INKS = HOLDS_PAGES = True
 

@@ -6,8 +6,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from rip.inks import OVERPRINTS
-from rip.pages import Band, Sheet
+from rip.model.inks import OVERPRINTS
+from rip.model.pages import Band, Sheet
 
 HOLDS_INKS, HOLDS_PAGES = True, False
 _CHUNK_BYTES = 1 << 20

@@ -8,8 +8,8 @@ from typing import BinaryIO
 
 from PIL import TiffImagePlugin as tiff
 
-from rip.errors import RipError
-from rip.pages import Band, Sheet
+from rip.model.pages import Band, Sheet
+from rip.support.errors import RipError
 
 from ..strips import Strips
 from ..tiff_codecs import group4

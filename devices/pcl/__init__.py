@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip import values
-from rip.device import Device
-from rip.errors import RipError
-from rip.records import setting
+from rip.jobs.device import Device
+from rip.support import parsers
+from rip.support.checked_fields import setting
+from rip.support.errors import RipError
 
 from .compress import RowEncoder
 from .paper import CUSTOM, PAPERS, inset_of
 
 if TYPE_CHECKING:
-    from rip.job import Job
-    from rip.media import Media
-    from rip.output import Output
-    from rip.pages import Band, Bytes, Sheet
+    from rip.jobs.job import Job
+    from rip.model.media import Media
+    from rip.model.pages import Band, Bytes, Sheet
+    from rip.transport.output import Output
 
 UEL = b"\x1b%-12345X"
 RESOLUTIONS = (75, 100, 150, 200, 300, 600, 1200)
@@ -29,19 +29,19 @@ _MAX_COPIES = 99  # old printers' limit
 
 
 def _mode(value: object) -> int:
-    return int(values.choice("0", "2", "3", "9")(value))
+    return int(parsers.choice("0", "2", "3", "9")(value))
 
 
 @dataclass(frozen=True)
 class PclModel:
     """A profile's `[pcl]` table. The keys are described in docs/profiles.md."""
 
-    compression: tuple[int, ...] = setting((0, 2, 3), values.list_of(_mode))
-    planes: str = setting("cmy", values.choice("cmy", "kcmy"))
-    pjl: bool = setting(True, values.boolean)
-    copies: bool = setting(True, values.boolean)
-    raster_size: bool = setting(True, values.boolean)
-    skip_rows: str = setting("offset", values.choice("offset", "offset-keeps-seed", "cursor"))
+    compression: tuple[int, ...] = setting((0, 2, 3), parsers.list_of(_mode))
+    planes: str = setting("cmy", parsers.choice("cmy", "kcmy"))
+    pjl: bool = setting(True, parsers.boolean)
+    copies: bool = setting(True, parsers.boolean)
+    raster_size: bool = setting(True, parsers.boolean)
+    skip_rows: str = setting("offset", parsers.choice("offset", "offset-keeps-seed", "cursor"))
 
     def __post_init__(self) -> None:
         if self.skip_rows == "cursor" and max(self.compression) > 2:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from rip.preview import cut_off, unreadable
+from rip.model.printed_page import cut_off, unreadable
 
 from . import UEL
 

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip.compiled import inline, int64, kernel, uint16, uint64
-from rip.compiled.vector import LANES, copy_lanes, trailing_zeros, unequal_lanes
+from rip.support.compiled import inline, int64, kernel, uint16, uint64
+from rip.support.compiled.vector import LANES, copy_lanes, trailing_zeros, unequal_lanes
 
 from ..runlength import PADDING, copy, least_size, next_triple, next_where, pack_runs
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from rip.pages import Bytes
+    from rip.model.pages import Bytes
 
     Counts = NDArray[np.int64]
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from rip.media import Media
+from rip.model.media import Media
 
 
 class Paper(NamedTuple):

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip.media import NAMED
-from rip.preview import PrintedPage, cut_off, draw_rows, unreadable
-from rip.values import Resolution
+from rip.model.media import NAMED
+from rip.model.printed_page import PrintedPage, cut_off, draw_rows, unreadable
+from rip.model.resolution import Resolution
 
 from . import RESOLUTIONS
 from .commands import Command, commands
@@ -18,7 +18,7 @@ from .decompress import MODES, decode_row
 from .paper import CUSTOM, PAPERS
 
 if TYPE_CHECKING:
-    from rip.pages import Bytes
+    from rip.model.pages import Bytes
 
 _PLANES = {1: "k", -1: "k", 3: "rgb", -3: "cmy", -4: "kcmy"}
 # These choose paper paths, print quality or text settings, and move no dot.

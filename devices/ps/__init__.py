@@ -7,21 +7,23 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-import rip
-from rip import values
-from rip.device import Device
-from rip.errors import UsageError
-from rip.records import setting
+from rip.jobs.device import Device
+from rip.support import parsers
+from rip.support.checked_fields import setting
+from rip.support.errors import UsageError
+from rip.support.version import VERSION
 
 from ..strips import Strips
 from .encoding import encode, string
 from .screens import screen_procedure
 
 if TYPE_CHECKING:
-    from rip.job import Job
-    from rip.media import Media
-    from rip.output import Output
-    from rip.pages import Band, Bytes, Sheet
+    from collections.abc import Mapping
+
+    from rip.jobs.job import Job
+    from rip.model.media import Media
+    from rip.model.pages import Band, Bytes, Curve, Sheet
+    from rip.transport.output import Output
 
 _STRIP_ROWS = 256
 _DUPLEX = {
@@ -55,8 +57,8 @@ _PROLOG = """\
 class PostScriptModel:
     """A profile's `[ps]` table. The keys are described in docs/profiles.md."""
 
-    max_level: int = setting(3, values.integer(2, 3))
-    copies: bool = setting(True, values.boolean)
+    max_level: int = setting(3, parsers.integer(2, 3))
+    copies: bool = setting(True, parsers.boolean)
 
 
 class PostScriptDevice(Device):
@@ -74,9 +76,12 @@ class PostScriptDevice(Device):
             raise UsageError("a printer can only make named spot screens; use --screening rip")
         self.screens_itself = printer_can and job.printer.screening != "rip"
         self.makes_copies = model.copies
-        self._screen = screen_procedure(job, self.screens_itself)
+        self._screen = screen_procedure(job, None)
         self._media: Media | None = None
         self._pages, self._largest, self._in_page = 0, (0, 0), False
+
+    def take_curves(self, curves: Mapping[str, Curve]) -> None:
+        self._screen = screen_procedure(self._job, curves)
 
     def _write(self, *lines: str) -> None:
         self._output.write("".join(line.rstrip("\n") + "\n" for line in lines).encode("ascii"))
@@ -90,7 +95,7 @@ class PostScriptDevice(Device):
             space, decode = "[/Separation /Black /DeviceGray {1 exch sub}]", "0 1"
         self._write(
             "%!PS-Adobe-3.0",
-            f"%%Creator: rip {rip.__version__}",
+            f"%%Creator: rip {VERSION}",
             f"%%Title: {string(self._job.title)}",
             f"%%LanguageLevel: {self._level}",
             "%%DocumentData: Clean7Bit",

@@ -10,7 +10,7 @@ import numpy as np
 from ..tiff_codecs import lzw
 
 if TYPE_CHECKING:
-    from rip.pages import Bytes
+    from rip.model.pages import Bytes
 
 _LINE = 120
 _MAX_STRING = 200  # DSC lines hold 255 characters

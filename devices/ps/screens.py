@@ -1,16 +1,22 @@
 """Our screens and tone curves, as PostScript for a printer that screens for itself."""
 
-import textwrap
+from __future__ import annotations
 
-from rip import tone
+import textwrap
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
 from rip.halftone import geometry
-from rip.halftone.spot_functions import INVERTED, stretch
-from rip.job import Job
+from rip.jobs.job import Job
+from rip.model.spot_functions import INVERTED, stretch
+
+if TYPE_CHECKING:
+    from rip.model.pages import Curve
 
 _ABS = "abs exch abs exch"
 _SIMPLE = "dup mul exch dup mul add 1 exch sub"
 _HOLE = "1 sub dup mul exch 1 sub dup mul add 1 sub"
-# Each takes x and y. A test holds them to `rip.halftone.spot_functions`.
+# Each takes x and y. A test holds them to `rip.model.spot_functions`.
 SPOT_PROCEDURES = {
     "round": f"{_ABS} 2 copy add 1 le {{{_SIMPLE}}} {{{_HOLE}}} ifelse",
     "simple-dot": _SIMPLE,
@@ -58,11 +64,11 @@ def spot_procedure(shape: str, period: float) -> str:
     return before + body + (" neg" if shape.startswith(INVERTED) else "")
 
 
-def screen_procedure(job: Job, by_printer: bool) -> str:
-    """Defines `Screen`, which each page calls."""
-    if not by_printer:
+def screen_procedure(job: Job, curves: Mapping[str, Curve] | None) -> str:
+    """Defines `Screen`, which each page calls. With curves, the printer screens."""
+    if curves is None:
         return "/Screen { {} settransfer } bind def"
-    lpi, curves = geometry.ruling(job.halftone, job.dpi), tone.job_curves(job)
+    lpi = geometry.ruling(job.halftone, job.dpi)
     spot = spot_procedure(str(job.halftone.spot), min(job.dpi) / lpi)
     lines = ["/Hand Handed def", f"/Spot {{ //Hand mul {spot} }} bind def"]
     for ink in job.inks:

@@ -9,8 +9,10 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from rip import __version__, front
-from rip.errors import UsageError
+from rip.options.remedies import explain
+from rip.support import process
+from rip.support.errors import UsageError
+from rip.support.version import VERSION
 
 COMMANDS = {
     "print": "print pictures, PDFs, CUPS raster or text",
@@ -51,7 +53,7 @@ class _Parser(argparse.ArgumentParser):
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = _Parser("rip", description="A printer RIP with true halftone screens.")
-    parser.add_argument("--version", action="version", version=f"rip {__version__}")
+    parser.add_argument("--version", action="version", version=f"rip {VERSION}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     chosen = argv[0] if argv[0] in COMMANDS else None
     for name in [chosen] if chosen else COMMANDS:  # only the chosen one is imported
@@ -66,7 +68,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command; return 0 when done, 1 when it failed, 2 for wrong usage."""
-    with front.messages(_PREFIXES) as log:
+    with process.messages(_PREFIXES) as log:
         try:
             args = parse((sys.argv[1:] if argv is None else argv) or ["--help"])
             args.run(args)
@@ -78,11 +80,11 @@ def main(argv: Sequence[str] | None = None) -> int:
             log.error("interrupted; no file was changed")
             return 130
         except Exception as error:
-            log.error("%s", front.explain(error))
+            log.error("%s", explain(error))
             return 2 if isinstance(error, UsageError) else 1
     return 0
 
 
 def run() -> NoReturn:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that nothing is left half done
-    front.run_process(main)
+    process.run_process(main)

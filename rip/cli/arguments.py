@@ -1,13 +1,17 @@
 """The flags that several commands share, made from the definitions in `rip.options`."""
 
 import argparse
+import os
 from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
-from rip import values
+from rip.jobs.profile import load_profile
+from rip.jobs.saved_defaults import load_saved
 from rip.options import GROUPS, OPTIONS, flag
-from rip.records import settings_of
-from rip.saved import with_saved_defaults
+from rip.pipeline.backends import generic_profile
+from rip.pipeline.job_setup import DEFAULT_DEVICE
+from rip.support import parsers
+from rip.support.checked_fields import settings_of
 
 _TITLES = {
     "printer": "printer",
@@ -20,7 +24,7 @@ _TITLES = {
 }
 
 
-def checked(parse: values.Parser[Any]) -> values.Parser[Any]:
+def checked(parse: parsers.Parser[Any]) -> parsers.Parser[Any]:
     """A parser as an argparse `type` that keeps its own message."""
 
     def convert(text: str) -> Any:
@@ -39,7 +43,7 @@ def add_record(
     for name, option in settings_of(record).items():
         if keep(name):
             kind: dict[str, Any] = {"metavar": option.metavar}
-            if option.parse is values.boolean:
+            if option.parse is parsers.boolean:
                 kind = {"action": argparse.BooleanOptionalAction}
             parser.add_argument(flag(name), help=option.help.replace("%", "%%"), **kind)
 
@@ -84,6 +88,23 @@ def add_printer_uri(parser: argparse.ArgumentParser) -> None:
 def typed_options(args: argparse.Namespace) -> dict[str, Any]:
     """The job options, device, profile and destination that are on the command line."""
     return given_values(args, (*OPTIONS, "device", "profile", "to", "output"))
+
+
+def with_saved_defaults(typed: dict[str, Any]) -> dict[str, Any]:
+    """Saved defaults describe one printer, so they apply only while no other is asked for."""
+    if not (saved := load_saved()):
+        return typed
+    usual = saved.get("profile") or generic_profile(saved.get("device", DEFAULT_DEVICE))
+    if "profile" in typed:
+        if os.path.abspath(typed["profile"]) != os.path.abspath(usual):
+            return typed
+    elif "device" in typed and typed["device"] != (
+        saved.get("device") or load_profile(usual).device
+    ):
+        return typed
+    if "output" in typed or typed.get("device") == "file":
+        saved.pop("to", None)
+    return saved | typed
 
 
 def job_options(args: argparse.Namespace) -> dict[str, Any]:

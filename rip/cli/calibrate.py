@@ -7,18 +7,21 @@ import dataclasses
 import os
 from pathlib import Path
 
-from rip import charts, tone, values
-from rip.calibration import fit, plot, scan, tables
-from rip.calibration.cells import MEASURES
-from rip.calibration.store import Calibration, load_calibration, screen_name
-from rip.charts.wedge import wedge_chart
 from rip.cli import arguments, testpage
-from rip.errors import UsageError
-from rip.files import StagedFiles
-from rip.inks import INK_NAMES
-from rip.job import Job, make_job
+from rip.jobs.calibration import Calibration, load_calibration, screen_name
+from rip.jobs.job import Job
+from rip.model.inks import INK_NAMES
 from rip.options.tone import Dot, ToneOptions
-from rip.pictures import picture_format, save_picture
+from rip.pipeline.curves import curves_from
+from rip.pipeline.job_setup import make_job
+from rip.support import parsers
+from rip.support.errors import UsageError
+from rip.support.whole_files import StagedFiles
+from rip.tools import charts
+from rip.tools.calibrating import fit, plot, scan, tables
+from rip.tools.calibrating.cells import MEASURES
+from rip.tools.charts.wedge import wedge_chart
+from rip.tools.picture_files import picture_format, save_picture
 
 _RULERS = {
     "left": (charts.RULER_ORIGIN, "from the paper's left edge to the rulers' corner"),
@@ -43,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="what the readings are, if the table does not say",
     )
     for name, (true, words) in _RULERS.items():
-        millimetres = arguments.checked(lambda text: values.length(text, "mm") * 25.4)
+        millimetres = arguments.checked(lambda text: parsers.length(text, "mm") * 25.4)
         group.add_argument(
             f"--{name}", type=millimetres, metavar="MM", help=f"{words} ({true:g} if true)"
         )
@@ -78,7 +81,7 @@ def run(args: argparse.Namespace) -> None:
     measured = [fit.fit(ink, screen_name(job, ink), found) for ink, found in readings.items()]
     new = _with_rulers(old.with_measurements(measured), rulers)
     job = dataclasses.replace(job, inks="".join(readings))
-    before, after = (tone.curves_from(job, calibration) for calibration in (old, new))
+    before, after = (curves_from(job, calibration) for calibration in (old, new))
     outcomes = [plot.Outcome(readings[m.ink], m, before[m.ink], after[m.ink]) for m in measured]
 
     if not args.output:

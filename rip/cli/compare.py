@@ -3,13 +3,13 @@ printer would get it. View it at 100 %."""
 
 import argparse
 
-from rip import values
 from rip.cli import arguments, feedback
-from rip.contact_sheet import contact_sheet
-from rip.files import whole_file
-from rip.halftone.catalogue import METHODS
-from rip.job import make_job
-from rip.pictures import picture_format, save_picture
+from rip.model.halftone_methods import METHODS
+from rip.pipeline.job_setup import make_job
+from rip.support import parsers
+from rip.support.whole_files import whole_file
+from rip.tools.contact_sheet import contact_sheet
+from rip.tools.picture_files import picture_format, save_picture
 
 _TILE_DOTS = 600
 
@@ -22,12 +22,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--methods",
-        type=arguments.checked(values.list_of(values.choice(*METHODS))),
+        type=arguments.checked(parsers.list_of(parsers.choice(*METHODS))),
         help="such as spot,blue-noise,dbs (default: all)",
     )
     parser.add_argument(
         "--tile",
-        type=arguments.checked(values.length),
+        type=arguments.checked(parsers.length),
         metavar="LENGTH",
         help=f"each picture's size on paper, such as 2in ({_TILE_DOTS} dots; "
         f"at most {4 * _TILE_DOTS})",

@@ -6,7 +6,7 @@ import sys
 from rip.cli import arguments
 from rip.cups import install
 from rip.cups.ppd import write_ppd
-from rip.job import make_job
+from rip.pipeline.job_setup import make_job
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

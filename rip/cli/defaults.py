@@ -4,11 +4,11 @@ a command names another profile or device. Without options, show what is saved."
 import argparse
 import os
 
-from rip import saved
 from rip.cli import arguments
-from rip.errors import one_line
-from rip.job import make_job
+from rip.jobs import saved_defaults
 from rip.options import FILE_OPTIONS, OPTIONS, flag
+from rip.pipeline.job_setup import make_job
+from rip.support.errors import one_line
 from rip.transport import open_transport
 
 
@@ -25,7 +25,7 @@ def run(args: argparse.Namespace) -> None:
     for name in typed.keys() & {*FILE_OPTIONS, "profile"}:
         if os.path.isfile(typed[name]):
             typed[name] = os.path.abspath(typed[name])
-    settings = {} if args.clear else saved.load_saved()
+    settings = {} if args.clear else saved_defaults.load_saved()
     if typed or args.clear:
         if typed.keys() & {"device", "profile"}:  # they are chosen together
             settings = {k: v for k, v in settings.items() if k not in ("device", "profile")}
@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> None:
         make_job({name: value for name, value in settings.items() if name != "to"})
         if "to" in settings:
             open_transport(settings["to"], "")
-        saved.save(settings)
+        saved_defaults.save(settings)
     for name, value in settings.items():
         print(one_line(f"{flag(name)} {value}"))
-    print(f"(in {saved.settings_file()})" if settings else "Nothing is saved.")
+    print(f"(in {saved_defaults.settings_file()})" if settings else "Nothing is saved.")

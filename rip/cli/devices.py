@@ -2,8 +2,8 @@
 
 import argparse
 
-from rip.errors import RipError, one_line
-from rip.profile import profile_for
+from rip.jobs.profile import profile_for
+from rip.support.errors import RipError, one_line
 from rip.transport.usb_discovery import claimed, find_printers
 
 

@@ -8,12 +8,12 @@ from pathlib import Path
 from PIL import Image
 
 from rip.cli import arguments, feedback
-from rip.dithering import DitherOptions, dither
+from rip.model.pages import Progress
 from rip.options.halftone import HalftoneOptions
-from rip.output import default_path, open_output
-from rip.pages import Progress
-from rip.pictures import picture_format, save_picture
-from rip.records import settings_of
+from rip.support.checked_fields import settings_of
+from rip.tools.dithering import DitherOptions, dither
+from rip.tools.picture_files import picture_format, save_picture
+from rip.transport.output import default_path, open_output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

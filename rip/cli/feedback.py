@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from rip.api import Result
-from rip.pages import Progress
+from rip.model.pages import Progress
 
 DELAY_SECONDS = 1.0
 

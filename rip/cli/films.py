@@ -4,16 +4,16 @@ with -o NAME-{ink}.tif. With a printer's --profile or --device, each is one blac
 import argparse
 import functools
 
-from rip import values
 from rip.api import run_job, title_of
 from rip.cli import arguments, feedback
-from rip.errors import UsageError
-from rip.films import FilmOptions, film_job, open_film_device
-from rip.job import make_job
+from rip.model.inks import INKS
 from rip.options import OPTIONS
-from rip.output import default_path
-from rip.records import settings_of
+from rip.pipeline.job_setup import make_job
 from rip.sources import path_of
+from rip.support.checked_fields import settings_of
+from rip.support.errors import UsageError
+from rip.tools.films import FilmOptions, film_job, open_film_device
+from rip.transport.output import default_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> None:
         if args.to:
             raise UsageError("films for a printer need its language; add --profile")
         options["device"] = "file"
-    inks = "k" if options.pop("color", None) == "gray" else values.INKS
+    inks = "k" if options.pop("color", None) == "gray" else INKS
     output, to = options.pop("output", None), options.pop("to", None)
     finish = FilmOptions(**arguments.given_values(args, settings_of(FilmOptions)))
     job = film_job(make_job({"scale": "actual", **options}, title_of(args.inputs)), inks, finish)

@@ -5,15 +5,18 @@ import argparse
 import os
 import sys
 
-from rip import preview, values
 from rip.cli.arguments import checked
-from rip.device import generic_profile
-from rip.errors import RipError, UsageError
-from rip.files import PageFiles, StagedFiles
+from rip.jobs.profile import load_profile
+from rip.model.inks import INKS
+from rip.model.printed_page import PrintedPage
 from rip.options import OPTIONS
 from rip.options.tone import Dot
-from rip.preview.picture import draw_page
-from rip.profile import load_profile
+from rip.pipeline.backends import generic_profile
+from rip.support import parsers
+from rip.support.errors import RipError, UsageError
+from rip.support.whole_files import PageFiles, StagedFiles
+from rip.tools import preview
+from rip.tools.preview.picture import draw_page
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o", "--output", metavar="FILE.png", help="several pages are numbered, or fill in {page}"
     )
     parser.add_argument(
-        "--dpi", type=checked(values.integer(10, 1200)), default=150, help="of the picture (150)"
+        "--dpi", type=checked(parsers.integer(10, 1200)), default=150, help="of the picture (150)"
     )
     parser.add_argument(
         "--pages", type=checked(OPTIONS["pages"].parse), help="draw only these, such as 1-3,7"
@@ -48,7 +51,7 @@ def _read_job(path: str) -> bytes:
         raise RipError(f"cannot read {path}: {error.strerror}; check the path") from None
 
 
-def _dot(args: argparse.Namespace, job: bytes, page: preview.PrintedPage) -> Dot:
+def _dot(args: argparse.Namespace, job: bytes, page: PrintedPage) -> Dot:
     nine_pins = page.passes is not None and page.dpi.y % 72 == 0 and page.dpi.y < 360
     generic = "generic-escp9" if nine_pins else generic_profile(preview.language_of(job))
     profile = load_profile(args.profile or generic)
@@ -57,9 +60,9 @@ def _dot(args: argparse.Namespace, job: bytes, page: preview.PrintedPage) -> Dot
     return profile.dot
 
 
-def _describe(number: int, page: preview.PrintedPage) -> str:
+def _describe(number: int, page: PrintedPage) -> str:
     coverage = page.coverage()
-    inks = ", ".join(f"{ink.upper()} {coverage[ink]:.1%}" for ink in values.INKS if ink in coverage)
+    inks = ", ".join(f"{ink.upper()} {coverage[ink]:.1%}" for ink in INKS if ink in coverage)
     size = f"{page.width / page.dpi.x:.3g} x {page.height / page.dpi.y:.3g} in"
     line = f"page {number}: {size}, " + (
         f"{page.dpi} dpi, ink coverage {inks}" if inks else "blank"

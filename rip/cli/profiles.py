@@ -3,13 +3,13 @@
 import argparse
 import logging
 
-from rip.device import read_model
-from rip.errors import RipError, one_line
 from rip.halftone.geometry import ruling
-from rip.job import make_job
-from rip.options.job import QUALITIES
-from rip.profile import load_profile, profile_files
-from rip.textfile import read_text
+from rip.jobs.profile import load_profile, profile_files
+from rip.options.printer import QUALITIES
+from rip.pipeline.backends import read_model
+from rip.pipeline.job_setup import make_job
+from rip.support.errors import RipError, one_line
+from rip.support.text_files import read_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,15 +6,16 @@ import numpy as np
 from PIL import Image
 
 from rip.cli import arguments
-from rip.errors import UsageError
-from rip.files import PageFiles, StagedFiles
 from rip.halftone import geometry, make_screen
 from rip.halftone.bits import LINEAR, screen_picture
 from rip.halftone.spot import spot_thresholds
-from rip.halftone.spot_functions import INVERTED, SHAPES
-from rip.job import Job, make_job
-from rip.pictures import save_picture
-from rip.values import INKS
+from rip.jobs.job import Job
+from rip.model.inks import INKS
+from rip.model.spot_functions import INVERTED, SHAPES
+from rip.pipeline.job_setup import make_job
+from rip.support.errors import UsageError
+from rip.support.whole_files import PageFiles, StagedFiles
+from rip.tools.picture_files import save_picture
 
 _RAMP_INCHES = (4, 0.75)
 

@@ -5,8 +5,8 @@ import os
 import sys
 
 from rip.cli import arguments
-from rip.errors import RipError, UsageError
-from rip.saved import load_saved
+from rip.jobs.saved_defaults import load_saved
+from rip.support.errors import RipError, UsageError
 from rip.transport import EXAMPLES, open_transport
 
 _CHUNK_BYTES = 1 << 16

@@ -6,15 +6,17 @@ import dataclasses
 from collections.abc import Callable
 
 from rip.api import run_job
-from rip.calibration.store import screen_name
-from rip.charts import Chart, chart_sheet
-from rip.charts.testpage import test_chart
 from rip.cli import arguments, feedback
-from rip.device import find_backend
-from rip.job import Job, make_job
+from rip.jobs.calibration import screen_name
+from rip.jobs.job import Job
 from rip.options.color import ColorOptions
-from rip.options.job import OrderOptions, PageOptions
+from rip.options.order import OrderOptions
+from rip.options.page import PageOptions
 from rip.options.tone import ToneOptions
+from rip.pipeline.backends import find_backend
+from rip.pipeline.job_setup import make_job
+from rip.tools.charts import Chart, chart_sheet
+from rip.tools.charts.testpage import test_chart
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

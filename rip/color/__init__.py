@@ -8,30 +8,34 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip import cache
 from rip.color import kernels, separation
 from rip.options.color import INK_LIMIT, ColorOptions
+from rip.support import cache
 
 if TYPE_CHECKING:
-    from rip.job import Job
-    from rip.pages import Bytes, ColorSpace, Raster
+    from rip.model.pages import Bytes, ColorSpace, Raster
 
     # Writes the pixels' amounts into blank (inks, rows, columns), at the row and column given last.
     Separator = Callable[[Bytes, Bytes, int, int], None]
 
 
-def _printer_profile(job: Job) -> bytes | None:
-    if job.color.icc in (None, "none"):
+def _printer_profile(options: ColorOptions, inks: str, insist: bool) -> bytes | None:
+    if options.icc in (None, "none"):
         return None
     from rip.color import icc
 
-    return icc.read_printer_profile(job.color.icc or "", job.inks, "icc" in job.given)
+    return icc.read_printer_profile(options.icc or "", inks, insist)
 
 
-def separators(job: Job) -> Callable[[Raster], Separator]:
-    """Gives each raster of the job its separator. The printer's ICC profile is checked here."""
-    printer = _printer_profile(job)
-    return lambda raster: _separator(raster.space, raster.icc, printer, job.inks, job.color)
+def separators(
+    options: ColorOptions, inks: str, icc_asked: bool = True
+) -> Callable[[Raster], Separator]:
+    """Gives each raster its separator. The printer's ICC profile is checked here.
+
+    One that is not `icc_asked` for, but only a default, is passed over if it does not fit the inks.
+    """
+    printer = _printer_profile(options, inks, icc_asked)
+    return lambda raster: _separator(raster.space, raster.icc, printer, inks, options)
 
 
 @functools.lru_cache(maxsize=4)

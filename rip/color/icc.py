@@ -11,14 +11,14 @@ import numpy as np
 import PIL
 from PIL import Image, ImageCms
 
-from rip import cache
 from rip.color import kernels
-from rip.errors import RipError, UsageError
 from rip.options.color import INTENTS, ColorOptions
+from rip.support import cache
+from rip.support.errors import RipError, UsageError
 
 if TYPE_CHECKING:
     from rip.color import Separator
-    from rip.pages import Bytes, ColorSpace
+    from rip.model.pages import Bytes, ColorSpace
 
 MAX_PROFILE_BYTES = 64 << 20
 _MODES = {"GRAY": "L", "RGB": "RGB", "CMYK": "CMYK"}

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rip.color.separation import LUMA
-from rip.compiled import inline, kernel, uint32, uint64
+from rip.support.compiled import inline, kernel, uint32, uint64
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from rip.pages import Bytes
+    from rip.model.pages import Bytes
 
 # A table has a node at every fifth level: whole numbers, as LittleCMS gets 8 bits through Pillow.
 STEP = 5

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 if TYPE_CHECKING:
+    from rip.model.pages import Bytes
     from rip.options.color import ColorOptions
-    from rip.pages import Bytes
 
 LUMA = (19595, 38470, 7471)  # ITU-R BT.601 in 16 bits, as JPEG's own gray channel has it
 # The C, M and Y that print each full hue. Cyan and magenta at full strength make purple, not blue.

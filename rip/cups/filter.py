@@ -12,17 +12,18 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from rip import front
 from rip.api import print_job
-from rip.cups import job_options
-from rip.cups.names import FILTER
-from rip.cups.option_text import parse_options
 from rip.cups.ppd import Ppd, read_ppd
-from rip.errors import RipError
-from rip.pages import Progress
-from rip.profile import load_profile
+from rip.jobs.attributes import job_options
+from rip.jobs.attributes.names import FILTER
+from rip.jobs.attributes.option_text import parse_options
+from rip.jobs.profile import load_profile
+from rip.model.pages import Progress
+from rip.options.remedies import explain
 from rip.sources import RASTER_MARKS
-from rip.sources.raster_header import stated_copies
+from rip.sources.raster.header import stated_copies
+from rip.support import process
+from rip.support.errors import RipError
 
 _PREFIXES = {logging.INFO: "INFO: ", logging.WARNING: "WARNING: ", logging.ERROR: "ERROR: "}
 _HEAD_BYTES = 400
@@ -135,20 +136,20 @@ def _run_job(argv: Sequence[str], session: _Session) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     session = _Session()
     signal.signal(signal.SIGTERM, session.cancel)
-    with front.messages(_PREFIXES) as log:
+    with process.messages(_PREFIXES) as log:
         try:
             _run_job(sys.argv[1:] if argv is None else argv, session)
         except (_Cancelled, KeyboardInterrupt):
             log.info("the job was cancelled")
         except Exception as error:
             if not session.cancelled:  # a cancel also cuts off the filters before and after us
-                log.error("%s", front.explain(error))
+                log.error("%s", explain(error))
                 return 1
     return 0
 
 
 def run() -> NoReturn:
-    front.run_process(main)
+    process.run_process(main)
 
 
 if __name__ == "__main__":

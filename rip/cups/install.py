@@ -15,13 +15,13 @@ from pathlib import Path
 
 import rip
 from rip.cups import samples
-from rip.cups.commands import is_queue_name, run_command
-from rip.cups.names import FILTER
 from rip.cups.ppd import write_ppd
-from rip.errors import RipError, UsageError
-from rip.files import whole_file
-from rip.folders import APPLICATION
-from rip.job import Job
+from rip.jobs.attributes.names import FILTER
+from rip.jobs.job import Job
+from rip.support.errors import RipError, UsageError
+from rip.support.user_folders import APPLICATION
+from rip.support.whole_files import whole_file
+from rip.transport.cups_programs import is_queue_name, run_command
 
 _SERVER_FOLDERS = ("/usr/lib/cups", "/usr/libexec/cups", "/usr/local/libexec/cups")
 _IS_RUNNING = "check that CUPS is running"

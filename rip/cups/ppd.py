@@ -7,16 +7,16 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-import rip
-from rip import layout
-from rip.cups import names
-from rip.device import find_backend, read_model
-from rip.errors import RipError, UsageError
-from rip.halftone.catalogue import METHODS
-from rip.halftone.spot_functions import SHAPES
-from rip.job import Job
-from rip.profile import standalone_text
-from rip.textfile import read_text
+from rip.jobs.attributes import names
+from rip.jobs.job import Job
+from rip.jobs.profile import standalone_text
+from rip.model.halftone_methods import METHODS
+from rip.model.spot_functions import SHAPES
+from rip.pipeline import placement
+from rip.pipeline.backends import find_backend, read_model
+from rip.support.errors import RipError, UsageError
+from rip.support.text_files import read_text
+from rip.support.version import VERSION
 
 # PDF comes through pdftopdf, which does n-up and the like. Pictures come straight to us.
 INPUT_TYPES = (
@@ -50,7 +50,7 @@ def _menu(
 
 
 def _paper(job: Job) -> Iterator[str]:
-    profile, default = job.profile, layout.default_media(job)
+    profile, default = job.profile, placement.default_media(job)
     sizes = {names.page_size_name(media): media for media in (*profile.media, default)}
     points = {name: f"{m.width * 72:.5g} {m.height * 72:.5g}" for name, m in sizes.items()}
     choices = {
@@ -63,7 +63,7 @@ def _paper(job: Job) -> Iterator[str]:
     yield f"*DefaultPaperDimension: {names.page_size_name(default)}"
     for name, media in sizes.items():
         area, dpi, top = (
-            layout.make_sheet(job, media, job.dpi).printable,
+            placement.make_sheet(job, media, job.dpi).printable,
             job.dpi,
             media.height * 72,
         )
@@ -148,7 +148,7 @@ def _attachment(key: str, text: str | None) -> Iterator[str]:
 
 
 def _calibration_text(job: Job) -> str | None:
-    from rip.calibration.store import load_calibration  # and numpy, which the filter loads later
+    from rip.jobs.calibration import load_calibration  # and numpy, which the filter loads later
 
     if job.tone.tone == "linear" and "tone" in job.given:
         raise UsageError('a PPD has no --tone linear; put tone = "linear" in a profile\'s defaults')
@@ -173,7 +173,7 @@ def write_ppd(job: Job, filter_path: str) -> str:
     lines = [
         '*PPD-Adobe: "4.3"',
         '*FormatVersion: "4.3"',
-        f'*FileVersion: "{rip.__version__}"',
+        f'*FileVersion: "{VERSION}"',
         "*LanguageVersion: English",
         "*LanguageEncoding: ISOLatin1",
         '*PCFileName: "RIP.PPD"',
@@ -181,7 +181,7 @@ def write_ppd(job: Job, filter_path: str) -> str:
         f'*Product: "({model})"',
         f'*ModelName: "rip {model}"',
         f'*ShortNickName: "rip {model}"',
-        f'*NickName: "rip {model}, {rip.__version__}"',
+        f'*NickName: "rip {model}, {VERSION}"',
         '*PSVersion: "(3010.000) 0"',
         '*LanguageLevel: "3"',
         f"*ColorDevice: {'cmyk' in profile.colors}",

@@ -9,12 +9,12 @@ import importlib
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
-from rip.halftone.catalogue import METHODS
+from rip.model.halftone_methods import METHODS
 
 if TYPE_CHECKING:
+    from rip.model.pages import Bytes, Curve
+    from rip.model.resolution import Resolution
     from rip.options.halftone import HalftoneOptions
-    from rip.pages import Bytes, Curve
-    from rip.values import Resolution
 
     # Takes a band's first row on the sheet and its amounts, and fills the packed rows given last.
     Screener = Callable[[int, Bytes, Bytes], None]

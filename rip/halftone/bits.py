@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip.compiled import inline, int64, uint16, uint32
-from rip.values import INKS
+from rip.model.inks import INKS
+from rip.support.compiled import inline, int64, uint16, uint32
 
 if TYPE_CHECKING:
     from rip.halftone import Screen
-    from rip.pages import Bytes
+    from rip.model.pages import Bytes
 
 LINEAR = np.arange(256, dtype=np.uint16) * np.uint16(257)
 _BAND_ROWS = 128

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip import cache
-from rip.compiled import inline, kernel
 from rip.halftone.bits import ink_seed
 from rip.halftone.matrices import by_rank
+from rip.support import cache
+from rip.support.compiled import inline, kernel
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from rip.values import Resolution
+    from rip.model.resolution import Resolution
 
     Ints = NDArray[np.int64]
 

@@ -10,21 +10,21 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip import cache
-from rip.compiled import float32, inline, int64, kernel
-from rip.compiled.vector import FLOAT_LANES, add_scaled
 from rip.halftone import SOLID, Screen
 from rip.halftone.bits import noise, pack
-from rip.halftone.catalogue import KERNELS
 from rip.halftone.diffusion import start_diffusion
+from rip.model.halftone_methods import KERNELS
+from rip.support import cache
+from rip.support.compiled import float32, inline, int64, kernel
+from rip.support.compiled.vector import FLOAT_LANES, add_scaled
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from rip.halftone import Screener
+    from rip.model.pages import Bytes, Curve
+    from rip.model.resolution import Resolution
     from rip.options.halftone import HalftoneOptions
-    from rip.pages import Bytes, Curve
-    from rip.values import Resolution
 
     Floats = NDArray[np.float32]
 

@@ -7,20 +7,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip import cache
-from rip.compiled import inline, int32, int64, kernel, uint8, uint64
 from rip.halftone import SOLID, Screen
 from rip.halftone.bits import ink_seed, noise, pack
-from rip.halftone.catalogue import KERNELS
 from rip.halftone.weights import BITS, MAX_REACH, make_weights
+from rip.model.halftone_methods import KERNELS
+from rip.support import cache
+from rip.support.compiled import inline, int32, int64, kernel, uint8, uint64
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from rip.halftone import Screener
+    from rip.model.pages import Bytes, Curve
+    from rip.model.resolution import Resolution
     from rip.options.halftone import HalftoneOptions
-    from rip.pages import Bytes, Curve
-    from rip.values import Resolution
 
     Ints = NDArray[np.int32]
 

@@ -10,20 +10,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip import cache
-from rip.compiled import int64, kernel
 from rip.halftone import SOLID, Screen
 from rip.halftone.bits import pack
-from rip.halftone.catalogue import KNUTH_CLASSES
 from rip.halftone.matrices import parse_matrix
+from rip.model.halftone_methods import KNUTH_CLASSES
+from rip.support import cache
+from rip.support.compiled import int64, kernel
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from rip.halftone import Screener
+    from rip.model.pages import Bytes, Curve
+    from rip.model.resolution import Resolution
     from rip.options.halftone import HalftoneOptions
-    from rip.pages import Bytes, Curve
-    from rip.values import Resolution
 
 SIDE = 8
 CONTEXT = 16  # rows; no chain of rising classes spans more

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rip.errors import UsageError
+from rip.model.resolution import Resolution
 from rip.options.halftone import HalftoneOptions
-from rip.values import Resolution
+from rip.support.errors import UsageError
 
 ANGLE_TOLERANCE = 0.045  # degrees
 RULING_TOLERANCE = 0.004

@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip import cache
-from rip.compiled import kernel
 from rip.halftone import SOLID, Screen
 from rip.halftone.bits import pack
+from rip.support import cache
+from rip.support.compiled import kernel
 
 if TYPE_CHECKING:
     from rip.halftone import Screener
+    from rip.model.pages import Bytes, Curve
+    from rip.model.resolution import Resolution
     from rip.options.halftone import HalftoneOptions
-    from rip.pages import Bytes, Curve
-    from rip.values import Resolution
 
 SIDE = 64
 # Where each ink's sum starts, in eighths of a dot, so that equal tints interleave.

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rip.errors import RipError, UsageError
-from rip.halftone import SOLID, catalogue
+from rip.halftone import SOLID
+from rip.model import halftone_methods
 from rip.options.halftone import PATTERN_SIZE
-from rip.textfile import looks_like_text, read_text
+from rip.support.errors import RipError, UsageError
+from rip.support.text_files import looks_like_text, read_text
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -50,8 +51,8 @@ def parse_matrix(text: str, name: str = "the matrix") -> Matrix:
 
 
 def bayer(size: int) -> Matrix:
-    if size in catalogue.BAYER_SEEDS:
-        return parse_matrix(catalogue.BAYER_SEEDS[size])
+    if size in halftone_methods.BAYER_SEEDS:
+        return parse_matrix(halftone_methods.BAYER_SEEDS[size])
     quarter = 4 * bayer(size // 2)
     return np.block([[quarter, quarter + 2], [quarter + 3, quarter + 1]])
 
@@ -65,7 +66,7 @@ def spiral(size: int) -> Matrix:
 def _published(method: str, size: int | None) -> Matrix:
     if method == "pattern":
         return spiral(size or PATTERN_SIZE)
-    table = catalogue.CLUSTERED if method == "clustered" else catalogue.DISPERSED
+    table = halftone_methods.CLUSTERED if method == "clustered" else halftone_methods.DISPERSED
     sizes = BAYER_SIZES if method == "bayer" else tuple(table)
     if size and size not in sizes:
         raise UsageError(f"{method} has no --size {size}; choose from {', '.join(map(str, sizes))}")

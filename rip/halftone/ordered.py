@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip.compiled import kernel
-from rip.compiled.vector import LANES, pack_greater
 from rip.halftone import SOLID, Screen, geometry
+from rip.support.compiled import kernel
+from rip.support.compiled.vector import LANES, pack_greater
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
+    from rip.model.pages import Bytes, Curve
+    from rip.model.resolution import Resolution
     from rip.options.halftone import HalftoneOptions
-    from rip.pages import Bytes, Curve
-    from rip.values import Resolution
 
 
 @kernel

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from PIL import Image, ImageColor
 
-from rip.compiled import kernel
-from rip.errors import UsageError
 from rip.halftone.weights import MAX_REACH, WHOLE, Weights
-from rip.textfile import looks_like_text, read_text
+from rip.support.compiled import kernel
+from rip.support.errors import UsageError
+from rip.support.text_files import looks_like_text, read_text
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from rip.pages import Bytes
+    from rip.model.pages import Bytes
 
     Floats = NDArray[np.float32]
 

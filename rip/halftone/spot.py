@@ -14,19 +14,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip import cache
-from rip.compiled import kernel
-from rip.compiled.vector import FLOAT_LANES, add_scaled
-from rip.errors import UsageError
-from rip.halftone import SOLID, geometry, spot_functions
+from rip.halftone import SOLID, geometry
 from rip.halftone.geometry import Tile
+from rip.model import spot_functions
+from rip.support import cache
+from rip.support.compiled import kernel
+from rip.support.compiled.vector import FLOAT_LANES, add_scaled
+from rip.support.errors import UsageError
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from rip.halftone.spot_functions import SpotFunction
+    from rip.model.resolution import Resolution
+    from rip.model.spot_functions import SpotFunction
     from rip.options.halftone import HalftoneOptions
-    from rip.values import Resolution
 
     Floats = NDArray[np.float32]
     Ints = NDArray[np.int32]

@@ -5,10 +5,10 @@ import os
 import re
 from typing import NamedTuple
 
-from rip.errors import UsageError
 from rip.halftone.matrices import parse_rows
-from rip.textfile import read_text
-from rip.values import Resolution
+from rip.model.resolution import Resolution
+from rip.support.errors import UsageError
+from rip.support.text_files import read_text
 
 BITS = 12
 WHOLE = 1 << BITS

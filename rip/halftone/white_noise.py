@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip import cache
-from rip.compiled import kernel
 from rip.halftone import SOLID, Screen
 from rip.halftone.bits import ink_seed, noise, pack
+from rip.support import cache
+from rip.support.compiled import kernel
 
 if TYPE_CHECKING:
+    from rip.model.pages import Bytes, Curve
+    from rip.model.resolution import Resolution
     from rip.options.halftone import HalftoneOptions
-    from rip.pages import Bytes, Curve
-    from rip.values import Resolution
 
 
 @kernel

@@ -6,10 +6,12 @@ Nothing here imports numpy: options are checked, and decoding starts, before it 
 
 from rip.options.color import ColorOptions
 from rip.options.halftone import HalftoneOptions
-from rip.options.job import OrderOptions, PageOptions, PrinterOptions
+from rip.options.order import OrderOptions
+from rip.options.page import PageOptions
+from rip.options.printer import PrinterOptions
 from rip.options.source import SourceOptions
 from rip.options.tone import ToneOptions
-from rip.records import settings_of
+from rip.support.checked_fields import settings_of
 
 GROUPS = {
     "printer": PrinterOptions,

@@ -1,9 +1,11 @@
 """Options for turning colours into ink amounts."""
 
 from dataclasses import dataclass
+from typing import TypedDict
 
-from rip import values
-from rip.records import setting
+from rip.support import parsers
+from rip.support.checked_fields import setting
+from rip.support.parsers import File, Number
 
 INTENTS = ("perceptual", "relative", "saturation", "absolute")  # in ICC's order
 INK_LIMIT = 280.0
@@ -12,25 +14,35 @@ INK_LIMIT = 280.0
 @dataclass(frozen=True)
 class ColorOptions:
     black_generation: float = setting(
-        100.0, values.percent(0, 100), "how much of a colour's gray black takes (100)", "PERCENT"
+        100.0, parsers.percent(0, 100), "how much of a colour's gray black takes (100)", "PERCENT"
     )
     black_start: float = setting(
-        0.0, values.percent(0, 99), "no black in colours with less gray than this (0)", "PERCENT"
+        0.0, parsers.percent(0, 99), "no black in colours with less gray than this (0)", "PERCENT"
     )
     under_color_removal: float = setting(
-        100.0, values.percent(0, 100), "how far C, M and Y give way to black (100)", "PERCENT"
+        100.0, parsers.percent(0, 100), "how far C, M and Y give way to black (100)", "PERCENT"
     )
     ink_limit: float | None = setting(
         None,
-        values.percent(100, 400),
+        parsers.percent(100, 400),
         f"the most that all inks add up to ({INK_LIMIT:g}; unless it is set, CMYK input and ICC"
         " profiles keep their own)",
         "PERCENT",
     )
-    icc: str | None = setting(None, values.path, "the printer's ICC profile, or none", "FILE")
+    icc: str | None = setting(None, parsers.path, "the printer's ICC profile, or none", "FILE")
     intent: str = setting(
-        "perceptual", values.choice(*INTENTS), f"with --icc: {', '.join(INTENTS)}"
+        "perceptual", parsers.choice(*INTENTS), f"with --icc: {', '.join(INTENTS)}"
     )
     black_point_compensation: bool = setting(
-        True, values.boolean, "with --icc: map the darkest source to the darkest print (on)"
+        True, parsers.boolean, "with --icc: map the darkest source to the darkest print (on)"
     )
+
+
+class ColorChoices(TypedDict, total=False):
+    black_generation: Number
+    black_start: Number
+    under_color_removal: Number
+    ink_limit: Number
+    icc: File
+    intent: str | None
+    black_point_compensation: bool | None

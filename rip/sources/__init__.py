@@ -8,14 +8,14 @@ import os
 import sys
 from typing import TYPE_CHECKING, Any, BinaryIO, cast
 
-from rip.errors import RipError, UsageError
+from rip.support.errors import RipError, UsageError
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
     from PIL.Image import Image
 
-    from rip.job import Job
-    from rip.pages import Document
+    from rip.model.pages import Document
+    from rip.sources.reading import Reading
 
     Input = str | os.PathLike[str] | BinaryIO | bytes | Image | NDArray[Any]
 
@@ -37,37 +37,41 @@ def path_of(source: object) -> str | None:
     return os.fspath(source) if isinstance(source, str | os.PathLike) and source != "-" else None
 
 
-def open_document(source: Input | Document, job: Job, cleanup: contextlib.ExitStack) -> Document:
+def open_document(
+    source: Input | Document, reading: Reading, cleanup: contextlib.ExitStack
+) -> Document:
     """The open input. `cleanup` closes it."""
     if hasattr(source, "page_count"):  # one of our own pages, such as the test page
         document = cast("Document", source)
     elif isinstance(source, str | os.PathLike | bytes) or hasattr(source, "read"):
-        document = _open_file(cast("str | bytes | BinaryIO", source), job, cleanup)
+        document = _open_file(cast("str | bytes | BinaryIO", source), reading, cleanup)
     else:
-        from rip.sources.image import from_memory
+        from rip.sources.image.document import from_memory
 
         document = from_memory(source)
     cleanup.callback(document.close)
     return document
 
 
-def _open_file(source: str | bytes | BinaryIO, job: Job, cleanup: contextlib.ExitStack) -> Document:
+def _open_file(
+    source: str | bytes | BinaryIO, reading: Reading, cleanup: contextlib.ExitStack
+) -> Document:
     path = path_of(source)
     name = path or ("standard input" if source == "-" else "the input")
     try:
         if path and os.path.isfile(path):
             with open(path, "rb") as file:
-                return _recognise(path, name, file.read(_HEAD_BYTES), job, cleanup)
+                return _recognise(path, name, file.read(_HEAD_BYTES), reading, cleanup)
         stream = cleanup.enter_context(open(path, "rb")) if path else _stream(source)  # noqa: SIM115
         head = stream.read(8)
         if not isinstance(head, bytes):
             raise UsageError("the input is open as text; open it with mode 'rb'")
         if head.startswith(RASTER_MARKS):
-            from rip.sources.cups_raster import RasterDocument
+            from rip.sources.raster.document import RasterDocument
 
-            return RasterDocument(stream, head, name, job)
+            return RasterDocument(stream, head, name, reading.rereads)
         head += stream.read(_HEAD_BYTES - len(head))
-        return _recognise(spool(head, stream, cleanup), name, head, job, cleanup)
+        return _recognise(spool(head, stream, cleanup), name, head, reading, cleanup)
     except OSError as error:
         remedy = (
             "name the files in it" if isinstance(error, IsADirectoryError) else "check the path"
@@ -103,28 +107,28 @@ def spool(head: bytes, stream: BinaryIO, cleanup: contextlib.ExitStack) -> str:
 
 
 def _recognise(
-    path: str, name: str, head: bytes, job: Job, cleanup: contextlib.ExitStack
+    path: str, name: str, head: bytes, reading: Reading, cleanup: contextlib.ExitStack
 ) -> Document:
     if not head:
         raise RipError(f"{name} is empty; check the program that made it")
     if head.startswith(RASTER_MARKS):
-        from rip.sources.cups_raster import RasterDocument
+        from rip.sources.raster.document import RasterDocument
 
         file = cleanup.enter_context(open(path, "rb"))  # noqa: SIM115
-        return RasterDocument(file, file.read(8), name, job)
+        return RasterDocument(file, file.read(8), name, reading.rereads)
     for marks, advice in _FOREIGN.items():
         if head.startswith(marks):
             raise RipError(f"{name} is {advice}")
     if not head.startswith(b"%PDF-"):
-        from rip.sources.image import open_image
+        from rip.sources.image.document import open_image
 
         if pictures := open_image(path, name, head):
             return pictures
     # Mail programs and web servers leave lines before a PDF's header.
     if b"%PDF-" in head[:1024] and (head.startswith(b"%PDF-") or b" obj" in head):
-        from rip.sources.pdf import PdfDocument
+        from rip.sources.pdf.document import PdfDocument
 
-        return PdfDocument(path, name, job.source.password, job.inks != "k" and not job.color.icc)
-    from rip.sources.text import open_text
+        return PdfDocument(path, name, reading.options.password, reading.pure_inks)
+    from rip.sources.text.document import open_text
 
-    return open_text(path, name, job)
+    return open_text(path, name, reading)

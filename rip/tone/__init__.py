@@ -7,55 +7,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rip.halftone import SOLID
-from rip.layout import Correction
-from rip.tone.lightness import Response, darkness_of_amount
+from rip.model.lightness import darkness_of_amount
 
 if TYPE_CHECKING:
-    from rip.calibration.store import Calibration
-    from rip.job import Job
+    from rip.model.lightness import Floats, Response
+    from rip.model.pages import Curve
     from rip.options.tone import ToneOptions
-    from rip.pages import Curve
-    from rip.tone.lightness import Floats
 
 
-def _calibration(job: Job) -> Calibration | None:
-    if job.tone.tone == "linear" or (job.tone.tone == "auto" and not job.calibration_file.exists()):
-        return None
-    from rip.calibration.store import load_calibration
-
-    return load_calibration(job.calibration_file)
-
-
-def job_correction(job: Job) -> Correction:
-    calibration = _calibration(job)
-    return calibration.correction if calibration else Correction()
-
-
-def job_curves(job: Job) -> dict[str, Curve]:
-    return curves_from(job, _calibration(job))
-
-
-def curves_from(job: Job, calibration: Calibration | None) -> dict[str, Curve]:
-    amounts = _adjusted(np.arange(256) / 255, job.tone)
-    curves = {}
-    for ink in job.inks:
-        response = (calibration and calibration.response(job, ink)) or modelled_response(job, ink)
-        coverage = response.coverage_for(darkness_of_amount(amounts)) if response else amounts
-        curves[ink] = _to_curve(coverage, job.tone)
-    return curves
-
-
-def modelled_response(job: Job, ink: str) -> Response | None:
-    """None where tone is linear: no dot size is known, or the method has no tones to correct."""
-    if (
-        job.tone.tone == "linear"
-        or not job.profile.dot
-        or job.halftone.halftone[ink] == "threshold"
-    ):
-        return None
-    from rip.tone.dot_model import halftone_response
-
-    return halftone_response(job.profile.dot, job.halftone, ink, job.dpi)
+def make_curve(options: ToneOptions, response: Response | None) -> Curve:
+    """Without the printer's response, coverage is linear in the amount."""
+    amounts = _adjusted(np.arange(256) / 255, options)
+    coverage = response.coverage_for(darkness_of_amount(amounts)) if response else amounts
+    return _to_curve(coverage, options)
 
 
 def _adjusted(amounts: Floats, options: ToneOptions) -> Floats:

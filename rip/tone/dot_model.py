@@ -8,18 +8,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip import cache, halftone
+from rip import halftone
 from rip.halftone.bits import LINEAR, screen_picture
-from rip.tone.lightness import Response, lightness
+from rip.model.lightness import Response, lightness
+from rip.support import cache
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
+    from rip.model.lightness import Floats
+    from rip.model.pages import Bytes
+    from rip.model.resolution import Resolution
     from rip.options.halftone import HalftoneOptions
     from rip.options.tone import Dot
-    from rip.pages import Bytes
-    from rip.tone.lightness import Floats
-    from rip.values import Resolution
 
 _WORD = 64  # places in a grid square are bits, and are looked at a word at a time
 _LATTICES = {1: 19, 8: 189}  # by words: the stride that spreads the places evenly

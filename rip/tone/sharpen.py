@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip.pages import Box, Raster
+from rip.model.pages import Box, Raster
 
 if TYPE_CHECKING:
-    from rip.pages import Bytes
+    from rip.model.pages import Bytes
 
 RADIUS_INCHES = 1 / 150
 

@@ -2,16 +2,22 @@
 
 import importlib
 from contextlib import AbstractContextManager
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 from urllib.parse import SplitResult, parse_qsl, urlsplit
 
-from rip import values
-from rip.errors import UsageError, choose_from
-from rip.output import Sink
+from rip.support import parsers
+from rip.support.errors import UsageError, choose_from
 
 _MODULES = {"usb": "usb_printer", "socket": "network", "file": "device_file", "cups": "cups_queue"}
 EXAMPLES = "usb://, socket://host:9100, file:///dev/usb/lp0 or cups://queue"
 TIMEOUT_SECONDS = 300.0  # long enough to fill a paper tray
+
+
+class Sink(Protocol):
+    def write(self, data: bytes, /) -> object:
+        """Take all of the data, or return how much was taken."""
+
+    def flush(self) -> object: ...
 
 
 class Address(NamedTuple):
@@ -31,7 +37,7 @@ class Address(NamedTuple):
 
     def timeout(self) -> float:
         try:
-            return values.number(0.05, 86400)(
+            return parsers.number(0.05, 86400)(
                 dict(parse_qsl(self.parts.query)).get("timeout", TIMEOUT_SECONDS)
             )
         except ValueError as error:

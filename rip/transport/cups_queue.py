@@ -5,10 +5,9 @@ import tempfile
 from collections.abc import Iterator
 from urllib.parse import unquote
 
-from rip.cups.commands import is_queue_name, run_command
-from rip.errors import one_line
-from rip.output import Sink
-from rip.transport import Address
+from rip.support.errors import one_line
+from rip.transport import Address, Sink
+from rip.transport.cups_programs import is_queue_name, run_command
 
 
 def prepare(address: Address, title: str) -> contextlib.AbstractContextManager[Sink]:

@@ -6,10 +6,9 @@ import os
 from collections.abc import Iterator
 from urllib.parse import unquote
 
-from rip.errors import RipError
-from rip.files import whole_file
-from rip.output import Sink
-from rip.transport import Address
+from rip.support.errors import RipError
+from rip.support.whole_files import whole_file
+from rip.transport import Address, Sink
 
 _REMEDIES = {
     errno.ENOENT: "check that the printer is plugged in and on",

@@ -9,7 +9,7 @@ import sys
 import time
 from collections.abc import Iterator
 
-from rip.errors import RipError
+from rip.support.errors import RipError
 from rip.transport import Address
 from rip.transport.pump import Pump
 

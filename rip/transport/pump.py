@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from rip.errors import RipError
+from rip.support.errors import RipError
 
 WAIT_SECONDS = 1.0
 _CHUNK_BYTES = 16384

@@ -9,7 +9,7 @@ from urllib.parse import quote
 import usb.core
 import usb.util
 
-from rip.errors import RipError
+from rip.support.errors import RipError
 
 _PRINTER_CLASS = (7, 1)
 _PROTOCOLS = (2, 1)  # two-way is preferred; 3 is IEEE 1284.4, which wants packets

@@ -8,7 +8,7 @@ from urllib.parse import unquote
 
 import usb.core
 
-from rip.errors import RipError
+from rip.support.errors import RipError
 from rip.transport import Address
 from rip.transport.pump import Pump
 from rip.transport.usb_discovery import Printer, claimed, find_printers

@@ -1,0 +1,1 @@
+"""What is settled or stored: jobs, profiles, defaults, calibrations and the `Device` protocol."""

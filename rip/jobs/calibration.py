@@ -1,0 +1,118 @@
+"""The calibration file. Its format is described in docs/tone.md."""
+
+from __future__ import annotations
+
+import dataclasses
+import logging
+from pathlib import Path
+from typing import TYPE_CHECKING, BinaryIO
+
+import numpy as np
+
+from rip.halftone.geometry import ruling
+from rip.model.inks import INKS
+from rip.model.lightness import Response
+from rip.model.pages import Correction
+from rip.support import parsers
+from rip.support.checked_fields import REQUIRED, read_record, read_versioned_toml, setting
+from rip.support.errors import RipError
+
+if TYPE_CHECKING:
+    from rip.jobs.job import Job
+
+FORMAT = 1
+
+log = logging.getLogger("rip")
+
+
+def screen_name(job: Job, ink: str) -> str:
+    """What a measurement holds for: dot gain differs with each of these."""
+    options, method = job.halftone, job.halftone.halftone[ink]
+    if method == "spot":
+        shape = options.spot if isinstance(options.spot, str) else "custom"
+        method = f"spot {shape} {ruling(options, job.dpi):g} lpi"
+    elif options.size and method in ("bayer", "clustered", "pattern"):
+        method += f" {options.size}"
+    return f"{job.dpi} dpi {method}"
+
+
+def _pair(low: float, high: float) -> parsers.Parser[tuple[float, float]]:
+    def parse(value: object) -> tuple[float, float]:
+        if len(pair := parsers.list_of(parsers.number(low, high))(value)) != 2:
+            raise ValueError("give two numbers, across and down")
+        return pair[0], pair[1]
+
+    return parse
+
+
+@dataclasses.dataclass(frozen=True)
+class Measurement:
+    ink: str = setting(REQUIRED, parsers.choice(*INKS))
+    screen: str = setting(REQUIRED, parsers.text)
+    percent: tuple[float, ...] = setting(REQUIRED, parsers.list_of(parsers.number(0, 100)))
+    lightness: tuple[float, ...] = setting(REQUIRED, parsers.list_of(parsers.number(-10, 120)))
+
+    def __post_init__(self) -> None:
+        rising = list(self.percent) == sorted(set(self.percent))
+        if not rising or (self.percent[0], self.percent[-1]) != (0, 100):
+            raise ValueError("percent must rise from 0 to 100")
+        if len(self.percent) != len(self.lightness) or self.lightness[0] <= self.lightness[-1]:
+            raise ValueError("lightness must fall, with one value for each percent")
+
+    def response(self) -> Response:
+        return Response.from_lightness(np.array(self.percent) / 100, np.array(self.lightness))
+
+
+def _measurements(value: object) -> tuple[Measurement, ...]:
+    if not isinstance(value, list):
+        raise ValueError("give [[measurement]] tables")
+    try:
+        return tuple(read_record(Measurement, parsers.table(entry)) for entry in value)
+    except ValueError as error:
+        raise ValueError(f"{error}, or calibrate again") from None
+
+
+@dataclasses.dataclass(frozen=True)
+class Calibration:
+    profile: str = setting("", parsers.text)
+    offset_mm: tuple[float, float] = setting((0.0, 0.0), _pair(-50, 50))
+    scale: tuple[float, float] = setting((1.0, 1.0), _pair(0.8, 1.25))
+    measurement: tuple[Measurement, ...] = setting((), _measurements)
+
+    @property
+    def correction(self) -> Correction:
+        return Correction((self.offset_mm[0] / 25.4, self.offset_mm[1] / 25.4), self.scale)
+
+    def response(self, job: Job, ink: str) -> Response | None:
+        """The one for the job's screen. A file that is asked for by name is used for any screen."""
+        screen, for_ink = screen_name(job, ink), [m for m in self.measurement if m.ink == ink]
+        if same := [m for m in for_ink if m.screen == screen]:
+            return same[0].response()
+        if for_ink and job.tone.tone != "auto":
+            log.warning("%s was measured for %s, not %s", job.tone.tone, for_ink[-1].screen, screen)
+            return for_ink[-1].response()
+        return None
+
+    def with_measurements(self, new: list[Measurement]) -> Calibration:
+        replaced = {(m.ink, m.screen) for m in new}
+        kept = [m for m in self.measurement if (m.ink, m.screen) not in replaced]
+        return dataclasses.replace(self, measurement=(*kept, *new))
+
+    def write(self, file: BinaryIO) -> None:
+        import tomli_w
+
+        tomli_w.dump({"format": FORMAT, **dataclasses.asdict(self)}, file)
+
+
+def load_calibration(path: Path) -> Calibration:
+    if not path.exists():
+        raise RipError(
+            f"there is no calibration {path}; "
+            "give --tone auto, linear, or a file from `rip calibrate`"
+        )
+    table = read_versioned_toml(path, "calibration", FORMAT)
+    del table["format"]
+    try:
+        return read_record(Calibration, table)
+    except ValueError as error:
+        raise RipError(f"calibration {path}: {error}") from None

@@ -1,0 +1,52 @@
+"""The protocol that back ends keep."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+
+if TYPE_CHECKING:
+    from collections.abc import Mapping
+
+    from rip.jobs.job import Job
+    from rip.model.pages import Band, Curve, Sheet
+    from rip.transport.output import Output
+
+
+class Device(Protocol):
+    """A back end. It turns bands into a printer's bytes, and knows nothing of where they go.
+
+    The calls are `start_job`, then `start_page`, `write_band`... and `end_page` for each side,
+    then `end_job`. Each call writes whole commands, so a job can stop between any two. A class
+    that inherits from this one needs only `suffix` and the methods that have work to do.
+    """
+
+    suffix: ClassVar[str]  # of the default output file
+    Model: ClassVar[type | None] = None  # a dataclass for the profile's table, if it has one
+    options: ClassVar[tuple[str, ...]] = ()  # the printer options of its own that it obeys
+    makes_copies: bool = False  # it obeys `Sheet.copies`; otherwise pages are sent again
+    screens_itself: bool = False  # it wants ink amounts, not dots
+
+    def __init__(self, job: Job, model: Any, output: Output) -> None:
+        """Raise UsageError for a job that cannot be done. Write nothing."""
+
+    def take_curves(self, curves: Mapping[str, Curve]) -> None:
+        """Before `start_job`, for a device that `screens_itself`: each ink's tone curve."""
+        return
+
+    def start_job(self) -> None:
+        return
+
+    def start_page(self, sheet: Sheet) -> None:
+        return
+
+    def write_band(self, band: Band) -> None: ...
+
+    def end_page(self) -> None:
+        return
+
+    def end_job(self) -> None:
+        return
+
+    def abort(self) -> None:
+        """The job stops early, perhaps within a page: eject it and leave the printer reset."""
+        return

@@ -1,0 +1,118 @@
+"""A job: the user's options, laid over the profile's and checked against the printer."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rip.jobs.profile import Profile
+from rip.model.inks import INKS
+from rip.model.media import IMAGE, NAMED, Media, with_size
+from rip.model.resolution import Resolution
+from rip.options import GROUPS, OPTIONS, flag
+from rip.options.color import ColorOptions
+from rip.options.halftone import HalftoneOptions, implied_method
+from rip.options.order import OrderOptions
+from rip.options.page import PageOptions
+from rip.options.printer import PrinterOptions
+from rip.options.source import SourceOptions
+from rip.options.tone import ToneOptions
+from rip.support.checked_fields import parse_values, settings_of
+from rip.support.errors import UsageError, choose_from
+from rip.support.user_folders import config_folder
+
+DEFAULT_DPI = Resolution(600, 600)
+
+
+@dataclass(frozen=True)
+class Job:
+    """What is settled before the first page. A back end may use `dpi`, `inks` and `title`."""
+
+    profile: Profile
+    device: str
+    dpi: Resolution
+    inks: str  # "k" or "cmyk", in the order of a band's planes
+    title: str  # the user's text: escape it for wherever it is written
+    workers: int
+    given: frozenset[str]  # the options that the user set
+    printer: PrinterOptions
+    page: PageOptions
+    order: OrderOptions
+    source: SourceOptions
+    halftone: HalftoneOptions
+    tone: ToneOptions
+    color: ColorOptions
+
+    @property
+    def calibration_file(self) -> Path:
+        """The one that `--tone` names, or else where the profile's own is saved."""
+        if self.tone.tone in ("auto", "linear"):
+            return config_folder() / "calibrations" / f"{self.profile.name}.toml"
+        return Path(self.tone.tone)
+
+
+def settle_job(device: str, profile: Profile, asked: Mapping[str, Any], default_title: str) -> Job:
+    """Lay the options that are asked for over the profile's, and check them against it."""
+    try:
+        given = parse_values(OPTIONS, asked, flag)
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+    quality = (profile.defaults | given).get("quality", "normal")
+    usual = profile.defaults | profile.quality.get(quality, {})
+    usual_dpi = usual.get("dpi") or next(iter(profile.resolutions), DEFAULT_DPI)
+    dpi = given.get("dpi", usual_dpi)
+    if min(dpi) < min(usual_dpi):
+        usual.pop("lpi", None)  # it was chosen for more dots
+    chosen = usual | implied_method(given) | given
+    if chosen.get("media"):
+        chosen["media"] = _supported_media(chosen["media"], profile, device)
+    groups = {
+        key: group(**{name: chosen[name] for name in settings_of(group) if name in chosen})
+        for key, group in GROUPS.items()
+    }
+    printer: PrinterOptions = groups["printer"]
+    color = printer.color or profile.colors[0]
+    _require(profile, "dpi", dpi, profile.resolutions or [dpi])
+    _require(profile, "color", color, profile.colors)
+    _require(profile, "duplex", printer.duplex, ["off", "long", "short"][: 1 + 2 * profile.duplex])
+    if printer.tray is not None:
+        _require(profile, "tray", printer.tray, list(profile.trays))
+    return Job(
+        profile=profile,
+        device=device,
+        dpi=dpi,
+        inks=INKS if color == "cmyk" else "k",
+        title=default_title if printer.title is None else printer.title,
+        workers=printer.workers or _usable_cores(),
+        given=frozenset(given),
+        **groups,
+    )
+
+
+def _require(profile: Profile, name: str, value: object, supported: Any) -> None:
+    if value not in supported:
+        choices = [str(item) for item in supported]
+        remedy = choose_from("", choices) if choices else f"leave out {flag(name)}"
+        raise UsageError(f"profile {profile.name} has no {flag(name)} {value}; {remedy}")
+
+
+def _supported_media(media: Media, profile: Profile, device: str) -> Media:
+    if media == IMAGE:
+        if device == "file" or not profile.media:
+            return media
+    elif media in profile.media:
+        return media
+    elif media.name not in NAMED and (same := with_size(profile.media, *media[1:])):
+        # Forms that differ from a named size by a hair must keep their own length.
+        exact = abs(same.height - media.height) < 1e-6
+        return media if not exact and profile.takes_custom(*media[1:]) else same
+    elif profile.takes_custom(media.width, media.height):
+        return media
+    remedy = choose_from(media.name, profile.media_choices)
+    raise UsageError(f"profile {profile.name} has no --media {media.name}; {remedy}")
+
+
+def _usable_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, 8)  # beyond that the encoder is the limit, and only memory grows

@@ -1,0 +1,176 @@
+"""Printer profiles: what a model can do, and the options that it starts from."""
+
+import contextlib
+import fnmatch
+import importlib
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rip.model.media import Margins, Media, parse_margins, parse_media
+from rip.model.resolution import Resolution, parse_resolution
+from rip.options import FILE_OPTIONS, OPTIONS
+from rip.options.printer import QUALITIES
+from rip.options.tone import Dot
+from rip.support import parsers
+from rip.support.checked_fields import (
+    REQUIRED,
+    parse_values,
+    read_record,
+    read_versioned_toml,
+    setting,
+)
+from rip.support.errors import RipError, UsageError, choose_from
+from rip.support.user_folders import config_folder
+
+FORMAT = 1
+_MAX_ANCESTORS = 8
+
+
+def _options(value: object) -> dict[str, Any]:
+    return parse_values(OPTIONS, parsers.table(value))
+
+
+def _qualities(value: object) -> dict[str, dict[str, Any]]:
+    tables = parsers.table_of(_options)(value)
+    for name in tables.keys() - QUALITIES:
+        raise ValueError(f"{name} is not known; {choose_from(name, QUALITIES)}")
+    return tables
+
+
+def _size_range(value: object) -> tuple[Media, Media] | None:
+    if value is False:
+        return None
+    sizes = parsers.list_of(parse_media)(value)
+    if len(sizes) != 2:
+        raise ValueError('give the smallest and the largest, as ["3x5in", "8.5x14in"], or false')
+    return sizes
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The keys are described in docs/profiles.md."""
+
+    name: str
+    path: Path
+    model: dict[str, Any]  # the table named after the device, which its back end checks
+    device: str = setting(REQUIRED, parsers.text)
+    description: str = setting("", parsers.text)
+    source: str = setting("", parsers.text)
+    matches: tuple[str, ...] = setting((), parsers.list_of(parsers.text))
+    resolutions: tuple[Resolution, ...] = setting((), parsers.list_of(parse_resolution))
+    colors: tuple[str, ...] = setting(("gray",), parsers.list_of(parsers.choice("gray", "cmyk")))
+    media: tuple[Media, ...] = setting((), parsers.list_of(parse_media))
+    custom_media: tuple[Media, Media] | None = setting(None, _size_range)
+    margins: Margins = setting(Margins(), parse_margins)
+    cut_sheet_margins: Margins = setting(Margins(), parse_margins)
+    print_width: float | None = setting(None, parsers.length)
+    sheet_grid: int | None = setting(None, parsers.integer(1, 7200))
+    trays: dict[str, int] = setting({}, parsers.table_of(parsers.integer(0, 32767)))
+    duplex: bool = setting(False, parsers.boolean)
+    dot: Dot | None = setting(None, lambda value: read_record(Dot, parsers.table(value)))
+    defaults: dict[str, Any] = setting({}, _options)
+    quality: dict[str, dict[str, Any]] = setting({}, _qualities)
+
+    @property
+    def media_choices(self) -> list[str]:
+        least, most = self.custom_media or (None, None)
+        custom = [f"any size from {least.name} to {most.name}"] if least and most else []
+        return [media.name for media in self.media] + custom
+
+    def takes_custom(self, width: float, height: float) -> bool:
+        if not self.custom_media:
+            return not self.media
+        least, most = self.custom_media
+        slack = 0.01
+        return (
+            least.width - slack <= width <= most.width + slack
+            and least.height - slack <= height <= most.height + slack
+        )
+
+
+def _built_in() -> dict[str, Path]:
+    folder = Path(importlib.import_module("rip.profiles").__path__[0])
+    return {file.stem: file for file in folder.glob("*.toml")}
+
+
+def profile_files() -> dict[str, Path]:
+    """Every profile by name. A user's own file hides a built-in one of the same name."""
+    own = {file.stem: file for file in (config_folder() / "profiles").glob("*.toml")}
+    return dict(sorted((_built_in() | own).items()))
+
+
+def _find(name: str, files: dict[str, Path], folder: Path) -> Path:
+    if name.lower().endswith(".toml") or os.sep in name:
+        return folder / name
+    if name not in files:
+        raise UsageError(f"there is no profile {name!r}; {choose_from(name, files)}")
+    return files[name]
+
+
+def _anchor_paths(table: dict[str, Any], folder: Path) -> None:
+    """A file that a profile names is looked for beside the profile."""
+    qualities = table.get("quality")
+    tables = [table.get("defaults"), *(qualities.values() if isinstance(qualities, dict) else ())]
+    for options in (found for found in tables if isinstance(found, dict)):
+        for key in options.keys() & FILE_OPTIONS:
+            if os.path.isfile(folder / str(options[key])):
+                options[key] = str(folder / str(options[key]))
+
+
+def _read_table(path: Path, ancestors: int = 0) -> dict[str, Any]:
+    table = read_versioned_toml(path, "profile", FORMAT)
+    del table["format"]
+    _anchor_paths(table, path.parent)
+    if "extends" not in table:
+        return table
+    if ancestors == _MAX_ANCESTORS:
+        raise RipError(f"profile {path} extends itself; remove one `extends` from the circle")
+    name = str(table.pop("extends"))
+    files = _built_in() if name == path.stem else profile_files()
+    parent = _read_table(_find(name, files, path.parent), ancestors + 1)
+    for own_key in ("description", "source", "matches"):
+        parent.pop(own_key, None)
+    for key in ("defaults", "quality", parent.get("device")):
+        if type(key) is str and type(table.get(key)) is type(parent.get(key)) is dict:
+            table[key] = parent[key] | table[key]
+    return parent | table
+
+
+def load_profile(name: str | os.PathLike[str]) -> Profile:
+    """Read a profile by its name or its path. Its back end checks the device's table."""
+    path = _find(os.fspath(name), profile_files(), Path())
+    table = _read_table(path)
+    device = table.get("device")
+    try:
+        model = parsers.table(table.pop(device, {}) if type(device) is str else {})
+        return read_record(Profile, table, name=path.stem, path=path, model=model)
+    except ValueError as error:
+        raise RipError(f"profile {path}: {error}") from None
+
+
+def profile_for(device_id: Mapping[str, str]) -> str | None:
+    """The profile for an IEEE 1284 ID. A model's pattern beats a language's; then longest."""
+    model = f"{device_id.get('MFG', '')} {device_id.get('MDL', '')}"
+    facts = [
+        model,
+        *(f"CMD:{language.strip()}" for language in device_id.get("CMD", "").split(",")),
+    ]
+    found = []
+    for name in profile_files():
+        with contextlib.suppress(RipError):  # `rip profiles` reports a broken one
+            for pattern in load_profile(name).matches:
+                if any(fnmatch.fnmatchcase(fact.lower(), pattern.lower()) for fact in facts):
+                    found.append((not pattern.startswith("CMD:"), len(pattern), name))
+    return max(found)[2] if found else None
+
+
+def standalone_text(profile: Profile) -> str | None:
+    """A profile of the user's as one file that extends nothing. None for a built-in one."""
+    import tomli_w
+
+    if profile.path in _built_in().values():
+        return None
+    return tomli_w.dumps({"format": FORMAT, **_read_table(profile.path.absolute())})

@@ -1,0 +1,1 @@
+"""What the stages speak of: media, inks, resolutions, pages, sheets and bands."""

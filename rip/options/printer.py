@@ -1,0 +1,75 @@
+"""Options for the printer."""
+
+from dataclasses import dataclass
+from typing import TypedDict
+
+from rip.model.resolution import Resolution, parse_resolution
+from rip.support import parsers
+from rip.support.checked_fields import setting
+from rip.support.parsers import Whole
+
+QUALITIES = ("draft", "normal", "best")
+
+
+@dataclass(frozen=True)
+class PrinterOptions:
+    quality: str = setting(
+        "normal",
+        parsers.choice(*QUALITIES),
+        "draft, normal or best: the profile's resolution and halftone for each",
+    )
+    dpi: Resolution | None = setting(
+        None, parse_resolution, "dots per inch, as 600 or 240x216 (default: the profile's)"
+    )
+    color: str | None = setting(
+        None, parsers.choice("gray", "cmyk"), "gray or cmyk (default: the profile's)", "MODE"
+    )
+    duplex: str = setting(
+        "off", parsers.choice("off", "long", "short"), "off, long or short: the bound edge", "EDGE"
+    )
+    tray: str | None = setting(None, parsers.text, "a tray that the profile names", "NAME")
+    title: str | None = setting(None, parsers.text, "the job's name (default: the first input's)")
+    feed: str = setting(
+        "sheet",
+        parsers.choice("sheet", "continuous", "roll"),
+        "escp: the paper is a sheet, continuous forms, or a roll",
+        "{sheet,continuous,roll}",
+    )
+    direction: str = setting(
+        "uni",
+        parsers.choice("uni", "bi"),
+        "escp: print one way (uni; aligns better) or both ways (bi; faster)",
+        "{uni,bi}",
+    )
+    screening: str = setting(
+        "auto",
+        parsers.choice("auto", "printer", "rip"),
+        "ps: who screens; auto leaves spot screens to the printer",
+        "{auto,printer,rip}",
+    )
+    ps_level: int = setting(2, parsers.integer(2, 3), "ps: the language level", "{2,3}")
+    accurate_screens: bool = setting(
+        False, parsers.boolean, "ps: ask the printer for AccurateScreens"
+    )
+    workers: int | None = setting(
+        None, parsers.integer(1, 64), "threads or processes to use (default: one to a core)", "N"
+    )
+
+
+# A back end lists those of these that it obeys; the others are refused.
+BACKEND_OPTIONS = ("feed", "direction", "screening", "ps_level", "accurate_screens")
+
+
+class PrinterChoices(TypedDict, total=False):
+    quality: str | None
+    dpi: Whole | tuple[int, int]
+    color: str | None
+    duplex: str | None
+    tray: str | None
+    title: str | None
+    feed: str | None
+    direction: str | None
+    screening: str | None
+    ps_level: Whole
+    accurate_screens: bool | None
+    workers: Whole

@@ -1,0 +1,20 @@
+"""Says what went wrong, and which option may help."""
+
+import os
+
+from rip.support.errors import RipError
+
+
+def explain(error: Exception) -> str:
+    """Any failure as its cause and remedy."""
+    if isinstance(error, RipError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "out of memory; lower --dpi, or scale the picture down"
+    if isinstance(error, BrokenPipeError):
+        return "the output pipe was closed; check the program that reads it"
+    if isinstance(error, OSError):
+        return f"{error}; check the file, its permissions and the free space"
+    if os.environ.get("RIP_DEBUG"):
+        raise error
+    return f"internal error ({error!r}); please report it, with what RIP_DEBUG=1 then shows"

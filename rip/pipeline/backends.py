@@ -1,0 +1,73 @@
+"""Finds a back end by its name, and opens it for a job."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any, cast
+
+from rip.options import flag
+from rip.options.printer import BACKEND_OPTIONS
+from rip.support.checked_fields import read_record
+from rip.support.errors import RipError, UsageError, choose_from
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoints
+
+    from rip.jobs.device import Device
+    from rip.jobs.job import Job
+    from rip.jobs.profile import Profile
+    from rip.transport.output import Output
+
+ENTRY_POINT_GROUP = "rip.devices"
+# Name: class and generic profile. Reading entry points is slow, so ours are listed here.
+_BUILT_IN = {
+    "pcl": ("PclDevice", "generic-pcl5"),
+    "escp": ("EscpDevice", "generic-escp24"),
+    "ps": ("PostScriptDevice", "generic-ps"),
+    "file": ("FileDevice", "generic-file"),
+}
+
+
+def _outside_backends() -> EntryPoints:
+    from importlib.metadata import entry_points
+
+    return entry_points(group=ENTRY_POINT_GROUP)
+
+
+def find_backend(name: str) -> type[Device]:
+    if name in _BUILT_IN:
+        module = importlib.import_module(f"rip.devices.{name}")
+        return cast("type[Device]", getattr(module, _BUILT_IN[name][0]))
+    outside = _outside_backends()
+    if name not in outside.names:
+        names = [*_BUILT_IN, *sorted(outside.names)]
+        raise UsageError(f"there is no device {name!r}; {choose_from(name, names)}")
+    try:
+        return cast("type[Device]", outside[name].load())
+    except (ImportError, AttributeError) as error:
+        raise RipError(f"the {name} back end does not load ({error}); reinstall it") from None
+
+
+def generic_profile(device: str) -> str:
+    """The name of the profile that a device has when none is chosen."""
+    if device in _BUILT_IN:
+        return _BUILT_IN[device][1]
+    return getattr(find_backend(device), "profile", f"generic-{device}")
+
+
+def read_model(profile: Profile) -> Any:
+    """The profile's device table, checked by its back end's `Model`; without one, a plain dict."""
+    record = find_backend(profile.device).Model
+    try:
+        return read_record(record, profile.model) if record else profile.model
+    except ValueError as error:
+        raise RipError(f"profile {profile.path}: in {profile.device}, {error}") from None
+
+
+def open_device(job: Job, output: Output) -> Device:
+    """The job's back end, once it has accepted the job. `file` may stand in for any other."""
+    obeyed = find_backend(job.profile.device).options
+    for name in BACKEND_OPTIONS:
+        if name in job.given and name not in obeyed:
+            raise UsageError(f"the {job.profile.device} device has no {flag(name)}; leave it out")
+    return find_backend(job.device)(job, read_model(job.profile), output)

@@ -1,0 +1,58 @@
+"""Opens a job's inputs, and starts on the first page. This does without numpy, to be early."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from rip.model.media import IMAGE, Margins, local_media
+from rip.model.pages import Correction, RasterRequest
+from rip.pipeline import placement
+from rip.sources import open_document
+from rip.sources.reading import Reading, TextSheet
+
+if TYPE_CHECKING:
+    from rip.jobs.job import Job
+    from rip.model.pages import Document
+    from rip.sources import Input
+
+
+def open_inputs(
+    sources: Sequence[Input | Document], job: Job, cleanup: contextlib.ExitStack
+) -> list[Document]:
+    documents = [open_document(source, reading_for(job), cleanup) for source in sources]
+    in_order = not (job.order.pages or job.order.reverse or job.order.page_set == "even")
+    if in_order and job.workers > 1:
+        _read_ahead(documents[0], job)
+    return documents
+
+
+def reading_for(job: Job) -> Reading:
+    return Reading(
+        job.source,
+        functools.partial(_text_sheet, job),
+        rereads=job.order.rereads_pages,
+        pure_inks=job.inks != "k" and not job.color.icc,
+    )
+
+
+def _text_sheet(job: Job) -> TextSheet:
+    media = placement.default_media(job)
+    sheet = placement.make_sheet(job, local_media() if media == IMAGE else media, job.dpi)
+    return TextSheet(
+        sheet.media.width * 72,
+        sheet.media.height * 72,
+        Margins(*(72 * n / dpi for n, dpi in zip(sheet.printable, job.dpi * 2, strict=True))),
+        own_margins=bool(job.page.margins),
+        landscape=job.page.orientation == "landscape",
+    )
+
+
+def _read_ahead(document: Document, job: Job) -> None:
+    if hasattr(document, "read_ahead") and (page := document.page(0)):
+        sheet = placement.sheet_for(job, page, job.dpi)
+        content, turned = placement.place(job, page, sheet, Correction())
+        request = RasterRequest(turned, content.width, content.height, job.inks == "k")
+        document.read_ahead(request, sheet.printable.moved(-content.left, -content.top))

@@ -1,0 +1,1 @@
+"""CUPS, PWG and Apple raster streams."""

@@ -1,0 +1,60 @@
+"""A program's quick start and end, and its one-line messages."""
+
+import contextlib
+import ctypes
+import gc
+import io
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from typing import NoReturn
+
+from rip.support.errors import one_line
+
+
+def run_process(main: Callable[[], int]) -> NoReturn:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start a thread for each core
+    gc.set_threshold(100_000)  # imports make many objects and next to no garbage
+    _keep_freed_memory()
+    warnings.simplefilter("ignore")  # libraries' remarks on odd files are no use to users
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # users' text, in any locale
+    status = main()
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(OSError, ValueError, AttributeError):
+            stream.flush()
+    os._exit(status)  # all is closed, and tearing down the interpreter takes tens of milliseconds
+
+
+def _keep_freed_memory() -> None:
+    """By default glibc hands each band's memory back, and the next band faults it in again."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        trim_threshold, mmap_threshold = -1, -3
+        mallopt(trim_threshold, 128 << 20)
+        mallopt(mmap_threshold, 32 << 20)
+
+
+@contextlib.contextmanager
+def messages(prefixes: Mapping[int, str]) -> Iterator[logging.Logger]:
+    """Show rip's log on standard error, a line to a message, after its level's prefix."""
+
+    class Lines(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            # On a terminal, a progress bar may be on the line.
+            with contextlib.suppress(OSError, AttributeError):
+                start = "\r\x1b[K" if sys.stderr.isatty() else ""
+                sys.stderr.write(
+                    f"{start}{prefixes[record.levelno]}{one_line(record.getMessage())}\n"
+                )
+
+    log, handler = logging.getLogger("rip"), Lines()
+    level = log.level
+    log.setLevel(min(prefixes))
+    log.addHandler(handler)
+    try:
+        yield log
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)

@@ -1,0 +1,1 @@
+"""What is built on the API: films, charts, calibrating, previews and dithering."""

@@ -1,0 +1,79 @@
+"""Crop marks, registration marks and labels, as patches of dots around the trimmed page."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+
+from rip.halftone import geometry
+from rip.model.inks import INK_NAMES
+from rip.model.pages import Box, Sheet
+from rip.support.errors import one_line
+
+if TYPE_CHECKING:
+    from rip.jobs.job import Job
+    from rip.model.pages import Bytes
+    from rip.model.resolution import Resolution
+
+# All in inches.
+BORDER_INCHES = 0.5
+_GAP, _LENGTH, _LINE = 0.08, 0.25, 0.5 / 72
+_LABEL_HEIGHT = 8 / 72
+
+
+def stamps(job: Job, sheet: Sheet, trim: Box) -> Iterator[tuple[int | slice, Box, Bytes]]:
+    """Each patch's planes, place and dots."""
+    dpi, every = sheet.dpi, slice(None)
+    (gap_x, gap_y), (long_x, long_y), (thin_x, thin_y) = (
+        [max(1, round(inches * dots)) for dots in dpi] for inches in (_GAP, _LENGTH, _LINE)
+    )
+    xs, ys = (
+        (trim.left - gap_x - long_x, trim.right + gap_x),
+        (trim.top - gap_y - long_y, trim.bottom + gap_y),
+    )
+    target = _target(long_x, long_y, dpi)
+    for x in xs:
+        yield every, *_placed(target, x, (trim.top + trim.bottom - long_y) // 2)
+        for y in (trim.top, trim.bottom):
+            yield every, *_placed(np.ones((thin_y, long_x), np.uint8), x, y - thin_y // 2)
+    for y in ys:
+        yield every, *_placed(target, (trim.left + trim.right - long_x) // 2, y)
+        for x in (trim.left, trim.right):
+            yield every, *_placed(np.ones((long_y, thin_x), np.uint8), x - thin_x // 2, y)
+    for plane, ink in enumerate(job.inks):
+        yield plane, *_placed(_lettering(label(job, ink), dpi), trim.left, ys[1] + long_y + thin_y)
+
+
+def label(job: Job, ink: str) -> str:
+    options = job.halftone
+    screen = options.halftone[ink]
+    if screen == "spot":
+        screen = f"{geometry.ruling(options, job.dpi):g} lpi  {options.angle[ink]:g}\u00b0"
+    return f"{INK_NAMES[ink].upper()}  {screen}  {one_line(job.title)[:60]}"
+
+
+def _placed(dots: Bytes, left: int, top: int) -> tuple[Box, Bytes]:
+    return Box(0, 0, dots.shape[1], dots.shape[0]).moved(left, top), dots
+
+
+def _target(width: int, height: int, dpi: Resolution) -> Bytes:
+    """A cross in a circle."""
+    y, x = (
+        np.abs(np.arange(n) - (n - 1) / 2) / dots for n, dots in ((height, dpi.y), (width, dpi.x))
+    )
+    half = max(_LINE, 1.01 / min(dpi)) / 2
+    ring = np.abs(np.hypot(x, y[:, None]) - 0.3 * _LENGTH) <= half
+    target: Bytes = (ring | (x <= half) | (y[:, None] <= half)).astype(np.uint8)
+    return target
+
+
+def _lettering(text: str, dpi: Resolution) -> Bytes:
+    fine = max(*dpi, 300)
+    font = ImageFont.load_default(_LABEL_HEIGHT * fine)
+    image = Image.new("L", (int(font.getlength(text)) + 1, round(1.3 * _LABEL_HEIGHT * fine)))
+    ImageDraw.Draw(image).text((0, 0), text, 255, font)
+    size = (max(1, image.width * dpi.x // fine), max(1, image.height * dpi.y // fine))
+    return (np.asarray(image.resize(size, Image.Resampling.BOX)) > 100).astype(np.uint8)

@@ -1,0 +1,73 @@
+"""Where a back end's bytes go: files, an open stream or a transport."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from rip.support.errors import UsageError
+from rip.support.whole_files import StagedFiles, write_failure
+from rip.transport import Sink, open_transport
+
+Target = str | os.PathLike[str] | BinaryIO
+
+
+class Output:
+    """What a back end writes to. Nothing is opened before the first byte."""
+
+    def __init__(self, path: str | None, files: StagedFiles, connect: Callable[[], Sink]) -> None:
+        self.path = path  # None for a stream or a transport
+        self.files = files  # for a back end that makes several files
+        self._connect = connect
+        self._sink: Sink | None = None
+
+    def write(self, data: bytes) -> None:
+        if self._sink is None:
+            self._sink = self._connect()
+        # An unbuffered stream may take only a part, when a signal arrives.
+        while isinstance(taken := self._sink.write(data), int) and taken < len(data):
+            data = data[taken:]
+
+    def flush(self) -> None:
+        if self._sink is not None:
+            self._sink.flush()
+
+
+@contextlib.contextmanager
+def open_output(
+    target: Target | None, to: str | None, title: str, inputs: Iterable[str] = ()
+) -> Iterator[Output]:
+    """The output for a path, `-`, an open binary stream, or else the transport at the URI `to`."""
+    with StagedFiles(inputs) as files, contextlib.ExitStack() as stack:
+        if to is not None:
+            transport = open_transport(to, title)
+            yield Output(None, files, lambda: stack.enter_context(transport))
+        elif isinstance(target, str | os.PathLike) and target != "-":
+            path = os.fspath(target)
+            yield Output(path, files, lambda: files.create(path))
+        else:
+            stream = _standard_output() if target in (None, "-") else target
+            assert not isinstance(stream, str | os.PathLike | None)
+            try:
+                yield Output(None, files, lambda: stream)
+            except OSError as error:
+                raise write_failure("the output", error) from None
+
+
+def _standard_output() -> BinaryIO:
+    if sys.stdout is None or sys.stdout.isatty():
+        raise UsageError(
+            "standard output is no place for printer data; redirect it, or use -o FILE"
+        )
+    return sys.stdout.buffer
+
+
+def default_path(first_input: str | None, suffix: str, inputs: Iterable[str]) -> str:
+    """The input's stem with the device's suffix, in the current folder, and never an input."""
+    stem = Path(first_input).stem if first_input else "output"
+    taken = {os.path.realpath(path) for path in inputs}
+    while os.path.realpath(stem + suffix) in taken:
+        stem += "-rip"
+    return stem + suffix
