@@ -47,7 +47,7 @@ def print_job(
     `progress` is called for each band, and may raise to cancel the job. Raises `RipError`.
     """
     sources = _as_list(inputs)
-    return run_job(make_job(options, title_of(sources)), sources, output, to, progress)
+    return run_job(make_job(options, title_of(sources), to), sources, output, to, progress)
 
 
 def render(
@@ -59,8 +59,9 @@ def render(
 
     job, collector = make_job({**options, "device": "file"}), Collector()
     with contextlib.ExitStack() as cleanup:
-        print_documents(job, open_inputs(_as_list(inputs), job, cleanup), collector)
-    return [dict(zip(job.inks, planes, strict=True)) for planes in collector.sides]
+        job, documents = open_inputs(_as_list(inputs), job, cleanup)
+        print_documents(job, documents, collector)
+    return [dict(zip(job.plates, planes, strict=True)) for planes in collector.sides]
 
 
 def run_job(
@@ -75,7 +76,7 @@ def run_job(
         raise UsageError("a job goes to a file or to a printer; give -o or --to, not both")
     paths = [path for path in map(path_of, sources) if path]
     with contextlib.ExitStack() as cleanup:
-        documents = open_inputs(sources, job, cleanup)
+        job, documents = open_inputs(sources, job, cleanup)
         from rip.pipeline.run import print_documents  # and numpy, during the read-ahead
 
         if target is None and to is None:

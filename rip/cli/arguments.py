@@ -20,7 +20,9 @@ _TITLES = {
     "source": "reading",
     "halftone": "halftone",
     "tone": "tone",
+    "line_art": "text and rules",
     "color": "colour",
+    "inks": "inks",
 }
 
 

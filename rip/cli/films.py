@@ -27,9 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     films = parser.add_argument_group("films")
     films.add_argument("--color", choices=("cmyk", "gray"), help="four films (the default), or one")
     arguments.add_record(films, FilmOptions)
-    arguments.add_options(
-        parser, *OPTIONS, without=("color", "duplex", "screening", "accurate_screens", "toner_save")
-    )
+    own = ("color", *settings_of(FilmOptions))
+    unfit = ("duplex", "screening", "accurate_screens", "toner_save")
+    arguments.add_options(parser, *OPTIONS, without=(*own, *unfit))
 
 
 def run(args: argparse.Namespace) -> None:
@@ -39,6 +39,7 @@ def run(args: argparse.Namespace) -> None:
             raise UsageError("films for a printer need its language; add --profile")
         options["device"] = "file"
     inks = "k" if options.pop("color", None) == "gray" else INKS
+    options.pop("mirror", None)  # the whole film is flipped, with its marks
     output, to = options.pop("output", None), options.pop("to", None)
     finish = FilmOptions(**arguments.given_values(args, settings_of(FilmOptions)))
     job = film_job(make_job({"scale": "actual", **options}, title_of(args.inputs)), inks, finish)

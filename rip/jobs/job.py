@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from rip.jobs.profile import Profile
-from rip.model.inks import INKS
+from rip.model.inks import INKS, SpotInk
 from rip.model.media import IMAGE, NAMED, Media, with_size
 from rip.model.resolution import Resolution
 from rip.options import GROUPS, OPTIONS, flag
 from rip.options.color import ColorOptions
 from rip.options.halftone import HalftoneOptions, implied_method
+from rip.options.line_art import LineArtOptions
 from rip.options.order import OrderOptions
 from rip.options.page import PageOptions
 from rip.options.printer import PrinterOptions
@@ -43,6 +44,13 @@ class Job:
     halftone: HalftoneOptions
     tone: ToneOptions
     color: ColorOptions
+    line_art: LineArtOptions
+    spots: tuple[SpotInk, ...] = ()  # only rip's own back ends ever see any
+
+    @property
+    def plates(self) -> tuple[str, ...]:
+        """The keys of a band's planes."""
+        return (*self.inks, *(spot.key for spot in self.spots))
 
     @property
     def calibration_file(self) -> Path:

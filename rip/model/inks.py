@@ -1,7 +1,7 @@
 """The process inks: their keys, their names, and how they look on a screen."""
 
 from collections.abc import Mapping
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from rip.support.parsers import Parser, choice
 
@@ -17,6 +17,22 @@ _CMY = (
 OVERPRINTS = _CMY + ((0, 0, 0),) * 8
 INK_COLORS = {"c": OVERPRINTS[1], "m": OVERPRINTS[2], "y": OVERPRINTS[4], "k": OVERPRINTS[8]}
 INK_NAMES = {"c": "cyan", "m": "magenta", "y": "yellow", "k": "black"}
+
+
+class NamedInk(NamedTuple):
+    """A spot ink as a document names it."""
+
+    name: str
+    color: tuple[int, int, int]  # sRGB of its solid
+
+
+class SpotInk(NamedTuple):
+    """A plate beyond the process inks."""
+
+    key: str  # in file names and options; safe, and distinct within a job
+    name: str  # the user's or the document's text
+    color: tuple[int, int, int]  # sRGB of its solid
+    in_document: bool = False  # a document paints with it, by `name`
 
 
 def per_ink(parse: Parser[T], defaults: Mapping[str, T]) -> Parser[dict[str, T]]:

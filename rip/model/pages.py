@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol, runtime_checkable
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
+    from rip.model.inks import NamedInk
     from rip.model.media import Media
     from rip.model.resolution import Resolution
 
@@ -99,6 +100,7 @@ class RasterRequest(NamedTuple):
     width: int  # in dots, after the turn
     height: int
     gray: bool  # colour will be thrown away, so a gray raster will do
+    backdrop: tuple[int, int, int] = (255, 255, 255)  # the sRGB that clear areas take
 
 
 class SourcePage(Protocol):
@@ -124,6 +126,13 @@ class Document(Protocol):
         """The page at an index from 0, or None past the end."""
 
     def close(self) -> None: ...
+
+
+@runtime_checkable
+class HasSpotInks(Protocol):
+    """A document that can name the spot inks on its pages."""
+
+    def spot_inks(self) -> Sequence[NamedInk]: ...
 
 
 class Correction(NamedTuple):

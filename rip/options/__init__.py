@@ -6,6 +6,7 @@ Nothing here imports numpy: options are checked, and decoding starts, before it 
 
 from rip.options.color import ColorOptions
 from rip.options.halftone import HalftoneOptions
+from rip.options.line_art import LineArtOptions
 from rip.options.order import OrderOptions
 from rip.options.page import PageOptions
 from rip.options.printer import PrinterOptions
@@ -20,6 +21,7 @@ GROUPS = {
     "source": SourceOptions,
     "halftone": HalftoneOptions,
     "tone": ToneOptions,
+    "line_art": LineArtOptions,
     "color": ColorOptions,
 }
 OPTIONS = {name: option for group in GROUPS.values() for name, option in settings_of(group).items()}

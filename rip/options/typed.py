@@ -2,6 +2,7 @@
 
 from rip.options.color import ColorChoices
 from rip.options.halftone import HalftoneChoices
+from rip.options.line_art import LineArtChoices
 from rip.options.order import OrderChoices
 from rip.options.page import PageChoices
 from rip.options.printer import PrinterChoices
@@ -17,6 +18,7 @@ class Options(
     SourceChoices,
     HalftoneChoices,
     ToneChoices,
+    LineArtChoices,
     ColorChoices,
     total=False,
 ):

@@ -33,7 +33,7 @@ def job_curves(job: Job) -> dict[str, Curve]:
 
 def curves_from(job: Job, calibration: Calibration | None) -> dict[str, Curve]:
     curves = {}
-    for ink in job.inks:
+    for ink in job.plates:
         response = (calibration and calibration.response(job, ink)) or modelled_response(job, ink)
         curves[ink] = make_curve(job.tone, response)
     return curves

@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from rip.model.media import IMAGE, Margins, local_media
-from rip.model.pages import Correction, RasterRequest
 from rip.pipeline import placement
+from rip.pipeline.head_start import read_ahead
+from rip.pipeline.job_inks import with_document_inks
 from rip.sources import open_document
 from rip.sources.reading import Reading, TextSheet
 
@@ -21,12 +22,12 @@ if TYPE_CHECKING:
 
 def open_inputs(
     sources: Sequence[Input | Document], job: Job, cleanup: contextlib.ExitStack
-) -> list[Document]:
+) -> tuple[Job, list[Document]]:
+    """The job, with the inks that the documents bring, and the documents."""
     documents = [open_document(source, reading_for(job), cleanup) for source in sources]
-    in_order = not (job.order.pages or job.order.reverse or job.order.page_set == "even")
-    if in_order and job.workers > 1:
-        _read_ahead(documents[0], job)
-    return documents
+    job = with_document_inks(job, documents)
+    read_ahead(job, documents)
+    return job, documents
 
 
 def reading_for(job: Job) -> Reading:
@@ -48,11 +49,3 @@ def _text_sheet(job: Job) -> TextSheet:
         own_margins=bool(job.page.margins),
         landscape=job.page.orientation == "landscape",
     )
-
-
-def _read_ahead(document: Document, job: Job) -> None:
-    if hasattr(document, "read_ahead") and (page := document.page(0)):
-        sheet = placement.sheet_for(job, page, job.dpi)
-        content, turned = placement.place(job, page, sheet, Correction())
-        request = RasterRequest(turned, content.width, content.height, job.inks == "k")
-        document.read_ahead(request, sheet.printable.moved(-content.left, -content.top))

@@ -11,7 +11,7 @@ from rip.support.errors import UsageError
 DEFAULT_DEVICE = "pcl"
 
 
-def make_job(options: Mapping[str, Any], default_title: str = "") -> Job:
+def make_job(options: Mapping[str, Any], default_title: str = "", to: str | None = None) -> Job:
     """Settle a job from options by name, `device` and `profile` among them. None means unset."""
     asked = {name: value for name, value in options.items() if value is not None}
     device, profile = _choose_printer(asked.pop("device", None), asked.pop("profile", None))

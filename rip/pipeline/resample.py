@@ -147,7 +147,8 @@ class Resampler:
             box.left,
         )
         if self._edges == "bilevel" and len(self._down.weights) + len(self._across.weights) > 2:
-            out[...] = (out >= 128) * np.uint8(255)
+            part = out[:, *box.moved(0, -top).slices]
+            part[...] = (part >= 128) * np.uint8(255)
 
     def _scaled_across(self, source: Box, inks: int) -> Bytes:
         scaled = np.empty((inks, source.height, self.visible.width), np.uint8)

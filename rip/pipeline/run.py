@@ -10,7 +10,8 @@ from rip.jobs.device import Device
 from rip.jobs.job import Job
 from rip.model.pages import Band, Document, Progress
 from rip.pipeline.renderer import Renderer
-from rip.pipeline.sides import Side, count_sides, plan_sides
+from rip.pipeline.side import Side
+from rip.pipeline.sides import count_sides, plan_sides
 from rip.support.errors import RipError
 from rip.support.workers import can_fork, in_processes
 
@@ -35,7 +36,7 @@ def print_documents(
     started, printed, warnings = False, 0, set[str]()
     try:
         with contextlib.closing(_rendered(job, documents, device, renderer, total)) as sides:
-            for (sheet, _, _), items in sides:
+            for (sheet, _), items in sides:
                 for band in _without_warnings(items, warnings):
                     if not started:  # nothing is sent until a page has proved readable
                         device.start_job()

@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
 
 from rip.jobs.device import Device
 from rip.jobs.job import Job
@@ -10,18 +9,13 @@ from rip.model.pages import Box, Correction, Document, Sheet, SourcePage
 from rip.model.resolution import Resolution
 from rip.pipeline import placement
 from rip.pipeline.curves import job_correction
+from rip.pipeline.side import Placed, Side
 from rip.support.errors import UsageError
 
 # A printer that screens for itself needs a picture no finer than this.
 _CONTONE_DPI = 300
 
 Page = SourcePage | None  # None is a blank side
-
-
-class Side(NamedTuple):
-    sheet: Sheet
-    page: Page
-    turned: bool
 
 
 def _all_pages(documents: Sequence[Document]) -> Iterator[SourcePage]:
@@ -90,8 +84,10 @@ def plan_sides(job: Job, documents: Sequence[Document], device: Device) -> Itera
         content, turned = (
             placement.place(job, page, side, correction) if page else (side.content, False)
         )
+        fills = job.page.scale == "fill"
         yield Side(
-            side._replace(number=number, content=content, back=back, copies=copies), page, turned
+            side._replace(number=number, content=content, back=back, copies=copies),
+            (Placed(page, content, side.printable, turned, cut_on_purpose=fills),) if page else (),
         )
 
 
