@@ -14,8 +14,8 @@ from rip.model.spot_functions import SHAPES
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-# These need a printer or a scanner, so their flags are only parsed.
-NEEDS_HARDWARE = {"--to", "--scan", "devices"}
+# These need a printer or a scanner, or never end, so their flags are only parsed.
+NEEDS_HARDWARE = {"--to", "--scan", "devices", "serve"}
 
 
 def blocks(page, language):
