@@ -3,6 +3,7 @@
 import argparse
 import importlib
 import logging
+import os
 import signal
 import sys
 import textwrap
@@ -16,6 +17,8 @@ from rip.support.version import VERSION
 
 COMMANDS = {
     "print": "print pictures, PDFs, CUPS raster or text",
+    "inspect": "say what will matter in a file before it is printed",
+    "serve": "be a driverless network printer",
     "preview": "show a PCL or ESC/P job as it will look on paper",
     "send": "send a finished job to a printer",
     "profiles": "list the printer profiles, or show one",
@@ -29,6 +32,7 @@ COMMANDS = {
     "calibrate": "print a wedge, then measure it to correct tone and placement",
     "films": "make a screened separation for each ink, with marks",
 }
+COMMANDS = {n: text for n, text in COMMANDS.items() if os.path.exists(f"{__path__[0]}/{n}.py")}
 _PREFIXES = {logging.INFO: "rip: ", logging.WARNING: "rip: warning: ", logging.ERROR: "rip: "}
 
 
