@@ -43,7 +43,14 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     for module, names in _HOMES.items():
         if name in names:
-            return getattr(importlib.import_module(f"rip.{module}"), name)
+            item = getattr(importlib.import_module(f"rip.{module}"), name)
+            if not isinstance(item, type):
+                from rip.options.keywords import naming_keywords
+
+                item = naming_keywords(item)
+                item.__module__ = __name__  # where pickle finds it, for a pool of processes
+            globals()[name] = item
+            return item
     raise AttributeError(f"module 'rip' has no attribute {name!r}")
 
 

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import contextlib
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, Unpack
+from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
 from rip.jobs.device import Device
 from rip.jobs.job import Job
 from rip.pipeline.backends import find_backend, open_device
 from rip.pipeline.inputs import open_inputs
 from rip.pipeline.job_setup import make_job
+from rip.pipeline.output_suffix import warn_of_contradiction, with_implied_device
 from rip.sources import path_of
 from rip.support.errors import UsageError
 from rip.transport.output import Output, default_path, open_output
@@ -43,11 +44,13 @@ def print_job(
     """Print one input or a list of them as one job, like `rip print`.
 
     `output` is a path, `-` or a binary file; `to` is a printer's URI instead. With neither, the
-    file is named after the first input. `options` are the command line's, with `_` for `-`.
+    file is named after the first input. With no device or profile, the path's suffix picks the
+    format. `options` are the command line's, with `_` for `-`.
     `progress` is called for each band, and may raise to cancel the job. Raises `RipError`.
     """
-    sources = _as_list(inputs)
-    return run_job(make_job(options, title_of(sources), to), sources, output, to, progress)
+    sources = as_list(inputs)
+    job = make_job(with_implied_device(options, output), title_of(sources), to)
+    return run_job(job, sources, output, to, progress)
 
 
 def render(
@@ -59,7 +62,7 @@ def render(
 
     job, collector = make_job({**options, "device": "file"}), Collector()
     with contextlib.ExitStack() as cleanup:
-        job, documents = open_inputs(_as_list(inputs), job, cleanup)
+        job, documents = open_inputs(as_list(inputs), job, cleanup)
         print_documents(job, documents, collector)
     return [dict(zip(job.plates, planes, strict=True)) for planes in collector.sides]
 
@@ -79,12 +82,14 @@ def run_job(
         job, documents = open_inputs(sources, job, cleanup)
         from rip.pipeline.run import print_documents  # and numpy, during the read-ahead
 
+        suffix = getattr(find_backend(job.device), "suffix", ".prn")
         if target is None and to is None:
-            target = default_path(path_of(sources[0]), find_backend(job.device).suffix, paths)
+            target = default_path(path_of(sources[0]), suffix, paths)
         with open_output(target, to, job.title, paths) as output:
             pages = print_documents(
                 job, documents, make_device(job, output), output.flush, progress
             )
+    warn_of_contradiction(target, job.device, suffix)
     return Result(pages, tuple(output.files.paths))
 
 
@@ -92,8 +97,10 @@ def title_of(sources: Sequence[Input]) -> str:
     return os.path.basename(path_of(sources[0]) or "")
 
 
-def _as_list(inputs: Input | Sequence[Input]) -> Sequence[Input]:
-    sources: Sequence[Input] = inputs if isinstance(inputs, list | tuple) else [inputs]  # type: ignore[list-item]
+def as_list(inputs: Input | Sequence[Input]) -> Sequence[Input]:
+    """Several inputs may also come from an iterator, such as `Path.glob` gives."""
+    several = isinstance(inputs, list | tuple | Iterator) and not hasattr(inputs, "read")
+    sources: list[Any] = list(inputs) if several else [inputs]  # type: ignore[arg-type]
     if not sources:
         raise UsageError("there is nothing to print; give at least one input")
     return sources

@@ -10,9 +10,11 @@ from rip.jobs.saved_defaults import load_saved
 from rip.options import GROUPS, OPTIONS, flag
 from rip.pipeline.backends import generic_profile
 from rip.pipeline.job_setup import DEFAULT_DEVICE
+from rip.pipeline.output_suffix import with_implied_device
 from rip.support import parsers
 from rip.support.checked_fields import settings_of
 
+_PRINTER_KEYS = {"device", "profile"}
 _TITLES = {
     "printer": "printer",
     "page": "page",
@@ -73,8 +75,8 @@ def add_destination(parser: argparse.ArgumentParser) -> None:
         "-o",
         "--output",
         metavar="FILE",
-        help="a file, or - for standard output. With --device file it ends in .pbm, .png, .tif or"
-        " .pdf, and {page} and {ink} are filled in",
+        help="a file, or - for standard output. With no printer chosen, .pdf, .png, .tif, .pbm or"
+        " .ps picks the format. The file device fills in {page} and {ink}",
     )
     add_printer_uri(parser)
 
@@ -96,6 +98,11 @@ def with_saved_defaults(typed: dict[str, Any]) -> dict[str, Any]:
     """Saved defaults describe one printer, so they apply only while no other is asked for."""
     if not (saved := load_saved()):
         return typed
+    # An IPP printer describes itself, and a saved profile is another printer's.
+    to = typed.get("to", "")
+    asks_printer = to.lower().startswith(("ipp:", "ipps:")) and to != saved.get("to")
+    if asks_printer and saved.keys() & _PRINTER_KEYS and not typed.keys() & _PRINTER_KEYS:
+        return typed
     usual = saved.get("profile") or generic_profile(saved.get("device", DEFAULT_DEVICE))
     if "profile" in typed:
         if os.path.abspath(typed["profile"]) != os.path.abspath(usual):
@@ -110,10 +117,12 @@ def with_saved_defaults(typed: dict[str, Any]) -> dict[str, Any]:
 
 
 def job_options(args: argparse.Namespace) -> dict[str, Any]:
-    """Those, laid over the user's saved defaults."""
-    return with_saved_defaults(typed_options(args))
+    """Those, laid over the user's saved defaults. The output's suffix may choose the device."""
+    options = with_saved_defaults(typed_options(args))
+    return with_implied_device(options, options.get("output"))
 
 
 def printer_options(args: argparse.Namespace) -> dict[str, Any]:
     """The same, for a command that sends nothing to the printer."""
-    return {name: v for name, v in job_options(args).items() if name not in ("to", "output")}
+    options = with_saved_defaults(typed_options(args))
+    return {name: value for name, value in options.items() if name not in ("to", "output")}

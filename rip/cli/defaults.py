@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> None:
         if typed.keys() & {"device", "profile"}:  # they are chosen together
             settings = {k: v for k, v in settings.items() if k not in ("device", "profile")}
         settings |= typed
-        make_job({name: value for name, value in settings.items() if name != "to"})
+        make_job({name: v for name, v in settings.items() if name != "to"}, to=settings.get("to"))
         if "to" in settings:
             open_transport(settings["to"], "")
         saved_defaults.save(settings)

@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from rip.model.pages import Document
     from rip.sources.reading import Reading
 
-    Input = str | os.PathLike[str] | BinaryIO | bytes | Image | NDArray[Any]
+    Input = (
+        str | os.PathLike[str] | BinaryIO | bytes | bytearray | memoryview | Image | NDArray[Any]
+    )
 
 MAX_SPOOL_BYTES = 4 << 30
 _HEAD_BYTES = 4096
@@ -43,7 +45,9 @@ def open_document(
     """The open input. `cleanup` closes it."""
     if hasattr(source, "page_count"):  # one of our own pages, such as the test page
         document = cast("Document", source)
-    elif isinstance(source, str | os.PathLike | bytes) or hasattr(source, "read"):
+    elif isinstance(source, str | os.PathLike | bytes | bytearray | memoryview) or hasattr(
+        source, "read"
+    ):
         document = _open_file(cast("str | bytes | BinaryIO", source), reading, cleanup)
     else:
         from rip.sources.image.document import from_memory
@@ -81,7 +85,7 @@ def _open_file(
 
 def _stream(source: str | bytes | BinaryIO) -> BinaryIO:
     if not isinstance(source, str):
-        return io.BytesIO(source) if isinstance(source, bytes) else source
+        return source if hasattr(source, "read") else io.BytesIO(bytes(source))
     if sys.stdin is None or sys.stdin.isatty():
         raise UsageError("nothing is piped to standard input; name a file")
     return sys.stdin.buffer

@@ -7,8 +7,8 @@ returns the checked value, or raises ValueError with words that say what is want
 import math
 import os
 import re
-from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar, cast
 
 from rip.support.errors import choose_from
 
@@ -19,6 +19,7 @@ File = str | os.PathLike[str] | None
 Number = float | str | None
 Whole = int | str | None
 
+_MAX_ITEMS = 100_000
 _UNITS_PER_INCH = {"in": 1.0, "mm": 25.4, "cm": 2.54, "pt": 72.0}
 _LENGTH = re.compile(r"(\d+\.?\d*|\.\d+)(?:[ +-](\d+)/([1-9]\d*))?\s*(in|mm|cm|pt)?")
 
@@ -104,10 +105,13 @@ def length(value: object, unit: str | None = None) -> float:
 
 
 def list_of(parse: Parser[T]) -> Parser[tuple[T, ...]]:
-    """A list, or text with commas between the items."""
+    """A list, range or other collection, or text with commas between the items."""
 
     def parse_list(value: object) -> tuple[T, ...]:
-        items = value if isinstance(value, list | tuple) else str(value).split(",")
+        if isinstance(value, range) and len(value) > _MAX_ITEMS:
+            raise ValueError(f"give at most {_MAX_ITEMS} values")
+        is_list = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+        items = list(cast("Iterable[Any]", value)) if is_list else str(value).split(",")
         if not items:
             raise ValueError("give at least one value")
         return tuple(parse(item) for item in items)

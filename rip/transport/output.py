@@ -1,6 +1,7 @@
 """Where a back end's bytes go: files, an open stream or a transport."""
 
 import contextlib
+import io
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -50,10 +51,22 @@ def open_output(
         else:
             stream = _standard_output() if target in (None, "-") else target
             assert not isinstance(stream, str | os.PathLike | None)
+            _check_stream(stream)
             try:
                 yield Output(None, files, lambda: stream)
             except OSError as error:
                 raise write_failure("the output", error) from None
+
+
+def _check_stream(stream: BinaryIO) -> None:
+    if isinstance(stream, io.TextIOBase):
+        raise UsageError("the output is open as text; open it with mode 'wb', or use io.BytesIO")
+    if not hasattr(stream, "write"):
+        raise UsageError(
+            f"the output cannot be {type(stream).__name__}; give a path or a binary file"
+        )
+    if isinstance(stream, io.IOBase) and (stream.closed or not stream.writable()):
+        raise UsageError("the output is not open for writing; open it with mode 'wb'")
 
 
 def _standard_output() -> BinaryIO:

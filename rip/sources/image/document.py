@@ -127,30 +127,30 @@ class ImageDocument:
         return self._pages[index] if index < len(self._pages) else None
 
     def read_ahead(self, request: RasterRequest, printable: Box) -> None:
-        self._ahead = Ahead(lambda: self._decode(self._pages[0], request.gray))
+        self._ahead = Ahead(lambda: self._decode(self._pages[0], request))
 
-    def decode(self, page: ImagePage, gray: bool) -> Image.Image:
+    def decode(self, page: ImagePage, request: RasterRequest) -> Image.Image:
         """The page upright, in mode L, RGB or CMYK."""
         ahead, self._ahead = self._ahead, None
         if ahead and (image := ahead.result()) and page is self._pages[0]:
             return image
-        return self._decode(page, gray)
+        return self._decode(page, request)
 
-    def _decode(self, page: ImagePage, gray: bool) -> Image.Image:
+    def _decode(self, page: ImagePage, request: RasterRequest) -> Image.Image:
         with _reading(page.label):
             if self._borrowed:
-                return pixels.normalised(self._reopen(), page.orientation)
+                return pixels.normalised(self._reopen(), page.orientation, request.backdrop)
             image: Any
             with self._reopen() as image:
                 # Without a name, Pillow does not map the file, which scrambles a turned TIFF.
                 image.filename = ""
                 if page.frame:
                     image.seek(page.frame)
-                if gray and image.format == "JPEG" and not pixels.has_wide_profile(image):
+                if request.gray and image.format == "JPEG" and not pixels.has_wide_profile(image):
                     image.draft("L", None)
                 # Each block that is read must wait for the GIL.
                 image.decodermaxblock = 16 << 20
-                return pixels.normalised(image, page.orientation)
+                return pixels.normalised(image, page.orientation, request.backdrop)
 
     def close(self) -> None:
         self._ahead = None
@@ -183,5 +183,5 @@ class ImagePage:
     def raster(self, request: RasterRequest) -> Raster:
         from rip.sources.image.picture import Picture
 
-        image = self._document.decode(self, request.gray)
+        image = self._document.decode(self, request)
         return Picture(image.transpose(Image.Transpose.ROTATE_90) if request.turned else image)

@@ -1,4 +1,4 @@
-"""Brings a Pillow image of any depth and kind to upright 8-bit gray, RGB or CMYK on white paper."""
+"""Brings a Pillow image of any depth and kind to upright 8-bit gray, RGB or CMYK on its backdrop."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ _UPRIGHT = {
     8: Image.Transpose.ROTATE_90,
 }
 _STRIP_ROWS = 256
+WHITE = (255, 255, 255)
 
 
 def has_wide_profile(image: Image.Image) -> bool:
@@ -27,14 +28,16 @@ def has_wide_profile(image: Image.Image) -> bool:
     return bool(profile) and b"sRGB" not in profile[:1024].replace(b"\0", b"")  # type: ignore[index]
 
 
-def normalised(image: Image.Image, orientation: int) -> Image.Image:
+def normalised(
+    image: Image.Image, orientation: int, backdrop: tuple[int, int, int] = WHITE
+) -> Image.Image:
     """The image is not changed, and is returned itself if nothing needs doing."""
     key = _color_key(image)
     image.load()
     if image.format == "TIFF":
         orientation = 1  # Pillow has turned it
     profile = None if image.mode == "LAB" else image.info.get("icc_profile")
-    flat = _on_paper(image, key)
+    flat = _on_paper(image, key, backdrop)
     if orientation in _UPRIGHT:
         flat = flat.transpose(_UPRIGHT[orientation])
     if flat is not image:
@@ -53,7 +56,7 @@ def _color_key(image: Any) -> Any:
     return key
 
 
-def _on_paper(image: Image.Image, key: Any) -> Image.Image:
+def _on_paper(image: Image.Image, key: Any, backdrop: tuple[int, int, int]) -> Image.Image:
     if image.mode == "F" or image.mode.startswith("I"):
         return _from_deep_gray(image, key)
     gray = image.mode in ("1", "L", "LA", "La")
@@ -64,9 +67,9 @@ def _on_paper(image: Image.Image, key: Any) -> Image.Image:
     if key != image.info.get("transparency"):
         image = image.copy()
         image.info["transparency"] = key
-    mode = "L" if gray else "RGB"
+    mode = "L" if gray and len(set(backdrop)) == 1 else "RGB"
     layer = image if image.mode == mode + "A" else image.convert(mode + "A")
-    paper = Image.new(mode, image.size, "white")
+    paper = Image.new(mode, image.size, backdrop[0] if mode == "L" else backdrop)
     paper.paste(layer, mask=layer)
     return paper
 

@@ -1,0 +1,116 @@
+"""Back ends in other packages: finds them and their profiles, and names them when they fail.
+
+Reading entry points is slow, so callers come here only for a name that is not built in.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import traceback
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast
+
+from rip.jobs.device import Device
+from rip.support.errors import RipError
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoints
+
+    from rip.jobs.job import Job
+    from rip.transport.output import Output
+
+ENTRY_POINT_GROUP = "rip.devices"
+
+
+def _entry_points() -> EntryPoints:
+    from importlib.metadata import entry_points
+
+    return entry_points(group=ENTRY_POINT_GROUP)
+
+
+def names() -> list[str]:
+    return sorted(_entry_points().names)
+
+
+def package_of(name: str) -> str:
+    """Such as `rip-dotcount 1.0`."""
+    entry = _entry_points()[name]
+    return f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.module
+
+
+def load(name: str) -> type[Device]:
+    with _blaming(name, "does not load", "reinstall it, or tell its authors"):
+        backend = _entry_points()[name].load()
+        if not isinstance(getattr(backend, "suffix", ""), str) or not callable(backend):
+            raise TypeError("its entry point names no back end")
+    profile = str(getattr(backend, "profile", ""))
+    if os.path.isabs(profile) and not os.path.isfile(profile):
+        raise RipError(
+            f"the {name} plug-in ({package_of(name)}) lacks its profile {profile}; "
+            "reinstall it, or ask its authors to ship that file"
+        )
+    return cast("type[Device]", backend)
+
+
+def profile_file(name: str) -> Path | None:
+    """The profile that a plug-in ships, if it does."""
+    path = Path(getattr(load(name), "profile", ""))
+    return path if path.is_file() else None
+
+
+def profile_files() -> dict[str, Path]:
+    """By their names. A broken plug-in is left out; `rip profiles` reports it."""
+    found = {}
+    for name in names():
+        with contextlib.suppress(RipError):
+            if path := profile_file(name):
+                found[path.stem] = path
+    return found
+
+
+def open_guarded(backend: type[Device], job: Job, model: Any, output: Output) -> Device:
+    with _blaming(job.device, "failed in __init__"):
+        return cast("Device", _Guarded(job.device, backend(job, model, output)))
+
+
+class _Guarded:
+    """Passes everything on to a plug-in, with `Device`'s defaults for what that leaves out."""
+
+    def __init__(self, name: str, device: Device) -> None:
+        self._name, self._device = name, device
+
+    def __getattr__(self, member: str) -> Any:
+        if not callable(default := getattr(Device, member, None)):
+            return getattr(self._device, member, default)
+
+        def call(*arguments: Any) -> Any:
+            with _blaming(self._name, f"failed in {member}"):
+                if member != "write_band" and not hasattr(self._device, member):
+                    return default(self._device, *arguments)
+                return getattr(self._device, member)(*arguments)
+
+        return call
+
+
+@contextlib.contextmanager
+def _blaming(name: str, failure: str, remedy: str = "report it to its authors") -> Iterator[None]:
+    try:
+        yield
+    except (RipError, MemoryError):
+        raise
+    except Exception as error:
+        if isinstance(error, OSError) and _came_from_output(error):  # such as a full disk
+            raise
+        if os.environ.get("RIP_DEBUG"):
+            traceback.print_exc()
+        cause = f"{type(error).__name__}: {error}"
+        raise RipError(
+            f"the {name} plug-in ({package_of(name)}) {failure} ({cause}); {remedy}"
+        ) from error
+
+
+def _came_from_output(error: Exception) -> bool:
+    frames = traceback.walk_tb(error.__traceback__)
+    return any(frame.f_globals.get("__name__") == "rip.transport.output" for frame, _ in frames)
