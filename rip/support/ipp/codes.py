@@ -1,0 +1,117 @@
+"""The numbers in IPP messages, from RFC 8010, RFC 8011 and the IANA registry."""
+
+from enum import IntEnum
+
+
+class _Code(IntEnum):
+    @property
+    def keyword(self) -> str:
+        return self.name.lower().replace("_", "-")
+
+
+class GroupTag(_Code):
+    OPERATION = 0x01
+    JOB = 0x02
+    END = 0x03
+    PRINTER = 0x04
+    UNSUPPORTED = 0x05
+
+
+class Tag(_Code):
+    UNSUPPORTED = 0x10
+    UNKNOWN = 0x12
+    NO_VALUE = 0x13
+    INTEGER = 0x21
+    BOOLEAN = 0x22
+    ENUM = 0x23
+    OCTETS = 0x30
+    DATE_TIME = 0x31
+    RESOLUTION = 0x32
+    RANGE = 0x33
+    COLLECTION = 0x34
+    TEXT_WITH_LANGUAGE = 0x35
+    NAME_WITH_LANGUAGE = 0x36
+    END_COLLECTION = 0x37
+    TEXT = 0x41
+    NAME = 0x42
+    KEYWORD = 0x44
+    URI = 0x45
+    URI_SCHEME = 0x46
+    CHARSET = 0x47
+    LANGUAGE = 0x48
+    MIME_TYPE = 0x49
+    MEMBER_NAME = 0x4A
+
+
+OUT_OF_BAND_TAGS = range(0x10, 0x20)
+STRING_TAGS = range(0x40, 0x60)
+
+
+class Operation(_Code):
+    PRINT_JOB = 0x02
+    VALIDATE_JOB = 0x04
+    CREATE_JOB = 0x05
+    SEND_DOCUMENT = 0x06
+    CANCEL_JOB = 0x08
+    GET_JOB_ATTRIBUTES = 0x09
+    GET_JOBS = 0x0A
+    GET_PRINTER_ATTRIBUTES = 0x0B
+    HOLD_JOB = 0x0C
+    RELEASE_JOB = 0x0D
+    CANCEL_MY_JOBS = 0x39
+    CLOSE_JOB = 0x3B
+    IDENTIFY_PRINTER = 0x3C
+
+
+class Status(_Code):
+    """Below 0x100 is success; 0x4.. is the client's fault, and 0x5.. the server's."""
+
+    OK = 0x0000
+    OK_IGNORED_OR_SUBSTITUTED = 0x0001
+    OK_CONFLICTING = 0x0002
+    BAD_REQUEST = 0x0400
+    FORBIDDEN = 0x0401
+    NOT_AUTHENTICATED = 0x0402
+    NOT_AUTHORIZED = 0x0403
+    NOT_POSSIBLE = 0x0404
+    TIMEOUT = 0x0405
+    NOT_FOUND = 0x0406
+    GONE = 0x0407
+    REQUEST_ENTITY_TOO_LARGE = 0x0408
+    REQUEST_VALUE_TOO_LONG = 0x0409
+    DOCUMENT_FORMAT_NOT_SUPPORTED = 0x040A
+    ATTRIBUTES_OR_VALUES_NOT_SUPPORTED = 0x040B
+    URI_SCHEME_NOT_SUPPORTED = 0x040C
+    CHARSET_NOT_SUPPORTED = 0x040D
+    CONFLICTING_ATTRIBUTES = 0x040E
+    COMPRESSION_NOT_SUPPORTED = 0x040F
+    COMPRESSION_ERROR = 0x0410
+    DOCUMENT_FORMAT_ERROR = 0x0411
+    INTERNAL_ERROR = 0x0500
+    OPERATION_NOT_SUPPORTED = 0x0501
+    SERVICE_UNAVAILABLE = 0x0502
+    VERSION_NOT_SUPPORTED = 0x0503
+    DEVICE_ERROR = 0x0504
+    TEMPORARY_ERROR = 0x0505
+    NOT_ACCEPTING_JOBS = 0x0506
+    BUSY = 0x0507
+    JOB_CANCELED = 0x0508
+    MULTIPLE_DOCUMENT_JOBS_NOT_SUPPORTED = 0x0509
+    TOO_MANY_JOBS = 0x050B
+    TOO_MANY_DOCUMENTS = 0x050C
+
+
+class JobState(_Code):
+    PENDING = 3
+    PENDING_HELD = 4
+    PROCESSING = 5
+    PROCESSING_STOPPED = 6
+    CANCELED = 7
+    ABORTED = 8
+    COMPLETED = 9
+
+
+class PrinterState(_Code):
+    IDLE = 3
+    PROCESSING = 4
+    STOPPED = 5
