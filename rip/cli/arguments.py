@@ -49,6 +49,8 @@ def add_record(
             kind: dict[str, Any] = {"metavar": option.metavar}
             if option.parse is parsers.boolean:
                 kind = {"action": argparse.BooleanOptionalAction}
+            elif option.metavar and option.metavar.startswith("["):  # the value may be left out
+                kind = {"nargs": "?", "const": "on", "metavar": option.metavar.strip("[]")}
             parser.add_argument(flag(name), help=option.help.replace("%", "%%"), **kind)
 
 
