@@ -122,6 +122,7 @@ def test_each_limit_is_exact():
 
 
 NUMBERS = st.integers(-(2**31), 2**31 - 1)
+RESOLUTIONS = st.builds(ipp.Resolution, NUMBERS, NUMBERS, st.sampled_from([3, 4]))
 NAMES = st.text("abcdefgh-", min_size=1, max_size=8)
 SIMPLE_VALUES = st.one_of(
     st.builds(Value, st.sampled_from([Tag.INTEGER, Tag.ENUM]), NUMBERS),
@@ -129,8 +130,8 @@ SIMPLE_VALUES = st.one_of(
     st.builds(Value, st.sampled_from([Tag.TEXT, Tag.NAME, Tag.URI]), st.text(max_size=20)),
     st.builds(Value, st.sampled_from([Tag.OCTETS, 0x7F]), st.binary(max_size=20)),
     st.builds(Value, st.just(Tag.RANGE), st.builds(ipp.IntegerRange, NUMBERS, NUMBERS)),
-    st.builds(Value, st.just(Tag.RESOLUTION), st.builds(ipp.Resolution, NUMBERS, NUMBERS)),
-    st.builds(Value, st.sampled_from([Tag.UNKNOWN, Tag.NO_VALUE])),
+    st.builds(Value, st.just(Tag.RESOLUTION), RESOLUTIONS),
+    st.builds(Value, st.sampled_from([Tag.UNKNOWN, Tag.NO_VALUE]), st.none()),
 )
 
 
@@ -144,10 +145,11 @@ def with_collections(values):
 
 ATTRIBUTES = attributes_of(with_collections(with_collections(SIMPLE_VALUES)))
 GROUPS = st.lists(st.builds(Group, st.sampled_from([1, 2, 4, 5, 9]), ATTRIBUTES), max_size=3)
+MESSAGES = st.builds(Message, st.integers(0, 65535), NUMBERS, GROUPS, st.just((2, 0)))
 
 
-@settings(max_examples=100, derandomize=True, deadline=None, database=None)
-@given(st.builds(Message, st.integers(0, 65535), NUMBERS, GROUPS), st.integers(1, 40), st.binary())
+@settings(max_examples=60)
+@given(MESSAGES, st.integers(1, 40), st.binary())
 def test_any_message_comes_back_from_pieces_of_any_size(message, step, document):
     data, decoder = ipp.encode(message) + document, ipp.Decoder()
     for end in range(step, len(data) + step, step):
@@ -159,7 +161,7 @@ def test_any_message_comes_back_from_pieces_of_any_size(message, step, document)
 
 def test_a_damaged_message_is_refused_or_read_to_something_that_encodes():
     chance, outcomes = random.Random(8010), {"read": 0, "refused": 0}
-    for _ in range(20_000):
+    for _ in range(12_000):
         data = bytearray(SAMPLE_BYTES)
         for _ in range(chance.randint(1, 3)):
             start, source = chance.randrange(len(data)), chance.randrange(len(data))

@@ -114,7 +114,8 @@ class _Tree:
         if self._values is None:
             raise MalformedMessage("a value has no name")
         if tag != Tag.COLLECTION:
-            self._values.append(Value(_WITHOUT_LANGUAGE.get(tag, tag), _read_value(tag, data)))
+            value = Value(_WITHOUT_LANGUAGE.get(tag, tag), _read_value(tag, data))
+            self._values.append(Value(Tag.UNKNOWN) if value == (Tag.DATE_TIME, None) else value)
             return
         if len(self._outer) == self._max_nesting:
             raise TooLarge(f"its collections are nested over {self._max_nesting} deep")
