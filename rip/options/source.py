@@ -5,7 +5,7 @@ from typing import TypedDict
 
 from rip.support import parsers
 from rip.support.checked_fields import setting
-from rip.support.parsers import File, Number
+from rip.support.parsers import File, Number, Whole
 
 
 def _encoding(value: object) -> str:
@@ -21,8 +21,36 @@ class SourceOptions:
     password: str | None = setting(None, parsers.text, "PDF: opens an encrypted file")
     encoding: str | None = setting(None, _encoding, "text: such as cp1251 (default: detected)")
     font: str | None = setting(None, parsers.path, "text: a fixed-width TrueType font", "FILE")
-    font_size: float = setting(
-        10.0, parsers.number(4, 72), "text: in points; 10 is 12 characters to the inch", "POINTS"
+    font_size: float | None = setting(
+        None,
+        parsers.number(4, 72),
+        "text: in points (default: to suit --cpi, which is 10 for 12 to the inch)",
+        "POINTS",
+    )
+    text: str = setting(
+        "auto",
+        parsers.choice("auto", "native", "graphics"),
+        "text: native (in an ESC/P printer's own font), graphics, or auto (native unless an option"
+        " needs graphics)",
+        "{auto,native,graphics}",
+    )
+    cpi: float | None = setting(
+        None,
+        parsers.number(1, 40),
+        "text: characters to the inch (default: 10 on ESC/P, else 12; more for a wide report)",
+        "N",
+    )
+    lines_per_inch: float | None = setting(
+        None, parsers.number(0.5, 24), "text: the line spacing (default: 6)", "N"
+    )
+    lines_per_page: int | None = setting(
+        None,
+        parsers.integer(1, 3000),
+        "text: lines before a new page (default: as form feeds or the paper suggest)",
+        "N",
+    )
+    wrap: bool = setting(
+        True, parsers.boolean, "text: continue a long line on the next (the default), or cut it off"
     )
 
 
@@ -31,3 +59,8 @@ class SourceChoices(TypedDict, total=False):
     encoding: str | None
     font: File
     font_size: Number
+    text: str | None
+    cpi: Number
+    lines_per_inch: Number
+    lines_per_page: Whole
+    wrap: bool | None

@@ -102,7 +102,10 @@ def _page_shape(sheet: TextSheet) -> tuple[float, float, Margins]:
 
 
 def _typeset(text: str, name: str, reading: Reading) -> bytes:
-    (width, height, margins), size = _page_shape(reading.text_sheet()), reading.options.font_size
+    (width, height, margins), size = (
+        _page_shape(reading.text_sheet()),
+        reading.options.font_size or 10,
+    )
     fonts = choose_fonts({" ", *filter(str.isprintable, set(text))}, reading.options.font)
     if missing := sorted(c for c in set(text) - fonts.keys() if c.isprintable()):
         log.warning(
