@@ -2,14 +2,14 @@
 
 import os
 
-from rip.support.errors import RipError
+from rip.support.errors import RipError, is_out_of_memory
 
 
 def explain(error: Exception) -> str:
     """Any failure as its cause and remedy."""
     if isinstance(error, RipError):
         return str(error)
-    if isinstance(error, MemoryError):
+    if is_out_of_memory(error):
         return "out of memory; lower --dpi, or scale the picture down"
     if isinstance(error, BrokenPipeError):
         return "the output pipe was closed; check the program that reads it"

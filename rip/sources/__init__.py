@@ -8,6 +8,8 @@ import os
 import sys
 from typing import TYPE_CHECKING, Any, BinaryIO, cast
 
+from rip.sources import formats
+from rip.sources.formats import RASTER_MARKS as RASTER_MARKS
 from rip.support.errors import RipError, UsageError
 
 if TYPE_CHECKING:
@@ -22,17 +24,6 @@ if TYPE_CHECKING:
     )
 
 MAX_SPOOL_BYTES = 4 << 30
-_HEAD_BYTES = 4096
-RASTER_MARKS = (b"RaSt", b"tSaR", b"RaS2", b"2SaR", b"RaS3", b"3SaR", b"UNIRAST\0")
-_TO_PDF = "convert it first: libreoffice --headless --convert-to pdf FILE"
-_SEND = "`rip send` delivers it, and `rip preview` shows it"
-_FOREIGN = {
-    (b"%!", b"\x04%!", b"\xc5\xd0\xd3\xc6"): "PostScript; convert it first: ps2pdf FILE",
-    (b"PK\x03\x04",): f"an office document or a ZIP archive; {_TO_PDF}",
-    (b"\xd0\xcf\x11\xe0", b"{\\rtf"): f"an office document; {_TO_PDF}",
-    (b"\x1b%-12345X", b"\x1bE", b"\x1b@"): f"already a printer's job; {_SEND}",
-    (b"\x1f\x8b",): "compressed; unpack it first: gunzip FILE",
-}
 
 
 def path_of(source: object) -> str | None:
@@ -65,16 +56,16 @@ def _open_file(
     try:
         if path and os.path.isfile(path):
             with open(path, "rb") as file:
-                return _recognise(path, name, file.read(_HEAD_BYTES), reading, cleanup)
+                return _recognise(path, name, file.read(formats.HEAD_BYTES), reading, cleanup)
         stream = cleanup.enter_context(open(path, "rb")) if path else _stream(source)  # noqa: SIM115
-        head = stream.read(8)
+        head = stream.read(formats.RASTER_HEAD_BYTES)
         if not isinstance(head, bytes):
             raise UsageError("the input is open as text; open it with mode 'rb'")
-        if head.startswith(RASTER_MARKS):
+        if formats.format_of(head) == "raster":
             from rip.sources.raster.document import RasterDocument
 
             return RasterDocument(stream, head, name, reading.rereads)
-        head += stream.read(_HEAD_BYTES - len(head))
+        head += stream.read(formats.HEAD_BYTES - len(head))
         return _recognise(spool(head, stream, cleanup), name, head, reading, cleanup)
     except OSError as error:
         remedy = (
@@ -115,24 +106,79 @@ def _recognise(
 ) -> Document:
     if not head:
         raise RipError(f"{name} is empty; check the program that made it")
-    if head.startswith(RASTER_MARKS):
+    kind = formats.format_of(head)
+    if isinstance(kind, formats.Foreign):
+        raise RipError(f"{name} is {kind.description}; {kind.remedy}")
+    if kind == "raster":
         from rip.sources.raster.document import RasterDocument
 
         file = cleanup.enter_context(open(path, "rb"))  # noqa: SIM115
         return RasterDocument(file, file.read(8), name, reading.rereads)
-    for marks, advice in _FOREIGN.items():
-        if head.startswith(marks):
-            raise RipError(f"{name} is {advice}")
-    if not head.startswith(b"%PDF-"):
-        from rip.sources.image.document import open_image
-
-        if pictures := open_image(path, name, head):
-            return pictures
-    # Mail programs and web servers leave lines before a PDF's header.
-    if b"%PDF-" in head[:1024] and (head.startswith(b"%PDF-") or b" obj" in head):
-        from rip.sources.pdf.document import PdfDocument
-
-        return PdfDocument(path, name, reading.options.password, reading.pure_inks)
+    if kind == "PDF":
+        return _open_pdf(path, name, reading)
+    if kind == "PostScript":
+        return _open_postscript(path, name, reading, cleanup)
+    if kind == "SVG":
+        document = _open_svg(path, name, reading)
+    else:
+        document = _open_picture(path, name, kind, head) or _open_hidden_pdf(
+            path, name, head, reading
+        )
+    if document:
+        return document
     from rip.sources.text.document import open_text
 
     return open_text(path, name, reading)
+
+
+def _open_pdf(source: str | bytes, name: str, reading: Reading) -> Document:
+    from rip.sources.pdf.document import PdfDocument
+
+    return PdfDocument(source, name, reading.options.password, reading.pure_inks)
+
+
+def _open_hidden_pdf(path: str, name: str, head: bytes, reading: Reading) -> Document | None:
+    try:
+        return _open_pdf(path, name, reading) if formats.may_hide_pdf(head) else None
+    except RipError:
+        if not formats.is_plain(head):  # or it is text that quotes a PDF
+            raise
+    return None
+
+
+def _open_postscript(
+    path: str, name: str, reading: Reading, cleanup: contextlib.ExitStack
+) -> Document:
+    import tempfile
+
+    from rip.sources.postscript import postscript_to_pdf
+
+    sheet, folder = reading.text_sheet(), cleanup.enter_context(tempfile.TemporaryDirectory())
+    pdf = postscript_to_pdf(path, name, (sheet.width, sheet.height), folder)
+    return _open_pdf(pdf, name, reading)
+
+
+def _open_svg(path: str, name: str, reading: Reading) -> Document | None:
+    from rip.sources.svg.document import svg_to_pdf
+    from rip.sources.svg.figure import Figure
+
+    if not (converted := svg_to_pdf(path, name)):
+        return None
+    pdf, size_stated = converted
+    return Figure(_open_pdf(pdf, name, reading), name, size_stated)
+
+
+def _open_picture(path: str, name: str, kind: str | None, head: bytes) -> Document | None:
+    if kind == "TIFF":
+        from rip.sources.image.tiff import open_tiff
+
+        return open_tiff(path, name)
+    if not kind and (
+        head.startswith(b"\x1b") or formats.reads_as_prose(head, os.path.getsize(path))
+    ):
+        return None
+    from rip.sources.image.document import open_image
+
+    if not (pictures := open_image(path, name, kind)) and kind:
+        raise RipError(f"{name} is a damaged or unusual {kind}; save it again, or as PNG")
+    return pictures

@@ -1,6 +1,13 @@
 """The failures that rip reports. Each message is one line that names the cause and the remedy."""
 
+import errno
 from collections.abc import Iterable
+
+# How the loader, threads and C libraries say that memory has run out.
+_NO_MEMORY = (
+    "failed to map segment", "cannot map zero-fill", "cannot allocate memory", "out of memory",
+    "can't start new thread", "bad_alloc", "insufficient memory",
+)  # fmt: skip
 
 
 class RipError(Exception):
@@ -9,6 +16,16 @@ class RipError(Exception):
 
 class UsageError(RipError):
     """An option is wrong, or the printer does not support it."""
+
+
+def is_out_of_memory(error: BaseException | None) -> bool:
+    """Whether that lies behind a failure, whatever type it has."""
+    if error is None or isinstance(error, RipError):
+        return False
+    if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
+        return True
+    said = str(error).lower()
+    return any(words in said for words in _NO_MEMORY) or is_out_of_memory(error.__context__)
 
 
 def one_line(text: object) -> str:

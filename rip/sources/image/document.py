@@ -6,86 +6,119 @@ This module does without numpy, so that a picture can decode while numpy is impo
 from __future__ import annotations
 
 import contextlib
-import ctypes
+import functools
 import importlib
-import re
-import sys
-import threading
+import io
 import warnings
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any
 
 from PIL import Image, UnidentifiedImageError
 
-from rip.sources.image import metadata, pixels
+from rip.sources.image import jpeg, metadata, pixels, png
+from rip.sources.image.canvas import Canvas, Need, spilled
+from rip.sources.image.failures import reading
+from rip.sources.image.pages import MAX_PIXELS, Frame, ImageDocument
 from rip.support.errors import RipError, UsageError
-from rip.support.head_start import Ahead
-from rip.support.text_files import looks_like_text
 
-if TYPE_CHECKING:
-    from rip.model.pages import Box, Raster, RasterRequest
+__all__ = ["MAX_PIXELS", "from_memory", "open_image"]
 
-MAX_SIDE = 500_000
-MAX_PIXELS = 1_000_000_000
-MAX_BILEVEL_PIXELS = 2_500_000_000  # A0 at 1200 dpi
-_SUBFILE_TYPE = 254
-_PAGED_FORMATS = ("TIFF", "DCX")  # other formats' frames are animation, layers or previews
-_HEIF_BRANDS = (b"heic", b"heix", b"hevc", b"heim", b"heis", b"mif1", b"msf1")
+_PAGED_FORMATS = ("DCX",)  # other formats' frames are animation, layers or previews
 # Importing the one plug-in that is needed is quicker than letting Pillow try them all.
-_COMMON = {b"\xff\xd8\xff": "Jpeg", b"\x89PNG": "Png", b"II*\0": "Tiff", b"MM\0*": "Tiff"}
-_NETPBM = re.compile(rb"P[1-6]\s+(#|\d+\s+\d)")
-_pillow_limit = threading.RLock()
+_PLUG_INS = {"JPEG": "Jpeg", "PNG": "Png"}
+_ROW_BY_ROW_DECODERS = ("jpeg", "raw", "zip")
 
 
-@contextlib.contextmanager
-def _reading(name: str) -> Iterator[None]:
-    """Swap Pillow's size limit for ours, and its many kinds of failure for one."""
-    with _pillow_limit:
-        limit, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
-        try:
-            yield
-        except (RipError, UnidentifiedImageError, MemoryError):
-            raise
-        except Exception as error:
-            raise RipError(f"{name} is damaged or cut off ({error}); get a whole copy") from None
-        finally:
-            Image.MAX_IMAGE_PIXELS = limit
-
-
-def open_image(path: str, name: str, head: bytes) -> ImageDocument | None:
-    """None if the file is no picture."""
-    plugin = next((plugin for mark, plugin in _COMMON.items() if head.startswith(mark)), None)
-    if plugin:
-        importlib.import_module(f"PIL.{plugin}ImagePlugin")
-        if plugin == "Tiff":
-            _silence_libtiff()
-    elif head[4:8] == b"ftyp" and head[8:12] in _HEIF_BRANDS and b"avif" not in head[:64]:
+def open_image(path: str, name: str, kind: str | None) -> ImageDocument | None:
+    """None if Pillow does not know the file. `kind` is its format, where its signature says."""
+    if kind in _PLUG_INS:
+        importlib.import_module(f"PIL.{_PLUG_INS[kind]}ImagePlugin")
+    elif kind == "HEIC":
         _register_heif(name)
-    try:
-        return ImageDocument(lambda: Image.open(path, formats=plugin and [plugin]), name)  # type: ignore[arg-type]
-    except UnidentifiedImageError:
-        if plugin:
-            raise RipError(
-                f"{name} is a damaged or unusual {plugin.upper()}; save it again"
-            ) from None
-    except RipError:
-        if not looks_like_text(head) or _NETPBM.match(head):  # "BM..." may start a letter
-            raise
+    formats = [kind] if kind in _PLUG_INS else None
+    with (
+        contextlib.suppress(UnidentifiedImageError),
+        reading(name),
+        warnings.catch_warnings(action="ignore"),
+        Image.open(path, formats=formats) as image,  # a job may have more than it can hold open
+    ):
+        return ImageDocument(list(_frames(image, path, name)))
     return None
-
-
-def _silence_libtiff() -> None:
-    """It prints its own errors, beside the exception that Pillow raises for them."""
-    with contextlib.suppress(OSError, AttributeError):
-        ctypes.CDLL(sys.modules["PIL._imaging"].__file__).TIFFSetErrorHandler(None)
 
 
 def _register_heif(name: str) -> None:
     for package in ("pi_heif", "pillow_heif"):
-        with contextlib.suppress(ImportError):
+        with contextlib.suppress(ModuleNotFoundError):
             importlib.import_module(package).register_heif_opener()
             return
-    raise RipError(f"{name} is HEIC, which needs an extra; install it with: pip install pi-heif")
+    raise RipError(f"{name} is HEIC, whose decoder is missing; install it: pip install pi-heif")
+
+
+def _frames(image: Any, path: str, name: str) -> Iterator[Frame]:
+    count = image.n_frames if image.format in _PAGED_FORMATS else 1
+    for number in range(count):
+        if count > 1:
+            image.seek(number)
+        label = f"{name} page {number + 1}" if count > 1 else name
+        yield _frame(image, label, functools.partial(_decode_file, path, image.format, number))
+
+
+def _frame(image: Image.Image, label: str, decode: Callable[[Need], Canvas]) -> Frame:
+    tags = metadata.read_tags(image)
+    orientation, stated = metadata.orientation(tags), metadata.stated_resolution(image, tags)
+    resolution = stated or metadata.nominal_resolution(image)
+    if image.format == "TIFF":  # Pillow sets it upright, and reports that size
+        resolution, orientation = resolution[::-1] if orientation > 4 else resolution, 1
+
+    def decode_turned(need: Need) -> Canvas:
+        return decode(need)._replace(orientation=orientation)
+
+    bilevel = image.mode == "1"
+    return Frame(label, image.size, bilevel, orientation, resolution, bool(stated), decode_turned)
+
+
+def _decode_file(path: str, kind: str, frame: int, need: Need) -> Canvas:
+    formats = ["JPEG" if kind == "MPO" else kind]
+    try:
+        with Image.open(path, formats=formats) as image:
+            return _decode(image, frame, need)
+    except OSError:
+        if formats != ["JPEG"] or not (mended := jpeg.mended(Path(path).read_bytes())):
+            raise
+    return _decode(Image.open(io.BytesIO(mended), formats=formats), frame, need)
+
+
+def _decode(image: Any, frame: int, need: Need) -> Canvas:
+    if frame:
+        image.seek(frame)
+    if png.suits(image):
+        return png.decode(image, need)
+    if image.format == "PSD":
+        from rip.sources.image.psd import merged_picture
+
+        return pixels.normalised(merged_picture(image, need.backdrop), need)
+    if image.format in ("JPEG", "MPO"):
+        jpeg.draft(image, need)
+    image.filename = ""  # or Pillow would map the file, which may then change under us
+    image.decodermaxblock = 16 << 20  # each block that is read must wait for the GIL
+    return pixels.normalised(image, need, _spill(image))
+
+
+def _spill(image: Any) -> Callable[[], None] | None:
+    """Have a picture that is past the budget decode into a temporary file."""
+    by_rows = len(image.tile) == 1 and image.tile[0][0] in _ROW_BY_ROW_DECODERS
+    fits = by_rows and image.mode in ("L", "RGB", "RGBA", "CMYK")
+    if not fits or not (canvas := spilled(image.mode, image.size)) or not (evict := canvas.evict):
+        return None
+    read = getattr(image, "load_read", image.fp.read)
+
+    def evict_and_read(count: int) -> bytes:
+        evict()
+        return bytes(read(count))
+
+    image.im, image.load_read, image.decodermaxblock = canvas.image.im, evict_and_read, 1 << 16
+    return evict
 
 
 def from_memory(source: Any) -> ImageDocument:
@@ -93,95 +126,6 @@ def from_memory(source: Any) -> ImageDocument:
     image = source if isinstance(source, Image.Image) else pixels.from_array(source)
     if not image.width or not image.height:
         raise UsageError("the picture has no pixels; give one of at least 1 x 1")
-    return ImageDocument(lambda: image, "the picture", borrowed=True)
-
-
-class ImageDocument:
-    forkable = False
-
-    def __init__(
-        self, reopen: Callable[[], Image.Image], name: str, borrowed: bool = False
-    ) -> None:
-        self._reopen, self._name, self._borrowed = reopen, name, borrowed
-        self._ahead: Ahead[Image.Image] | None = None
-        with _reading(name), warnings.catch_warnings(action="ignore"):
-            image = reopen()
-            try:
-                self._pages = list(self._find_pages(image))
-            finally:
-                if not borrowed:  # a job may have more inputs than it can hold open
-                    image.close()
-        self.page_count: int | None = len(self._pages)
-
-    def _find_pages(self, image: Any) -> Iterator[ImagePage]:
-        frames = image.n_frames if image.format in _PAGED_FORMATS and not self._borrowed else 1
-        for frame in range(frames):
-            if frames > 1:
-                image.seek(frame)
-            is_thumbnail = frame and getattr(image, "tag_v2", {}).get(_SUBFILE_TYPE, 0) & 5
-            if not is_thumbnail:
-                label = f"{self._name} page {frame + 1}" if frames > 1 else self._name
-                yield ImagePage(self, frame, label, image)
-
-    def page(self, index: int) -> ImagePage | None:
-        return self._pages[index] if index < len(self._pages) else None
-
-    def read_ahead(self, request: RasterRequest, printable: Box) -> None:
-        self._ahead = Ahead(lambda: self._decode(self._pages[0], request))
-
-    def decode(self, page: ImagePage, request: RasterRequest) -> Image.Image:
-        """The page upright, in mode L, RGB or CMYK."""
-        ahead, self._ahead = self._ahead, None
-        if ahead and (image := ahead.result()) and page is self._pages[0]:
-            return image
-        return self._decode(page, request)
-
-    def _decode(self, page: ImagePage, request: RasterRequest) -> Image.Image:
-        with _reading(page.label):
-            if self._borrowed:
-                return pixels.normalised(self._reopen(), page.orientation, request.backdrop)
-            image: Any
-            with self._reopen() as image:
-                # Without a name, Pillow does not map the file, which scrambles a turned TIFF.
-                image.filename = ""
-                if page.frame:
-                    image.seek(page.frame)
-                if request.gray and image.format == "JPEG" and not pixels.has_wide_profile(image):
-                    image.draft("L", None)
-                # Each block that is read must wait for the GIL.
-                image.decodermaxblock = 16 << 20
-                return pixels.normalised(image, page.orientation, request.backdrop)
-
-    def close(self) -> None:
-        self._ahead = None
-
-
-class ImagePage:
-    paper: tuple[float, float] | None = None
-    origin = (0.0, 0.0)
-
-    def __init__(self, document: ImageDocument, frame: int, label: str, image: Image.Image) -> None:
-        self._document, self.frame, self.label = document, frame, label
-        width, height = image.size
-        limit = MAX_BILEVEL_PIXELS if image.mode == "1" else MAX_PIXELS
-        if width * height > limit or max(width, height) > MAX_SIDE:
-            raise RipError(
-                f"{label} has {width} x {height} pixels, past the limit of {limit // 10**6} "
-                f"megapixels or {MAX_SIDE} a side; scale it down or split it"
-            )
-        tags = metadata.read_tags(image)
-        self.orientation = metadata.orientation(tags)
-        stated = metadata.stated_resolution(image, tags)
-        across, down = stated or metadata.nominal_resolution(image)
-        if self.orientation > 4:
-            across, down = down, across
-            if image.format != "TIFF":  # Pillow reports a TIFF's upright size
-                width, height = height, width
-        self.pixels: tuple[int, int] | None = (width, height)
-        self.size, self.size_stated = (width / across, height / down), bool(stated)
-
-    def raster(self, request: RasterRequest) -> Raster:
-        from rip.sources.image.picture import Picture
-
-        image = self._document.decode(self, request)
-        return Picture(image.transpose(Image.Transpose.ROTATE_90) if request.turned else image)
+    with reading("the picture"), warnings.catch_warnings(action="ignore"):
+        frame = _frame(image, "the picture", functools.partial(pixels.normalised, image))
+    return ImageDocument([frame])

@@ -40,16 +40,23 @@ def orientation(tags: Any) -> int:
 
 def stated_resolution(image: Image.Image, tags: Any) -> tuple[float, float] | None:
     """Pixels to the inch, where the file states them."""
+    # Without a unit in the JFIF header or in TIFF's tags, Pillow makes up a value.
+    made_up = image.format in ("JPEG", "MPO") and image.info.get("jfif_unit") not in (1, 2)
+    if "dpi" in image.info and not made_up and image.format != "TIFF":
+        return _believable(image.info["dpi"])
+    return tagged_resolution(tags)
+
+
+def tagged_resolution(tags: Any) -> tuple[float, float] | None:
+    unit = {2: 1, 3: 2.54}.get(tags.get(_RESOLUTION_UNIT, 2), 0)
+    across = tags.get(_X_RESOLUTION)
+    return _believable((across, tags.get(_Y_RESOLUTION, across)), unit)
+
+
+def _believable(pair: Any, units_to_the_inch: float = 1) -> tuple[float, float] | None:
     try:
-        # Without a unit in the JFIF header or in TIFF's tags, Pillow makes up a value.
-        made_up = image.format in ("JPEG", "MPO") and image.info.get("jfif_unit") not in (1, 2)
-        if "dpi" in image.info and not made_up and image.format != "TIFF":
-            across, down = map(float, image.info["dpi"])
-        else:
-            unit = {2: 1, 3: 2.54}[tags.get(_RESOLUTION_UNIT, 2)]
-            across = float(tags[_X_RESOLUTION]) * unit
-            down = float(tags.get(_Y_RESOLUTION, tags[_X_RESOLUTION])) * unit
-    except (KeyError, TypeError, ValueError, ZeroDivisionError):
+        across, down = (float(n) * units_to_the_inch for n in pair)
+    except (TypeError, ValueError, ZeroDivisionError):
         return None
     if not (2 <= across < math.inf and 2 <= down < math.inf):
         return None
@@ -59,9 +66,12 @@ def stated_resolution(image: Image.Image, tags: Any) -> tuple[float, float] | No
 
 
 def nominal_resolution(image: Image.Image) -> tuple[float, float]:
+    info = image.info
+    shape = info.get("aspect") or info.get("resolution") or info.get("jfif_density")
+    return resolution_of_shape(shape or (1, 1))
+
+
+def resolution_of_shape(shape: Any) -> tuple[float, float]:
     """72 to the inch, but with the shape of pixel that the file states."""
-    shape = (
-        image.info.get("aspect") or image.info.get("resolution") or image.info.get("jfif_density")
-    )
-    across, down = map(float, shape or (1, 1))
+    across, down = map(float, shape)
     return 72, 72 * (down / across if across > 0 and 0.1 <= down / across <= 10 else 1)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,40 +17,107 @@ if TYPE_CHECKING:
 _SPACES: dict[str, ColorSpace] = {"L": "gray", "RGB": "rgb", "CMYK": "cmyk"}
 _BLACK_AND_WHITE = {0, 255, (0, 0, 0), (255, 255, 255), (0, 0, 0, 0), (0, 0, 0, 255)}
 _STRIP_ROWS = 256
+_PIXELS_BETWEEN_EVICTIONS = 1 << 22
+# By EXIF's orientation: what sets a picture upright, and the code for that and a quarter turn left.
+_UPRIGHT = {
+    2: Image.Transpose.FLIP_LEFT_RIGHT,
+    3: Image.Transpose.ROTATE_180,
+    4: Image.Transpose.FLIP_TOP_BOTTOM,
+    5: Image.Transpose.TRANSPOSE,
+    6: Image.Transpose.ROTATE_270,
+    7: Image.Transpose.TRANSVERSE,
+    8: Image.Transpose.ROTATE_90,
+}
+_THEN_TURNED = {1: 8, 2: 5, 3: 6, 4: 7, 5: 4, 6: 1, 7: 2, 8: 3}
 
 
 class Picture:
+    """It is turned a box at a time, as a turned copy would double the memory."""
+
     concurrent = True
     insets: Sequence[Inset] = ()
 
-    def __init__(self, image: Image.Image) -> None:
-        self._image = image
-        self.width, self.height = image.size
-        self.marked = Box(0, 0, *image.size)
+    def __init__(
+        self,
+        image: Image.Image,
+        orientation: int = 1,
+        turned: bool = False,
+        evict: Callable[[], None] | None = None,
+    ) -> None:
+        self._image, self._evict = image, evict
+        self._orientation = _THEN_TURNED[orientation] if turned else orientation
+        self.width, self.height = image.size[:: -1 if self._orientation > 4 else 1]
+        self.marked = Box(0, 0, self.width, self.height)
         self.space = _SPACES[image.mode]
         self.icc: bytes | None = image.info.get("icc_profile")
         self.edges = self._edges()
 
     def read(self, box: Box) -> Bytes:
-        # Pasting, because Pillow's `crop` has a size limit of its own.
-        part = Image.new(self._image.mode, (box.width, box.height), None)
-        part.paste(self._image, (-box.left, -box.top))
+        part = self._crop(self._as_stored(box))
+        if self._orientation in _UPRIGHT:
+            part = part.transpose(_UPRIGHT[self._orientation])
         data = part.tobytes("raw", "RGBX" if self.space == "rgb" else part.mode)
         return np.frombuffer(data, np.uint8).reshape(box.height, box.width, -1)
+
+    def _as_stored(self, box: Box) -> Box:
+        left, top, right, bottom = box
+        if self._orientation > 4:
+            left, top, right, bottom = top, left, bottom, right
+        if self._orientation in (2, 3, 7, 8):
+            left, right = self._image.width - right, self._image.width - left
+        if self._orientation in (3, 4, 6, 7):
+            top, bottom = self._image.height - bottom, self._image.height - top
+        return Box(left, top, right, bottom)
+
+    def _crop(self, box: Box) -> Image.Image:
+        # Pasting, because Pillow's `crop` has a size limit of its own.
+        part = Image.new(self._image.mode, (box.width, box.height), None)
+        rows = _PIXELS_BETWEEN_EVICTIONS // self._image.width
+        if self._evict and box.height > rows:
+            for top in range(box.top, box.bottom, rows):
+                strip = box._replace(top=top, bottom=min(top + rows, box.bottom))
+                part.paste(self._crop(strip), (0, top - box.top))
+            return part
+        part.paste(self._image, (-box.left, -box.top))
+        if self._evict:
+            self._evict()
+        return part
 
     def has_marks_outside(self, box: Box) -> bool:
         return has_marks_outside(self, box)
 
     def _edges(self) -> Edges:
         """By content alone, so that a picture prints the same however it was saved."""
-        size = (min(self.width, SAMPLE_SIDE), min(self.height, SAMPLE_SIDE))
-        sample = self._image.resize(size, Image.Resampling.NEAREST)
-        if colors := sample.getcolors(FLAT_COLORS) and self._image.getcolors(FLAT_COLORS):
-            if {color for _, color in colors} <= _BLACK_AND_WHITE:
+        sample = self._sample()
+        if colors := sample.getcolors(FLAT_COLORS) and self._few_colors():
+            if colors <= _BLACK_AND_WHITE:
                 return "hard" if self._is_halftoned() else "bilevel"
             if self.width * self.height >= 8 * len(colors):
                 return "hard"
         return "hard" if is_line_art(sample.convert("L").histogram()) else "smooth"
+
+    def _sample(self) -> Image.Image:
+        width, height = self._image.size
+        size = (min(width, SAMPLE_SIDE), min(height, SAMPLE_SIDE))
+        if not self._evict:
+            return self._image.resize(size, Image.Resampling.NEAREST)
+        rows = Image.new(self._image.mode, (width, size[1]), None)
+        for row in range(size[1]):
+            top = int((row + 0.5) * height / size[1])
+            rows.paste(self._crop(Box(0, top, width, top + 1)), (0, row))
+        return rows.resize(size, Image.Resampling.NEAREST)
+
+    def _few_colors(self) -> set[object] | None:
+        """None if it has more than a drawing would."""
+        width, height = self._image.size
+        rows = _PIXELS_BETWEEN_EVICTIONS // width
+        boxes = (Box(0, top, width, min(top + rows, height)) for top in range(0, height, rows))
+        colors = set[object]()
+        for part in map(self._crop, boxes) if self._evict else [self._image]:
+            if not (found := part.getcolors(FLAT_COLORS)):
+                return None
+            colors.update(color for _, color in found)
+        return colors if len(colors) <= FLAT_COLORS else None
 
     def _is_halftoned(self) -> bool:
         """Dots that stand for tones must be averaged when reduced. They flip often, both ways."""

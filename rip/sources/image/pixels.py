@@ -1,48 +1,58 @@
-"""Brings a Pillow image of any depth and kind to upright 8-bit gray, RGB or CMYK on its backdrop."""
+"""Brings a Pillow image of any depth and kind to 8-bit gray, RGB or CMYK on its backdrop."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from PIL import Image
 
+from rip.sources.image.canvas import Canvas, Need, gather, strip_rows
 from rip.support.errors import UsageError
 
 _BITS_PER_SAMPLE, _PHOTOMETRIC = 258, 262
-_UPRIGHT = {
-    2: Image.Transpose.FLIP_LEFT_RIGHT,
-    3: Image.Transpose.ROTATE_180,
-    4: Image.Transpose.FLIP_TOP_BOTTOM,
-    5: Image.Transpose.TRANSPOSE,
-    6: Image.Transpose.ROTATE_270,
-    7: Image.Transpose.TRANSVERSE,
-    8: Image.Transpose.ROTATE_90,
-}
-_STRIP_ROWS = 256
-WHITE = (255, 255, 255)
+_GRAY_MODES = ("1", "L", "LA", "La")
 
 
-def has_wide_profile(image: Image.Image) -> bool:
-    """Whether an embedded profile may give other grays than sRGB would."""
-    profile = image.info.get("icc_profile")
-    return bool(profile) and b"sRGB" not in profile[:1024].replace(b"\0", b"")  # type: ignore[index]
-
-
-def normalised(
-    image: Image.Image, orientation: int, backdrop: tuple[int, int, int] = WHITE
-) -> Image.Image:
-    """The image is not changed, and is returned itself if nothing needs doing."""
-    key = _color_key(image)
+def normalised(image: Image.Image, need: Need, evict: Callable[[], None] | None = None) -> Canvas:
+    """The image is not changed, and is the canvas itself if nothing needs doing."""
+    flatten = flattener(image, need.backdrop)
     image.load()
-    if image.format == "TIFF":
-        orientation = 1  # Pillow has turned it
-    profile = None if image.mode == "LAB" else image.info.get("icc_profile")
-    flat = _on_paper(image, key, backdrop)
-    if orientation in _UPRIGHT:
-        flat = flat.transpose(_UPRIGHT[orientation])
-    if flat is not image:
-        flat.info = {"icc_profile": profile}
-    return flat
+    if image.mode in ("L", "RGB", "CMYK") and not image.has_transparency_data:
+        return Canvas(image, evict=evict)
+
+    def strip_at(top: int) -> Image.Image:
+        strip = image.crop((0, top, image.width, min(top + rows, image.height)))
+        if evict:
+            evict()
+        return flatten(strip)
+
+    rows = strip_rows(image.width)
+    return gather(map(strip_at, range(0, image.height, rows)), image.size, need, profile_of(image))
+
+
+def profile_of(image: Image.Image) -> bytes | None:
+    return None if image.mode == "LAB" else image.info.get("icc_profile") or None
+
+
+def flattener(
+    image: Image.Image, backdrop: tuple[int, int, int]
+) -> Callable[[Image.Image], Image.Image]:
+    """The step for each of the image's strips. Ask for it before the image is loaded."""
+    key = _color_key(image)
+    deep = image.mode == "F" or image.mode.startswith("I")
+    white = _white_level(image) if deep else 255
+    # White is zero. Pillow inverts that only up to 8 bits.
+    inverted = getattr(image, "tag_v2", {}).get(_PHOTOMETRIC) == 0
+
+    def flatten(strip: Image.Image) -> Image.Image:
+        if deep:
+            strip = _from_deep_gray(strip, white, inverted, key)
+        elif key is not None:
+            strip.info["transparency"] = key
+        return _on_backdrop(strip, backdrop)
+
+    return flatten
 
 
 def _color_key(image: Any) -> Any:
@@ -56,50 +66,60 @@ def _color_key(image: Any) -> Any:
     return key
 
 
-def _on_paper(image: Image.Image, key: Any, backdrop: tuple[int, int, int]) -> Image.Image:
-    if image.mode == "F" or image.mode.startswith("I"):
-        return _from_deep_gray(image, key)
-    gray = image.mode in ("1", "L", "LA", "La")
+def _on_backdrop(image: Image.Image, backdrop: tuple[int, int, int]) -> Image.Image:
+    gray = image.mode in _GRAY_MODES
     if not image.has_transparency_data:
         return (
             image if image.mode in ("L", "RGB", "CMYK") else image.convert("L" if gray else "RGB")
         )
-    if key != image.info.get("transparency"):
-        image = image.copy()
-        image.info["transparency"] = key
-    mode = "L" if gray and len(set(backdrop)) == 1 else "RGB"
-    layer = image if image.mode == mode + "A" else image.convert(mode + "A")
-    paper = Image.new(mode, image.size, backdrop[0] if mode == "L" else backdrop)
+    layer = image if image.mode in ("LA", "RGBA") else image.convert("LA" if gray else "RGBA")
+    if gray and len(set(backdrop)) == 1:
+        paper = Image.new("L", image.size, backdrop[0])
+    else:
+        paper = Image.new("RGB", image.size, backdrop)
+        layer = layer.convert("RGBA") if gray else layer
     paper.paste(layer, mask=layer)
     return paper
 
 
-def _from_deep_gray(image: Any, key: Any) -> Image.Image:
+def white_level(highest: float, floating: bool) -> float:
+    """For samples whose type says nothing of their range: the usual one that holds them."""
+    if floating and highest <= 2:  # sharpening and HDR overshoot 1
+        return 1
+    slack = 1.1 if floating else 1
+    usual = (255, 65535, 2**31 - 1, 2**32 - 1)
+    return next((top for top in usual if highest <= top * slack), highest)
+
+
+def _white_level(image: Any) -> float:
+    if getattr(image, "tag_v2", {}).get(_BITS_PER_SAMPLE) == (12,):
+        return 4095
+    if image.mode == "F" or (image.mode == "I" and image.format not in ("PNG", "PPM")):
+        return white_level(image.getextrema()[1], image.mode == "F")
+    return 65535
+
+
+def to_levels(samples: Any, white: float) -> Any:
+    """An array's samples as bytes."""
     import numpy as np
 
-    tags = getattr(image, "tag_v2", {})
-    if image.mode == "F":
-        white = 1 if image.getextrema()[1] <= 2 else 255
-    elif tags.get(_BITS_PER_SAMPLE) == (12,):
-        white = 4095
-    elif image.mode == "I" and image.format not in ("PNG", "PPM"):
-        white = next(top for top in (255, 65535, 2**31 - 1) if image.getextrema()[1] <= top)
+    if white == 255 and samples.dtype == np.uint8:
+        return samples
+    if white == 65535 and samples.dtype.kind != "f":
+        levels = samples >> 8  # that is what Pillow gives of a 16-bit RGB file
     else:
-        white = 65535
-    gray = Image.new("L", image.size)
-    for top in range(0, image.height, _STRIP_ROWS):
-        samples = np.asarray(
-            image.crop((0, top, image.width, min(top + _STRIP_ROWS, image.height)))
-        )
-        # For 16 bits, the high byte: that is what Pillow gives of a 16-bit RGB file.
-        levels = samples >> 8 if white == 65535 else np.rint(np.nan_to_num(samples) * (255 / white))
-        levels = levels.clip(0, 255).astype(np.uint8)
-        if tags.get(_PHOTOMETRIC) == 0:  # white is zero: Pillow inverts only up to 8 bits
-            levels = 255 - levels
-        if key is not None:
-            levels[samples == key] = 255
-        gray.paste(Image.fromarray(levels), (0, top))
-    return gray
+        levels = np.rint(np.nan_to_num(samples.astype(np.float64)).clip(0, white) * (255 / white))
+    return levels.clip(0, 255).astype(np.uint8)
+
+
+def _from_deep_gray(image: Image.Image, white: float, inverted: bool, key: Any) -> Image.Image:
+    import numpy as np
+
+    samples = np.asarray(image)
+    gray = Image.fromarray(~to_levels(samples, white) if inverted else to_levels(samples, white))
+    if key is None:
+        return gray
+    return Image.merge("LA", (gray, Image.fromarray((samples != key) * np.uint8(255))))
 
 
 def from_array(source: Any) -> Image.Image:

@@ -1,0 +1,40 @@
+"""Turns the many ways in which decoders fail into ours."""
+
+import contextlib
+import mmap
+import threading
+from collections.abc import Iterator
+
+from PIL import Image, UnidentifiedImageError
+
+from rip.support.errors import RipError, is_out_of_memory
+
+_pillow_limit = threading.RLock()
+
+
+@contextlib.contextmanager
+def reading(name: str, working_bytes: int = 1) -> Iterator[None]:
+    """Also swaps Pillow's size limit for ours. `working_bytes` is what a decoder may take."""
+    with _pillow_limit:
+        limit, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
+        try:
+            yield
+        except (RipError, UnidentifiedImageError, MemoryError):
+            raise
+        except Exception as error:
+            # Some decoders call the data broken when it is memory that they lack.
+            if is_out_of_memory(error) or not _can_take(working_bytes):
+                raise MemoryError from None
+            if isinstance(error, ImportError):
+                raise
+            raise RipError(f"{name} is damaged or cut off ({error}); get a whole copy") from None
+        finally:
+            Image.MAX_IMAGE_PIXELS = limit
+
+
+def _can_take(count: int) -> bool:
+    try:
+        mmap.mmap(-1, count).close()
+    except (OSError, MemoryError):
+        return False
+    return True

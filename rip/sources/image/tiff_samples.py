@@ -1,0 +1,207 @@
+"""Decodes a TIFF page of any layout, depth and kind of sample, a strip at a time."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import tifffile
+from PIL import Image
+
+from rip.sources.image import pixels
+from rip.sources.image.canvas import Canvas, Need, gather, strip_rows
+from rip.support.errors import RipError
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    from rip.model.pages import Bytes
+
+    Samples = NDArray[Any]  # (rows, columns, samples)
+
+_WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB, _PALETTE, _MASK, _INKS, _YCBCR, _LAB, _ICC_LAB = (
+    0, 1, 2, 3, 4, 5, 6, 8, 9,
+)  # fmt: skip
+_COLOR_SAMPLES = {
+    _WHITE_IS_ZERO: 1, _BLACK_IS_ZERO: 1, _PALETTE: 1, _MASK: 1,
+    _RGB: 3, _YCBCR: 3, _LAB: 3, _ICC_LAB: 3, _INKS: 4,
+}  # fmt: skip
+_PREMULTIPLIED, _ALPHA = 1, 2
+_PHOTOMETRIC, _INK_SET, _ICC_PROFILE = 262, 332, 34675
+_MODES = {1: "L", 3: "RGB", 4: "CMYK"}
+
+
+def decode(page: Any, label: str, need: Need) -> Canvas:
+    kind = _kind(page)
+    if lacking := _unsupported(page, kind):
+        raise RipError(f"{label} is a TIFF with {lacking}; save it as gray, RGB or CMYK with LZW")
+    colors = min(_COLOR_SAMPLES[kind], page.samplesperpixel)
+    alpha, premultiplied = _find_alpha(page, colors)
+    to_levels = _scaler(page, colors)
+
+    def picture(samples: Samples) -> Image.Image:
+        if kind == _PALETTE:
+            levels = _palette(page)[samples[..., 0].astype(np.intp)]
+        elif kind in (_LAB, _ICC_LAB):
+            levels = _from_lab(samples[..., :3], signed=kind == _LAB)
+        else:
+            levels = to_levels(samples[..., :colors])
+        if kind == _INKS and colors == 3:
+            levels = np.pad(levels, ((0, 0), (0, 0), (0, 1)))
+        inverted = kind in (_WHITE_IS_ZERO, _MASK)
+        if alpha:
+            behind = _backdrop(need.backdrop, levels.shape[2])
+            cover = to_levels(samples[..., alpha : alpha + 1])
+            levels = _over(levels, cover, 255 - behind if inverted else behind, premultiplied)
+        levels = np.ascontiguousarray(~levels if inverted else levels)
+        return Image.frombytes(_MODES[levels.shape[2]], levels.shape[1::-1], levels.data)
+
+    icc = None if kind in (_LAB, _ICC_LAB) else page.tags.valueof(_ICC_PROFILE)
+    size = (page.imagewidth, page.imagelength)
+    return gather(map(picture, _strips(page)), size, need, bytes(icc) if icc else None)
+
+
+def _kind(page: Any) -> int:
+    usual = _RGB if page.samplesperpixel >= 3 else _WHITE_IS_ZERO
+    return int(page.tags.valueof(_PHOTOMETRIC, usual))
+
+
+def _unsupported(page: Any, kind: int) -> str | None:
+    if kind not in _COLOR_SAMPLES:
+        return f"{getattr(page.photometric, 'name', kind)} colours"
+    if page.compression not in tifffile.TIFF.DECOMPRESSORS:
+        return f"compression {getattr(page.compression, 'name', page.compression)}"
+    if page.dtype is None or page.dtype.kind == "c" or page.imagedepth > 1:
+        return "samples that are no plain picture"
+    inks = page.samplesperpixel - len(page.extrasamples)
+    if kind == _INKS and (inks not in (3, 4) or page.tags.valueof(_INK_SET, 1) != 1):
+        return "inks other than CMYK"
+    return None
+
+
+def _find_alpha(page: Any, colors: int) -> tuple[int, bool]:
+    """Its place among the samples, or 0; and whether the colours are multiplied by it."""
+    extras = page.extrasamples or [_ALPHA] * (page.samplesperpixel == 4 and colors == 3)
+    for place, extra in enumerate(extras, page.samplesperpixel - len(extras)):
+        if extra in (_PREMULTIPLIED, _ALPHA) and place >= colors:
+            return place, extra == _PREMULTIPLIED
+    return 0, False
+
+
+def _scaler(page: Any, colors: int) -> Callable[[Samples], Bytes]:
+    """From the page's samples to bytes."""
+    bits, kind = page.bitspersample, page.dtype.kind
+    if isinstance(bits, tuple):  # such as 5, 6 and 5, which tifffile widens
+        bits = 8 * page.dtype.itemsize
+    if kind in "bu" and bits < 32:
+        return functools.partial(pixels.to_levels, white=2**bits - 1)
+    lowest = highest = 0.0
+    for samples in _strips(page):  # these types say little of the range that is used
+        finite = np.nan_to_num(samples[..., :colors], posinf=0, neginf=0)
+        lowest, highest = min(lowest, float(finite.min())), max(highest, float(finite.max()))
+    if kind == "i" and lowest < 0:
+        return lambda samples: pixels.to_levels(samples + 2.0 ** (bits - 1), 2**bits - 1)
+    white = pixels.white_level(highest, floating=kind == "f")
+    if kind != "f":
+        white = min(white, np.iinfo(page.dtype).max)
+    return functools.partial(pixels.to_levels, white=white)
+
+
+def _palette(page: Any) -> Bytes:
+    colors = np.asarray(page.colormap).T
+    palette: Bytes = (colors >> 8 if colors.max() > 255 else colors).astype(np.uint8)
+    return palette
+
+
+def _from_lab(samples: Samples, signed: bool) -> Bytes:
+    high = (samples >> 8 * (samples.itemsize - 1)).astype(np.uint8)
+    if not signed:
+        high[..., 1:] ^= 128
+    return np.asarray(Image.frombytes("LAB", high.shape[1::-1], high.tobytes()).convert("RGB"))
+
+
+def _backdrop(rgb: tuple[int, int, int], channels: int) -> NDArray[np.uint32]:
+    """As a page of that many channels has it. Gray takes on colour from a coloured one."""
+    levels = list(rgb[:1] if channels == 1 and len(set(rgb)) == 1 else rgb)
+    if channels == 4:
+        top = max(rgb)
+        levels = [255 * (top - level) // max(top, 1) for level in rgb] + [255 - top]
+    return np.array(levels, np.uint32)
+
+
+def _over(levels: Bytes, cover: Bytes, behind: NDArray[np.uint32], premultiplied: bool) -> Bytes:
+    share = np.uint32(255) if premultiplied else cover.astype(np.uint32)
+    mixed: NDArray[np.uint32] = (levels * share + behind * (255 - cover) + 127) // 255
+    return mixed.clip(max=255).astype(np.uint8)
+
+
+def _strips(page: Any) -> Iterator[Samples]:
+    rows = strip_rows(page.imagewidth)
+    for band in _plain_bands(page, rows) if _is_plain(page) else _coded_bands(page, rows):
+        yield from (band[top : top + rows] for top in range(0, len(band), rows))
+
+
+def _is_plain(page: Any) -> bool:
+    """Whether its planes lie in the file row after row, so that any rows can be read."""
+    unchanged = (
+        page.predictor == page.fillorder == 1 and page.bitspersample == 8 * page.dtype.itemsize
+    )
+    return bool(page.compression == 1 and unchanged and not page.is_tiled and page.is_contiguous)
+
+
+def _plain_bands(page: Any, rows: int) -> Iterator[Samples]:
+    planes, _, height, width, samples = page.shaped
+    handle, kind = page.parent.filehandle, page.dtype.newbyteorder(page.parent.byteorder)
+    row_bytes = width * samples * kind.itemsize
+
+    def read(plane: int, top: int) -> Samples:
+        handle.seek(page.dataoffsets[0] + (plane * height + top) * row_bytes)
+        wanted = min(rows, height - top) * row_bytes
+        if len(data := handle.read(wanted)) < wanted:
+            raise EOFError("the pixels end early")
+        return np.frombuffer(data, kind).reshape(-1, width, samples)
+
+    for top in range(0, height, rows):
+        yield np.concatenate([read(plane, top) for plane in range(planes)], axis=2)
+
+
+def _coded_bands(page: Any, least_rows: int) -> Iterator[Samples]:
+    """Whole rows of the file's strips or tiles."""
+    planes, _, height, width, samples = page.shaped
+    rows = page.tilelength if page.is_tiled else min(page.rowsperstrip, height) or height
+    columns = page.tilewidth if page.is_tiled else width
+    down, across = -(-height // rows), -(-width // columns)
+    together = max(1, least_rows // rows)
+    for first in range(0, down, together):
+        count = min(together, down - first)
+        shape = (min(count * rows, height - first * rows), width, planes * samples)
+        band = np.zeros(shape, page.dtype)
+        for plane, y, x in np.ndindex(planes, count, across):
+            part = _segment(page, (plane * down + first + y) * across + x)
+            if part is not None:
+                place = band[y * rows :, x * columns :, plane * samples :][
+                    :rows, :columns, :samples
+                ]
+                place[...] = part[0, : len(place), : place.shape[1]]
+        yield band
+
+
+def _segment(page: Any, index: int) -> Any:
+    """None for one that a sparse file leaves out."""
+    handle, offset, length = (
+        page.parent.filehandle,
+        page.dataoffsets[index],
+        page.databytecounts[index],
+    )
+    handle.seek(offset)
+    data = handle.read(min(length, handle.size)) if offset and length else None
+    # Other decoders notice for themselves, and some files overstate their last strip.
+    if (
+        data is not None
+        and len(data) < length
+        and page.compression in tifffile.TIFF.IMAGE_COMPRESSIONS
+    ):
+        raise EOFError("the pixels end early")
+    return page.decode(data, index, jpegtables=page.jpegtables)[0]

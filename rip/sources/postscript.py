@@ -1,0 +1,86 @@
+"""Converts PostScript and EPS to PDF with Ghostscript, where that is installed."""
+
+import contextlib
+import logging
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from rip.support.errors import RipError
+
+# A PostScript file is a program, and may never end.
+SECONDS = 30
+SECONDS_PER_MB = 5
+_LOG_BYTES = 1 << 16
+_FLAGS = (
+    "-dSAFER", "-dBATCH", "-dNOPAUSE", "-P-", "-sDEVICE=pdfwrite", "-dEPSCrop",
+    "-dAutoRotatePages=/None",
+    # Inks, overprint and pixels stay as they are written.
+    "-sColorConversionStrategy=LeaveColorUnchanged", "-dPreserveOverprintSettings=true",
+    "-dTransferFunctionInfo=/Apply",
+    "-dAutoFilterColorImages=false", "-dColorImageFilter=/FlateEncode",
+    "-dAutoFilterGrayImages=false", "-dGrayImageFilter=/FlateEncode",
+)  # fmt: skip
+
+log = logging.getLogger("rip")
+
+
+def find_ghostscript() -> str | None:
+    return next(filter(None, map(shutil.which, ("gs", "gswin64c", "gswin32c"))), None)
+
+
+def postscript_to_pdf(path: str, name: str, paper: tuple[float, float], folder: str) -> str:
+    """The path of the PDF, in `folder`. `paper`, in points, is for a file that names none."""
+    if not (program := find_ghostscript()):
+        raise RipError(
+            f"{name} is PostScript; convert it first: ps2pdf FILE, or install Ghostscript"
+        )
+    size = (f"-dDEVICEWIDTHPOINTS={paper[0]:g}", f"-dDEVICEHEIGHTPOINTS={paper[1]:g}")
+    command = [program, *_FLAGS, *size, "-sOutputFile=pages.pdf", "-f", os.path.abspath(path)]
+    seconds = SECONDS + SECONDS_PER_MB * os.path.getsize(path) / 1e6
+    try:
+        failed, said = _run(command, folder, seconds)
+    except subprocess.TimeoutExpired:
+        raise RipError(
+            f"{name} is PostScript that did not end within {seconds:.0f} seconds; "
+            "if it only needs longer, convert it first: ps2pdf FILE"
+        ) from None
+    if failed or not Path(folder, "pages.pdf").exists():
+        error = re.search(r"Error: (/\w+(?: in \S+)?)", said)
+        cause = error[1] if error else "no reason given"
+        raise RipError(f"{name} is PostScript that fails in Ghostscript ({cause}); make it again")
+    if fonts := dict.fromkeys(re.findall(r"Substituting font \S+ for (\S+)\.", said)):
+        log.warning(
+            "%s asks for the font %s, and another stands in; embed it", name, ", ".join(fonts)
+        )
+    return os.path.join(folder, "pages.pdf")
+
+
+def _run(command: list[str], folder: str, seconds: float) -> tuple[bool, str]:
+    """Whether it failed, and the start and the end of what it said."""
+    # -dSAFER leaves the temporary folder open to the file, and GS_OPTIONS could undo it.
+    environment = os.environ | {"TMPDIR": folder, "TEMP": folder, "GS_OPTIONS": ""}
+    with open(os.path.join(folder, "log"), "w+b") as said:
+        streams = {"stdin": subprocess.DEVNULL, "stdout": said.fileno(), "stderr": said.fileno()}
+        with subprocess.Popen(command, cwd=folder, env=environment, **streams) as process:  # type: ignore[call-overload]
+            try:
+                _limit_processor_time(process.pid, seconds)
+                process.wait(seconds)
+            finally:
+                process.kill()
+        said.seek(0)
+        start = said.read(_LOG_BYTES)
+        said.seek(max(said.tell(), said.seek(0, os.SEEK_END) - _LOG_BYTES))
+        return bool(process.returncode), (start + said.read()).decode(errors="replace")
+
+
+def _limit_processor_time(process: int, seconds: float) -> None:
+    """So that it ends even if we are killed first."""
+    if sys.platform == "linux":
+        import resource
+
+        with contextlib.suppress(OSError):
+            resource.prlimit(process, resource.RLIMIT_CPU, (int(seconds) + 2,) * 2)
