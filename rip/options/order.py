@@ -1,7 +1,7 @@
 """Options for which pages are printed, and in what order."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TypedDict
 
@@ -14,6 +14,8 @@ LAST_PAGE = 10**9
 
 
 def _page_range(value: object) -> range:
+    if isinstance(value, range) and value.step == 1 and value:
+        value = f"{value.start}-{min(value.stop, LAST_PAGE) - 1}"
     match = re.fullmatch(r"(\d{0,9})(-?)(\d{0,9})", str(value).replace(" ", ""))
     if match and (match[1] or match[3]):
         first = int(match[1] or 1)
@@ -23,15 +25,23 @@ def _page_range(value: object) -> range:
     raise ValueError("give pages from 1 and rising ranges, such as 1-3,7,10-")
 
 
+def _page_ranges(value: object) -> tuple[range, ...]:
+    is_run = isinstance(value, range) and value.step == 1
+    return parsers.list_of(_page_range)([value] if is_run else value)
+
+
 @dataclass(frozen=True)
 class OrderOptions:
     pages: tuple[range, ...] | None = setting(
-        None, parsers.list_of(_page_range), "such as 1-3,7,10-, counted through all inputs"
+        None, _page_ranges, "such as 1-3,7,10-, counted through all inputs"
+    )
+    only_sides: tuple[range, ...] | None = setting(
+        None, _page_ranges, "the same, of the sides of a poster, a booklet or --number-up", "SIDES"
     )
     page_set: str = setting(
         "all",
         parsers.choice("all", "odd", "even"),
-        "odd or even ones of the chosen pages, for two-sided printing by hand",
+        "odd or even ones of the chosen sides, for two-sided printing by hand",
         "{all,odd,even}",
     )
     reverse: bool = setting(False, parsers.boolean, "last page first")
@@ -45,7 +55,8 @@ class OrderOptions:
 
 
 class OrderChoices(TypedDict, total=False):
-    pages: Whole | Sequence[int | str]
+    pages: Whole | Iterable[int | str | range]
+    only_sides: Whole | Iterable[int | str | range]
     page_set: str | None
     reverse: bool | None
     copies: Whole

@@ -1,21 +1,23 @@
-"""Puts a job's pages in the order that they are printed: selection, reversal, copies and backs."""
+"""Puts a job's sides in the order that they are printed: selection, reversal, copies and backs."""
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
+from typing import TypeVar
 
 from rip.jobs.device import Device
 from rip.jobs.job import Job
-from rip.model.pages import Box, Correction, Document, Sheet, SourcePage
+from rip.model.pages import Box, Document, Sheet, SourcePage
 from rip.model.resolution import Resolution
-from rip.pipeline import placement
 from rip.pipeline.curves import job_correction
-from rip.pipeline.side import Placed, Side
-from rip.support.errors import UsageError
+from rip.pipeline.layout.composer import Composer
+from rip.pipeline.layout.imposition import Group, NothingChosen, impose, in_batches
+from rip.pipeline.side import Side
 
+__all__ = ["NothingChosen", "count_sides", "plan_sides"]
+
+T = TypeVar("T")
 # A printer that screens for itself needs a picture no finer than this.
 _CONTONE_DPI = 300
-
-Page = SourcePage | None  # None is a blank side
 
 
 def _all_pages(documents: Sequence[Document]) -> Iterator[SourcePage]:
@@ -26,69 +28,65 @@ def _all_pages(documents: Sequence[Document]) -> Iterator[SourcePage]:
             index += 1
 
 
-def _chosen_pages(job: Job, documents: Sequence[Document]) -> Iterator[Page]:
-    ranges, page_set = job.order.pages, job.order.page_set
+def _within(
+    items: Iterable[T], ranges: Sequence[range] | None, noun: str, flag: str
+) -> Iterator[T]:
     last = max(r.stop for r in ranges) - 1 if ranges else None
     number = chosen = 0
-    for number, page in enumerate(itertools.islice(_all_pages(documents), last), 1):
+    for number, item in enumerate(itertools.islice(items, last), 1):
         if not ranges or any(number in r for r in ranges):
             chosen += 1
-            if page_set == "all" or chosen % 2 == (page_set == "odd"):
-                yield page
-    if not chosen or (page_set == "even" and chosen == 1):
-        raise UsageError(f"no page is chosen, of the {number} read; change --pages or --page-set")
-    if page_set == "even" and chosen % 2 and job.order.rereads_pages:
-        yield None  # the last odd page's back, or the stack would be out of step
+            yield item
+    if not chosen:
+        raise NothingChosen(f"no {noun} is chosen, of the {number} read; change {flag}")
 
 
-def _by_sheet(pages: Iterable[Page], sides: int) -> Iterator[list[Page]]:
-    remaining = iter(pages)
-    while group := list(itertools.islice(remaining, sides)):
-        yield group
+def _chosen_sides(job: Job, documents: Sequence[Document]) -> Iterator[Group]:
+    order, count = job.order, 0
+    pages = _within(_all_pages(documents), order.pages, "page", "--pages")
+    groups = _within(impose(job, pages), order.only_sides, "side", "--only-sides")
+    for count, group in enumerate(groups, 1):
+        if order.page_set == "all" or count % 2 == (order.page_set == "odd"):
+            yield group
+    if order.page_set == "even" and count == 1:
+        raise NothingChosen("no page is chosen, as there is only one side; change --page-set")
+    if order.page_set == "even" and count % 2 and order.rereads_pages:
+        yield Group(group.lead)  # the last odd side's back, or the stack would be out of step
 
 
 def _with_copies(
     job: Job, documents: Sequence[Document], device: Device
-) -> Iterator[tuple[Page, int]]:
+) -> Iterator[tuple[Group, int]]:
     """Each side, and how many of it the printer is to make."""
-    order, pages = job.order, _chosen_pages(job, documents)
-    if not job.order.rereads_pages:
-        yield from ((page, 1) for page in pages)
+    order, groups = job.order, _chosen_sides(job, documents)
+    if not order.rereads_pages:
+        yield from ((group, 1) for group in groups)
         return
     sides = 1 if job.printer.duplex == "off" else 2
-    sheets = list(_by_sheet(pages, sides))
+    sheets = list(in_batches(groups, sides))
     by_printer = device.makes_copies and (len(sheets) == 1 or not order.collate)
     repeats = 1 if by_printer else order.copies
-    if len(sheets) * repeats > 1:
-        sheets[-1] += [None] * (sides - len(sheets[-1]))  # so that each copy starts on a front
+    if len(sheets) * repeats > 1 and len(sheets[-1]) < sides:
+        sheets[-1].append(Group(sheets[-1][0].lead))  # so that each copy starts on a front
     if order.reverse:
-        sheets = [group[::-1] for group in reversed(sheets)]
-    for group in sheets * repeats if order.collate else (g for g in sheets for _ in range(repeats)):
-        yield from ((page, order.copies // repeats) for page in group)
+        sheets = [sheet[::-1] for sheet in reversed(sheets)]
+    for sheet in sheets * repeats if order.collate else (s for s in sheets for _ in range(repeats)):
+        yield from ((group, order.copies // repeats) for group in sheet)
 
 
 def plan_sides(job: Job, documents: Sequence[Document], device: Device) -> Iterator[Side]:
     """Lazily, so that a stream's first page prints before its second has arrived."""
-    sheet: Sheet | None = None
-    correction = job_correction(job)
-    order = _with_copies(job, documents, device)
-    for number, (page, copies) in enumerate(order, 1):
+    composer, paper = Composer(job, job_correction(job)), None
+    for number, (group, copies) in enumerate(_with_copies(job, documents, device), 1):
         back = job.printer.duplex != "off" and number % 2 == 0
-        if sheet is None or (page and not back):
-            # A blank first side comes from a reversed job, whose last page sets its size.
-            sized = page or next(p for p in reversed(list(_chosen_pages(job, documents))) if p)
-            sheet = placement.sheet_for(job, sized, job.dpi)
-        side = sheet
-        if page and device.screens_itself and (dpi := _contone_dpi(job, page, sheet)) != job.dpi:
-            side = _at_resolution(sheet, dpi)
-        content, turned = (
-            placement.place(job, page, side, correction) if page else (side.content, False)
-        )
-        fills = job.page.scale == "fill"
-        yield Side(
-            side._replace(number=number, content=content, back=back, copies=copies),
-            (Placed(page, content, side.printable, turned, cut_on_purpose=fills),) if page else (),
-        )
+        if paper is None or not back:
+            paper = composer.sheet_for(group)
+        sheet = paper._replace(number=number, back=back, copies=copies)
+        side = composer.compose(group, sheet)
+        may_be_coarser = device.screens_itself and composer.is_one_to_one
+        if may_be_coarser and (dpi := _contone_dpi(job, side)) != job.dpi:
+            side = composer.compose(group, _at_resolution(sheet, dpi))
+        yield side
 
 
 def count_sides(job: Job, documents: Sequence[Document], device: Device) -> int | None:
@@ -97,11 +95,11 @@ def count_sides(job: Job, documents: Sequence[Document], device: Device) -> int 
     return sum(1 for _ in _with_copies(job, documents, device))
 
 
-def _contone_dpi(job: Job, page: SourcePage, sheet: Sheet) -> Resolution:
-    if not page.pixels:
+def _contone_dpi(job: Job, side: Side) -> Resolution:
+    if len(side.pages) != 1 or not (pixels := side.pages[0].page.pixels):
         return job.dpi
-    content, _ = placement.place(job, page, sheet, Correction())
-    enlargement = min(content.width, content.height) // min(page.pixels)
+    content = side.pages[0].content
+    enlargement = min(content.width, content.height) // min(pixels)
     most = min(enlargement, min(job.dpi) // _CONTONE_DPI)
     step = next((n for n in range(most, 1, -1) if job.dpi.x % n == job.dpi.y % n == 0), 1)
     return Resolution(job.dpi.x // step, job.dpi.y // step)

@@ -1,0 +1,72 @@
+"""Warns where a page does not get the size or the paper that it was made for."""
+
+import logging
+
+from rip.jobs.job import Job
+from rip.model.media import IMAGE, NAMED, with_size
+from rip.model.pages import Sheet
+from rip.options.page import Measure
+from rip.pipeline.layout.fitting import Fit
+from rip.pipeline.layout.geometry import Size
+from rip.pipeline.layout.view import View
+
+# Whoever asks for Letter in place of A4 expects that much, and no more.
+_EXPECTED_SHRINKING = 0.85
+_MOST = 3
+
+log = logging.getLogger("rip")
+
+
+class Notices:
+    """Each is given once, however many pages and copies it holds for."""
+
+    def __init__(self, job: Job) -> None:
+        self._job, self._given = job, set[object]()
+
+    def once(self, kind: object, message: str) -> None:
+        if kind not in self._given and len(self._given) < _MOST:
+            self._given.add(kind)
+            log.warning("%s", message)
+
+    def about_job(self) -> None:
+        job, page = self._job, self._job.page
+        one_sided = job.printer.duplex == "off" and "duplex" not in job.given
+        by_hand = job.order.page_set != "all" or job.order.only_sides
+        if page.booklet and one_sided and not by_hand and job.profile.device != "file":
+            log.warning(
+                "this printer prints a booklet on one side of each sheet; for both, print with "
+                "--page-set odd, turn the stack over, and print with --page-set even"
+            )
+        if page.position and page.media == IMAGE and not page.poster and page.pages_to_a_side == 1:
+            log.warning("--position does nothing on a sheet of the page's own size; add --media")
+
+    def about_page(self, view: View, fit: Fit, sheet: Sheet, endless: bool) -> None:
+        """For a page that is alone on its side."""
+        job, page = self._job, view.page
+        if isinstance(job.page.scale, Measure) and job.page.scale.unit == "ppi" and not page.pixels:
+            self.once("ppi", f"{page.label} has no pixels, so it keeps its size; use --scale 50%")
+        if job.page.scale != "auto" or job.page.crop:
+            return
+        size, media = view.size, sheet.media
+        if not page.paper and not _paper_name(size):
+            return  # a photograph's stated size is mostly an accident; a scan's is not
+        same_paper = media.has_size(*size) or media.has_size(*size[::-1])
+        is_asked = "media" in job.given
+        name = _paper_name(size) or f"{size[0] * 25.4:.0f}x{size[1] * 25.4:.0f}mm"
+        target = "the roll" if endless else media.name
+        remedy = "--media chooses the paper, and --scale the size"
+        if sheet.back and not same_paper and not job.page.media:
+            target, remedy = f"the back of {media.name}", "--duplex off gives it its own sheet"
+        elif getattr(job.profile, "fits_to_head", False):
+            remedy = "--crop auto leaves out its white surroundings"
+        if fit.shrunk < (_EXPECTED_SHRINKING if is_asked and not endless else 0.995):
+            if not (same_paper and job.page.margins):
+                shrunk = f"is shrunk to {fit.shrunk:.0%} to fit {target}"
+                self.once((name, target), f"{page.label} ({name}) {shrunk}; {remedy}")
+        elif page.paper and not (same_paper or is_asked or endless or job.page.margins):
+            self.once((name, target), f"{page.label} ({name}) is printed on {target}; {remedy}")
+
+
+def _paper_name(size: Size) -> str | None:
+    media = with_size(NAMED.values(), *size) or with_size(NAMED.values(), *size[::-1])
+    return media.name if media else None

@@ -1,0 +1,93 @@
+"""Chooses the sheet for a page."""
+
+import math
+
+from rip.jobs.job import Job
+from rip.model.media import IMAGE, NAMED, Margins, Media, custom_media, local_media, with_size
+from rip.model.pages import Box, Sheet, SourcePage
+from rip.model.resolution import Resolution
+from rip.options.page import ORIENTATIONS
+from rip.pipeline.layout import fitting
+from rip.pipeline.layout.fitting import Fit
+from rip.pipeline.layout.geometry import turn
+from rip.pipeline.layout.view import View
+from rip.support.errors import RipError
+
+MAX_SIDE_DOTS = 200_000
+MAX_SHEET_DOTS = 10**10  # A0 at 2400 dpi has 8.9 thousand million
+_WIDEST_FORM_INCHES = 9.5
+_SLACK = 1e-6
+
+
+def default_media(job: Job) -> Media:
+    """The sheet for a page that has no paper size of its own."""
+    local = local_media()
+    takes_local = local in job.profile.media or job.profile.takes_custom(*local[1:])
+    return job.page.media or (local if takes_local else job.profile.media[0])
+
+
+def choose_media(job: Job, page: SourcePage) -> Media:
+    if job.page.media or not page.paper:
+        return default_media(job)
+    paper = turn(page.paper, (job.page.rotate or 0) // 90)
+    shapes = (paper, paper[::-1])
+    if job.printer.feed != "sheet" and paper[0] <= _WIDEST_FORM_INCHES:
+        shapes = (paper, paper)  # a short form is wider than long, yet not landscape
+    for shape in shapes:
+        if media := with_size(job.profile.media or NAMED.values(), *shape):
+            return media
+    # A sheet feeder holds standard paper, but tractor forms are as long as the document says.
+    if job.printer.feed != "sheet" or not job.profile.media:
+        for shape in shapes:
+            if job.profile.takes_custom(*shape):
+                return custom_media(*shape)
+    return default_media(job)
+
+
+def make_sheet(job: Job, media: Media, dpi: Resolution, margins: Margins | None = None) -> Sheet:
+    if margins is None:
+        cut = job.profile.cut_sheet_margins if job.printer.feed == "sheet" else Margins()
+        margins = Margins(*map(max, job.profile.margins, cut, job.page.margins or Margins()))
+    grid = job.profile.sheet_grid
+    width, height = (
+        int(inches * grid + _SLACK) * dots // grid if grid else max(1, round(inches * dots))
+        for inches, dots in zip(media[1:], dpi, strict=True)
+    )
+    if max(width, height) > MAX_SIDE_DOTS or width * height > MAX_SHEET_DOTS:
+        raise RipError(
+            f"a sheet of {width} x {height} dots is past the limit ({MAX_SIDE_DOTS} a side, "
+            f"{MAX_SHEET_DOTS:.0e} in all); lower --dpi, or choose a smaller --media"
+        )
+    left, top, right, bottom = (
+        math.ceil(inches * dots - 0.01) for inches, dots in zip(margins, dpi * 2, strict=True)
+    )
+    reach = job.profile.print_width
+    edge = min(width - right, round(reach * dpi.x) if reach else width)
+    printable = Box(left, top, edge, height - bottom)
+    if not printable.width or not printable.height:
+        raise RipError(f"the margins leave no room on {media.name}; choose smaller --margins")
+    return Sheet(1, media, dpi, width, height, printable, Box(0, 0, 0, 0), back=False, copies=1)
+
+
+def sheet_for(job: Job, view: View, dpi: Resolution) -> Sheet:
+    media = choose_media(job, view.page)
+    if media != IMAGE:
+        return make_sheet(job, media, dpi)
+    turns = _own_turns(job, view)
+    size = fitting.asked_size(job, view, job.page.scale, turns)
+    width, height = size or fitting.pixel_size(job, view, turns, square=True)
+    margins = job.page.margins or Margins()
+    width, height = width + margins.left + margins.right, height + margins.top + margins.bottom
+    return make_sheet(job, custom_media(width, height), dpi, margins)
+
+
+def _own_turns(job: Job, view: View) -> int:
+    orientation = job.page.orientation
+    return (view.turns + (0 if orientation == "auto" else ORIENTATIONS.index(orientation))) % 4
+
+
+def fit_own_sheet(job: Job, view: View, sheet: Sheet) -> Fit:
+    """On a sheet that was made to the page's size."""
+    (across, down), area = sheet.dpi, sheet.printable
+    corner, size = (area.left / across, area.top / down), (area.width / across, area.height / down)
+    return Fit(corner, size, _own_turns(job, view))

@@ -1,0 +1,129 @@
+"""Divides a sheet among several pages, and joins sheets into a poster."""
+
+import dataclasses
+import math
+from typing import NamedTuple
+
+from rip.jobs.job import Job
+from rip.model.media import IMAGE, Media, custom_media
+from rip.model.pages import Box, Sheet
+from rip.options.page import MAX_POSTER_SHEETS, Measure
+from rip.pipeline.layout import sheets
+from rip.pipeline.layout.fitting import Slot, fit_page, whole_slot
+from rip.pipeline.layout.geometry import Part, Size, grown, reading_order, turn
+from rip.pipeline.layout.view import View
+from rip.support.errors import UsageError
+
+_GRIDS = {2: (2, 1), 4: (2, 2), 6: (3, 2), 9: (3, 3), 16: (4, 4)}
+_GAP = 0.012  # between pages, of the sheet's shorter side
+_HALF_OR_LESS = 0.6
+
+
+class Poster(NamedTuple):
+    slot: Slot
+    corners: list[tuple[int, int]]  # of each sheet, in the slot's dots
+
+
+def common_sheet(job: Job, first: View) -> Sheet:
+    """The paper of a job whose pages are not one to a side."""
+    page, is_free = first.page, job.page.media == IMAGE
+    if is_free:
+        job = dataclasses.replace(job, page=dataclasses.replace(job.page, media=None))
+    media, usual = sheets.choose_media(job, page), sheets.default_media(job)
+    if is_free and page.paper and job.page.booklet:
+        media = custom_media(2 * min(page.paper), max(page.paper))
+    elif not is_free and math.prod(media[1:]) < _HALF_OR_LESS * math.prod(usual[1:]):
+        media = usual  # small pages are gathered on ordinary paper
+    if is_free and not job.page.poster and _grid(job, first, media)[1] % 2:
+        media = custom_media(media.height, media.width)  # a file is read on a screen, upright
+    return sheets.make_sheet(job, media, job.dpi)
+
+
+def _grid(job: Job, first: View, media: Media) -> tuple[tuple[int, int], int]:
+    """The columns and rows, and the way to hold the sheet, that make the pages largest."""
+    orientation, half_turn = job.page.orientation, 2 * job.page.orientation.startswith("reverse")
+    if job.page.booklet:
+        return (2, 1), (media.width < media.height) + half_turn
+    shape: Size = turn(first.size, first.turns)
+    if orientation != "auto":
+        shape = turn((min(media[1:]), max(media[1:])), job.page.landscape)
+
+    def size_of_pages(choice: tuple[tuple[int, int], int]) -> float:
+        (columns, rows), (width, height) = choice[0], turn(media[1:], choice[1])
+        return round(min(width / columns / shape[0], height / rows / shape[1]), 6)
+
+    grid = _GRIDS[job.page.number_up]
+    choices = [(turn(grid, swap), held + half_turn) for held in (0, 1) for swap in (0, 1)]
+    return max(choices, key=size_of_pages)
+
+
+def shared_slots(job: Job, first: View, sheet: Sheet, upside_down: bool) -> list[Slot]:
+    """In the order that pages fill them."""
+    grid, held = _grid(job, first, sheet.media)
+    held += 2 * upside_down
+    (columns, rows), paper = turn(grid, held), Box(0, 0, sheet.width, sheet.height)
+    media = custom_media(sheet.media.width / columns, sheet.media.height / rows)
+    gap_x, gap_y = (round(_GAP / 2 * min(sheet.media[1:]) * dots) for dots in sheet.dpi)
+    may_turn, slots = job.page.orientation == "auto" or job.page.booklet, []
+    for x, y in reading_order(grid, job.page.number_up_order, held):
+        part = Part(x / columns, y / rows, 1 / columns, 1 / rows)
+        share = part.of(paper)
+        if job.page.booklet:
+            room = share.within(_same_on_both_sides(sheet))
+        else:
+            room = grown(part.of(grown(sheet.printable, gap_x, gap_y)), -gap_x, -gap_y)
+        if not room.width or not room.height:
+            raise UsageError(f"the margins leave no room on {sheet.media.name}; lower --margins")
+        own = sheet._replace(
+            media=media,
+            width=share.width,
+            height=share.height,
+            printable=room.moved(-share.left, -share.top),
+        )
+        slots.append(Slot(own, job.page.scale, held, may_turn, share[:2], shared=True))
+    return slots
+
+
+def _same_on_both_sides(sheet: Sheet) -> Box:
+    """Even margins, so that the pages of a leaf lie back to back."""
+    area = sheet.printable
+    across = max(area.left, sheet.width - area.right)
+    down = max(area.top, sheet.height - area.bottom)
+    return grown(Box(0, 0, sheet.width, sheet.height), -across, -down)
+
+
+def poster_of(job: Job, view: View, sheet: Sheet) -> Poster:
+    slot, area = whole_slot(job, sheet), sheet.printable
+    if 2 * job.page.overlap > min(slot.room):
+        raise UsageError(f"the sheets would share over half of {sheet.media.name}; lower --overlap")
+    overlap_x, overlap_y = (round(job.page.overlap * dots) for dots in sheet.dpi)
+    step_x, step_y = area.width - overlap_x, area.height - overlap_y
+    if isinstance(job.page.poster, tuple):
+        columns, rows = turn(job.page.poster, slot.held)
+        slot = slot._replace(scale="fit" if slot.scale == "auto" else slot.scale)
+    else:
+        at_true_size = slot.scale == "auto" and view.page.size_stated
+        fit = fit_page(job, view, slot._replace(scale="actual") if at_true_size else slot)
+        columns = max(1, math.ceil((round(fit.size[0] * sheet.dpi.x) - overlap_x) / step_x))
+        rows = max(1, math.ceil((round(fit.size[1] * sheet.dpi.y) - overlap_y) / step_y))
+        if columns * rows == 1 or slot.scale == "fill" or sheet.media.has_size(*fit.size):
+            return Poster(slot, [(0, 0)])
+        if max(columns, rows) > MAX_POSTER_SHEETS:
+            raise UsageError(
+                f"{view.page.label} would take {columns} x {rows} sheets, and the limit is "
+                f"{MAX_POSTER_SHEETS} each way; lower --scale"
+            )
+        width = Measure(turn(fit.size, fit.turns)[0], "in")
+        scale = "pixel" if slot.scale == "pixel" else width
+        slot = slot._replace(scale=scale, held=fit.turns - view.turns, may_turn=False)
+    more_x, more_y = (columns - 1) * step_x, (rows - 1) * step_y
+    joined = sheet._replace(
+        media=custom_media(
+            sheet.media.width + more_x / sheet.dpi.x, sheet.media.height + more_y / sheet.dpi.y
+        ),
+        width=sheet.width + more_x,
+        height=sheet.height + more_y,
+        printable=area._replace(right=area.right + more_x, bottom=area.bottom + more_y),
+    )
+    cells = reading_order(turn((columns, rows), slot.held), "lrtb", slot.held)
+    return Poster(slot._replace(sheet=joined), [(x * step_x, y * step_y) for x, y in cells])
