@@ -6,7 +6,14 @@ import sys
 from rip.cli import arguments
 from rip.cups import install
 from rip.cups.ppd import write_ppd
+from rip.jobs.attributes.names import FILTER
 from rip.pipeline.job_setup import make_job
+
+# Not the rest of a page's layout: CUPS does that to a PDF before rip sees it.
+_QUEUE_OPTIONS = (
+    "media", "crop", "printer.*", "source.*", "halftone.*", "tone.*", "line_art.*", "color.*"
+)  # fmt: skip
+_NOT_FOR_A_QUEUE = ("title", "password", "tone")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         command.add_argument(
             "--tone", metavar="FILE", help="a calibration to build in (default: the saved one)"
         )
-        arguments.add_options(command, "media", "duplex", "tray", "color", "quality", "dpi")
+        arguments.add_options(command, *_QUEUE_OPTIONS, without=_NOT_FOR_A_QUEUE)
     remove = action("uninstall", "remove a queue, and with the last one the filter and its caches")
     remove.add_argument("queue", nargs="?", metavar="QUEUE", help="default: all of rip's queues")
 
@@ -44,9 +51,10 @@ def run(args: argparse.Namespace) -> None:
     if args.action == "uninstall":
         print(f"Removed: {', '.join(install.uninstall(args.queue)) or 'no queue'}")
         return
-    job = make_job({name: v for name, v in arguments.typed_options(args).items() if name != "to"})
+    typed = {name: v for name, v in arguments.typed_options(args).items() if name != "to"}
+    job = make_job(typed)
     if args.action == "ppd":
-        sys.stdout.write(write_ppd(job, args.filter or install.filter_for_ppd()))
+        sys.stdout.write(write_ppd(job, args.filter or install.filter_for_ppd(), typed))
     else:
-        install.install(args.queue, job, args.to, args.user)
+        install.install(args.queue, write_ppd(job, FILTER, typed), args.to, args.user)
         print(f"Print with: lp -d {args.queue} FILE")

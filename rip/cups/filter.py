@@ -13,20 +13,26 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from rip.api import print_job
-from rip.cups.ppd import Ppd, read_ppd
-from rip.jobs.attributes import job_options
+from rip.cups.chain import earlier_filters, has_no_pages
+from rip.cups.ppd_reader import Ppd, read_ppd
+from rip.jobs.attributes.job_options import translate
 from rip.jobs.attributes.names import FILTER
 from rip.jobs.attributes.option_text import parse_options
+from rip.jobs.attributes.page_handling import Content
+from rip.jobs.attributes.wording import for_lp
 from rip.jobs.profile import load_profile
 from rip.model.pages import Progress
 from rip.options.remedies import explain
+from rip.pipeline.layout.imposition import NothingChosen
 from rip.sources import RASTER_MARKS
-from rip.sources.raster.header import stated_copies
+from rip.sources.raster.header import starts_wide
 from rip.support import process
-from rip.support.errors import RipError
+from rip.support.errors import RipError, UsageError
 
 _PREFIXES = {logging.INFO: "INFO: ", logging.WARNING: "WARNING: ", logging.ERROR: "ERROR: "}
-_HEAD_BYTES = 400
+_HEAD_BYTES = 432
+
+log = logging.getLogger("rip")
 
 
 class _Cancelled(BaseException):
@@ -88,23 +94,31 @@ def _configuration(ppd: Ppd) -> Iterator[None]:
         yield
 
 
-def _job_settings(
-    ppd: Ppd, copies: str, text: str, head: bytes, first_filter: bool
-) -> dict[str, Any]:
-    job, is_raster = parse_options(text), head.startswith(RASTER_MARKS)
-    options = job_options.printer_options(load_profile(ppd.profile), ppd.defaults, job)
-    if is_raster and not job_options.names_media(job):
-        options.pop("media", None)  # the page headers say
-    if first_filter and os.environ.get("CONTENT_TYPE") != "application/vnd.cups-pdf":
-        options |= job_options.first_filter_options(job, laid_out=is_raster)
-    # An earlier filter has made the copies, unless it says in the data that it leaves them to us.
-    if first_filter and copies != "1":
-        options |= {"copies": copies, "collate": job_options.collated(job)}
-    elif is_raster:
-        options |= {"copies": stated_copies(head), "collate": False}
-    elif not first_filter and (left := re.search(rb"^%%PDFTOPDFNumCopies *: *(\d+)", head, re.M)):
-        options |= {"copies": int(left[1]), "collate": b"%%PDFTOPDFCollate : true" in head}
-    return options
+def _job_attributes(text: str, copies: str) -> dict[str, str]:
+    job = parse_options(text) | {"copies": copies}
+    # The scheduler repeats `print-quality`, be it only the queue's default, under the PPD's name.
+    if own := re.search(r"(?:^| )cupsPrintQuality=(\w+)", text, re.I):
+        job["cupsprintquality"] = own[1] if "print-quality" in job else job["cupsprintquality"]
+    return job
+
+
+def _content(head: bytes) -> Content:
+    if head.startswith(RASTER_MARKS):
+        return "wide raster" if starts_wide(head) else "tall raster"
+    return "pdf" if head.startswith(b"%PDF-") else "other"
+
+
+def _job_settings(ppd: Ppd, job: dict[str, str], head: bytes, is_first: bool) -> dict[str, Any]:
+    profile = load_profile(ppd.profile)
+    earlier = earlier_filters(head, os.environ.get("CONTENT_TYPE", ""), is_first, ppd.takes_pdf)
+    usual = translate(profile, ppd.defaults, {})
+    asked = translate(profile, job, usual.options, earlier.done, _content(head))
+    for name in sorted(asked.vital):
+        raise UsageError(asked.ignored[name])
+    for warning in (*usual.ignored.values(), *asked.ignored.values(), *earlier.warnings(job)):
+        log.warning("%s", warning)
+    has_copies = asked.options.get("copies", "1") != "1"
+    return ppd.options | asked.options | ({} if has_copies else dict(earlier.left_copies))
 
 
 def _run_job(argv: Sequence[str], session: _Session) -> None:
@@ -115,13 +129,16 @@ def _run_job(argv: Sequence[str], session: _Session) -> None:
     if not os.environ.get("PPD"):
         raise RipError("$PPD is not set; create the queue with `rip cups install`")
     ppd, (_, _, title, copies, text, *file) = read_ppd(os.environ["PPD"]), argv
+    job = _job_attributes(text, copies)
     if file:
         with open(file[0], "rb") as opened:
             head = opened.read(_HEAD_BYTES)
     else:
         head = session.look_ahead()
+        if has_no_pages(head) and job.keys() & {"page-ranges", "input-page-ranges", "page-set"}:
+            raise NothingChosen("no page is chosen; change --pages or --page-set")
     with _configuration(ppd):
-        options = _job_settings(ppd, copies, text, head, first_filter=bool(file))
+        options = _job_settings(ppd, job, head, is_first=bool(file))
         source = file[0] if file else io.BufferedReader(session)
         print_job(
             source,
@@ -133,12 +150,32 @@ def _run_job(argv: Sequence[str], session: _Session) -> None:
         )
 
 
+@contextlib.contextmanager
+def _in_lp_terms(spooled: str) -> Iterator[None]:
+    """Whoever reads the job's messages has no flags, and has never seen the spool file."""
+
+    def reword(record: logging.LogRecord) -> bool:
+        message = record.getMessage()
+        message = message.replace(spooled, "the document") if os.sep in spooled else message
+        record.msg, record.args = for_lp(message), ()
+        return True
+
+    log.addFilter(reword)
+    try:
+        yield
+    finally:
+        log.removeFilter(reword)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     session = _Session()
     signal.signal(signal.SIGTERM, session.cancel)
-    with process.messages(_PREFIXES) as log:
+    argv = sys.argv[1:] if argv is None else argv
+    with process.messages(_PREFIXES), _in_lp_terms("".join(argv[5:])):
         try:
-            _run_job(sys.argv[1:] if argv is None else argv, session)
+            _run_job(argv, session)
+        except NothingChosen as empty:
+            log.warning("nothing is printed: %s", empty)
         except (_Cancelled, KeyboardInterrupt):
             log.info("the job was cancelled")
         except Exception as error:

@@ -3,7 +3,6 @@
 import contextlib
 import logging
 import os
-import pwd
 import shlex
 import shutil
 import subprocess
@@ -15,9 +14,7 @@ from pathlib import Path
 
 import rip
 from rip.cups import samples
-from rip.cups.ppd import write_ppd
 from rip.jobs.attributes.names import FILTER
-from rip.jobs.job import Job
 from rip.support.errors import RipError, UsageError
 from rip.support.user_folders import APPLICATION
 from rip.support.whole_files import whole_file
@@ -44,9 +41,8 @@ def filter_for_ppd() -> str:
     return str(script) if script.exists() and not filter_file().exists() else FILTER
 
 
-def install(queue: str, job: Job, uri: str, user: str) -> None:
+def install(queue: str, ppd: str, uri: str, user: str) -> None:
     _check_request(queue)
-    ppd = write_ppd(job, FILTER)
     if not filter_file().parent.is_dir():
         raise RipError(
             "CUPS's filter folder is missing; install CUPS (Debian: cups and cups-filters)"
@@ -91,6 +87,8 @@ def uninstall(queue: str | None) -> list[str]:
 def _check_request(queue: str | None) -> None:
     if queue is not None and not is_queue_name(queue):
         raise UsageError(f"a queue cannot be named {queue!r}; use letters, digits, - and _")
+    if not hasattr(os, "geteuid"):
+        raise RipError("this system has no CUPS; share the printer with `rip serve`")
     if os.geteuid():
         raise RipError("only root may change CUPS's filters; run this command with sudo")
 
@@ -133,6 +131,8 @@ def _cups_uri(uri: str) -> str:
 
 def _run_as(user: str, arguments: Sequence[str], **environment: str) -> str | None:
     """Run our interpreter as CUPS will. None if that went well, or else its last words."""
+    import pwd  # only Unix has it, and `rip cups ppd` runs anywhere
+
     try:
         account = pwd.getpwnam(user)
     except KeyError:

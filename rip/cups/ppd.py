@@ -1,35 +1,43 @@
-"""Writes a profile as a PPD, and reads back what the filter needs from one."""
+"""Writes a profile as a PPD."""
 
 import base64
-import binascii
+import io
+import json
+import os
 import re
 import textwrap
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import Any
 
 from rip.jobs.attributes import names
 from rip.jobs.job import Job
 from rip.jobs.profile import standalone_text
-from rip.model.halftone_methods import METHODS
-from rip.model.spot_functions import SHAPES
+from rip.options import FILE_OPTIONS, OPTIONS
 from rip.pipeline import placement
-from rip.pipeline.backends import find_backend, read_model
-from rip.support.errors import RipError, UsageError
+from rip.pipeline.backends import find_backend, open_device
+from rip.support.errors import UsageError
 from rip.support.text_files import read_text
 from rip.support.version import VERSION
+from rip.transport.output import open_output
 
-# PDF comes through pdftopdf, which does n-up and the like. Pictures come straight to us.
+# PDF comes through pdftopdf, which does n-up and the like. All else comes straight to us.
 INPUT_TYPES = (
     "application/vnd.cups-pdf", "application/vnd.cups-raster", "image/pwg-raster", "image/urf",
-    "image/jpeg", "image/png", "image/tiff",
+    "image/jpeg", "image/png", "image/tiff", "image/gif", "image/x-bitmap",
+    "image/x-portable-anymap", "image/x-portable-bitmap", "image/x-portable-graymap",
+    "image/x-portable-pixmap", "text/plain", "text/css", "text/html", "application/x-cshell",
+    "application/x-csource", "application/x-perl", "application/x-shell",
 )  # fmt: skip
 RULINGS = (15, 20, 25, 30, 35, 40, 45, 53, 60, 65, 71, 75, 85, 100, 106, 120, 133, 150)
-
-
-class Ppd(NamedTuple):
-    profile: str
-    files: dict[str, bytes]  # the user's own profile and calibration, which `lp` could not read
-    defaults: dict[str, str]
+_STANDARD = ("media", "duplex", "tray", "color", "quality", "dpi")  # CUPS has menus for these
+_LABELS = {
+    "lpi": "Screen Ruling (lpi)",
+    "spot": "Spot Shape",
+    "text_tone": "Tinted Text and Rules",
+    "crop": "Trim White Surroundings",
+    "feed": "Paper Feed",
+    "direction": "Head Direction",
+}
 
 
 def _text(text: str, longest: int) -> str:
@@ -126,18 +134,35 @@ def _printer_menus(job: Job) -> Iterator[str]:
         )
 
 
-def _own_menus(job: Job) -> Iterator[str]:
-    menus = {
-        "RipHalftone": ("Halftone", [m for m in METHODS if m != "matrix" or job.halftone.matrix]),
-        "RipLpi": ("Screen Ruling (lpi)", [str(n) for n in RULINGS if n <= min(job.dpi) / 3]),
-        "RipSpot": ("Spot Shape", list(SHAPES)),
+def _own_menus(job: Job, typed: Mapping[str, Any]) -> Iterator[str]:
+    """Then, as an attachment, the options that no menu's default can hold."""
+    listed = ("halftone", "lpi", "spot", "text_tone", *find_backend(job.device).options)
+    menus = {option: names.choices_of(option) for option in listed if option in OPTIONS}
+    menus["halftone"] = [m for m in menus["halftone"] if m != "matrix" or job.halftone.matrix]
+    menus["lpi"] = [str(n) for n in RULINGS if n <= min(job.dpi) / 3]
+    rest = {name: value for name, value in typed.items() if name in OPTIONS}
+    for option, words in menus.items():
+        if words:
+            choices = {names.keyword(word): (word, "") for word in words}
+            choices = {names.AUTOMATIC: ("", "")} | choices | {names.AUTOMATIC: ("Automatic", "")}
+            word = str(typed.get(option)).lower()
+            in_menu = word in words and word != "auto" and rest.pop(option) is not None
+            default = names.keyword(word) if in_menu else names.AUTOMATIC
+            yield from _menu(names.own_name(option), _label(option), choices, default)
+    if job.page.crop in (None, "auto"):
+        choices = {"None": ("Off", ""), "Auto": ("On", "")}
+        yield from _menu("RipCrop", _label("crop"), choices, "Auto" if job.page.crop else "None")
+        rest.pop("crop", None)
+    kept = {
+        name: os.path.abspath(value) if name in FILE_OPTIONS and os.path.isfile(value) else value
+        for name, value in rest.items()
+        if name not in (*_STANDARD, "tone")
     }
-    if "feed" in find_backend(job.device).options:
-        menus["RipFeed"] = ("Paper Feed", ["sheet", "continuous", "roll"])
-        menus["RipDirection"] = ("Head Direction", ["uni", "bi"])
-    for key, (label, words) in menus.items():
-        choices = {names.AUTOMATIC: ("Automatic", "")} | {names.keyword(w): (w, "") for w in words}
-        yield from _menu(key, label, choices, names.AUTOMATIC)
+    yield from _attachment("ripOptions", json.dumps(kept) if kept else None)
+
+
+def _label(option: str) -> str:
+    return _LABELS.get(option, option.replace("_", " ").title())
 
 
 def _attachment(key: str, text: str | None) -> Iterator[str]:
@@ -158,18 +183,23 @@ def _calibration_text(job: Job) -> str | None:
     return read_text(job.calibration_file, "calibration")
 
 
-def write_ppd(job: Job, filter_path: str) -> str:
+def write_ppd(job: Job, filter_path: str, typed: Mapping[str, Any]) -> str:
+    """`typed` has the options that the job was made from, which become the queue's defaults."""
     profile = job.profile
     if not profile.media or job.device == "file":
         raise UsageError(f"profile {profile.name} lists no paper for a printer; choose another")
     if not re.fullmatch(r"[ !#-;=?-~]+", filter_path):
         raise UsageError(f"a PPD cannot name the filter {filter_path}; give a plain --filter path")
-    read_model(profile)
+    with open_output(io.BytesIO(), None, "", []) as nowhere:
+        open_device(job, nowhere)  # so that what it refuses fails now, and not in each job
     model, name = (
         _text(profile.name.replace("-", " "), 27),
         re.sub(r"[^\w.-]", "_", profile.name, flags=re.A),
     )
     output = "application/vnd.rip-" + re.sub("[^a-z0-9]", "", job.device)
+    output = "image/pwg-raster" if job.device == "pwg" else output  # CUPS tells the printer this
+    # pdftopdf would first shrink an A4 page to a label's size, or pad a receipt to a sheet's.
+    inputs = (*INPUT_TYPES, *["application/pdf"] * getattr(profile, "fits_to_head", False))
     lines = [
         '*PPD-Adobe: "4.3"',
         '*FormatVersion: "4.3"',
@@ -189,34 +219,13 @@ def write_ppd(job: Job, filter_path: str) -> str:
         "*LandscapeOrientation: Plus90",
         "*cupsVersion: 2.2",
         "*cupsManualCopies: True",
-        *(f'*cupsFilter2: "{kind} {output} 0 {filter_path}"' for kind in INPUT_TYPES),
+        *(f'*cupsFilter2: "{kind} {output} 0 {filter_path}"' for kind in inputs),
         f'*ripFormat: "{names.PPD_FORMAT}"',
         f'*ripProfile: "{name[:100]}"',
         *_attachment("ripProfileFile", standalone_text(profile)),
         *_attachment("ripCalibrationFile", _calibration_text(job)),
         *_paper(job),
         *_printer_menus(job),
-        *_own_menus(job),
+        *_own_menus(job, typed),
     ]
     return "\n".join(lines) + "\n"
-
-
-def read_ppd(path: str) -> Ppd:
-    text, remedy = read_text(path, "PPD"), "make it anew with `rip cups install`"
-    ours = dict(re.findall(r'^\*rip(\w+):\s*"([^"]*)"', text, re.M))
-    if (
-        not re.fullmatch(r"[\w.-]+", ours.get("Profile", ""))
-        or not ours.get("Format", "").isdecimal()
-    ):
-        raise RipError(f"PPD {path} names no rip profile; {remedy}")
-    if int(ours["Format"]) > names.PPD_FORMAT:
-        raise RipError(f"PPD {path} is from a later release; upgrade rip")
-    try:
-        files = {
-            folder: base64.b64decode(ours[key])
-            for key, folder in (("ProfileFile", "profiles"), ("CalibrationFile", "calibrations"))
-            if key in ours
-        }
-    except binascii.Error:
-        raise RipError(f"PPD {path} is damaged; {remedy}") from None
-    return Ppd(ours["Profile"], files, dict(re.findall(r"^\*Default(\w+):\s*(\S+)", text, re.M)))

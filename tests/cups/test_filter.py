@@ -20,8 +20,8 @@ from testkit import (
     write_profile,
 )
 
-from rip.cups.ppd import read_ppd
-from rip.jobs.attributes.job_options import printer_options
+from rip.cups.ppd_reader import read_ppd
+from rip.jobs.attributes.job_options import translate
 from rip.jobs.attributes.option_text import parse_options
 from rip.jobs.profile import load_profile, profile_files
 from rip.model.halftone_methods import METHODS
@@ -68,6 +68,10 @@ def cups_filter(*file, data=b"", status=0, **settings):
     ]
 
 
+def printer_options(profile, defaults, job):
+    return translate(profile, job, translate(profile, defaults, {}).options).options
+
+
 def sheets(job):
     return [
         page_number(page.planes["k"], page.dpi)
@@ -110,7 +114,7 @@ def test_the_options_string():
         ),
         (
             ["PageSize=Custom.4x6in", "PageSize=Custom.288x432", "media=custom_card_4x6in"],
-            {"media": "4.00000x6.00000in"},
+            {"media": "4x6in"},
         ),
         (["Duplex=DuplexTumble", "sides=two-sided-short-edge"], {"duplex": "short"}),
         (["Resolution=300dpi", "printer-resolution=300x300dpi"], {"dpi": "300x300"}),

@@ -1,161 +1,149 @@
-"""Turns a PPD's defaults and a CUPS job's options, in PPD or IPP spelling, into our options."""
+"""Turns a job's attributes, in PPD or IPP spelling, into our options.
 
-import logging
+A PPD option wins over its IPP twin, whatever their order, as in `cupsMarkOptions`: the scheduler
+adds the queue's defaults to a job under their IPP names.
+"""
+
+import contextlib
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
-from rip.jobs.attributes import names
-from rip.jobs.attributes.option_text import parse_options
+from rip.jobs.attributes import names, page_handling
+from rip.jobs.attributes.paper import read_paper
+from rip.jobs.attributes.translation import Translation
+from rip.jobs.job import settle_job
 from rip.jobs.profile import Profile
-from rip.model.halftone_methods import METHODS
-from rip.model.media import NAMED, with_size
-from rip.support.errors import UsageError, choose_from
+from rip.model.resolution import parse_resolution
+from rip.options import OPTIONS
+from rip.support import parsers
+from rip.support.errors import UsageError
 
-_SIDES = {"one-sided": "off", "two-sided-long-edge": "long", "two-sided-short-edge": "short"}
-_SIDES |= {"false": "off", "true": "long"} | {
-    ppd.lower(): ours for ours, ppd in names.DUPLEX.items()
+SIDES = {"one-sided": "off", "two-sided-long-edge": "long", "two-sided-short-edge": "short"}
+QUALITIES = {"3": "draft", "4": "normal", "5": "best"}
+_DUPLEX = {ppd.lower(): ours for ours, ppd in names.DUPLEX.items()} | SIDES
+_DUPLEX |= {"false": "off", "off": "off", "true": "long", "on": "long"}
+_QUALITY = QUALITIES | {"high": "best"} | {quality: quality for quality in names.QUALITIES}
+_COARSEST_SCREEN = 20  # below this, CUPS's `lpi` means lines of text
+# What no printer of ours can do: the values that ask for nothing, and what to do instead.
+_BEYOND_US = {
+    "finishings": (("3", "none"), "this printer has no finisher"),
+    "outputbin": (("auto", "default", "facedown", "faceup"), "choose the bin on the printer"),
+    "output-bin": (("auto", "default", "face-down", "face-up"), "choose the bin on the printer"),
+    "hue": (("0",), "change the colours before printing"),
+    "saturation": (("100",), "change the colours before printing"),
+    "page-label": ((), "print a PDF through a sheet printer's queue"),
+    "booklet-signature": (("-1",), "print each signature as a job of its own"),
+    "columns": (("1",), "use --number-up 2"),
+    "prettyprint": (("false", "no", "off"), "format the text first, as with enscript or pr"),
 }
-_QUALITIES = {"3": "draft", "4": "normal", "5": "best", "high": "best"} | {
-    q: q for q in names.QUALITIES
-}
-_SCALES = {"auto": "auto", "auto-fit": "auto", "fit": "fit", "fill": "fill", "none": "actual"}
-_TRAY_SYNONYMS = {
-    "upper": "main",
-    "tray1": "main",
-    "tray2": "lower",
-    "bottom": "lower",
-    "bypasstray": "manual",
-}
-_POINTS = {"": 1, "pt": 1, "in": 72, "ft": 864, "mm": 72 / 25.4, "cm": 72 / 2.54, "m": 72 / 0.0254}
-_NUMBER = r"(\d+(?:\.\d+)?)"
-
-log = logging.getLogger("rip")
 
 
-def printer_options(
-    profile: Profile, defaults: Mapping[str, str], job: Mapping[str, str]
-) -> dict[str, Any]:
-    """What holds however the job reached us. Options that are meant for others are passed over."""
-    usual = dict(_translate(profile, {name.lower(): value for name, value in defaults.items()}))
-    options = usual | dict(_translate(profile, job))
-    # Dialogs send every default back, so an untouched resolution must not overrule the quality.
-    by_quality = profile.quality.get(options.get("quality", ""), {})
-    if (
-        "dpi" in by_quality
-        and options.get("dpi") == usual.get("dpi")
-        and options["quality"] != "normal"
-    ):
+def translate(
+    profile: Profile,
+    attributes: Mapping[str, str],
+    usual: Mapping[str, Any],
+    done: Collection[str] = (),
+    content: page_handling.Content = "other",
+) -> Translation:
+    """The options for a job, laid over the `usual` ones. Names that are for others are passed over.
+
+    `done` names what an earlier filter has applied. A raster's headers choose the paper unless
+    the job does.
+    """
+    job = Translation(profile, {name: v for name, v in attributes.items() if name not in done})
+    read_paper(job)
+    _read_printer(job)
+    _read_tone_and_text(job)
+    page_handling.read_gathering(job)
+    page_handling.read_size(job)
+    page_handling.read_orientation(job, content)
+    page_handling.read_margins(job, job.options.get("media") or usual.get("media"))
+    page_handling.read_order(job)
+    _read_own(job)
+    for name, (nothing, remedy) in _BEYOND_US.items():
+        if job.first(name)[1] not in ("", *nothing):
+            job.ignore(name, remedy)
+    is_booklet = job.options.get("booklet") or attributes.get("booklet", "").lower() in names.YES
+    if profile.duplex and is_booklet and attributes.get("page-set", "all") == "all":
+        job.options["duplex"] = "short"
+    elif profile.duplex and job.is_on("ripposter"):
+        job.options["duplex"] = "off"
+    if content.endswith("raster") and not getattr(profile, "fits_to_head", False):
+        job.options.setdefault("media", None)
+    options = {name: v for name, v in {**usual, **job.options}.items() if v is not None}
+    if _quality_sets_dpi(profile, options, usual):
         options.pop("dpi", None)
-    return options
+    job.options = options
+    return job
 
 
-def names_media(job: Mapping[str, str]) -> bool:
-    return bool(job.keys() & {"pagesize", "media", "media-col"})
+def _quality_sets_dpi(profile: Profile, options: dict[str, Any], usual: Mapping[str, Any]) -> bool:
+    """Dialogs send every default back, so an untouched resolution must not overrule the quality."""
+    old, new = (given.get("quality", "normal") for given in (usual, options))
+    with contextlib.suppress(UsageError):
+        of_old = settle_job(profile.device, profile, {"quality": old}, "").dpi
+        usual_dpi = parse_resolution(usual.get("dpi") or of_old)
+        if "dpi" in options and parse_resolution(options["dpi"]) == usual_dpi:
+            has_own = new != "normal" and "dpi" in profile.quality.get(new, {})
+            return has_own or (new != old and usual_dpi == of_old)
+    return False
 
 
-def _translate(profile: Profile, options: Mapping[str, str]) -> Iterator[tuple[str, Any]]:
-    own = {ppd.lower(): ours for ppd, ours in names.OWN_OPTIONS.items()}
-    for name, value in options.items():
-        word = value.lower()
-        if name in ("pagesize", "media"):
-            yield from _media_and_tray(profile, value)
-        elif name == "media-col":
-            collection = parse_options(value)
-            size = parse_options(collection.get("media-size", ""))
-            if all(size.get(f"{axis}-dimension", "").isdecimal() for axis in "xy"):
-                yield "media", _size(*(int(size[f"{axis}-dimension"]) / 2540 for axis in "xy"))
-            yield from _translate(
-                profile, {k: v for k, v in collection.items() if k == "media-source"}
-            )
-        elif name in ("inputslot", "media-source"):
-            yield "tray", _tray(profile, value)
-        elif name in ("duplex", "sides") and word in _SIDES:
-            if profile.duplex:
-                yield "duplex", _SIDES[word]
-            elif _SIDES[word] != "off":
-                log.warning("this printer has no duplex unit, so it prints on one side")
-        elif name in ("resolution", "printer-resolution"):
-            across, _, down = word.removesuffix("dpi").partition("x")
-            yield "dpi", f"{across}x{down or across}"
-        elif name in ("colormodel", "print-color-mode") and word != "auto":
-            gray = any(part in word for part in ("gray", "mono", "black", "bi-level"))
-            yield "color", "gray" if gray or "cmyk" not in profile.colors else "cmyk"
-        elif name in ("cupsprintquality", "print-quality") and word in _QUALITIES:
-            yield "quality", _QUALITIES[word]
-        elif option := own.get(name) or (name if name in ("halftone", "lpi", "spot") else None):
-            if option == "halftone":
-                word = _match(word, METHODS) or word
-            yield option, None if word == names.AUTOMATIC.lower() else word
+def _read_printer(job: Translation) -> None:
+    name, word = job.first("duplex", "sides")
+    if job.profile.duplex or word not in _DUPLEX:
+        job.choose(name, "duplex", _DUPLEX if word in _DUPLEX or name == "duplex" else SIDES)
+    elif _DUPLEX[word] != "off":
+        job.ignore(name, "this printer has no duplex unit, so it prints on one side")
+
+    name, word = job.first("resolution", "printer-resolution")
+    if metric := re.fullmatch(r"(\d{1,5})(?:x(\d{1,5}))?dpcm?", word):
+        word = "x".join(str(round(int(n or metric[1]) * 2.54)) for n in metric.groups())
+    if name:
+        across, _, down = word.removesuffix("dpi").partition("x")
+        job.set(name, "dpi", f"{across}x{down or across}", vital=True)
+
+    name, word = job.first("colormodel", "print-color-mode", "output-mode")
+    if name and word != "auto":
+        gray = any(part in word for part in ("gray", "grey", "mono", "black", "bi-level"))
+        job.set(name, "color", "gray" if gray or "cmyk" not in job.profile.colors else "cmyk")
+
+    name, word = job.first("cupsprintquality", "print-quality")
+    job.choose(name, "quality", _QUALITY if word in _QUALITY else QUALITIES)
 
 
-def _match(word: str, choices: Iterable[str]) -> str | None:
-    return next(
-        (c for c in choices if names.keyword(c).lower() == names.keyword(word).lower()), None
-    )
-
-
-def _tray(profile: Profile, word: str) -> str | None:
-    synonym = _TRAY_SYNONYMS.get(names.keyword(word).lower(), word)
-    tray = _match(word, profile.trays) or _match(synonym, profile.trays)
-    if not tray and word.lower() not in ("default", "auto"):
-        log.warning("this printer has no tray %r, so it picks one itself", word)
-    return tray
-
-
-def _size(width: float, height: float) -> str:
-    """CUPS rounds sizes, so a near miss is the named size, or a form of whole sixths of an inch."""
-    named = with_size(NAMED.values(), width, height)
-    if named and max(abs(named.width - width), abs(named.height - height)) < 1 / 72:
-        return named.name
-    return f"{width:.5f}x{height:.5f}in"
-
-
-def _media_and_tray(profile: Profile, value: str) -> Iterator[tuple[str, Any]]:
-    """`media` may list a size, a tray and a kind of paper."""
-    known = {ppd.lower(): ours for ours, ppd in names.PAGE_SIZES.items()}
-    known |= {names.page_size_name(media).lower(): media.name for media in profile.media}
-    found = False
-    for word in value.lower().split(","):
-        word = re.sub(r"\.(fullbleed|transverse)$", "", word)
-        size = re.fullmatch(rf"(?:custom\.|.*_)?{_NUMBER}x{_NUMBER}(in|mm|cm|pt|ft|m|)", word)
-        if word in known or word in NAMED:
-            yield "media", known.get(word, word)
-        elif size := size or re.fullmatch(rf"w{_NUMBER}h{_NUMBER}()", word):
-            yield "media", _size(*(float(size[n]) * _POINTS[size[3]] / 72 for n in (1, 2)))
-        elif _match(_TRAY_SYNONYMS.get(word, word), profile.trays):
-            yield "tray", _tray(profile, word)
+def _read_tone_and_text(job: Translation) -> None:
+    if (percent := job.number("brightness")) is not None and percent != 100:
+        job.set("brightness", "brightness", min(max(percent - 100, -100), 100))
+    if (gamma := job.number("gamma")) is not None and gamma != 1000:
+        if 100 <= gamma <= 10000:
+            job.set("gamma", "gamma", gamma / 1000)
         else:
+            job.ignore("gamma", "give a number from 100 to 10000, where 1000 changes nothing")
+    if (pitch := job.number("cpi")) is not None:
+        job.set("cpi", "cpi", pitch)
+    if (lines := job.number("lpi")) is not None:
+        job.set("lpi", "lines_per_inch" if lines < _COARSEST_SCREEN else "lpi", lines)
+    if job.first("wrap")[0]:
+        job.set("wrap", "wrap", job.is_on("wrap"))
+
+
+def _read_own(job: Translation) -> None:
+    """`RipTextTone` sets `--text-tone`, and so for every option. A few have plain names too."""
+    for option in OPTIONS:
+        own = names.own_name(option).lower()
+        plain = names.PLAIN_NAMES.get(option, "")
+        name = next((n for n in (own, plain) if job.first(n)[1] not in ("", "auto")), "")
+        name = name or job.first(own, plain)[0]
+        if not name:
             continue
-        found = True
-    if not found:
-        choices = map(names.page_size_name, profile.media)
-        raise UsageError(f"the paper size {value!r} is not known; {choose_from(value, choices)}")
-
-
-def first_filter_options(job: Mapping[str, str], laid_out: bool) -> dict[str, Any]:
-    """What pdftopdf would have done, for a file that did not pass through it."""
-    options: dict[str, Any] = {
-        "pages": re.sub(r"\d{10,}", "", job.get("page-ranges", "")) or None,  # IPP's "to the end"
-        "page_set": job.get("page-set"),
-        "reverse": job.get("outputorder", "").lower() == "reverse"
-        or "reverse" in job.get("page-delivery", ""),
-    }
-    if job.get("number-up", "1") != "1" or job.get("mirror", "false") != "false":
-        log.warning("number-up and mirror are not applied to this kind of file; print it as a PDF")
-    if laid_out:
-        return options
-    if job.get("fit-to-page", job.get("fitplot", "false")).lower() in ("true", "yes", "on"):
-        options["scale"] = "fit"
-    options["scale"] = _SCALES.get(job.get("print-scaling", "").lower(), options.get("scale"))
-    if job.get("orientation-requested") in ("4", "5") or job.get("landscape", "false") != "false":
-        options["orientation"] = "landscape"
-    elif job.get("orientation-requested") in ("3", "6"):
-        options["orientation"] = "portrait"
-    return options
-
-
-def collated(job: Mapping[str, str]) -> bool:
-    return job.get("collate", "true").lower() != "false" and "uncollated" not in job.get(
-        "multiple-document-handling", ""
-    )
+        value = job.attributes[name].strip()
+        if not names.is_for_jobs(option):
+            job.ignore(name, "only the printer's administrator can set that")
+        elif value.lower() in (*names.YES, "false") and OPTIONS[option].parse is parsers.boolean:
+            job.set(name, option, value.lower() in names.YES)
+        elif value.lower() != names.AUTOMATIC.lower() or option in names.AUTO_IS_A_CHOICE:
+            job.set(name, option, names.match(value, names.choices_of(option)) or value)
+        else:
+            job.options.setdefault(option, None)

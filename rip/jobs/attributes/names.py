@@ -1,8 +1,16 @@
 """The PPD's names for our choices. The PPD writer and the filter both go by these."""
 
-from rip.model.media import Media
+import re
+from collections.abc import Iterable
 
-PPD_FORMAT = 1
+from rip.model.halftone_methods import METHODS
+from rip.model.media import Media
+from rip.model.spot_functions import SHAPES
+from rip.options import FILE_OPTIONS, GROUPS, OPTIONS
+from rip.support import parsers
+from rip.support.checked_fields import settings_of
+
+PPD_FORMAT = 2
 FILTER = "rip-cups-filter"
 PAGE_SIZES = {
     "letter": "Letter", "legal": "Legal", "executive": "Executive", "ledger": "Tabloid",
@@ -16,14 +24,11 @@ DUPLEX = {"off": "None", "long": "DuplexNoTumble", "short": "DuplexTumble"}
 QUALITIES = {"draft": "Draft", "normal": "Normal", "best": "High"}
 COLORS = {"gray": "Gray", "cmyk": "CMYK"}
 AUTOMATIC = "Auto"
-# Options of our own in the print dialog, and the job options that they set.
-OWN_OPTIONS = {
-    "RipHalftone": "halftone",
-    "RipLpi": "lpi",
-    "RipSpot": "spot",
-    "RipFeed": "feed",
-    "RipDirection": "direction",
-}
+YES = ("true", "yes", "on")
+# Elsewhere `Auto` leaves an option to the queue and the profile.
+AUTO_IS_A_CHOICE = ("crop", "poster")
+PLAIN_NAMES = {"halftone": "halftone", "spot": "spot", "text_tone": "text-tone", "crop": "crop"}
+_JOB_GROUPS = ("printer", "page", "order", "source", "halftone", "tone", "line_art", "color")
 
 
 def page_size_name(media: Media) -> str:
@@ -33,3 +38,29 @@ def page_size_name(media: Media) -> str:
 def keyword(name: str) -> str:
     """`blue-noise` as `BlueNoise`: only letters and digits are safe everywhere."""
     return "".join(c for c in name.title() if c.isascii() and c.isalnum())[:40] or "Other"
+
+
+def match(word: str, choices: Iterable[str]) -> str | None:
+    return next((c for c in choices if keyword(c).lower() == keyword(word).lower()), None)
+
+
+def own_name(option: str) -> str:
+    return "Rip" + keyword(option)
+
+
+def is_for_jobs(option: str) -> bool:
+    """Whether a job may set it. Whoever prints must not make the spooler read a file."""
+    names_file = OPTIONS[option].parse in (parsers.path, parsers.path_or_rows)
+    if names_file or option in (*FILE_OPTIONS, "title", "workers"):
+        return False
+    return any(option in settings_of(GROUPS[key]) for key in _JOB_GROUPS)
+
+
+def choices_of(option: str) -> list[str]:
+    """The words that an option takes, where there is a list of them."""
+    setting = OPTIONS[option]
+    if setting.parse is parsers.boolean:
+        return ["true", "false"]
+    if listed := re.fullmatch(r"\{(.+)\}", setting.metavar or ""):
+        return listed[1].split(",")
+    return {"halftone": list(METHODS), "spot": list(SHAPES)}.get(option, [])

@@ -1,5 +1,6 @@
 """The page headers of CUPS raster, PWG raster and Apple's URF."""
 
+import contextlib
 import math
 import struct
 from typing import NamedTuple
@@ -59,6 +60,16 @@ def stated_copies(head: bytes) -> int:
     if head.startswith(b"UNIR") or len(head) < 348:
         return 1
     return max(1, int(struct.unpack_from(DIALECTS[head[:4]].byte_order + "I", head, 4 + 340)[0]))
+
+
+def starts_wide(head: bytes) -> bool:
+    """Whether the first page is wider than tall, from a stream's first bytes."""
+    dialect = DIALECTS[head[:4]]
+    with contextlib.suppress(ValueError):
+        data = head[dialect.preamble_bytes :].ljust(dialect.header_bytes, b"\0")
+        header = parse_header(data[: dialect.header_bytes], dialect)
+        return header.width / header.dpi[0] > header.height / header.dpi[1]
+    return False
 
 
 def parse_header(data: bytes, dialect: Dialect) -> Header:
