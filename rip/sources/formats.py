@@ -85,7 +85,7 @@ def format_of(head: bytes) -> str | Foreign | None:
     if head.lstrip(b"\0\r\x18").startswith(b"\x1b"):
         is_job = re.search(_PCL_COMMAND, head[:64]) or re.search(_DOT_MATRIX_JOB, head)
         return _PRINTERS_JOB if is_job else None
-    if re.match(rb"\{\\rtf1?\s*[\\{]", head):
+    if re.match(rb"\{\\rtf1?\s*([\\{]|$)", head):
         return Foreign("an office document", _TO_PDF)
     return "SVG" if _is_svg(head) else None
 

@@ -7,7 +7,6 @@ import re
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 from rip.support.errors import RipError
 
@@ -15,6 +14,7 @@ from rip.support.errors import RipError
 SECONDS = 30
 SECONDS_PER_MB = 5
 _LOG_BYTES = 1 << 16
+_COUNT_PAGES = "(pages shown: ) print currentpagedevice /PageCount get =="
 _FLAGS = (
     "-dSAFER", "-dBATCH", "-dNOPAUSE", "-P-", "-sDEVICE=pdfwrite", "-dEPSCrop",
     "-dAutoRotatePages=/None",
@@ -40,6 +40,7 @@ def postscript_to_pdf(path: str, name: str, paper: tuple[float, float], folder: 
         )
     size = (f"-dDEVICEWIDTHPOINTS={paper[0]:g}", f"-dDEVICEHEIGHTPOINTS={paper[1]:g}")
     command = [program, *_FLAGS, *size, "-sOutputFile=pages.pdf", "-f", os.path.abspath(path)]
+    command += ["-c", _COUNT_PAGES]
     seconds = SECONDS + SECONDS_PER_MB * os.path.getsize(path) / 1e6
     try:
         failed, said = _run(command, folder, seconds)
@@ -48,15 +49,30 @@ def postscript_to_pdf(path: str, name: str, paper: tuple[float, float], folder: 
             f"{name} is PostScript that did not end within {seconds:.0f} seconds; "
             "if it only needs longer, convert it first: ps2pdf FILE"
         ) from None
-    if failed or not Path(folder, "pages.pdf").exists():
+    pdf = os.path.join(folder, "pages.pdf")
+    if failed or not os.path.exists(pdf):
         error = re.search(r"Error: (/\w+(?: in \S+)?)", said)
         cause = error[1] if error else "no reason given"
         raise RipError(f"{name} is PostScript that fails in Ghostscript ({cause}); make it again")
+    if "pages shown: 0" in said and _is_blank(pdf):
+        raise RipError(
+            f"{name} is PostScript with no page, which ps2pdf would make blank; "
+            "check the program that made it"
+        )
     if fonts := dict.fromkeys(re.findall(r"Substituting font \S+ for (\S+)\.", said)):
         log.warning(
             "%s asks for the font %s, and another stands in; embed it", name, ", ".join(fonts)
         )
-    return os.path.join(folder, "pages.pdf")
+    return pdf
+
+
+def _is_blank(path: str) -> bool:
+    """A figure may lack its `showpage`, and yet draw."""
+    import pikepdf
+
+    with pikepdf.open(path) as pdf:
+        steps = pikepdf.parse_content_stream(pdf.pages[0])
+        return all(str(step.operator) in ("q", "Q", "cm", "gs") for step in steps)
 
 
 def _run(command: list[str], folder: str, seconds: float) -> tuple[bool, str]:

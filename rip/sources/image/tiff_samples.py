@@ -64,7 +64,7 @@ def decode(page: Any, label: str, need: Need) -> Canvas:
 
 
 def _kind(page: Any) -> int:
-    usual = _RGB if page.samplesperpixel >= 3 else _WHITE_IS_ZERO
+    usual = {3: _RGB, 4: _INKS}.get(page.samplesperpixel - len(page.extrasamples), _WHITE_IS_ZERO)
     return int(page.tags.valueof(_PHOTOMETRIC, usual))
 
 
