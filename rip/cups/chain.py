@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from rip.sources import RASTER_MARKS
+from rip.sources.formats import RASTER_MARKS, format_of
 from rip.sources.raster.header import stated_copies
 
 _EDGES = ("left", "top", "right", "bottom")
@@ -47,7 +47,7 @@ def earlier_filters(head: bytes, submitted: str, is_first: bool, takes_pdf: bool
     whether the data has become something that the job was not. `takes_pdf` is whether the PPD has
     PDF skip pdftopdf.
     """
-    if head.startswith(RASTER_MARKS):
+    if format_of(head) == "raster":
         if is_first or submitted in _RASTER_TYPES:
             return Earlier(left_copies=_raster_copies(head))
         tone = _TONE if submitted.startswith("image/") or "postscript" in submitted else set()

@@ -24,7 +24,7 @@ from rip.jobs.profile import load_profile
 from rip.model.pages import Progress
 from rip.options.remedies import explain
 from rip.pipeline.layout.imposition import NothingChosen
-from rip.sources import RASTER_MARKS
+from rip.sources.formats import format_of
 from rip.sources.raster.header import starts_wide
 from rip.support import process
 from rip.support.errors import RipError, UsageError
@@ -103,7 +103,7 @@ def _job_attributes(text: str, copies: str) -> dict[str, str]:
 
 
 def _content(head: bytes) -> Content:
-    if head.startswith(RASTER_MARKS):
+    if format_of(head) == "raster":
         return "wide raster" if starts_wide(head) else "tall raster"
     return "pdf" if head.startswith(b"%PDF-") else "other"
 

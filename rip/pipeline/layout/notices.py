@@ -7,7 +7,7 @@ from rip.model.media import IMAGE, NAMED, with_size
 from rip.model.pages import Sheet
 from rip.options.page import Measure
 from rip.pipeline.layout.fitting import Fit
-from rip.pipeline.layout.geometry import Size
+from rip.pipeline.layout.geometry import Size, turn
 from rip.pipeline.layout.view import View
 
 # Whoever asks for Letter in place of A4 expects that much, and no more.
@@ -54,7 +54,9 @@ class Notices:
         is_asked = "media" in job.given
         name = _paper_name(size) or f"{size[0] * 25.4:.0f}x{size[1] * 25.4:.0f}mm"
         target = "the roll" if endless else media.name
-        remedy = "--media chooses the paper, and --scale the size"
+        remedy = "choose the paper with --media, or the size with --scale"
+        if same_paper and not media.has_size(*turn(size, fit.turns)):
+            target = "the sheet sideways"
         if sheet.back and not same_paper and not job.page.media:
             target, remedy = f"the back of {media.name}", "--duplex off gives it its own sheet"
         elif getattr(job.profile, "fits_to_head", False):

@@ -10,7 +10,7 @@ from rip.model.pages import Box, Sheet
 from rip.options.page import MAX_POSTER_SHEETS, Measure
 from rip.pipeline.layout import sheets
 from rip.pipeline.layout.fitting import Slot, fit_page, whole_slot
-from rip.pipeline.layout.geometry import Part, Size, grown, reading_order, turn
+from rip.pipeline.layout.geometry import Part, grown, reading_order, turn
 from rip.pipeline.layout.view import View
 from rip.support.errors import UsageError
 
@@ -44,16 +44,17 @@ def _grid(job: Job, first: View, media: Media) -> tuple[tuple[int, int], int]:
     orientation, half_turn = job.page.orientation, 2 * job.page.orientation.startswith("reverse")
     if job.page.booklet:
         return (2, 1), (media.width < media.height) + half_turn
-    shape: Size = turn(first.size, first.turns)
-    if orientation != "auto":
-        shape = turn((min(media[1:]), max(media[1:])), job.page.landscape)
+    shape, ways = turn(first.size, first.turns), [0, 1]
+    if orientation != "auto" and job.page.landscape != (shape[0] > shape[1]):
+        # The orientation is not the pages', so it is the sheet's.
+        ways = [job.page.landscape != (media.width > media.height)]
 
     def size_of_pages(choice: tuple[tuple[int, int], int]) -> float:
         (columns, rows), (width, height) = choice[0], turn(media[1:], choice[1])
         return round(min(width / columns / shape[0], height / rows / shape[1]), 6)
 
     grid = _GRIDS[job.page.number_up]
-    choices = [(turn(grid, swap), held + half_turn) for held in (0, 1) for swap in (0, 1)]
+    choices = [(turn(grid, swap), held + half_turn) for held in ways for swap in (0, 1)]
     return max(choices, key=size_of_pages)
 
 
@@ -64,7 +65,7 @@ def shared_slots(job: Job, first: View, sheet: Sheet, upside_down: bool) -> list
     (columns, rows), paper = turn(grid, held), Box(0, 0, sheet.width, sheet.height)
     media = custom_media(sheet.media.width / columns, sheet.media.height / rows)
     gap_x, gap_y = (round(_GAP / 2 * min(sheet.media[1:]) * dots) for dots in sheet.dpi)
-    may_turn, slots = job.page.orientation == "auto" or job.page.booklet, []
+    slots = []
     for x, y in reading_order(grid, job.page.number_up_order, held):
         part = Part(x / columns, y / rows, 1 / columns, 1 / rows)
         share = part.of(paper)
@@ -80,7 +81,7 @@ def shared_slots(job: Job, first: View, sheet: Sheet, upside_down: bool) -> list
             height=share.height,
             printable=room.moved(-share.left, -share.top),
         )
-        slots.append(Slot(own, job.page.scale, held, may_turn, share[:2], shared=True))
+        slots.append(Slot(own, job.page.scale, held, True, share[:2], shared=True))
     return slots
 
 

@@ -8,15 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rip.model.pages import Box, ColorSpace, Edges, Inset
-from rip.sources.image.document import MAX_PIXELS
 from rip.sources.image.picture import has_marks_outside
 from rip.sources.raster.header import CHUNKY, PLANAR, Header
-from rip.support.errors import RipError
+from rip.sources.raster.turned import TurnedPixels
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
 
-_STRIP_ROWS = 256
 # Linear Adobe RGB (1998) to linear sRGB. Both have a D65 white, and the same red and blue.
 _ADOBE_TO_SRGB = np.array([[1.39836, 0, 0], [-0.39836, 1, -0.04293], [0, 0, 1.04293]], np.float32)
 
@@ -34,22 +32,15 @@ class LineRaster:
         spaces: dict[int, ColorSpace] = {1: "gray", 3: "rgb", 4: "cmyk"}
         self.space = spaces[len(header.channels)]
         self.edges: Edges = "hard" if header.bits == 1 else "smooth"
-        self._turned: Bytes | None = None
-        if turned:  # each band then needs every line
-            if self.width * self.height > MAX_PIXELS:
-                raise RipError("a raster page is too large to turn; add --orientation portrait")
-            whole = np.empty((self.height, self.width, len(header.channels)), np.uint8)
-            for top in range(0, self.height, _STRIP_ROWS):
-                whole[top : top + _STRIP_ROWS] = self._rows(
-                    top, min(top + _STRIP_ROWS, self.height)
-                )
-            self._turned, self.width, self.height = np.rot90(whole), self.height, self.width
+        self._turned = TurnedPixels(self._rows, header.height) if turned else None
+        if turned:
+            self.width, self.height = self.height, self.width
         self.marked = Box(0, 0, self.width, self.height)
 
     def read(self, box: Box) -> Bytes:
-        whole = self._turned
-        rows = self._rows(box.top, box.bottom) if whole is None else whole[box.top : box.bottom]
-        return np.ascontiguousarray(rows[:, box.left : box.right])
+        if self._turned:
+            return np.ascontiguousarray(self._turned.read(box))
+        return np.ascontiguousarray(self._rows(box.top, box.bottom)[:, box.left : box.right])
 
     def has_marks_outside(self, box: Box) -> bool:
         return has_marks_outside(self, box)
