@@ -84,7 +84,7 @@ def _on_backdrop(image: Image.Image, backdrop: tuple[int, int, int]) -> Image.Im
 
 def white_level(highest: float, floating: bool) -> float:
     """For samples whose type says nothing of their range: the usual one that holds them."""
-    if floating and highest <= 2:  # sharpening and HDR overshoot 1
+    if floating and highest < 32:  # sharpening and HDR's highlights overshoot 1
         return 1
     slack = 1.1 if floating else 1
     usual = (255, 65535, 2**31 - 1, 2**32 - 1)

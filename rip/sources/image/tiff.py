@@ -13,13 +13,13 @@ from collections.abc import Iterator
 from typing import Any
 
 import tifffile
-from PIL import Image, TiffImagePlugin
+from PIL import TiffImagePlugin
 
 from rip.sources.image import metadata, pixels, tiff_samples
 from rip.sources.image.canvas import Canvas, Need
 from rip.sources.image.failures import reading
 from rip.sources.image.pages import Frame, ImageDocument
-from rip.support.errors import RipError
+from rip.support.errors import RipError, is_out_of_memory
 
 _REDUCED, _MASK = 1, 4  # bits of NewSubfileType
 _ORIENTATION, _X_RESOLUTION, _Y_RESOLUTION, _RESOLUTION_UNIT = 274, 282, 283, 296
@@ -96,9 +96,10 @@ def _frame(path: str, page: Any, label: str) -> Frame:
             tags[code] = TiffImagePlugin.IFDRational(*tags[code][:2])
     orientation, stated = metadata.orientation(tags), metadata.tagged_resolution(tags)
     shape = (tags.get(_X_RESOLUTION, 1), tags.get(_Y_RESOLUTION, 1))
-    subsampled = page.photometric == _YCBCR and page.compression != _JPEG
-    if page.compression in _PILLOWS_COMPRESSIONS or subsampled:
-        decode = functools.partial(_decode_by_pillow, path, page.offset)
+    # Unless JPEG's decoder does it, only libtiff turns luma and chroma into RGB.
+    chroma = page.photometric == _YCBCR and (page.compression != _JPEG or page.shaped[0] > 1)
+    if page.compression in _PILLOWS_COMPRESSIONS or chroma:
+        decode = functools.partial(_decode_by_pillow, path, page.offset, label)
     else:
         decode = functools.partial(_decode, path, page.offset, label, orientation)
     return Frame(
@@ -118,12 +119,21 @@ def _decode(path: str, offset: int, label: str, orientation: int, need: Need) ->
     return canvas._replace(orientation=orientation)
 
 
-def _decode_by_pillow(path: str, offset: int, need: Need) -> Canvas:
+def _decode_by_pillow(path: str, offset: int, label: str, need: Need) -> Canvas:
     """It sets the page upright itself."""
     _silence_libtiff()
-    with _starting_at(path, offset) as view:
-        image: Image.Image = TiffImagePlugin.TiffImageFile(view)
-        return pixels.normalised(image, need)
+    before, TiffImagePlugin.READ_LIBTIFF = TiffImagePlugin.READ_LIBTIFF, True
+    try:
+        with _starting_at(path, offset) as view:
+            return pixels.normalised(TiffImagePlugin.TiffImageFile(view), need)
+    except (OSError, SyntaxError) as error:
+        if is_out_of_memory(error):
+            raise
+        raise RipError(
+            f"{label} is damaged, or an unusual TIFF ({error}); get a whole copy, or save it as PNG"
+        ) from None
+    finally:
+        TiffImagePlugin.READ_LIBTIFF = before
 
 
 class _View(mmap.mmap):
