@@ -2,19 +2,20 @@
 
 import shutil
 import tempfile
+from collections.abc import Sequence
 
 from rip.model.pages import Band, Sheet
 from rip.transport import Sink
 
-HOLDS_INKS = HOLDS_PAGES = False
+HOLDS_PAGES = HOLDS_PLATES = MIXES_INKS = False
 
 
 class Writer:
     def __init__(self, file: Sink) -> None:
         self._file = file
 
-    def start_page(self, sheet: Sheet, inks: int) -> None:
-        self._later = [tempfile.TemporaryFile() for _ in range(inks - 1)]  # noqa: SIM115
+    def start_page(self, sheet: Sheet, inks: Sequence[str]) -> None:
+        self._later = [tempfile.TemporaryFile() for _ in inks[1:]]  # noqa: SIM115
         for file in (self._file, *self._later):
             file.write(f"P4\n# {sheet.dpi} dpi\n{sheet.width} {sheet.height}\n".encode())
 

@@ -1,6 +1,7 @@
-"""A PDF with one black page for each plane, at true size, made with reportlab."""
+"""A PDF with one black page for each plane, at true size and bookmarked by its ink."""
 
 import zlib
+from collections.abc import Sequence
 from typing import BinaryIO
 
 from reportlab.pdfbase.pdfdoc import PDFImageXObject
@@ -8,7 +9,7 @@ from reportlab.pdfgen.canvas import Canvas
 
 from rip.model.pages import Band, Sheet
 
-HOLDS_INKS = HOLDS_PAGES = True
+HOLDS_PAGES, HOLDS_PLATES, MIXES_INKS = True, True, False
 
 
 class Writer:
@@ -16,9 +17,9 @@ class Writer:
         self._canvas = Canvas(file, invariant=True)
         self._canvas.setViewerPreference("PrintScaling", "None")
 
-    def start_page(self, sheet: Sheet, inks: int) -> None:
-        self._sheet = sheet
-        self._planes = [(zlib.compressobj(4), bytearray()) for _ in range(inks)]
+    def start_page(self, sheet: Sheet, inks: Sequence[str]) -> None:
+        self._sheet, self._inks = sheet, inks
+        self._planes = [(zlib.compressobj(4), bytearray()) for _ in inks]
 
     def write(self, band: Band) -> None:
         for (compressor, data), plane in zip(self._planes, band.planes, strict=True):
@@ -27,7 +28,7 @@ class Writer:
     def end_page(self) -> None:
         sheet, canvas = self._sheet, self._canvas
         width, height = sheet.width * 72 / sheet.dpi.x, sheet.height * 72 / sheet.dpi.y
-        for compressor, data in self._planes:
+        for ink, (compressor, data) in zip(self._inks, self._planes, strict=True):
             name = f"plane{canvas.getPageNumber()}"
             # Built by hand, because `drawImage` would widen the dots to 8 bits or more.
             image = PDFImageXObject(name)
@@ -45,6 +46,8 @@ class Writer:
             canvas.setPageSize((width - hair, height - hair))
             canvas.transform(width - 3 * hair, 0, 0, height - 3 * hair, hair, hair)
             canvas.doForm(name)
+            canvas.bookmarkPage(name)
+            canvas.addOutlineEntry(ink, name)
             canvas.showPage()
 
     def finish(self) -> None:

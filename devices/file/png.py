@@ -2,6 +2,7 @@
 
 import struct
 import zlib
+from collections.abc import Sequence
 from typing import BinaryIO
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from rip.model.inks import OVERPRINTS
 from rip.model.pages import Band, Sheet
 
-HOLDS_INKS, HOLDS_PAGES = True, False
+HOLDS_PAGES, HOLDS_PLATES, MIXES_INKS = False, False, True
 _CHUNK_BYTES = 1 << 20
 _GRAY, _PALETTE = 0, 3
 
@@ -22,11 +23,12 @@ class Writer:
         body = kind + data
         self._file.write(struct.pack(">I", len(data)) + body + struct.pack(">I", zlib.crc32(body)))
 
-    def start_page(self, sheet: Sheet, inks: int) -> None:
-        self._row_bytes = (sheet.width * inks + 7) // 8
+    def start_page(self, sheet: Sheet, inks: Sequence[str]) -> None:
+        bits = len(inks)
+        self._row_bytes = (sheet.width * bits + 7) // 8
         self._file.write(b"\x89PNG\r\n\x1a\n")
-        color = _GRAY if inks == 1 else _PALETTE
-        self._chunk(b"IHDR", struct.pack(">2I2B3x", sheet.width, sheet.height, inks, color))
+        color = _GRAY if bits == 1 else _PALETTE
+        self._chunk(b"IHDR", struct.pack(">2I2B3x", sheet.width, sheet.height, bits, color))
         if color == _PALETTE:
             self._chunk(b"PLTE", b"".join(map(bytes, OVERPRINTS)))
         self._chunk(b"pHYs", struct.pack(">2IB", *(round(dpi / 0.0254) for dpi in sheet.dpi), 1))

@@ -4,6 +4,7 @@ import itertools
 import shutil
 import struct
 import tempfile
+from collections.abc import Sequence
 from typing import BinaryIO
 
 from PIL import TiffImagePlugin as tiff
@@ -14,7 +15,7 @@ from rip.support.errors import RipError
 from ..strips import Strips
 from ..tiff_codecs import group4
 
-HOLDS_INKS, HOLDS_PAGES = False, True
+HOLDS_PAGES, HOLDS_PLATES, MIXES_INKS = True, False, False
 _STRIP_ROWS = 256
 _GROUP_4, _WHITE_IS_ZERO, _INCH = 4, 0, 2
 
@@ -24,7 +25,7 @@ class Writer:
         self._file, self._link = file, 4  # where the next page's offset goes
         file.write(b"II*\0\0\0\0\0")
 
-    def start_page(self, sheet: Sheet, inks: int) -> None:
+    def start_page(self, sheet: Sheet, inks: Sequence[str]) -> None:
         self._sheet, self._strips = sheet, Strips(_STRIP_ROWS, sheet.height)
         self._spool, self._sizes = tempfile.TemporaryFile(), list[int]()  # noqa: SIM115
 

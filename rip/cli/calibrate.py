@@ -8,7 +8,7 @@ import os
 from pathlib import Path
 
 from rip.cli import arguments, testpage
-from rip.jobs.calibration import Calibration, load_calibration, screen_name
+from rip.jobs.calibration import AIMS, Calibration, load_calibration, screen_name
 from rip.jobs.job import Job
 from rip.model.inks import INK_NAMES
 from rip.options.tone import Dot, ToneOptions
@@ -45,6 +45,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=MEASURES,
         help="what the readings are, if the table does not say",
     )
+    group.add_argument(
+        "--aim",
+        choices=AIMS,
+        help="what is to follow the source: lightness (the default), or for films, dot area",
+    )
     for name, (true, words) in _RULERS.items():
         millimetres = arguments.checked(lambda text: parsers.length(text, "mm") * 25.4)
         group.add_argument(
@@ -70,9 +75,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     rulers = arguments.given_values(args, _RULERS)
     if not (args.scan or args.readings or rulers):
+        if args.aim:
+            raise UsageError("--aim goes with measurements; add --scan or --readings")
         testpage.print_chart(args, "wedge", wedge_chart, ToneOptions("linear"))
         return
-    job = dataclasses.replace(make_job(arguments.printer_options(args)), tone=ToneOptions())
+    job = make_job(arguments.printer_options(args)).with_process_inks()
+    job = dataclasses.replace(job, tone=ToneOptions())
     path = Path(args.output) if args.output else job.calibration_file
     plot_name = args.plot or str(path.with_suffix(".png"))
     picture_format(plot_name)
@@ -80,9 +88,12 @@ def run(args: argparse.Namespace) -> None:
     readings = _readings(args, job)
     measured = [fit.fit(ink, screen_name(job, ink), found) for ink, found in readings.items()]
     new = _with_rulers(old.with_measurements(measured), rulers)
+    new = dataclasses.replace(new, aim=args.aim or old.aim)
     job = dataclasses.replace(job, inks="".join(readings))
     before, after = (curves_from(job, calibration) for calibration in (old, new))
-    outcomes = [plot.Outcome(readings[m.ink], m, before[m.ink], after[m.ink]) for m in measured]
+    outcomes = [
+        plot.Outcome(readings[m.ink], m, before[m.ink], after[m.ink], new.aim) for m in measured
+    ]
 
     if not args.output:
         os.makedirs(path.parent, exist_ok=True)

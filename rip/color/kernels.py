@@ -59,7 +59,11 @@ def gray_through_table(pixels: Bytes, table: Bytes, out: Bytes, top: int, left: 
 def bake(separate: Callable[[Bytes], Bytes]) -> NDArray[np.uint64]:
     """A table with each node's inks in the 16-bit lanes of one word, to be weighted together."""
     colors = np.indices((NODES,) * 3, np.uint8).reshape(3, -1).T * np.uint8(STEP)
-    amounts = separate(np.ascontiguousarray(colors))
+    return packed(separate(np.ascontiguousarray(colors)))
+
+
+def packed(amounts: Bytes) -> NDArray[np.uint64]:
+    """The table for rows of up to four amounts."""
     lanes = np.pad(amounts, ((0, 0), (0, 4 - amounts.shape[1]))).astype("<u2", order="C")
     return lanes.view("<u8").ravel().astype(np.uint64)
 

@@ -17,6 +17,7 @@ _GRAY_BALANCE = (1, 0.8, 0.8)  # equal amounts would make brown
 # Colour printed over black needs more ink to show. Below 1, so that near-black noise stays black.
 _SHADOW_BOOST = 0.9
 _LIFT = 0.3  # real inks are duller than a screen, so muted colours such as skin get more
+_CAST = 5 / 255  # a colour table's step: a cast must be gone from the next node, to be gone between
 
 
 def gray_is_black(options: ColorOptions) -> bool:
@@ -25,11 +26,14 @@ def gray_is_black(options: ColorOptions) -> bool:
     return full and not options.black_start
 
 
-def separate(rgb: Bytes, options: ColorOptions) -> Bytes:
+def separate(rgb: Bytes, options: ColorOptions, steady_grays: bool = False) -> Bytes:
     """Split each colour into gray, a mixed hue and a pure ink; black takes over the gray."""
     absorbed = 1 - rgb / np.float32(255)
     gray = absorbed.min(axis=-1, keepdims=True)
-    hue = (absorbed - gray) / (1 - _SHADOW_BOOST * gray)
+    hue = absorbed - gray
+    if steady_grays:
+        hue *= np.where(gray > _CAST, np.clip(hue / _CAST - 1, 0, 1), 1)
+    hue /= 1 - _SHADOW_BOOST * gray
     hue *= 1 + np.minimum(5 * gray, _LIFT) * (1 - hue)
     mixed = np.minimum(np.roll(hue, -1, axis=-1), np.roll(hue, -2, axis=-1))  # red, green, blue
     pure = np.maximum(hue - mixed.sum(axis=-1, keepdims=True), 0)

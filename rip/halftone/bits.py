@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -20,7 +21,7 @@ _BAND_ROWS = 128
 
 def ink_seed(seed: int, ink: str) -> int:
     """Each ink has noise of its own, so that light tints do not pile up on the same dots."""
-    return seed * len(INKS) + INKS.index(ink)
+    return seed * len(INKS) + (INKS.index(ink) if ink in [*INKS] else zlib.crc32(ink.encode()) >> 2)
 
 
 @inline

@@ -171,7 +171,7 @@ def start_diffusion(
     rules[_WHITE], rules[_SOLID] = int((curve == 0).sum()) - 1, int((curve < SOLID).sum())
     rules[_NEXT], rules[_AFTER] = weights.ahead
     rules[_SHAKE], rules[_SWAY] = round(shake * HALF), round(options.weight_noise * sway)
-    rules[_BIAS] = round(shake and _BIASES[ink] * SOLID)
+    rules[_BIAS] = round(shake and _BIASES[options.stagger(ink)] * SOLID)
     rules[_SEED] = ink_seed(options.seed, ink) % 2**31
     settings = (np.array(rules, np.int32), below, weights.keeps_error, options.serpentine)
 

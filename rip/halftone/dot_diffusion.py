@@ -69,6 +69,7 @@ def settle(
 
 
 def make_screen(options: HalftoneOptions, ink: str, dpi: Resolution, curve: Curve) -> Screen:
+    ink = options.stagger(ink)
     classes = class_table(ink)
 
     def start(width: int) -> Screener:

@@ -1,12 +1,14 @@
 """Finds tiles that hold a whole number of screen periods at a given ruling and angle."""
 
 import functools
+import itertools
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from rip.model.inks import INKS, OTHERS
 from rip.model.resolution import Resolution
 from rip.options.halftone import HalftoneOptions
 from rip.support.errors import UsageError
@@ -68,18 +70,23 @@ def ruling(options: HalftoneOptions, dpi: Resolution) -> float:
 
 def tiles(options: HalftoneOptions, dpi: Resolution) -> dict[str, Tile]:
     """Each ink's tile. Three inks that are 30 degrees apart share a size, and close exactly."""
-    return _tiles(ruling(options, dpi), tuple(options.angle.items()), dpi)
+    angles = tuple(item for item in options.angle.items() if item[0] != OTHERS)
+    return _tiles(ruling(options, dpi), angles, dpi)
 
 
 @functools.cache
 def _tiles(lpi: float, angles: tuple[tuple[str, float], ...], dpi: Resolution) -> dict[str, Tile]:
-    found = {}
-    for trio in ("cmk", "cmy", "cyk", "myk"):
-        family = tuple(angle for ink, angle in angles if ink in trio)
+    found: dict[str, Tile] = {}
+    by_ink = dict(angles)
+    spots = [ink for ink, _ in angles if ink not in [*INKS]]
+    for trio in (*map(set, ("cmk", "cmy", "cyk", "myk")), *itertools.combinations(spots, 3)):
+        inks = [ink for ink in by_ink if ink in trio and ink not in found]
+        family = tuple(by_ink[ink] for ink in inks)
         if sorted(round(angle - family[0], 6) % 90 for angle in family) == [0, 30, 60]:
-            inks = [ink for ink, _ in angles if ink in trio]
-            found = dict(zip(inks, _search(lpi, family, dpi), strict=True))
-            break
+            closed = _search(lpi, family, dpi)
+            # A shared tile cannot be laid like bricks, so many large ones would be slow to build.
+            if inks[0] not in spots or closed[0].width * closed[0].height <= _LARGE_TILE_DOTS:
+                found.update(zip(inks, closed, strict=True))
     return {ink: found.get(ink) or _single(lpi, angle, dpi) for ink, angle in angles}
 
 

@@ -52,6 +52,8 @@ def walk(amounts: Bytes, curve: Curve, steps: Bytes, gathered: int, dots: Bytes)
 
 
 def make_screen(options: HalftoneOptions, ink: str, dpi: Resolution, curve: Curve) -> Screen:
+    ink = options.stagger(ink)
+
     steps = hilbert_curve(SIDE)
 
     def start(width: int) -> Screener:

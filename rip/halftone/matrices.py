@@ -121,6 +121,6 @@ def matrix_thresholds(options: HalftoneOptions, ink: str) -> NDArray[np.uint16]:
         _users_matrix(options.matrix) if method == "matrix" else _published(method, options.size)
     )
     # Black keeps the matrix as it is. The others move it, so that light tints lie side by side.
-    moves = {"k": (0, 0), "c": (0, 1), "m": (1, 0), "y": (1, 1)}[ink]
+    moves = {"k": (0, 0), "c": (0, 1), "m": (1, 0), "y": (1, 1)}[options.stagger(ink)]
     steps = (1, 1) if method in ("bayer", "dispersed") else [side // 2 for side in matrix.shape]
     return np.roll(by_rank(matrix), np.multiply(moves, steps), axis=(0, 1))

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, BinaryIO
 import numpy as np
 
 from rip.halftone.geometry import ruling
-from rip.model.inks import INKS
-from rip.model.lightness import Response
+from rip.model.inks import INK_NAMES, INKS
+from rip.model.lightness import Response, reflectance_of
 from rip.model.pages import Correction
 from rip.support import parsers
 from rip.support.checked_fields import REQUIRED, read_record, read_versioned_toml, setting
@@ -19,8 +19,11 @@ from rip.support.errors import RipError
 
 if TYPE_CHECKING:
     from rip.jobs.job import Job
+    from rip.model.lightness import Floats
 
-FORMAT = 1
+FORMAT = 2  # adds `aim`
+AIMS = ("lightness", "dot-area")
+_BEST_LENDERS = "kmcy"  # the darker an ink, the surer its readings
 
 log = logging.getLogger("rip")
 
@@ -59,8 +62,16 @@ class Measurement:
         if len(self.percent) != len(self.lightness) or self.lightness[0] <= self.lightness[-1]:
             raise ValueError("lightness must fall, with one value for each percent")
 
-    def response(self) -> Response:
-        return Response.from_lightness(np.array(self.percent) / 100, np.array(self.lightness))
+    def dot_areas(self) -> Floats:
+        """From 0 to 1, by Murray and Davies, as a densitometer reports them."""
+        light = reflectance_of(np.array(self.lightness))
+        return np.maximum.accumulate(((light[0] - light) / (light[0] - light[-1])).clip(0, 1))
+
+    def response(self, aim: str = "lightness") -> Response:
+        coverage = np.array(self.percent) / 100
+        if aim == "dot-area":
+            return Response.from_dot_areas(coverage, self.dot_areas())
+        return Response.from_lightness(coverage, np.array(self.lightness))
 
 
 def _measurements(value: object) -> tuple[Measurement, ...]:
@@ -78,20 +89,38 @@ class Calibration:
     offset_mm: tuple[float, float] = setting((0.0, 0.0), _pair(-50, 50))
     scale: tuple[float, float] = setting((1.0, 1.0), _pair(0.8, 1.25))
     measurement: tuple[Measurement, ...] = setting((), _measurements)
+    aim: str = setting(AIMS[0], parsers.choice(*AIMS))
 
     @property
     def correction(self) -> Correction:
         return Correction((self.offset_mm[0] / 25.4, self.offset_mm[1] / 25.4), self.scale)
 
-    def response(self, job: Job, ink: str) -> Response | None:
-        """The one for the job's screen. A file that is asked for by name is used for any screen."""
-        screen, for_ink = screen_name(job, ink), [m for m in self.measurement if m.ink == ink]
-        if same := [m for m in for_ink if m.screen == screen]:
-            return same[0].response()
-        if for_ink and job.tone.tone != "auto":
-            log.warning("%s was measured for %s, not %s", job.tone.tone, for_ink[-1].screen, screen)
-            return for_ink[-1].response()
-        return None
+    def responses(self, job: Job) -> dict[str, Response]:
+        """For each plate that a measurement serves."""
+        found = {ink: m for ink in job.plates if (m := self._serving(job, ink))}
+        screens = {(m.screen, screen_name(job, ink)) for ink, m in found.items()}
+        for measured, used in sorted(pair for pair in screens if pair[0] != pair[1]):
+            log.warning("%s was measured for %s, not %s", job.tone.tone, measured, used)
+        for lender in INKS:
+            if others := [ink for ink, m in found.items() if m.ink == lender != ink]:
+                log.info(
+                    "the calibration of %s also serves for the unmeasured %s",
+                    *(INK_NAMES[lender], ", ".join(INK_NAMES.get(ink, ink) for ink in others)),
+                )
+        return {ink: m.response(self.aim) for ink, m in found.items()}
+
+    def _serving(self, job: Job, ink: str) -> Measurement | None:
+        """The ink's own before another's, and the job's screen before another.
+
+        Only a file that is asked for by name is used for another screen.
+        """
+        screen = screen_name(job, ink)
+        usable = [m for m in self.measurement if m.screen == screen or job.tone.tone != "auto"]
+        return min(
+            reversed(usable),
+            key=lambda m: (m.ink != ink, m.screen != screen, _BEST_LENDERS.index(m.ink)),
+            default=None,
+        )
 
     def with_measurements(self, new: list[Measurement]) -> Calibration:
         replaced = {(m.ink, m.screen) for m in new}
@@ -101,7 +130,11 @@ class Calibration:
     def write(self, file: BinaryIO) -> None:
         import tomli_w
 
-        tomli_w.dump({"format": FORMAT, **dataclasses.asdict(self)}, file)
+        table = {"format": FORMAT, **dataclasses.asdict(self)}
+        if self.aim == AIMS[0]:  # then format 1 says it all, and any release can read it
+            table["format"] = 1
+            del table["aim"]
+        tomli_w.dump(table, file)
 
 
 def load_calibration(path: Path) -> Calibration:

@@ -1,21 +1,23 @@
 """A job: the user's options, laid over the profile's and checked against the printer."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from rip.jobs.ink_sets import with_ink_choices
 from rip.jobs.profile import Profile
-from rip.model.inks import INKS, SpotInk
+from rip.model.inks import INK_COLORS, INKS, OTHERS, WHITE, Color, SpotInk, is_dark
 from rip.model.media import IMAGE, NAMED, Media, with_size
 from rip.model.resolution import Resolution
 from rip.options import GROUPS, OPTIONS, flag
 from rip.options.color import ColorOptions
 from rip.options.halftone import HalftoneOptions, implied_method
+from rip.options.inks import InkList, InkOptions
 from rip.options.line_art import LineArtOptions
 from rip.options.order import OrderOptions
-from rip.options.page import PageOptions
+from rip.options.page import PageOptions, implied_duplex
 from rip.options.printer import PrinterOptions
 from rip.options.source import SourceOptions
 from rip.options.tone import ToneOptions
@@ -33,7 +35,7 @@ class Job:
     profile: Profile
     device: str
     dpi: Resolution
-    inks: str  # "k" or "cmyk", in the order of a band's planes
+    inks: str  # "k" or "cmyk", in the order of a band's planes; in a file, none beside `--inks`
     title: str  # the user's text: escape it for wherever it is written
     workers: int
     given: frozenset[str]  # the options that the user set
@@ -45,12 +47,71 @@ class Job:
     tone: ToneOptions
     color: ColorOptions
     line_art: LineArtOptions
-    spots: tuple[SpotInk, ...] = ()  # only rip's own back ends ever see any
+    ink_options: InkOptions
+    spots: tuple[SpotInk, ...] = ()  # only rip's own back ends ever see any; an underbase is first
+    films: bool = False  # each plane becomes a film, and is not printed in its ink
 
     @property
     def plates(self) -> tuple[str, ...]:
         """The keys of a band's planes."""
         return (*self.inks, *(spot.key for spot in self.spots))
+
+    @property
+    def plate_colors(self) -> dict[str, Color]:
+        return {ink: INK_COLORS[ink] for ink in self.inks} | {s.key: s.color for s in self.spots}
+
+    @property
+    def underbase(self) -> str | None:
+        """Its plate's key."""
+        return self.spots[0].key if self.ink_options.underbase else None
+
+    @property
+    def printing_order(self) -> list[str]:
+        return sorted(self.plates, key=lambda key: key != self.underbase)
+
+    @property
+    def substrate(self) -> Color:
+        return self.ink_options.substrate or WHITE
+
+    @property
+    def opaque_spots(self) -> bool:
+        """Whether spot inks hide what is beneath them. Process inks never do."""
+        options = self.ink_options
+        if options.ink_model:
+            return options.ink_model == "opaque"
+        for_screens = isinstance(options.inks, InkList) and not options.inks.riso
+        return for_screens or bool(options.underbase) or is_dark(self.substrate)
+
+    @property
+    def awaits_spots(self) -> bool:
+        """Whether its plates are settled only once its documents are open."""
+        return self.separates_spots or bool(self.ink_options.inks or self.ink_options.underbase)
+
+    @property
+    def separates_spots(self) -> bool:
+        """Whether a document's spot inks get plates of their own."""
+        return self.printer.color == "separations" and self.inks == INKS
+
+    def with_spots(self, spots: Sequence[SpotInk]) -> "Job":
+        """With these spot inks, each with its screen. Settings may now name no other ink."""
+        keys = [spot.key for spot in spots]
+        known = [*(INKS if self.inks else ()), *keys]
+        for name, group in (
+            ("halftone", self.halftone),
+            ("angle", self.halftone),
+            ("dot_gain", self.tone),
+        ):
+            named = getattr(group, name).keys() if name in self.given else set()
+            for key in sorted(named - {*INKS, OTHERS, *keys}):
+                remedy = choose_from(key, known)
+                raise UsageError(f"{flag(name)} names {key}, which is no ink of this job; {remedy}")
+        if not spots:
+            return self
+        return replace(self, spots=tuple(spots), halftone=self.halftone.with_spots(keys, self.inks))
+
+    def with_process_inks(self) -> "Job":
+        """For charts of the printer's own inks, whatever the saved defaults say."""
+        return replace(self, inks=self.inks or "k", ink_options=InkOptions())
 
     @property
     def calibration_file(self) -> Path:
@@ -60,8 +121,13 @@ class Job:
         return Path(self.tone.tone)
 
 
-def settle_job(device: str, profile: Profile, asked: Mapping[str, Any], default_title: str) -> Job:
-    """Lay the options that are asked for over the profile's, and check them against it."""
+def settle_job(
+    device: str, profile: Profile, asked: Mapping[str, Any], default_title: str, films: bool = False
+) -> Job:
+    """Lay the options that are asked for over the profile's, and check them against it.
+
+    `films` are printed in black, so they may have any inks, whatever the printer has.
+    """
     try:
         given = parse_values(OPTIONS, asked, flag)
     except ValueError as error:
@@ -72,9 +138,13 @@ def settle_job(device: str, profile: Profile, asked: Mapping[str, Any], default_
     dpi = given.get("dpi", usual_dpi)
     if min(dpi) < min(usual_dpi):
         usual.pop("lpi", None)  # it was chosen for more dots
+    if films:
+        usual["color"] = "separations"
     chosen = usual | implied_method(given) | given
+    chosen |= implied_duplex(chosen, given, profile.duplex)
     if chosen.get("media"):
         chosen["media"] = _supported_media(chosen["media"], profile, device)
+    chosen = with_ink_choices(chosen, given, on_plates=films or device == "file")
     groups = {
         key: group(**{name: chosen[name] for name in settings_of(group) if name in chosen})
         for key, group in GROUPS.items()
@@ -82,20 +152,29 @@ def settle_job(device: str, profile: Profile, asked: Mapping[str, Any], default_
     printer: PrinterOptions = groups["printer"]
     color = printer.color or profile.colors[0]
     _require(profile, "dpi", dpi, profile.resolutions or [dpi])
-    _require(profile, "color", color, profile.colors)
+    if color == "separations" and device != "file" and not films:
+        raise UsageError(
+            f"the {device} device has no plates for spot inks; "
+            "add --device file, give --color cmyk, or use `rip films`"
+        )
+    if not films and not (color == "separations" and "cmyk" in profile.colors):
+        _require(profile, "color", color, profile.colors)
     _require(profile, "duplex", printer.duplex, ["off", "long", "short"][: 1 + 2 * profile.duplex])
     if printer.tray is not None:
         _require(profile, "tray", printer.tray, list(profile.trays))
-    return Job(
+    job = Job(
         profile=profile,
         device=device,
         dpi=dpi,
-        inks=INKS if color == "cmyk" else "k",
+        inks="" if "inks" in chosen else "k" if color == "gray" else INKS,
         title=default_title if printer.title is None else printer.title,
         workers=printer.workers or _usable_cores(),
         given=frozenset(given),
+        films=films,
+        ink_options=groups.pop("inks"),
         **groups,
     )
+    return job if job.awaits_spots else job.with_spots(())
 
 
 def _require(profile: Profile, name: str, value: object, supported: Any) -> None:

@@ -1,12 +1,15 @@
-"""The process inks: their keys, their names, and how they look on a screen."""
+"""Process and spot inks: their keys, their names, and how they look on a screen."""
 
-from collections.abc import Mapping
+import unicodedata
+from collections.abc import Collection, Mapping
 from typing import NamedTuple, TypeVar
 
-from rip.support.parsers import Parser, choice
+from rip.support.parsers import Parser
 
 T = TypeVar("T")
+Color = tuple[int, int, int]  # sRGB
 
+WHITE = (255, 255, 255)
 INKS = "cmyk"
 # sRGB of process inks and their overprints, by the sum of C = 1, M = 2 and Y = 4.
 _CMY = (
@@ -17,13 +20,20 @@ _CMY = (
 OVERPRINTS = _CMY + ((0, 0, 0),) * 8
 INK_COLORS = {"c": OVERPRINTS[1], "m": OVERPRINTS[2], "y": OVERPRINTS[4], "k": OVERPRINTS[8]}
 INK_NAMES = {"c": "cyan", "m": "magenta", "y": "yellow", "k": "black"}
+MAX_SPOTS = 32
+OTHERS = "*"  # in a setting by ink, stands for the spot inks that it does not name
+_KEY_LENGTH = 48
+# A key may be a file's whole name, and Windows keeps the later ones for devices.
+_RESERVED_KEYS = {*INKS, "con", "prn", "aux", "nul"} | {
+    f"{port}{n}" for port in ("com", "lpt") for n in range(10)
+}
 
 
 class NamedInk(NamedTuple):
     """A spot ink as a document names it."""
 
     name: str
-    color: tuple[int, int, int]  # sRGB of its solid
+    color: Color  # of its solid
 
 
 class SpotInk(NamedTuple):
@@ -31,18 +41,52 @@ class SpotInk(NamedTuple):
 
     key: str  # in file names and options; safe, and distinct within a job
     name: str  # the user's or the document's text
-    color: tuple[int, int, int]  # sRGB of its solid
+    color: Color  # of its solid
     in_document: bool = False  # a document paints with it, by `name`
 
 
+def hex_color(color: Color) -> str:
+    return "#" + bytes(color).hex()
+
+
+def luminance(color: Color) -> float:
+    """Near enough to tell the lighter of two colours, from 0 to 1."""
+    weights = (0.2126, 0.7152, 0.0722)
+    return float(sum(w * (level / 255) ** 2.2 for w, level in zip(weights, color, strict=True)))
+
+
+def is_dark(color: Color) -> bool:
+    """Too dark for clear inks to show on."""
+    return luminance(color) < 0.1
+
+
+def ink_key(name: str) -> str:
+    """The name's letters and digits in lower case, with hyphens between its words."""
+    lower = unicodedata.normalize("NFKC", name).lower()
+    words = "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in lower).split()
+    return "-".join(words)[:_KEY_LENGTH].rstrip("-") or "spot"
+
+
+def distinct_key(name: str, taken: Collection[str]) -> str:
+    """A spot ink's key, numbered from 2 where it would be another ink's."""
+    key = plain = ink_key(name)
+    number = 1
+    while key in taken or key in _RESERVED_KEYS:
+        number += 1
+        key = f"{plain}-{number}"
+    return key
+
+
 def per_ink(parse: Parser[T], defaults: Mapping[str, T]) -> Parser[dict[str, T]]:
-    """One value for all inks, or `c=15,m=75`; an ink that is left out has its default."""
+    """One value for all inks, or `c=15,warm-orange=30`; an ink that is left out has its default."""
 
     def parse_inks(value: object) -> dict[str, T]:
         if isinstance(value, str) and "=" in value:
-            value = dict(item.partition("=")[::2] for item in value.split(","))
+            value = dict(item.rpartition("=")[::2] for item in value.split(","))
         if not isinstance(value, Mapping):
-            return dict.fromkeys(INKS, parse(value))
-        return {**defaults, **{choice(*INKS)(ink): parse(item) for ink, item in value.items()}}
+            return dict.fromkeys((*INKS, OTHERS), parse(value))
+        if not all(str(ink).strip() for ink in value):
+            raise ValueError("give each value its ink, as in k=VALUE,c=VALUE")
+        return {**defaults, **{ink_key(str(ink)): parse(item) for ink, item in value.items()}}
 
     return parse_inks

@@ -27,6 +27,11 @@ def lightness(reflectance: Floats) -> Floats:
     )
 
 
+def reflectance_of(level: Floats) -> Floats:
+    """The inverse of `lightness`."""
+    return np.where(level > 8, ((level + 16) / 116) ** 3, level * 27 / 24389)
+
+
 def darkness_of_amount(amounts: Floats) -> Floats:
     """The target for ink amounts from 0 to 1: the L* of the same gray in sRGB, as a darkness."""
     return 1 - lightness(srgb_to_linear(1 - amounts)) / 100
@@ -42,6 +47,12 @@ class Response(NamedTuple):
     def from_lightness(cls, coverage: Floats, found: Floats) -> Response:
         darkness = (found[0] - found) / (found[0] - found[-1])
         return cls(coverage, np.maximum.accumulate(darkness.clip(0, 1)))
+
+    @classmethod
+    def from_dot_areas(cls, coverage: Floats, areas: Floats) -> Response:
+        """Each coverage counts as dark as the amount that equals the dot area that it prints."""
+        fine = np.linspace(0, 1, 1025)
+        return cls(fine, darkness_of_amount(np.interp(fine, coverage, areas)))
 
     def coverage_for(self, darkness: Floats) -> Floats:
         # The slight slope makes a flat stretch resolve to its start, which saves ink.

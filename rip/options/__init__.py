@@ -6,6 +6,7 @@ Nothing here imports numpy: options are checked, and decoding starts, before it 
 
 from rip.options.color import ColorOptions
 from rip.options.halftone import HalftoneOptions
+from rip.options.inks import InkOptions
 from rip.options.line_art import LineArtOptions
 from rip.options.order import OrderOptions
 from rip.options.page import PageOptions
@@ -23,9 +24,10 @@ GROUPS = {
     "tone": ToneOptions,
     "line_art": LineArtOptions,
     "color": ColorOptions,
+    "inks": InkOptions,
 }
 OPTIONS = {name: option for group in GROUPS.values() for name, option in settings_of(group).items()}
-FILE_OPTIONS = ("font", "icc", "kernel", "matrix", "tone")  # whose values may name a file
+FILE_OPTIONS = ("font", "icc", "inks", "kernel", "matrix", "tone")  # whose values may name a file
 
 
 def flag(name: str) -> str:

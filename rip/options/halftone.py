@@ -1,17 +1,22 @@
 """Options for halftoning."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, TypedDict
 
 from rip.model.halftone_methods import METHODS
-from rip.model.inks import INKS, per_ink
+from rip.model.inks import INKS, OTHERS, per_ink
 from rip.model.spot_functions import SpotFunction, parse_spot
 from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.parsers import Number, Whole
 
 ANGLES = {"c": 15.0, "m": 75.0, "y": 0.0, "k": 45.0}
+# Spot inks take the first of these that is free. Alone, they start with three that lie 30 degrees
+# apart and clear of a mesh's threads; beside the process inks, with the widest gaps between those.
+_SPOT_ANGLES = (22.5, 52.5, 82.5, 7.5, 37.5, 67.5, 30.0, 60.0, 15.0, 75.0, 45.0, 0.0)
+_GAP_ANGLES = (30.0, 60.0)
+_LAST_ANGLES = tuple(start + 7.5 * n for start in (3.75, 2.0, 5.5) for n in range(12))
 PATTERN_SIZE = 4
 _ALL_SPOT = dict.fromkeys(INKS, "spot")
 
@@ -30,7 +35,8 @@ class HalftoneOptions:
     angle: dict[str, float] = setting(
         ANGLES,
         per_ink(parsers.number(-360, 360), ANGLES),
-        "spot: degrees counter-clockwise, as 45 or c=15,m=75,y=0,k=45 (the default)",
+        "spot: degrees counter-clockwise, as 45 or c=15,m=75,y=0,k=45 (the default); a spot ink"
+        " goes by its name",
     )
     spot: str | SpotFunction = setting(
         "round", parse_spot, "spot: the dot's shape; `rip screen --help` lists them", "SHAPE"
@@ -68,6 +74,23 @@ class HalftoneOptions:
         """With `--scale pixel`: patterning turns each pixel into a whole cell."""
         return (self.size or PATTERN_SIZE) if "pattern" in self.halftone.values() else 1
 
+    def with_spots(self, keys: Sequence[str], process: str) -> "HalftoneOptions":
+        """With a method and an angle for each of these inks, which print beside `process`."""
+        methods = {ink: self.halftone[ink] for ink in INKS}
+        angles = {ink: self.angle[ink] for ink in INKS}
+        taken = {self.angle[ink] % 90 for ink in (*process, *keys) if ink in self.angle}
+        order = dict.fromkeys((*(_GAP_ANGLES if process else ()), *_SPOT_ANGLES, *_LAST_ANGLES))
+        free = (angle for angle in order if angle not in taken)
+        for key in keys:
+            methods[key] = self.halftone.get(key, self.halftone.get(OTHERS, "spot"))
+            angle = self.angle.get(key, self.angle.get(OTHERS))
+            angles[key] = next(free) if angle is None else angle
+        return replace(self, halftone=methods, angle=angles)
+
+    def stagger(self, ink: str) -> str:
+        """The process ink whose offset an ink has, so that light tints lie side by side."""
+        return INKS[list(self.halftone).index(ink) % len(INKS)] if ink not in [*INKS] else ink
+
 
 def implied_method(given: Mapping[str, Any]) -> dict[str, Any]:
     """A setting that only one kind of method has asks for that method, unless one is named."""
@@ -78,7 +101,7 @@ def implied_method(given: Mapping[str, Any]) -> dict[str, Any]:
         (("lpi", "angle", "spot"), "spot"),
     ):
         if any(name in given for name in names):
-            return {"halftone": dict.fromkeys(INKS, method)}
+            return {"halftone": dict.fromkeys((*INKS, OTHERS), method)}
     return {}
 
 

@@ -1,12 +1,16 @@
 """Options for tone, and a profile's description of its printer's dot."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TypedDict
 
+from rip.model.inks import INKS, OTHERS, per_ink
 from rip.model.resolution import MAX_DPI
 from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.parsers import File, Number
+
+_NO_GAIN = dict.fromkeys(INKS, 0.0)
 
 
 @dataclass(frozen=True)
@@ -24,10 +28,22 @@ class ToneOptions:
     toner_save: float = setting(
         0.0, parsers.percent(0, 90), "leave out this share of all dots, in text too", "PERCENT"
     )
+    dot_gain: dict[str, float] = setting(
+        _NO_GAIN,
+        per_ink(parsers.percent(0, 45), _NO_GAIN),
+        "allow for a press whose 50 % tint gains this many points, as 22 or k=22,gold=18",
+        "POINTS",
+    )
+    drop_dot: float = setting(
+        0.0, parsers.percent(0, 50), "clear tints whose coverage is below this", "PERCENT"
+    )
     min_dot: float = setting(0.0, parsers.percent(0, 50), "the lightest tint's coverage", "PERCENT")
     max_dot: float = setting(
         100.0, parsers.percent(50, 100), "the darkest tint's coverage; solid stays solid", "PERCENT"
     )
+
+    def gain_of(self, ink: str) -> float:
+        return self.dot_gain.get(ink, self.dot_gain.get(OTHERS, 0.0))
 
 
 @dataclass(frozen=True)
@@ -55,5 +71,7 @@ class ToneChoices(TypedDict, total=False):
     gamma: Number
     sharpen: Number
     toner_save: Number
+    dot_gain: Number | Mapping[str, float]
+    drop_dot: Number
     min_dot: Number
     max_dot: Number

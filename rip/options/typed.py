@@ -2,6 +2,7 @@
 
 from rip.options.color import ColorChoices
 from rip.options.halftone import HalftoneChoices
+from rip.options.inks import InkChoices
 from rip.options.line_art import LineArtChoices
 from rip.options.order import OrderChoices
 from rip.options.page import PageChoices
@@ -20,6 +21,7 @@ class Options(
     ToneChoices,
     LineArtChoices,
     ColorChoices,
+    InkChoices,
     total=False,
 ):
     device: str | None

@@ -7,17 +7,23 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rip.jobs.device import Device
+from rip.options import flag
+from rip.support.errors import UsageError
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
+    from rip.jobs.job import Job
     from rip.model.pages import Band, Sheet
 
 
 class Collector(Device):
     suffix = ""
 
-    def __init__(self) -> None:
+    def __init__(self, job: Job | None = None) -> None:
+        for name in ("proof", "save_inks"):
+            if job and getattr(job.ink_options, name):
+                raise UsageError(f"{flag(name)} writes a file; use print_job or films, not render")
         self.sides: list[NDArray[np.bool_]] = []
 
     def start_page(self, sheet: Sheet) -> None:

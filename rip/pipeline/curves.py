@@ -32,11 +32,11 @@ def job_curves(job: Job) -> dict[str, Curve]:
 
 
 def curves_from(job: Job, calibration: Calibration | None) -> dict[str, Curve]:
-    curves = {}
-    for ink in job.plates:
-        response = (calibration and calibration.response(job, ink)) or modelled_response(job, ink)
-        curves[ink] = make_curve(job.tone, response)
-    return curves
+    measured = calibration.responses(job) if calibration else {}
+    return {
+        ink: make_curve(job.tone, measured.get(ink) or modelled_response(job, ink), ink)
+        for ink in job.plates
+    }
 
 
 def modelled_response(job: Job, ink: str) -> Response | None:

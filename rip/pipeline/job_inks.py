@@ -1,15 +1,108 @@
 """Settles the inks that depend on a job's documents. This does without numpy, to be early."""
 
+import itertools
+import logging
 from collections.abc import Sequence
 
 from rip.jobs.job import Job
-from rip.model.pages import Document
+from rip.model.inks import (
+    MAX_SPOTS,
+    WHITE,
+    Color,
+    NamedInk,
+    SpotInk,
+    distinct_key,
+    is_dark,
+    luminance,
+)
+from rip.model.pages import Document, HasSpotInks
+from rip.options.inks import InkList
+from rip.support.errors import RipError, one_line
+
+_ALIKE_LEVELS = 10  # a colour table cannot tell inks apart that are closer in every channel
+
+log = logging.getLogger("rip")
 
 
 def with_document_inks(job: Job, documents: Sequence[Document]) -> Job:
+    if isinstance(listed := job.ink_options.inks, InkList):
+        job = _with_own_inks(job, listed, documents)
+    elif job.awaits_spots:
+        inks = _document_inks(documents) if job.separates_spots else []
+        job = job.with_spots(_spots(job, inks, in_document=True))
+    if job.inks and is_dark(job.substrate) and not job.underbase:
+        log.warning("process inks do not show on so dark a substrate; add --underbase White")
+    if job.ink_options.trap and job.opaque_spots:
+        _check_trap_order(job)
     return job
 
 
-def backdrop(job: Job) -> tuple[int, int, int]:
+def backdrop(job: Job) -> Color:
     """The sRGB that a page's clear areas take."""
-    return 255, 255, 255
+    return job.substrate
+
+
+def _document_inks(documents: Sequence[Document]) -> list[NamedInk]:
+    """In the order that they are met. Documents that use one name share its plate."""
+    inks: dict[str, NamedInk] = {}
+    for document in documents:
+        for ink in document.spot_inks() if isinstance(document, HasSpotInks) else ():
+            inks.setdefault(ink.name, ink)
+    if len(inks) > MAX_SPOTS:
+        raise RipError(
+            f"the job has {len(inks)} spot inks, and {MAX_SPOTS} is the limit; "
+            "--color cmyk folds them into the process inks"
+        )
+    return list(inks.values())
+
+
+def _with_own_inks(job: Job, listed: InkList, documents: Sequence[Document]) -> Job:
+    from rip.pipeline import art_survey
+    from rip.pipeline.own_inks import palette_of
+
+    art = art_survey.survey(job, documents)
+    inks = listed.inks or art_survey.picked_inks(job, art, listed.to_pick)
+    job = job.with_spots(_spots(job, inks, in_document=False))
+    _check_distinct(job)
+    art_survey.check_reach(art, palette_of(job))
+    return job
+
+
+def _spots(job: Job, inks: Sequence[NamedInk], in_document: bool) -> list[SpotInk]:
+    """The underbase goes first. An ink of the same name shares its plate."""
+    named = [(ink, in_document) for ink in inks]
+    if base := job.ink_options.underbase:
+        same = next((ink for ink in inks if ink.name.casefold() == base.name.casefold()), None)
+        # A document shows its white ink in some colour that can be seen on a screen.
+        color = same.color if same and not in_document and base.color == WHITE else base.color
+        first = NamedInk((same or base).name, color), in_document and bool(same)
+        named = [first, *(item for item in named if item[0] is not same)]
+    spots: list[SpotInk] = []
+    for (name, color), painted in named:
+        spots.append(SpotInk(distinct_key(name, [s.key for s in spots]), name, color, painted))
+    return spots
+
+
+def _check_distinct(job: Job) -> None:
+    """An underbase has its work to do whatever its colour."""
+    for place, ink in enumerate(job.spots):
+        rivals = {"the substrate": job.substrate} | {
+            s.name: s.color for s in job.spots[place + 1 :]
+        }
+        for rival, color in rivals.items() if ink.key != job.underbase else ():
+            if max(abs(a - b) for a, b in zip(ink.color, color, strict=True)) < _ALIKE_LEVELS:
+                log.warning(
+                    "%s is too like %s to be told from it in the art; check --inks and --substrate",
+                    *(one_line(ink.name), one_line(rival)),
+                )
+
+
+def _check_trap_order(job: Job) -> None:
+    inks = [spot for spot in job.spots if spot.key != job.underbase]
+    for earlier, later in itertools.pairwise(inks if not job.inks else ()):
+        if luminance(later.color) > luminance(earlier.color):
+            log.info(
+                "a trap is hidden only where the lighter ink prints first; put %s before %s",
+                *(one_line(later.name), one_line(earlier.name)),
+            )
+            return

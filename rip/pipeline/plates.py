@@ -6,11 +6,13 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from rip import color
+from rip.model.inks import WHITE
 
 if TYPE_CHECKING:
     from rip.color import Separator
     from rip.jobs.job import Job
     from rip.model.pages import Box, Bytes, Raster, Sheet
+    from rip.pipeline.registration import Registration
 
     # Writes amounts into blank (plates, rows, sheet width), whose first row is given.
     Fill = Callable[[int, Bytes], None]
@@ -21,12 +23,50 @@ class Plates:
 
     def __init__(self, job: Job) -> None:
         self._job = job
-        self._separator_for = color.separators(job.color, job.inks, "icc" in job.given)
+        self._registration: Registration | None = None  # of the sheet in hand
+        if job.inks:
+            asked, lifts_tints = "icc" in job.given, bool(job.tone.min_dot)
+            self._process_separator = color.separators(job.color, job.inks, asked, lifts_tints)
+
+    def prepared(self, raster: Raster, place: Box) -> Raster:
+        """A page's raster as these inks want it, at `place` on the sheet. Its size may change."""
+        if self._job.inks:
+            return raster
+        from rip.pipeline.own_inks import with_clean_edges
+
+        return with_clean_edges(self._job, raster, place)
 
     def separator_for(self, raster: Raster) -> Separator:
-        separate, process = self._separator_for(raster), len(self._job.inks)
+        job, separate = self._job, self._into_inks(raster)
+        if job.inks:
+            knocks_out = job.underbase or job.substrate != WHITE
+        else:  # otherwise the substrate is one of the colours that are mixed
+            knocks_out = job.underbase and not job.opaque_spots
+        if not knocks_out:
+            return separate
+        from rip.color.substrate import knocked_out
+
+        base = len(job.inks) if job.underbase else None
+        return knocked_out(separate, raster, job.substrate, base, job.plates == ("k",))
+
+    def _into_inks(self, raster: Raster) -> Separator:
+        if not (process := len(self._job.inks)):
+            from rip.pipeline import own_inks
+
+            return own_inks.separator_for(self._job, raster)
+        separate = self._process_separator(raster)
         return lambda pixels, out, top, left: separate(pixels, out[:process], top, left)
 
     def finished(self, sheet: Sheet, fill: Fill, inked: list[Box]) -> tuple[Fill, list[Box]]:
         """The same after the work that spans plates. Outside `inked` all is blank."""
-        return fill, inked
+        if not (self._job.underbase or self._job.ink_options.trap):
+            return fill, inked
+        from rip.pipeline.registration import Registration
+
+        self._registration = Registration(self._job, sheet, fill)
+        return self._registration.fill, inked
+
+    def after_screening(self, sheet: Sheet, top: int, planes: Bytes) -> None:
+        """Changes the packed dots of a band whose amounts `finished` gave from the same row."""
+        if self._registration:
+            self._registration.after_screening(top, planes)

@@ -12,7 +12,6 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from rip.halftone.geometry import ruling
-from rip.model.inks import INKS
 from rip.model.media import Margins, custom_media
 from rip.model.pages import Progress
 from rip.model.printed_page import PrintedPage
@@ -44,7 +43,8 @@ def contact_sheet(
     tiles = {}
     with contextlib.ExitStack() as cleanup:
         job = dataclasses.replace(
-            job, order=dataclasses.replace(job.order, pages=(range(1, 2),), copies=1)
+            job.with_process_inks(),
+            order=dataclasses.replace(job.order, pages=(range(1, 2),), copies=1),
         )
         document = open_document(source, reading_for(job), cleanup)
         page = document.page(0)
@@ -52,7 +52,9 @@ def contact_sheet(
         width, height = (max(0.1, side * inches / max(page.size)) for side in page.size)
         job = _on_tile(job, width, height)
         for number, method in enumerate(methods, 1):
-            halftone = dataclasses.replace(job.halftone, halftone=dict.fromkeys(INKS, method))
+            halftone = dataclasses.replace(
+                job.halftone, halftone=dict.fromkeys(job.halftone.halftone, method)
+            )
             collector = Collector()
             print_documents(dataclasses.replace(job, halftone=halftone), [document], collector)
             planes = collector.sides[0]

@@ -53,7 +53,7 @@ def test_any_controls_keep_white_solid_and_order(
         tone=mode,
     )
     assert (found[0], found[-1]) == (0, 65535) and (np.diff(found) >= 0).all()
-    assert min_dot * 655.35 - 1 <= found[1] <= found[-2] <= max_dot * 655.35 + 1
+    assert min_dot * 655.35 - 1 <= found[3] <= found[-2] <= max_dot * 655.35 + 1
 
 
 def test_each_control_goes_the_way_that_it_says():

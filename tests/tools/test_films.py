@@ -53,7 +53,7 @@ def test_mirror_and_negative(films):
 
 
 def test_one_angle_and_dot_limits(films):
-    Image.new("CMYK", (300, 300), (1, 254, 0, 100)).save("flat.tif", dpi=(200, 200))
+    Image.new("CMYK", (300, 300), (3, 254, 2, 100)).save("flat.tif", dpi=(200, 200))
     planes = films(
         "--no-marks",
         "--angle",
@@ -66,7 +66,7 @@ def test_one_angle_and_dot_limits(films):
         85,
         source="flat.tif",
     )
-    assert [planes[ink].mean() for ink in "cmy"] == pytest.approx([0.1, 0.85, 0], abs=0.006)
+    assert [planes[ink].mean() for ink in "cmy"] == pytest.approx([0.109, 0.85, 0], abs=0.006)
     assert all(
         measure.angle_error(measure.frequency(planes[ink], 600, 600), 22.5) < 0.05 for ink in "cmk"
     )
@@ -82,3 +82,25 @@ def test_separations_go_to_a_black_printer_one_page_each(films, command):
     ] == [True] * 4
     left, _, right, _ = ink_box(planes["k"])
     assert right - left == pytest.approx((511 / 200 + 0.66) * 300, abs=2)
+
+
+@pytest.mark.parametrize("suffix", [".png", ".tif"])
+def test_blank_films_are_left_out_page_by_page(command, suffix):
+    for name, inks in (("a", (0, 255, 0, 0)), ("b", (0, 0, 0, 0)), ("c", (99, 255, 0, 0))):
+        Image.new("CMYK", (50, 50), inks).save(f"{name}.tiff", dpi=(100, 100))
+    options = "a.tiff", "b.tiff", "c.tiff", "--dpi", 100, "--negative"
+    command("films", *options, "-o", "all-{page}-{ink}" + suffix)
+    command("films", *options, "--skip-empty", "-o", "some-{page}" + suffix)
+    kept = sorted(file.stem for file in Path().glob("some*"))
+    assert kept == ["some-1-m", "some-3-c", "some-3-m"]
+    for stem in kept:
+        assert np.array_equal(load_plane(stem + suffix), load_plane("all" + stem[4:] + suffix))
+
+
+def test_a_printer_gets_no_blank_film_and_nothing_is_no_job(command):
+    Image.new("CMYK", (50, 50), (0, 255, 0, 99)).save("a.tif")
+    command("films", "a.tif", "--skip-empty", "--device", "pcl", "--dpi", 300)
+    assert len(pcl.read(Path("a.pcl").read_bytes())) == 2
+    Image.new("L", (50, 50), 255).save("white.png")
+    assert "every film is blank" in command("films", "white.png", "--skip-empty", status=1)
+    assert not Path("white-films.pdf").exists()

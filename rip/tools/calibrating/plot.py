@@ -29,6 +29,7 @@ class Outcome(NamedTuple):
     measurement: Measurement
     before: Curve
     after: Curve
+    aim: str
 
     def lines(self) -> dict[str, Floats]:
         percent, found = self.measurement.percent, self.measurement.lightness
@@ -37,7 +38,8 @@ class Outcome(NamedTuple):
             "before": self.before / 65535,
             "after": self.after / 65535,
         }
-        target = found[0] + (found[-1] - found[0]) * darkness_of_amount(_AMOUNTS)
+        aimed = self.measurement.response(self.aim).coverage_for(darkness_of_amount(_AMOUNTS))
+        target = np.interp(100 * aimed, percent, found)
         return {"target": target} | {
             k: np.interp(100 * c, percent, found) for k, c in curves.items()
         }

@@ -5,6 +5,7 @@ PDFium renders no CMYK, so a chart is a PDF with one gray page for each ink, sta
 
 from __future__ import annotations
 
+import dataclasses
 import io
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
@@ -13,8 +14,12 @@ import numpy as np
 from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
 
+from rip.jobs.calibration import screen_name
 from rip.model.media import IMAGE, local_media
 from rip.model.pages import Box, ColorSpace, Edges, Inset, RasterRequest, Sheet
+from rip.options.color import ColorOptions
+from rip.options.order import OrderOptions
+from rip.options.page import PageOptions
 from rip.pipeline import placement
 from rip.pipeline.curves import job_correction
 from rip.sources.pdf.document import PdfDocument
@@ -23,6 +28,7 @@ from rip.support.errors import UsageError
 if TYPE_CHECKING:
     from rip.jobs.job import Job
     from rip.model.pages import Bytes
+    from rip.options.tone import ToneOptions
 
 # In millimetres from the sheet's top left. All of a chart fits both A4 and Letter.
 RULER_ORIGIN, RULER_ACROSS, RULER_DOWN = 25.0, 150.0, 200.0
@@ -133,3 +139,17 @@ class Chart:
     def close(self) -> None:
         for layer in self._layers:
             layer.close()
+
+
+def prepare_chart(
+    job: Job, make: Callable[[Job, str], Chart], tone: ToneOptions | None = None
+) -> tuple[Job, Chart]:
+    """At true size and with its inks as drawn, whatever the saved defaults say."""
+    job = dataclasses.replace(
+        job.with_process_inks(),
+        page=PageOptions(chart_sheet(job).media, scale="actual", orientation="portrait"),
+        order=OrderOptions(),
+        color=ColorOptions(),
+        tone=tone or job.tone,
+    )
+    return job, make(job, f"{job.profile.name}, {screen_name(job, 'k')}")

@@ -24,9 +24,9 @@ _GAP, _LENGTH, _LINE = 0.08, 0.25, 0.5 / 72
 _LABEL_HEIGHT = 8 / 72
 
 
-def stamps(job: Job, sheet: Sheet, trim: Box) -> Iterator[tuple[int | slice, Box, Bytes]]:
-    """Each patch's planes, place and dots."""
-    dpi, every = sheet.dpi, slice(None)
+def stamps(job: Job, sheet: Sheet, trim: Box) -> Iterator[tuple[str | None, Box, Bytes]]:
+    """Each patch's plate, or None for every one, with its place and dots."""
+    dpi, every = sheet.dpi, None
     (gap_x, gap_y), (long_x, long_y), (thin_x, thin_y) = (
         [max(1, round(inches * dots)) for dots in dpi] for inches in (_GAP, _LENGTH, _LINE)
     )
@@ -43,8 +43,8 @@ def stamps(job: Job, sheet: Sheet, trim: Box) -> Iterator[tuple[int | slice, Box
         yield every, *_placed(target, (trim.left + trim.right - long_x) // 2, y)
         for x in (trim.left, trim.right):
             yield every, *_placed(np.ones((long_y, thin_x), np.uint8), x - thin_x // 2, y)
-    for plane, ink in enumerate(job.inks):
-        yield plane, *_placed(_lettering(label(job, ink), dpi), trim.left, ys[1] + long_y + thin_y)
+    for ink in job.plates:
+        yield ink, *_placed(_lettering(label(job, ink), dpi), trim.left, ys[1] + long_y + thin_y)
 
 
 def label(job: Job, ink: str) -> str:
@@ -52,7 +52,8 @@ def label(job: Job, ink: str) -> str:
     screen = options.halftone[ink]
     if screen == "spot":
         screen = f"{geometry.ruling(options, job.dpi):g} lpi  {options.angle[ink]:g}\u00b0"
-    return f"{INK_NAMES[ink].upper()}  {screen}  {one_line(job.title)[:60]}"
+    name = next((spot.name for spot in job.spots if spot.key == ink), None) or INK_NAMES[ink]
+    return f"{one_line(name)[:40].upper()}  {screen}  {one_line(job.title)[:60]}"
 
 
 def _placed(dots: Bytes, left: int, top: int) -> tuple[Box, Bytes]:

@@ -1,0 +1,122 @@
+"""Judges inks against a sample of the art, and picks inks for it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from PIL import Image, ImageColor
+
+from rip.color.lab import difference
+from rip.color.mixing import Palette, mixing_of, nearest_mixes
+from rip.model.inks import luminance
+
+if TYPE_CHECKING:
+    from rip.model.inks import Color
+    from rip.model.lightness import Floats
+    from rip.model.pages import Bytes
+
+OUT_OF_REACH = 15.0  # ΔE
+_SAME_LEVELS = 10  # a colour this near to a flat one is its noise
+_FLAT_SHARE = 0.002  # of the art: what less has one colour is no flat area
+_MOST_FLATS, _CLUSTERS, _CANDIDATES = 24, 96, 20
+_WORTHWHILE = 0.02  # the least fall in mean ΔE that earns another ink
+_NAMES = (
+    "black white gray silver red maroon orange gold yellow olive lime green teal cyan blue navy"
+    " purple violet magenta pink brown tan beige salmon skyblue"
+)
+
+
+class Art(NamedTuple):
+    """The colours that need ink, as rows of sRGB from 0 to 1. Flat ones come first."""
+
+    colors: Floats
+    shares: Floats
+    flats: int
+
+
+def summarise(pixels: Bytes, is_flat: np.typing.NDArray[np.bool_], substrate: Color) -> Art:
+    """From rows of sRGB, and whether each pixel's neighbours have nearly its colour."""
+    inked = _levels_apart(pixels, np.array(substrate)) > _SAME_LEVELS
+    pixels, is_flat, total = pixels[inked], is_flat[inked], max(1, inked.sum())
+    codes, counts = np.unique(pixels[is_flat] @ np.array([1 << 16, 1 << 8, 1]), return_counts=True)
+    colors, shares = [], []
+    for place in np.argsort(-counts, kind="stable")[:200]:
+        color = np.array([codes[place] >> 16, codes[place] >> 8 & 255, codes[place] & 255])
+        alike = _levels_apart(pixels, color) <= _SAME_LEVELS
+        # A smooth stretch of a photograph has as many pixels at each colour nearby.
+        peaked = counts[place] > 0.25 * (alike & is_flat).sum() > 0
+        if peaked and alike.sum() > _FLAT_SHARE * total and len(colors) < _MOST_FLATS:
+            colors.append(color)
+            shares.append(alike.sum())
+            pixels, is_flat = pixels[~alike], is_flat[~alike]
+    flats = len(colors)
+    if flats and is_flat.sum() < 0.02 * total and len(pixels) < total / 2:
+        pixels = pixels[:0]  # all that is left lies on the edges
+    if len(pixels):
+        for count, color in _clusters(pixels, _CLUSTERS):
+            colors.append(color)
+            shares.append(count)
+    return Art(np.reshape(colors, (-1, 3)) / 255, np.array(shares) / max(1, sum(shares)), flats)
+
+
+def _levels_apart(pixels: Bytes, color: np.typing.NDArray[np.int64]) -> Bytes:
+    red, green, blue = np.abs(pixels.T.astype(np.int16) - color.astype(np.int16)[:, None])
+    apart: Bytes = np.maximum(np.maximum(red, green), blue)
+    return apart
+
+
+def _clusters(pixels: Bytes, count: int) -> list[tuple[int, Bytes]]:
+    quantised = Image.fromarray(pixels[None]).quantize(count, Image.Quantize.MEDIANCUT)
+    table = np.array(quantised.getpalette(), np.uint8).reshape(-1, 3)
+    return [(n, table[index]) for index, n in enumerate(quantised.histogram()) if n]
+
+
+def misses(art: Art, palette: Palette, rounds: int = 8) -> Floats:
+    """For each of the art's colours, the ΔE to the nearest mix."""
+    mixing = mixing_of(palette)
+    return difference(mixing.look(nearest_mixes(mixing, art.colors, rounds)), art.colors)
+
+
+def pick_inks(art: Art, count: int, fixed: Palette) -> list[Color]:
+    """Up to `count` inks to add to a palette, lightest first. Fewer, if they print all the art."""
+    candidates = _candidates(art)
+    known: dict[frozenset[Color], float] = {}
+
+    def cost(inks: list[Color]) -> float:
+        if (key := frozenset(inks)) not in known:
+            palette = fixed._replace(inks=(*fixed.inks, *inks))
+            solids = np.array([*palette.inks, palette.substrate])[:, None] / 255
+            # A flat colour is better as an ink of its own than as any mix of dots.
+            unlike = difference(solids, art.colors[: art.flats]).min(axis=0)
+            flat_cost = np.minimum(unlike, 2 * OUT_OF_REACH) @ art.shares[: art.flats]
+            known[key] = misses(art, palette, 3) @ art.shares + flat_cost
+        return known[key]
+
+    def with_best(inks: list[Color]) -> list[Color]:
+        return min(([*inks, c] for c in candidates if c not in inks), key=cost, default=inks)
+
+    chosen = with_best([])
+    while len(chosen) < count and cost(more := with_best(chosen)) < cost(chosen) - _WORTHWHILE:
+        chosen = more
+    for ink in chosen * 2:  # the first choices were made without the later ones
+        if ink in chosen:
+            chosen = min(chosen, with_best([other for other in chosen if other != ink]), key=cost)
+    return sorted(chosen, key=luminance, reverse=True)
+
+
+def _candidates(art: Art) -> list[Color]:
+    """The flat colours, and then each time the one that is furthest from those taken."""
+    taken = list(range(art.flats)) or [int(art.colors.sum(axis=1).argmin())]
+    while len(taken) < min(art.flats + _CANDIDATES, len(art.colors)):
+        taken.append(int(difference(art.colors[taken, None], art.colors).min(axis=0).argmax()))
+    levels = np.rint(255 * art.colors[taken]).astype(int).tolist()
+    return [(red, green, blue) for red, green, blue in levels]
+
+
+def name_of(color: Color) -> str:
+    """The nearest of a few plain colour names."""
+    names = _NAMES.split()
+    swatches = np.array([ImageColor.getrgb(name) for name in names]) / 255
+    nearest = names[int(difference(swatches, np.array(color) / 255).argmin())]
+    return nearest.removesuffix("blue").title() or "Blue"

@@ -1,0 +1,107 @@
+"""Looks at a job's art before it is printed: to pick its inks, and to see that they reach it."""
+
+from __future__ import annotations
+
+import itertools
+import logging
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rip.color import ink_choice, srgb_reader
+from rip.color.mixing import Palette
+from rip.model.inks import NamedInk, hex_color
+from rip.model.pages import Box, RasterRequest
+from rip.support.errors import UsageError
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator, Sequence
+
+    from rip.color.ink_choice import Art
+    from rip.jobs.job import Job
+    from rip.model.inks import Color
+    from rip.model.pages import Bytes, Document, SourcePage
+
+_PAGES = 8
+_SIDE = 300  # samples along a page's longer side
+_DRAWN_SIDE = 1200
+_FLAT_LEVELS = 3
+_MUCH = 0.2  # of the art
+
+log = logging.getLogger("rip")
+
+
+def survey(job: Job, documents: Sequence[Document]) -> Art:
+    """Of the first pages that will print. A stream, which can be read only once, is left alone."""
+    samples = [np.empty((0, 2, 3), np.uint8)]
+    for page in itertools.islice(_chosen_pages(job, documents), _PAGES):
+        samples += _pairs(page, job.substrate)
+    pairs = np.concatenate(samples)
+    is_flat = np.abs(np.diff(pairs.astype(np.int16), axis=1)).max(axis=(1, 2)) <= _FLAT_LEVELS
+    return ink_choice.summarise(pairs[:, 0], is_flat, job.substrate)
+
+
+def _chosen_pages(job: Job, documents: Sequence[Document]) -> Iterator[SourcePage]:
+    number, ranges = 0, job.order.pages
+    for document in documents:
+        if document.page_count is None:
+            return
+        for index in range(document.page_count):
+            number += 1
+            if (not ranges or any(number in r for r in ranges)) and (page := document.page(index)):
+                yield page
+
+
+def _pairs(page: SourcePage, substrate: Color) -> Iterator[Bytes]:
+    """Rows of a pixel and its neighbour down and to the right, evenly over the page."""
+    width, height = (max(1, round(_DRAWN_SIDE * side / max(page.size))) for side in page.size)
+    whole = page.raster(RasterRequest(False, width, height, False, substrate))
+    placed = [(Box(0, 0, whole.width, whole.height), whole), *whole.insets]
+    step = max(1, max(whole.width, whole.height) / _SIDE)
+    for place, raster in placed:
+        to_srgb, stride = srgb_reader(raster, substrate), step * raster.width / max(1, place.width)
+        columns = np.arange(0, raster.width, stride).astype(int)
+        beside = np.minimum(columns + 1, raster.width - 1)
+        for top in np.arange(0, raster.height, stride).astype(int).tolist():
+            rows = raster.read(Box(0, top, raster.width, min(top + 2, raster.height)))
+            yield to_srgb(np.stack([rows[0, columns], rows[-1, beside]], axis=1))[..., :3]
+
+
+def picked_inks(job: Job, art: Art, count: int) -> list[NamedInk]:
+    if not len(art.colors):
+        raise UsageError(
+            "there is no art to pick inks from: it is all the substrate's colour, or a stream; "
+            "name the inks with --inks"
+        )
+    base = job.ink_options.underbase
+    fixed = Palette((), job.substrate, job.opaque_spots)
+    if base:
+        fixed = fixed._replace(
+            **{"inks": (base.color,)} if fixed.opaque else {"substrate": base.color}
+        )
+    inks: list[NamedInk] = []
+    for color in ink_choice.pick_inks(art, count, fixed):
+        taken, plain = (
+            {ink.name.casefold() for ink in (*inks, *filter(None, [base]))},
+            ink_choice.name_of(color),
+        )
+        names = itertools.chain([plain], (f"{plain} {n}" for n in itertools.count(2)))
+        inks.append(NamedInk(next(name for name in names if name.casefold() not in taken), color))
+    fewer = f", as the art needs no more than {len(inks)}" * (len(inks) < count)
+    listed = ",".join(f"{ink.name}={hex_color(ink.color)}" for ink in inks)
+    log.info('picked --inks "%s"%s', listed, fewer)
+    return inks
+
+
+def check_reach(art: Art, palette: Palette) -> None:
+    if not len(art.colors):
+        return
+    misses = ink_choice.misses(art, palette)
+    lost = art.shares * (misses > ink_choice.OUT_OF_REACH)
+    if lost.sum() > _MUCH:
+        red, green, blue = np.rint(255 * art.colors[(lost * misses).argmax()]).astype(int).tolist()
+        log.warning(
+            "%.0f %% of the art is out of the inks' reach, above all %s; "
+            "add an ink near that colour to --inks, or check --substrate",
+            *(100 * lost.sum(), hex_color((red, green, blue))),
+        )

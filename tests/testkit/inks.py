@@ -1,0 +1,22 @@
+"""Art and documents for the tests of spot inks."""
+
+import numpy as np
+
+from rip.model.inks import NamedInk
+from rip.sources.image.document import from_memory
+
+RED, GOLD, SKY = (200, 30, 40), (250, 190, 20), (60, 160, 230)
+BLACK, WHITE = (0, 0, 0), (255, 255, 255)
+THREE_INKS = "Red=#c81e28,Gold=#fabe14,Sky=#3ca0e6"
+
+
+def stripes(*colors, width=40, height=40):
+    """Patches side by side."""
+    return np.array(colors, np.uint8).repeat(width, axis=0)[None].repeat(height, axis=0)
+
+
+def naming_spots(*names):
+    """A document that names spot inks, and paints only gray."""
+    document = from_memory(stripes((128, 128, 128)))
+    document.spot_inks = lambda: [NamedInk(name, RED) for name in names]
+    return document
