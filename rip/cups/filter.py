@@ -4,7 +4,6 @@ import contextlib
 import io
 import logging
 import os
-import re
 import signal
 import sys
 import tempfile
@@ -96,9 +95,9 @@ def _configuration(ppd: Ppd) -> Iterator[None]:
 
 def _job_attributes(text: str, copies: str) -> dict[str, str]:
     job = parse_options(text) | {"copies": copies}
-    # The scheduler repeats `print-quality`, be it only the queue's default, under the PPD's name.
-    if own := re.search(r"(?:^| )cupsPrintQuality=(\w+)", text, re.I):
-        job["cupsprintquality"] = own[1] if "print-quality" in job else job["cupsprintquality"]
+    # The scheduler repeats `print-quality` under the PPD's name, after the user's own choice.
+    if job.keys() >= {"print-quality", "cupsprintquality"}:
+        job["cupsprintquality"] = parse_options(text, first_counts=True)["cupsprintquality"]
     return job
 
 

@@ -1,8 +1,8 @@
 """Splits a CUPS options string into names and values."""
 
 
-def parse_options(text: str) -> dict[str, str]:
-    """Names are lowered. Of a repeated name, the last value and the last place count."""
+def parse_options(text: str, first_counts: bool = False) -> dict[str, str]:
+    """Names are lowered. Of a repeated name, the last value counts, as in CUPS."""
     options: dict[str, str] = {}
     text = text.strip()
     for word in _words(text[1:-1] if text[:1] + text[-1:] == "{}" else text):
@@ -10,8 +10,7 @@ def parse_options(text: str) -> dict[str, str]:
         name = name.lower()
         if not has_value:
             name, value = (name[2:], "false") if name.startswith("no") else (name, "true")
-        options.pop(name, None)
-        options[name] = value
+        options[name] = options.get(name, value) if first_counts else value
     return options
 
 

@@ -61,7 +61,7 @@ def read_paper(job: Translation) -> None:
     ):
         if word and word not in _ANY and not _PLAIN.fullmatch(_bare(word)):
             if name not in job.vital:
-                job.ignore(name, f"rip cannot choose {word} paper, so set its kind on the printer")
+                job.ignore(name, "set the kind of paper on the printer itself", part=word)
             break
 
 
@@ -103,7 +103,7 @@ def _size(profile: Profile, word: str) -> str | None:
     if not (size := size or re.fullmatch(rf"w{_NUMBER}h{_NUMBER}()", word)):
         return None
     width, height = (float(size[n]) * _POINTS[size[3]] / 72 for n in (1, 2))
-    if not size[3] and "." not in word[:7] and word[0] != "w" and max(width, height) < 0.5:
+    if re.fullmatch(rf"{_NUMBER}x{_NUMBER}", word) and max(width, height) < 0.5:
         width, height = 72 * width, 72 * height  # a PPD's 4x6 is in inches
     # CUPS rounds sizes, so a near miss is the named size.
     named = with_size((*profile.media, *NAMED.values()), width, height)
@@ -121,4 +121,4 @@ def _read_tray(job: Translation, name: str, word: str) -> None:
         job.set(name, "tray", None)
     elif name not in job.vital:
         remedy = choose_from(word, map(names.keyword, trays)) if trays else "it has only one"
-        job.ignore(name, f"the printer has no tray {word}; {remedy}")
+        job.ignore(name, f"the printer has no such tray; {remedy}", part=word)

@@ -57,7 +57,9 @@ class Translation:
         elif word:
             self.ignore(name, f"choose from {', '.join(choices)}")
 
-    def ignore(self, name: str, why: str, vital: bool = False) -> None:
-        self.ignored[name] = f"{name}={self.attributes[name][:80]} cannot be applied; {why}"
+    def ignore(self, name: str, why: str, vital: bool = False, part: str = "") -> None:
+        """`part` is the one of several values that is meant."""
+        value = (part or self.attributes[name])[:80]
+        self.ignored[name] = f"{name}={value} cannot be applied; {why}"
         if vital:
             self.vital.add(name)

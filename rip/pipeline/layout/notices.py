@@ -12,6 +12,7 @@ from rip.pipeline.layout.view import View
 
 # Whoever asks for Letter in place of A4 expects that much, and no more.
 _EXPECTED_SHRINKING = 0.85
+_SMALLEST_PAPER_INCHES = 3
 _MOST = 3
 
 log = logging.getLogger("rip")
@@ -48,8 +49,10 @@ class Notices:
         if job.page.scale != "auto" or job.page.crop:
             return
         size, media = view.size, sheet.media
-        if not page.paper and not _paper_name(size):
-            return  # a photograph's stated size is mostly an accident; a scan's is not
+        # A photograph's stated size is mostly an accident, and a small drawing's is no paper.
+        is_figure = not page.paper or (min(size) < _SMALLEST_PAPER_INCHES and fit.shrunk == 1)
+        if is_figure and not _paper_name(size):
+            return
         same_paper = media.has_size(*size) or media.has_size(*size[::-1])
         is_asked = "media" in job.given
         name = _paper_name(size) or f"{size[0] * 25.4:.0f}x{size[1] * 25.4:.0f}mm"
