@@ -117,6 +117,30 @@ def test_n_up_and_rotation_happen_once(cups):
     assert sorted((right - left, bottom - top)) == pytest.approx([75, 150], abs=8)
 
 
+def test_the_users_choice_wins_over_the_queues_defaults(cups):
+    Image.new("RGB", (50, 50), "red").save("red.png", dpi=(100, 100))
+    ppd = ["cups", "ppd", "--profile", "generic-pcl5c", "--dpi", "150", "--duplex", "long"]
+    Path("color.ppd").write_text(cups.run(*cups.rip, *ppd))
+    cups.run("lpadmin", "-p", "color", "-E", "-v", f"file://{cups.folder}/out/color")
+    cups.run("lpadmin", "-p", "color", "-P", "color.ppd", "-o", "media-default=iso_a4_210x297mm")
+
+    def printed(options):
+        (page,) = pcl.read(cups.print("color", "-o", options, "red.png"))
+        return "".join(page.planes), page.duplex, page.paper, page.dpi
+
+    assert printed("media=A4,Transparency") == ("cmy", 1, 26, 150)
+    assert printed("ColorModel=Gray Duplex=None PageSize=Legal") == ("k", 0, 3, 150)
+    cups.run("lpadmin", "-p", "color", "-o", "ColorModel=Gray", "-o", "Duplex=None")
+    options = "ColorModel=CMYK Duplex=DuplexTumble cupsPrintQuality=Normal print-quality=3"
+    assert printed(options) == ("cmy", 2, 26, 150)
+    cups.run("lpadmin", "-x", "color")
+
+
+def test_an_empty_selection_does_not_stop_the_queue(cups):
+    assert cups.print("laser", "-P", "7", numbered_pdf(1)) == b""
+    assert "nothing is printed" in cups.log
+
+
 def test_raster_and_a_halftone_choice(cups):
     (raster,) = ghostscript(numbered_pdf(2), "pwgraster", 300, output="gs-raster")
     assert [page_number(plane, 300) for plane in sides(cups, "laser", "-n", 2, raster)[0]] == [

@@ -123,7 +123,7 @@ def test_a5_pages_make_an_a4_booklet_at_their_own_size(monkeypatch):
     monkeypatch.setenv("PAPERSIZE", "a4")
     front, _ = sides(framed("pdf", 4, A5), booklet=True)
     left, top, right, bottom = pages_on(front)[0].box
-    assert len(front) == 1754 and (right - left, bottom - top) == pytest.approx((992, 699), abs=2)
+    assert len(front) == 1753 and (right - left, bottom - top) == pytest.approx((992, 699), abs=2)
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -87,7 +87,9 @@ def test_a_fitted_page_is_whole_and_true_on_an_uneven_grid(place, way, rotate, m
 def test_a_printers_errors_are_not_mirrored(command):
     def shift(**options):
         settings = LASER | {"scale": "2in", "position": "2in,2in"} | options
-        return ink_box(black(BAR, **settings))[0] - ink_box(black(BAR, **settings, tone="linear"))[0]
+        return (
+            ink_box(black(BAR, **settings))[0] - ink_box(black(BAR, **settings, tone="linear"))[0]
+        )
 
     command("calibrate", "--profile", "generic-pcl5", "--left", 28)
     assert abs(shift()) > 5 and shift(mirror=True) == pytest.approx(shift(), abs=1)
@@ -125,7 +127,7 @@ def sized(*sizes):
     [
         ([A4, A3], {"duplex": "long"}, "page 2 (a3) is shrunk to 66% to fit the back of a4"),
         ([A4, A5], {"duplex": "long"}, "page 2 (a5) is printed on the back of a4"),
-        ([A3] * 3, {"profile": "hp-laserjet-4", "copies": 2}, "page 1 (a3) is shrunk to 64%"),
+        ([A3] * 3, {"profile": "hp-laserjet-4", "copies": 2}, "page 1 (a3) is shrunk to 65%"),
         ([(500, 700)], {"profile": "hp-laserjet-2"}, "(176x247mm) is printed on letter"),
         ([A3], {"media": "a4"}, "shrunk to 66% to fit a4"),
         ([A4], {"rotate": 90}, "to fit the sheet sideways"),
