@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from rip.jobs.job import Job
     from rip.model.pages import Band, Progress, Sheet
     from rip.tools.dithering import dither
+    from rip.tools.films import films
     from rip.transport.output import Output
 
 __version__ = VERSION
@@ -26,6 +27,7 @@ __all__ = [
     "Sheet",
     "UsageError",
     "dither",
+    "films",
     "print_job",
     "render",
 ]
@@ -34,6 +36,7 @@ _HOMES = {
     "api": ("Result", "print_job", "render"),
     "jobs.device": ("Device",),
     "tools.dithering": ("dither",),
+    "tools.films": ("films",),
     "jobs.job": ("Job",),
     "transport.output": ("Output",),
     "model.pages": ("Band", "Progress", "Sheet"),

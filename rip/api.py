@@ -60,7 +60,8 @@ def render(
     from rip.pipeline.collector import Collector
     from rip.pipeline.run import print_documents
 
-    job, collector = make_job({**options, "device": "file"}), Collector()
+    job = make_job({**options, "device": "file"})
+    collector = Collector(job)
     with contextlib.ExitStack() as cleanup:
         job, documents = open_inputs(as_list(inputs), job, cleanup)
         print_documents(job, documents, collector)

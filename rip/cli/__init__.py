@@ -6,17 +6,17 @@ import logging
 import os
 import signal
 import sys
-import textwrap
 from collections.abc import Sequence
-from typing import Any, NoReturn
+from typing import NoReturn
 
+from rip.cli.parser import Parser
 from rip.options.remedies import explain
 from rip.support import process
 from rip.support.errors import UsageError
 from rip.support.version import VERSION
 
 COMMANDS = {
-    "print": "print pictures, PDFs, CUPS raster or text",
+    "print": "print pictures, PDFs, SVG, PostScript, CUPS raster or text",
     "inspect": "say what will matter in a file before it is printed",
     "serve": "be a driverless network printer",
     "preview": "show a PCL or ESC/P job as it will look on paper",
@@ -31,43 +31,31 @@ COMMANDS = {
     "testpage": "print wedges, rulers, fine lines and screen samples",
     "calibrate": "print a wedge, then measure it to correct tone and placement",
     "films": "make a screened separation for each ink, with marks",
+    "completion": "write a completion script for bash, zsh or fish",
+    "man": "write the manual page",
 }
 COMMANDS = {n: text for n, text in COMMANDS.items() if os.path.exists(f"{__path__[0]}/{n}.py")}
 _PREFIXES = {logging.INFO: "rip: ", logging.WARNING: "rip: warning: ", logging.ERROR: "rip: "}
 
 
-class _WholeNames(argparse.HelpFormatter):
-    """Never breaks a line within a name such as floyd-steinberg."""
-
-    def _split_lines(self, text: str, width: int) -> list[str]:
-        return textwrap.wrap(" ".join(text.split()), width, break_on_hyphens=False)
-
-    def _fill_text(self, text: str, width: int, indent: str) -> str:
-        return "\n".join(indent + line for line in self._split_lines(text, width - len(indent)))
-
-
-class _Parser(argparse.ArgumentParser):
-    def __init__(self, prog: str, **settings: Any) -> None:
-        # Without abbreviations, a new flag cannot break a script.
-        super().__init__(prog, allow_abbrev=False, formatter_class=_WholeNames, **settings)
-
-    def error(self, message: str) -> NoReturn:
-        raise UsageError(f"{message}; see `{self.prog} --help`")
-
-
-def parse(argv: Sequence[str]) -> argparse.Namespace:
-    parser = _Parser("rip", description="A printer RIP with true halftone screens.")
+def make_parser(only: str | None = None, with_flags: bool = True) -> argparse.ArgumentParser:
+    """Of all commands, or `only` one. Without flags, no command's module is imported."""
+    parser = Parser("rip", description="A printer RIP with true halftone screens.")
     parser.add_argument("--version", action="version", version=f"rip {VERSION}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    chosen = argv[0] if argv[0] in COMMANDS else None
-    for name in [chosen] if chosen else COMMANDS:  # only the chosen one is imported
+    for name in [only] if only else COMMANDS:
         command = commands.add_parser(name, help=COMMANDS[name])
-        if chosen:
+        if with_flags:
             module = importlib.import_module(f"rip.cli.{name}")
             command.description = (module.__doc__ or "").replace("`", "")
             command.set_defaults(run=module.run)
             module.add_arguments(command)
-    return parser.parse_args(argv)
+    return parser
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    chosen = argv[0] if argv[0] in COMMANDS else None
+    return make_parser(chosen, with_flags=bool(chosen)).parse_args(argv)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -1,5 +1,5 @@
-"""Print pictures, PDFs, CUPS raster or text as one job. Without -o or --to, the job is written to
-the current folder under the first input's name."""
+"""Print pictures, PDFs, SVG, PostScript, CUPS raster or text as one job. Without -o or --to, the
+job is written to the current folder under the first input's name."""
 
 import argparse
 

@@ -1,9 +1,12 @@
-"""List the printer profiles, or check and show one."""
+"""List the printer profiles, those of plug-ins included, or check and show one."""
 
 import argparse
+import contextlib
 import logging
+from collections.abc import Iterator
 
 from rip.halftone.geometry import ruling
+from rip.jobs import plug_ins
 from rip.jobs.profile import load_profile, profile_files
 from rip.options.printer import QUALITIES
 from rip.pipeline.backends import read_model
@@ -19,13 +22,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+@contextlib.contextmanager
+def _only_warning() -> Iterator[None]:
+    """One broken profile or plug-in does not hide the others."""
+    try:
+        yield
+    except RipError as error:
+        logging.getLogger("rip").warning("%s", error)
+
+
 def _list() -> None:
     for name in profile_files():
-        try:
+        with _only_warning():
             profile = load_profile(name)
-            print(one_line(f"{name:22} {profile.device:5} {profile.description}"))
-        except RipError as error:
-            logging.getLogger("rip").warning("%s", error)
+            _print_row(name, profile.device, profile.description)
+    for device in plug_ins.names():
+        with _only_warning():
+            path, origin = (
+                plug_ins.profile_file(device),
+                f"(plug-in: {plug_ins.package_of(device)})",
+            )
+            description = load_profile(path).description if path else "It ships no profile"
+            _print_row(path.stem if path else "-", device, f"{description} {origin}".strip())
+
+
+def _print_row(name: str, device: str, description: str) -> None:
+    print(one_line(f"{name:22} {device:6} {description}"))
 
 
 def _quality(name: str, quality: str) -> str:

@@ -9,7 +9,6 @@ import sys
 from typing import TYPE_CHECKING, Any, BinaryIO, cast
 
 from rip.sources import formats
-from rip.sources.formats import RASTER_MARKS as RASTER_MARKS
 from rip.support.errors import RipError, UsageError
 
 if TYPE_CHECKING:

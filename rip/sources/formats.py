@@ -58,7 +58,7 @@ _SIGNATURES: dict[bytes, str | Foreign] = {
         "a program, a database or a recording", "check that it is the right file"
     ),
 }
-_CONTROL = rb"[\0-\x06\x0e-\x19\x1c-\x1f]"  # none that typing or a terminal leaves
+_CONTROL = rb"[\0-\x06\x0e-\x19\x1c-\x1f\x7f]"  # none that typing or a terminal leaves
 _PDF_OBJECT = rb"(?<!\S)\d+\s+\d+\s+obj\b"
 _POSTSCRIPT = (
     rb"(?s)\x04?%!(PS-|PS[ \t]*[\r\n]"

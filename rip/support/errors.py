@@ -33,10 +33,13 @@ def one_line(text: object) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
 
 
-def choose_from(wrong: object, choices: Iterable[str]) -> str:
-    """The remedy for a name that is not among `choices`."""
+def nearest(wrong: object, names: Iterable[str], cutoff: float = 0.75) -> str | None:
     import difflib
 
-    names = list(choices)
-    close = difflib.get_close_matches(str(wrong), names, n=1, cutoff=0.75)
-    return (f"did you mean {close[0]}? " if close else "") + "choose from " + ", ".join(names)
+    return next(iter(difflib.get_close_matches(str(wrong), list(names), 1, cutoff)), None)
+
+
+def choose_from(wrong: object, choices: Iterable[str]) -> str:
+    """The remedy for a name that is not among `choices`."""
+    close = nearest(wrong, names := list(choices))
+    return (f"did you mean {close}? " if close else "") + "choose from " + ", ".join(names)

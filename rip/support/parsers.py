@@ -55,6 +55,7 @@ def choice(*names: str) -> Parser[str]:
             raise ValueError(choose_from(name, names))
         return name
 
+    parse.names = names  # type: ignore[attr-defined]  # for shell completion
     return parse
 
 

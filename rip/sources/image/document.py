@@ -19,10 +19,8 @@ from PIL import Image, UnidentifiedImageError
 from rip.sources.image import jpeg, metadata, pixels, png
 from rip.sources.image.canvas import Canvas, Need, spilled
 from rip.sources.image.failures import reading
-from rip.sources.image.pages import MAX_PIXELS, Frame, ImageDocument
+from rip.sources.image.pages import Frame, ImageDocument
 from rip.support.errors import RipError, UsageError
-
-__all__ = ["MAX_PIXELS", "from_memory", "open_image"]
 
 _PAGED_FORMATS = ("DCX",)  # other formats' frames are animation, layers or previews
 # Importing the one plug-in that is needed is quicker than letting Pillow try them all.
@@ -61,7 +59,9 @@ def _frames(image: Any, path: str, name: str) -> Iterator[Frame]:
         if count > 1:
             image.seek(number)
         label = f"{name} page {number + 1}" if count > 1 else name
-        yield _frame(image, label, functools.partial(_decode_file, path, image.format, number))
+        yield _frame(
+            image, label, functools.partial(_decode_file, path, image.format, number, label)
+        )
 
 
 def _frame(image: Image.Image, label: str, decode: Callable[[Need], Canvas]) -> Frame:
@@ -78,18 +78,18 @@ def _frame(image: Image.Image, label: str, decode: Callable[[Need], Canvas]) -> 
     return Frame(label, image.size, bilevel, orientation, resolution, bool(stated), decode_turned)
 
 
-def _decode_file(path: str, kind: str, frame: int, need: Need) -> Canvas:
+def _decode_file(path: str, kind: str, frame: int, label: str, need: Need) -> Canvas:
     formats = ["JPEG" if kind == "MPO" else kind]
     try:
         with Image.open(path, formats=formats) as image:
-            return _decode(image, frame, need)
+            return _decode(image, frame, label, need)
     except OSError:
         if formats != ["JPEG"] or not (mended := jpeg.mended(Path(path).read_bytes())):
             raise
-    return _decode(Image.open(io.BytesIO(mended), formats=formats), frame, need)
+    return _decode(Image.open(io.BytesIO(mended), formats=formats), frame, label, need)
 
 
-def _decode(image: Any, frame: int, need: Need) -> Canvas:
+def _decode(image: Any, frame: int, label: str, need: Need) -> Canvas:
     if frame:
         image.seek(frame)
     if png.suits(image):
@@ -97,7 +97,7 @@ def _decode(image: Any, frame: int, need: Need) -> Canvas:
     if image.format == "PSD":
         from rip.sources.image.psd import merged_picture
 
-        return pixels.normalised(merged_picture(image, need.backdrop), need)
+        return pixels.normalised(merged_picture(image, label, need.backdrop), need)
     if image.format in ("JPEG", "MPO"):
         jpeg.draft(image, need)
     image.filename = ""  # or Pillow would map the file, which may then change under us

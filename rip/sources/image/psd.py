@@ -7,14 +7,23 @@ from typing import Any, BinaryIO
 from PIL import Image, ImageChops
 
 from rip.sources.image.canvas import WHITE
+from rip.support.errors import RipError
+
+_VERSION_INFO = 1057  # the resource whose fifth byte says whether the merged picture is real
 
 
-def merged_picture(image: Any, backdrop: tuple[int, int, int]) -> Image.Image:
+def merged_picture(image: Any, label: str, backdrop: tuple[int, int, int]) -> Image.Image:
     """Of a file that Pillow has opened, and not loaded."""
+    if any(code == _VERSION_INFO and data[4:5] == b"\0" for code, _, data in image.resources):
+        raise RipError(
+            f"{label} has layers but no merged picture; save it with Maximize Compatibility"
+        )
     channels, has_transparency, start = _read_layout(image.fp)
     if image.tile[0][0] == "packbits":  # the rows' lengths come first, for every channel
         shift = start + 2 * channels * image.height - image.tile[0].offset
         image.tile = [tile._replace(offset=tile.offset + shift) for tile in image.tile]
+    if image.mode == "1":  # a set bit is black
+        return ImageChops.invert(image)
     if image.mode != "RGBA":
         return image  # type: ignore[no-any-return]
     colors: Image.Image = image.convert("RGB")

@@ -39,7 +39,8 @@ def decode(page: Any, label: str, need: Need) -> Canvas:
         raise RipError(f"{label} is a TIFF with {lacking}; save it as gray, RGB or CMYK with LZW")
     colors = min(_COLOR_SAMPLES[kind], page.samplesperpixel)
     alpha, premultiplied = _find_alpha(page, colors)
-    to_levels = _scaler(page, colors)
+    to_levels = _scaler(page, slice(colors))
+    to_cover = _scaler(page, slice(alpha, alpha + 1)) if alpha else to_levels
 
     def picture(samples: Samples) -> Image.Image:
         if kind == _PALETTE:
@@ -53,7 +54,7 @@ def decode(page: Any, label: str, need: Need) -> Canvas:
         inverted = kind in (_WHITE_IS_ZERO, _MASK)
         if alpha:
             behind = _backdrop(need.backdrop, levels.shape[2])
-            cover = to_levels(samples[..., alpha : alpha + 1])
+            cover = to_cover(samples[..., alpha : alpha + 1])
             levels = _over(levels, cover, 255 - behind if inverted else behind, premultiplied)
         levels = np.ascontiguousarray(~levels if inverted else levels)
         return Image.frombytes(_MODES[levels.shape[2]], levels.shape[1::-1], levels.data)
@@ -90,8 +91,8 @@ def _find_alpha(page: Any, colors: int) -> tuple[int, bool]:
     return 0, False
 
 
-def _scaler(page: Any, colors: int) -> Callable[[Samples], Bytes]:
-    """From the page's samples to bytes."""
+def _scaler(page: Any, channels: slice) -> Callable[[Samples], Bytes]:
+    """From those of the page's samples to bytes."""
     bits, kind = page.bitspersample, page.dtype.kind
     if isinstance(bits, tuple):  # such as 5, 6 and 5, which tifffile widens
         bits = 8 * page.dtype.itemsize
@@ -99,7 +100,7 @@ def _scaler(page: Any, colors: int) -> Callable[[Samples], Bytes]:
         return functools.partial(pixels.to_levels, white=2**bits - 1)
     lowest = highest = 0.0
     for samples in _strips(page):  # these types say little of the range that is used
-        finite = np.nan_to_num(samples[..., :colors], posinf=0, neginf=0)
+        finite = np.nan_to_num(samples[..., channels], posinf=0, neginf=0)
         lowest, highest = min(lowest, float(finite.min())), max(highest, float(finite.max()))
     if kind == "i" and lowest < 0:
         return lambda samples: pixels.to_levels(samples + 2.0 ** (bits - 1), 2**bits - 1)

@@ -9,25 +9,12 @@ import tifffile
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image, ImageOps
-from testkit import PHOTO, black, ink_box, run
+from testkit import black, ink_box, run
+from testkit.pictures import GRAY, RGB, levels, saved, tiff
 
 import rip
 
-RGB = Image.open(PHOTO).crop((170, 60, 291, 150))
-GRAY = RGB.convert("L")
 DEEP = np.asarray(GRAY).astype(np.uint16) * 257
-
-
-def saved(image, kind, **options):
-    file = io.BytesIO()
-    image.save(file, kind, **options)
-    return file.getvalue()
-
-
-def tiff(array, **options):
-    file = io.BytesIO()
-    tifffile.imwrite(file, array, **options)
-    return file.getvalue()
 
 
 def png(width, depth, color_type, rows, **chunks):
@@ -37,10 +24,6 @@ def png(width, depth, color_type, rows, **chunks):
     return b"\x89PNG\r\n\x1a\n" + b"".join(
         struct.pack(">I", len(b) - 4) + b + struct.pack(">I", zlib.crc32(b)) for b in bodies
     )
-
-
-def levels(source):
-    return rip.dither(source, levels=256)
 
 
 @pytest.mark.parametrize(

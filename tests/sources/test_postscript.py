@@ -1,0 +1,73 @@
+import struct
+from pathlib import Path
+
+import pytest
+from testkit import black, ink_box, program
+
+import rip
+from rip.sources import postscript
+
+FIGURE = b"%!PS-Adobe-3.0 EPSF-3.0\n%%BoundingBox: 100 100 244 172\n100 100 72 36 rectfill\n"
+
+
+@pytest.fixture(autouse=True)
+def ghostscript():
+    program("gs")
+
+
+def test_pages_take_the_jobs_paper_unless_they_name_one():
+    source = (
+        b"%!PS\n72 72 72 72 rectfill showpage\n"
+        b"<< /PageSize [288 144] >> setpagedevice 0 0 72 72 rectfill showpage\n"
+    )
+    first, second = (side["k"] for side in rip.render(source, dpi=100))
+    assert first.shape == (1100, 850) and ink_box(first) == (100, 900, 200, 1000)
+    assert second.shape == (200, 400) and ink_box(second) == (0, 100, 100, 200)
+    assert ink_box(black(source, dpi=100, media="4x4in")) == (100, 200, 200, 300)
+
+
+def test_eps_has_the_size_of_its_box():
+    with_preview = struct.pack("<7IH", 0xC6D3D0C5, 30, len(FIGURE), 0, 0, 0, 0, 0xFFFF) + FIGURE
+    for source in (FIGURE, with_preview):
+        plane = black(source, dpi=100)
+        assert plane.shape == (100, 200) and ink_box(plane) == (0, 50, 100, 100)
+
+
+def test_an_ink_stays_on_its_plate():
+    source = FIGURE.replace(b"100 100 72 36", b"0 .4 0 0 setcmykcolor 100 100 144 72")
+    planes = rip.render(source, color="cmyk", dpi=300)[0]
+    assert [planes[ink].mean() for ink in "cmyk"] == pytest.approx([0, 0.4, 0, 0], abs=0.02)
+
+
+def test_a_name_is_no_flag_and_a_missing_font_is_named(command):
+    text = b"%!\n/Unheard-Of 20 selectfont 72 72 moveto (x) show showpage"
+    Path("-100%d.ps").write_bytes(text)
+    assert "Unheard-Of" in command("print", "--dpi", 50, "-o", "out.png", "--", "-100%d.ps")
+
+
+@pytest.mark.parametrize(
+    ("source", "words"),
+    [
+        (b"%!PS\n1 wrong showpage", "/undefined in wrong"),
+        (b"%!PS-Adobe-3.0\n/x 1 def", "no page"),
+        (b"%!PS\n{} loop", "did not end within"),
+    ],
+)
+def test_failures(source, words, monkeypatch):
+    monkeypatch.setattr(postscript, "SECONDS", 0.3 if b"loop" in source else 60)
+    with pytest.raises(rip.RipError, match=words):
+        rip.render(source)
+
+
+def test_a_file_cannot_reach_other_files(tmp_path, monkeypatch):
+    monkeypatch.setenv("GS_OPTIONS", "-dNOSAFER")
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    with pytest.raises(rip.RipError, match="invalidfileaccess"):
+        rip.render(f"%!PS\n({tmp_path}/made) (w) file showpage".encode())
+    assert not Path("made").exists()
+
+
+def test_without_ghostscript_the_message_says_how_to_convert(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    with pytest.raises(rip.RipError, match="is PostScript; convert it first: ps2pdf FILE"):
+        rip.render(FIGURE)
