@@ -4,6 +4,6 @@ import tomllib
 from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
-for requirement in project["dependencies"] + project["optional-dependencies"]["heic"]:
+for requirement in project["dependencies"]:
     name, lowest = requirement.split(">=")
     print(f"{name}=={lowest.split(',')[0]}")

@@ -260,5 +260,5 @@ def test_the_public_api():
     for wrong in ([], 7, np.zeros(3), np.full((2, 2), 9.0), io.StringIO("text")):
         with pytest.raises(rip.UsageError):
             rip.render(wrong)
-    with pytest.raises(rip.UsageError, match="did you mean --halftone"):
+    with pytest.raises(rip.UsageError, match="did you mean halftone"):
         rip.render(PHOTO, halfton="bayer")
