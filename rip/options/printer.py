@@ -22,7 +22,10 @@ class PrinterOptions:
         None, parse_resolution, "dots per inch, as 600 or 240x216 (default: the profile's)"
     )
     color: str | None = setting(
-        None, parsers.choice("gray", "cmyk"), "gray or cmyk (default: the profile's)", "MODE"
+        None,
+        parsers.choice("gray", "cmyk", "separations"),
+        "gray, cmyk, or separations: in files, spot inks get plates too (default: the profile's)",
+        "MODE",
     )
     duplex: str = setting(
         "off", parsers.choice("off", "long", "short"), "off, long or short: the bound edge", "EDGE"
