@@ -1,0 +1,1 @@
+"""`rip serve`: a driverless network printer. Start reading at `run.py`."""

@@ -1,0 +1,30 @@
+"""The paper sizes that the printer offers, and their margins."""
+
+from rip.jobs.job import Job
+from rip.model.media import IMAGE, NAMED, Margins, Media, local_media
+from rip.pipeline.placement import default_media, make_sheet
+from rip.support.errors import RipError
+
+_COMMON_SIZES = ("a4", "letter", "legal", "a5", "a3", "ledger")  # where a profile lists none
+
+
+def loaded_media(job: Job) -> Media:
+    media = default_media(job)
+    return local_media() if media == IMAGE else media
+
+
+def offered_media(job: Job) -> list[Media]:
+    common = (NAMED[name] for name in _COMMON_SIZES)
+    listed = job.profile.media or [m for m in common if job.profile.takes_custom(*m[1:])]
+    return list(dict.fromkeys([*listed, loaded_media(job)]))
+
+
+def margins_on(job: Job, media: Media) -> Margins:
+    """What cannot be printed on, the paper beyond the head's reach included."""
+    try:
+        sheet = make_sheet(job, media, job.dpi)
+    except RipError:  # the defaults leave no room on this size; a job on it is told so
+        return job.profile.margins
+    area = sheet.printable
+    dots = (area.left, area.top, sheet.width - area.right, sheet.height - area.bottom)
+    return Margins(*(n / dpi for n, dpi in zip(dots, job.dpi * 2, strict=True)))

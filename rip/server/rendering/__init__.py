@@ -1,0 +1,1 @@
+"""Rendering, in a warm child process whose time and memory are limited."""

@@ -1,0 +1,142 @@
+"""The rendering process. It never touches the printer or the queue."""
+
+import contextlib
+import fcntl
+import gc
+import logging
+import os
+import resource
+import sys
+from multiprocessing.connection import Connection
+from typing import Any, BinaryIO, cast
+
+from rip.api import run_job
+from rip.model.pages import Progress
+from rip.options.remedies import explain
+from rip.pipeline.sides import NothingChosen
+from rip.server.formats import check_content
+from rip.server.rendering import warm_up
+from rip.server.rendering.messages import Ended, Piece, Setup, Stopped, Task
+from rip.server.spool.entry import TEST_PAGE
+from rip.support import process
+from rip.support.errors import RipError, UsageError
+
+# Past either, a fresh process takes over, so that no leak in a decoder can add up.
+_MAX_TASKS = 200
+_MAX_PEAK_KILOBYTES = 500_000
+
+
+class _Result(logging.Handler):
+    """A task's output stream and log. It is sent on between the back end's calls."""
+
+    def __init__(self, line: Connection, task: Task) -> None:
+        super().__init__(logging.WARNING)
+        self._line, self._task = line, task
+        self._data: list[bytes] = []
+        self._warnings = list(task.warnings)
+
+    def write(self, data: bytes) -> None:
+        self._data.append(bytes(data))
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._warnings.append(self.named(record.getMessage()))
+
+    def named(self, message: str) -> str:
+        """With the client's names for the documents."""
+        for document in self._task.documents:
+            message = message.replace(document.file, document.name)
+        return message
+
+    def send(self, progress: Progress | None = None) -> None:
+        self._line.send(Piece(b"".join(self._data), progress, tuple(self._warnings)))
+        self._data, self._warnings = [], []
+
+    def report(self, progress: Progress) -> None:
+        self.send(progress)
+        if self._line.poll():
+            raise Stopped
+
+
+def _render(task: Task, result: _Result) -> None:
+    job, sources = task.job, list[Any]()
+    for document in task.documents:
+        if document.format == TEST_PAGE:
+            from rip.tools.charts import prepare_chart
+            from rip.tools.charts.testpage import test_chart
+
+            job, chart = prepare_chart(job, test_chart)
+            sources.append(chart)
+        else:
+            check_content(document)
+            sources.append(document.file)
+    if task.preview_side is None:
+        run_job(job, sources, cast(BinaryIO, result), progress=result.report)
+    else:
+        from rip.server.rendering.preview import preview
+
+        result.write(preview(job, sources, task.preview_side, task.preview_dots, result.report))
+
+
+def _do(task: Task, line: Connection, memory_bytes: int) -> Ended:
+    result, log = _Result(line, task), logging.getLogger("rip")
+    result.send()
+    log.addHandler(result)
+    try:
+        _render(task, result)
+    except Stopped:
+        return Ended(Stopped())
+    except NothingChosen as nothing:
+        log.warning("%s", nothing)
+    except MemoryError:
+        cause = f"rendering needs more than this printer's {memory_bytes >> 20} MB of memory"
+        return Ended(RipError(f"{cause}; send a smaller picture, or lower --quality"), worn=True)
+    except Exception as error:
+        kind = UsageError if isinstance(error, UsageError) else RipError
+        return Ended(kind(result.named(explain(error))), worn=not isinstance(error, RipError))
+    finally:
+        log.removeHandler(result)
+        result.send()
+    return Ended()
+
+
+def _confine(memory_bytes: int) -> None:
+    # When the server dies, however it does, its pipe closes and SIGIO ends our process group.
+    fcntl.fcntl(sys.stdin, fcntl.F_SETOWN, -os.getpid())
+    fcntl.fcntl(sys.stdin, fcntl.F_SETFL, os.O_ASYNC)
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    with contextlib.suppress(ValueError):  # the limit is lower already
+        resource.setrlimit(resource.RLIMIT_DATA, (memory_bytes, memory_bytes))
+
+
+def _serve(line: Connection) -> None:
+    setup: Setup = line.recv()
+    _confine(setup.memory_bytes)
+    logging.getLogger("rip").addHandler(logging.NullHandler())
+    try:
+        line.send(warm_up.find_resets(setup.usual_job))
+    except Exception as error:
+        line.send(Ended(error if isinstance(error, RipError) else RipError(explain(error))))
+        return
+    tasks = 0
+    while True:
+        message = line.recv()
+        if message is None:
+            warm_up.render_samples(setup.usual_job, until=line.poll)
+            gc.freeze()
+        elif isinstance(message, Task):  # else it is a STOP that has had its effect
+            ended, tasks = _do(message, line, setup.memory_bytes), tasks + 1
+            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+            peak //= 1024 if sys.platform == "darwin" else 1
+            worn = ended.worn or tasks >= _MAX_TASKS or peak > _MAX_PEAK_KILOBYTES
+            line.send(ended._replace(worn=worn))
+            gc.collect()
+
+
+def main() -> int:
+    with contextlib.suppress(EOFError, ConnectionError):
+        _serve(Connection(int(sys.argv[1])))
+    return 0
+
+
+if __name__ == "__main__":
+    process.run_process(main)

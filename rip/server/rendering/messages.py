@@ -1,0 +1,48 @@
+"""What passes between the server and its rendering process."""
+
+from typing import NamedTuple
+
+from rip.jobs.job import Job
+from rip.model.pages import Progress
+from rip.server.spool.entry import Document
+
+STOP = "stop"
+
+
+class Stopped(Exception):
+    """A task was called off, and has ended."""
+
+
+class Setup(NamedTuple):
+    """The first message to the child."""
+
+    usual_job: Job
+    memory_bytes: int
+
+
+class Task(NamedTuple):
+    job: Job
+    documents: list[Document]  # each `file` is a whole path
+    warnings: tuple[str, ...] = ()  # that are known already
+    preview_side: int | None = None  # the result is then a PNG of that side
+    preview_dots: bool = False  # enlarged, to show them
+
+
+class Piece(NamedTuple):
+    """The next part of a task's result. It holds whole commands."""
+
+    data: bytes
+    progress: Progress | None = None
+    warnings: tuple[str, ...] = ()
+
+
+class Ready(NamedTuple):
+    """The answer to `Setup`: what ends a job and resets the printer, should the child die."""
+
+    between_pages: bytes
+    within_page: bytes
+
+
+class Ended(NamedTuple):
+    error: Exception | None = None  # a RipError, or `Stopped`
+    worn: bool = False  # the child should make way for a fresh one

@@ -1,0 +1,1 @@
+"""The web page: plain files in `static/`, and the JSON that they call for."""
