@@ -17,7 +17,10 @@ from rip.support.errors import RipError
 
 MAX_BYTES = 256 << 20
 NAMESPACE = "http://www.w3.org/2000/svg"
-_PAGE = '#set page(width: auto, height: auto, margin: 0pt, fill: none)\n#image("drawing.svg")'
+# PDF/A wants a date.
+_PAGE = """#set document(date: datetime(year: 2000, month: 1, day: 1))
+#set page(width: auto, height: auto, margin: 0pt, fill: none)
+#image("drawing.svg")"""
 _ABSOLUTE_LENGTH = r"\s*[-+.\deE]+\s*(px|pt|pc|in|cm|mm|em)?\s*"
 
 log = logging.getLogger("rip")
@@ -74,7 +77,7 @@ def _convert(root: ElementTree.Element, installed: typst.Fonts) -> tuple[bytes, 
         if all(text.isascii() for text in root.itertext()):
             return pdf, False
         try:  # PDF/A forbids the box that stands in for a missing letter
-            compiler.compile(format="pdf", pdf_standards=["a-2b"], timestamp=0)
+            compiler.compile(format="pdf", pdf_standards=["a-2b"])
         except typst.TypstError as error:
             return pdf, "could not be displayed" in str(error)
     return pdf, False
