@@ -18,6 +18,7 @@ from .decompress import MODES, decode_row
 from .paper import CUSTOM, PAPERS
 
 if TYPE_CHECKING:
+    from rip.jobs.profile import Profile
     from rip.model.pages import Bytes
 
 _PLANES = {1: "k", -1: "k", 3: "rgb", -3: "cmy", -4: "kcmy"}
@@ -226,7 +227,7 @@ class _Printer:
         return True
 
 
-def read_pages(job: bytes, pins: int | None = None) -> Iterator[PrintedPage]:
+def read_pages(job: bytes, profile: Profile) -> Iterator[PrintedPage]:
     printer = _Printer()
     for command in commands(job):
         if not printer.obey(command):

@@ -1,5 +1,5 @@
-"""Read a PCL or ESC/P raster job, ours or another driver's. Report its pages, ink coverage and
-head passes, and with -o draw each sheet."""
+"""Read a PCL, ESC/P, PWG raster, ZPL or ESC/POS job, ours or another driver's, or films. Report
+its pages, ink coverage and head passes, and with -o draw each sheet."""
 
 import argparse
 import os
@@ -13,7 +13,7 @@ from rip.options import OPTIONS
 from rip.options.tone import Dot
 from rip.pipeline.backends import generic_profile
 from rip.support import parsers
-from rip.support.errors import RipError, UsageError
+from rip.support.errors import RipError, UsageError, one_line
 from rip.support.whole_files import PageFiles, StagedFiles
 from rip.tools import preview
 from rip.tools.preview.picture import draw_page
@@ -34,7 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--paper", action="store_true", help="show the modelled look on paper, with dot gain"
     )
     parser.add_argument(
-        "--profile", help="the printer whose dot --paper models (default: a generic one)"
+        "--profile",
+        help="the printer, for its dot, origin and a thermal head's dpi (default: a generic one)",
     )
     parser.add_argument(
         "--pins", type=int, choices=(9, 24), help="ESC/P: the head (default: told from the job)"
@@ -64,7 +65,8 @@ def _describe(number: int, page: PrintedPage) -> str:
     coverage = page.coverage()
     inks = ", ".join(f"{ink.upper()} {coverage[ink]:.1%}" for ink in INKS if ink in coverage)
     size = f"{page.width / page.dpi.x:.3g} x {page.height / page.dpi.y:.3g} in"
-    line = f"page {number}: {size}, " + (
+    label = f" ({one_line(page.label)})" if page.label else ""
+    line = f"page {number}{label}: {size}, " + (
         f"{page.dpi} dpi, ink coverage {inks}" if inks else "blank"
     )
     line += f", {page.passes} head passes" if page.passes is not None else ""
@@ -75,9 +77,10 @@ def run(args: argparse.Namespace) -> None:
     if args.output and not args.output.lower().endswith(".png"):
         raise UsageError("a preview is a PNG; give -o a name that ends in .png")
     job, lines = _read_job(args.job), []
+    profile = load_profile(args.profile) if args.profile else None
     with StagedFiles([args.job]) as files:
         names = PageFiles(args.output or "", files)
-        for number, page in enumerate(preview.read_pages(job, args.pins), 1):
+        for number, page in enumerate(preview.read_pages(job, args.pins, profile), 1):
             lines.append(_describe(number, page))
             if args.output and (not args.pages or any(number in r for r in args.pages)):
                 picture = draw_page(page, args.dpi, _dot(args, job, page) if args.paper else None)

@@ -1,7 +1,6 @@
 """Printer profiles: what a model can do, and the options that it starts from."""
 
 import contextlib
-import fnmatch
 import importlib
 import os
 from collections.abc import Mapping
@@ -9,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from rip.model import device_id as ids
 from rip.model.media import Margins, Media, parse_margins, parse_media
 from rip.model.resolution import Resolution, parse_resolution
 from rip.options import FILE_OPTIONS, OPTIONS
@@ -60,19 +60,34 @@ class Profile:
     description: str = setting("", parsers.text)
     source: str = setting("", parsers.text)
     matches: tuple[str, ...] = setting((), parsers.list_of(parsers.text))
+    speaks: tuple[str, ...] = setting(("*",), parsers.list_of(parsers.text))
+    excludes: tuple[str, ...] = setting((), parsers.list_of(parsers.text))
     resolutions: tuple[Resolution, ...] = setting((), parsers.list_of(parse_resolution))
     colors: tuple[str, ...] = setting(("gray",), parsers.list_of(parsers.choice("gray", "cmyk")))
     media: tuple[Media, ...] = setting((), parsers.list_of(parse_media))
     custom_media: tuple[Media, Media] | None = setting(None, _size_range)
+    loaded_media: Media | None = setting(None, parse_media)
     margins: Margins = setting(Margins(), parse_margins)
     cut_sheet_margins: Margins = setting(Margins(), parse_margins)
     print_width: float | None = setting(None, parsers.length)
+    fits_to_head: bool = setting(False, parsers.boolean)
+    length_follows_content: bool = setting(False, parsers.boolean)
     sheet_grid: int | None = setting(None, parsers.integer(1, 7200))
     trays: dict[str, int] = setting({}, parsers.table_of(parsers.integer(0, 32767)))
     duplex: bool = setting(False, parsers.boolean)
     dot: Dot | None = setting(None, lambda value: read_record(Dot, parsers.table(value)))
     defaults: dict[str, Any] = setting({}, _options)
     quality: dict[str, dict[str, Any]] = setting({}, _qualities)
+    table: dict[str, Any] | None = None  # all of its keys, where it has no file
+
+    @property
+    def usual_dpi(self) -> Resolution:
+        return self.defaults.get("dpi") or next(iter(self.resolutions), Resolution(600, 600))
+
+    def allows(self, device_id: Mapping[str, str]) -> bool:
+        """Whether nothing in an IEEE 1284 ID says that the printer lacks its language."""
+        excluded = any(ids.matches(device_id, pattern) for pattern in self.excludes)
+        return ids.may_speak(device_id, self.speaks) and not excluded
 
     @property
     def media_choices(self) -> list[str]:
@@ -124,6 +139,10 @@ def _read_table(path: Path, ancestors: int = 0) -> dict[str, Any]:
     table = read_versioned_toml(path, "profile", FORMAT)
     del table["format"]
     _anchor_paths(table, path.parent)
+    return _with_inherited(table, path, ancestors)
+
+
+def _with_inherited(table: dict[str, Any], path: Path, ancestors: int = 0) -> dict[str, Any]:
     if "extends" not in table:
         return table
     if ancestors == _MAX_ANCESTORS:
@@ -139,30 +158,36 @@ def _read_table(path: Path, ancestors: int = 0) -> dict[str, Any]:
     return parent | table
 
 
-def load_profile(name: str | os.PathLike[str]) -> Profile:
-    """Read a profile by its name or its path. Its back end checks the device's table."""
-    path = _find(os.fspath(name), profile_files(), Path())
-    table = _read_table(path)
-    device = table.get("device")
+def _profile(keys: dict[str, Any], path: Path, **fixed: object) -> Profile:
+    table, device = dict(keys), keys.get("device")
     try:
         model = parsers.table(table.pop(device, {}) if type(device) is str else {})
-        return read_record(Profile, table, name=path.stem, path=path, model=model)
+        return read_record(Profile, table, name=path.stem, path=path, model=model, **fixed)
     except ValueError as error:
         raise RipError(f"profile {path}: {error}") from None
 
 
+def load_profile(name: str | os.PathLike[str]) -> Profile:
+    """Read a profile by its name or its path. Its back end checks the device's table."""
+    path = _find(os.fspath(name), profile_files(), Path())
+    return _profile(_read_table(path), path)
+
+
+def profile_from(name: str, keys: Mapping[str, Any]) -> Profile:
+    """A profile that has no file. A key that is None is not inherited either."""
+    path = Path(f"{name}.toml")
+    table = {k: v for k, v in _with_inherited(dict(keys), path).items() if v is not None}
+    return _profile(table, path, table=table)
+
+
 def profile_for(device_id: Mapping[str, str]) -> str | None:
     """The profile for an IEEE 1284 ID. A model's pattern beats a language's; then longest."""
-    model = f"{device_id.get('MFG', '')} {device_id.get('MDL', '')}"
-    facts = [
-        model,
-        *(f"CMD:{language.strip()}" for language in device_id.get("CMD", "").split(",")),
-    ]
     found = []
     for name in profile_files():
         with contextlib.suppress(RipError):  # `rip profiles` reports a broken one
-            for pattern in load_profile(name).matches:
-                if any(fnmatch.fnmatchcase(fact.lower(), pattern.lower()) for fact in facts):
+            profile = load_profile(name)
+            for pattern in profile.matches if profile.allows(device_id) else ():
+                if ids.matches(device_id, pattern):
                     found.append((not pattern.startswith("CMD:"), len(pattern), name))
     return max(found)[2] if found else None
 
@@ -173,4 +198,5 @@ def standalone_text(profile: Profile) -> str | None:
 
     if profile.path in _built_in().values():
         return None
-    return tomli_w.dumps({"format": FORMAT, **_read_table(profile.path.absolute())})
+    table = profile.table or _read_table(profile.path.absolute())
+    return tomli_w.dumps({"format": FORMAT, **table})

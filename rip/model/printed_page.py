@@ -20,6 +20,7 @@ class PrintedPage(NamedTuple):
     planes: dict[str, Bytes]  # packed as in a band; an ink that is not used has none
     copies: int = 1
     passes: int | None = None  # of an impact head
+    label: str = ""  # of a film: its ink
 
     def coverage(self) -> dict[str, float]:
         """Each ink's share of the sheet's dots."""

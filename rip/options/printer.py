@@ -54,13 +54,35 @@ class PrinterOptions:
     accurate_screens: bool = setting(
         False, parsers.boolean, "ps: ask the printer for AccurateScreens"
     )
+    darkness: int | None = setting(
+        None, parsers.integer(0, 30), "zpl: the head's heat (default: the printer's)", "0..30"
+    )
+    speed: int | None = setting(
+        None, parsers.integer(1, 14), "zpl: inches a second (default: the printer's)", "1..14"
+    )
+    tracking: str | None = setting(
+        None,
+        parsers.choice("gap", "mark", "continuous"),
+        "zpl: labels part at a gap or a black mark, or the media is continuous (default: the"
+        " printer's)",
+        "{gap,mark,continuous}",
+    )
+    cut: str = setting(
+        "page",
+        parsers.choice("page", "job", "none"),
+        "escpos: cut after each page, after the job, or not at all",
+        "{page,job,none}",
+    )
     workers: int | None = setting(
         None, parsers.integer(1, 64), "threads or processes to use (default: one to a core)", "N"
     )
 
 
 # A back end lists those of these that it obeys; the others are refused.
-BACKEND_OPTIONS = ("feed", "direction", "screening", "ps_level", "accurate_screens")
+BACKEND_OPTIONS = (
+    "feed", "direction", "screening", "ps_level", "accurate_screens", "darkness", "speed",
+    "tracking", "cut",
+)  # fmt: skip
 
 
 class PrinterChoices(TypedDict, total=False):
@@ -75,4 +97,8 @@ class PrinterChoices(TypedDict, total=False):
     screening: str | None
     ps_level: Whole
     accurate_screens: bool | None
+    darkness: Whole
+    speed: Whole
+    tracking: str | None
+    cut: str | None
     workers: Whole

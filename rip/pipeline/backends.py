@@ -24,6 +24,9 @@ _BUILT_IN = {
     "pcl": ("PclDevice", "generic-pcl5"),
     "escp": ("EscpDevice", "generic-escp24"),
     "ps": ("PostScriptDevice", "generic-ps"),
+    "pwg": ("PwgDevice", "generic-pwg"),
+    "zpl": ("ZplDevice", "generic-zpl"),
+    "escpos": ("EscposDevice", "generic-escpos-80"),
     "file": ("FileDevice", "generic-file"),
 }
 
@@ -69,5 +72,8 @@ def open_device(job: Job, output: Output) -> Device:
     obeyed = find_backend(job.profile.device).options
     for name in BACKEND_OPTIONS:
         if name in job.given and name not in obeyed:
-            raise UsageError(f"the {job.profile.device} device has no {flag(name)}; leave it out")
+            own = f" (its own are {', '.join(map(flag, obeyed))})" if obeyed else ""
+            raise UsageError(
+                f"the {job.profile.device} device has no {flag(name)}; leave it out{own}"
+            )
     return find_backend(job.device)(job, read_model(job.profile), output)

@@ -9,12 +9,12 @@ from urllib.parse import quote
 import usb.core
 import usb.util
 
+from rip.model.device_id import parse_device_id
 from rip.support.errors import RipError
 
 _PRINTER_CLASS = (7, 1)
 _PROTOCOLS = (2, 1)  # two-way is preferred; 3 is IEEE 1284.4, which wants packets
 _CLASS_REQUEST, _GET_DEVICE_ID, _GET_PORT_STATUS = 0xA1, 0, 1
-_SHORT_KEYS = {"MANUFACTURER": "MFG", "MODEL": "MDL", "COMMAND SET": "CMD"}
 
 
 class Printer(NamedTuple):
@@ -52,10 +52,7 @@ class Printer(NamedTuple):
         else:
             reply = bytes(self.device.ctrl_transfer(*request))
         # The length in the first two bytes is often swapped or wrong, so the reply's own is used.
-        pairs = (
-            pair.partition(":") for pair in reply[2:].split(b"\0")[0].decode("latin-1").split(";")
-        )
-        return {_SHORT_KEYS.get(k.strip().upper(), k.strip()): v.strip() for k, _, v in pairs if v}
+        return parse_device_id(reply[2:].split(b"\0")[0].decode("latin-1"))
 
     def port_status(self) -> int | None:
         with contextlib.suppress(usb.core.USBError, IndexError):

@@ -1,0 +1,145 @@
+"""Reads ESC/POS receipts that are made of images. A cut ends a page."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rip.model.printed_page import PrintedPage, cut_off, draw_rows, unreadable
+from rip.support.errors import RipError
+
+if TYPE_CHECKING:
+    from rip.jobs.profile import Profile
+    from rip.model.pages import Bytes
+
+_MAX_ROWS, _MAX_WIDTH = 1 << 18, 4096
+_NAMES = {0x1B: "ESC", 0x1D: "GS"}
+# These choose how text looks, or work the drawer, and move no dot. Each has this many parameters.
+_HARMLESS = {
+    b"\x1b!": 1, b"\x1b-": 1, b"\x1bE": 1, b"\x1bM": 1, b"\x1bR": 1, b"\x1bt": 1, b"\x1b=": 1,
+    b"\x1bp": 3, b"\x1bc": 2, b"\x1d!": 1, b"\x1da": 1, b"\x1db": 1,
+}  # fmt: skip
+
+
+class _Printer:
+    """A motion unit is taken for a dot."""
+
+    def __init__(self, job: bytes, profile: Profile) -> None:
+        self.job, self.at, self.dpi = io.BytesIO(job), 0, profile.usual_dpi
+        self.images: list[tuple[int, Bytes, int]] = []  # top, dots, and 0 to 2 for left to right
+        self.line: list[Bytes] = []
+        self.stored: Bytes | None = None
+        self.y = self.end = 0
+        self.reset()
+
+    def reset(self) -> None:
+        self.spacing, self.justification = self.dpi.y // 6, 0
+
+    def take(self, count: int) -> bytes:
+        if len(data := self.job.read(count)) < count:
+            raise cut_off(self.at)
+        return data
+
+    def number(self, size: int = 1) -> int:
+        return int.from_bytes(self.take(size), "little")
+
+    def raster(self, row_bytes: int, rows: int, across: int, down: int) -> Bytes:
+        packed = np.frombuffer(self.take(row_bytes * rows), np.uint8).reshape(rows, row_bytes)
+        return np.unpackbits(packed, axis=1).repeat(across, 1).repeat(down, 0)
+
+    def print_image(self, dots: Bytes) -> None:
+        self.images.append((self.y, dots, self.justification))
+        self.y = self.end = self.y + len(dots)
+        if self.y > _MAX_ROWS or dots.shape[1] > _MAX_WIDTH:
+            raise RipError(
+                f"the receipt has over {_MAX_WIDTH} x {_MAX_ROWS} dots; it may be damaged"
+            )
+
+    def feed(self, rows: int) -> None:
+        """A line that waits is printed, and feeds at least its own height."""
+        top = self.y
+        if self.line:
+            self.print_image(np.hstack(self.line))
+        self.line, self.y = [], max(self.y, top + rows)
+
+    def columns(self) -> bool:
+        mode, count = self.number(), self.number(2)
+        if mode not in (0, 1, 32, 33):
+            return False
+        tall = mode >= 32
+        self.line.append(self.raster(3 if tall else 1, count, 1 if tall else 3, 2 - mode % 2).T)
+        return True
+
+    def graphics(self, size: int) -> bool:
+        """GS ( L: store a raster, or print it."""
+        end, function = self.job.tell() + size, self.take(2)[1]
+        if function == 112:
+            tone, across, down, _ = self.take(4)
+            width, rows = self.number(2), self.number(2)
+            if tone != 48 or not {across, down} <= {1, 2}:
+                return False
+            self.stored = self.raster((width + 7) // 8, rows, across, down)[:, : width * across]
+        elif function in (2, 50) and self.stored is not None:
+            self.print_image(self.stored)
+            self.stored = None
+        return function in (2, 50, 112) and self.job.tell() == end
+
+    def obey(self, command: bytes) -> bool:
+        """False for a command that is not understood."""
+        match command:
+            case b"\x1dv" if self.take(1) == b"0":
+                mode, row_bytes, rows = self.number(), self.number(2), self.number(2)
+                self.print_image(self.raster(row_bytes, rows, 1 + mode % 2, 1 + mode // 2 % 2))
+            case b"\x1d(" | b"\x1d8" if self.take(1) == b"L":
+                return self.graphics(self.number(2 if command == b"\x1d(" else 4))
+            case b"\x1b*":
+                return self.columns()
+            case b"\n":
+                self.feed(self.spacing)
+            case b"\x1bd":
+                self.feed(self.number() * self.spacing)
+            case b"\x1bJ":
+                self.feed(self.number())
+            case b"\x1b2":
+                self.spacing = self.dpi.y // 6
+            case b"\x1b3":
+                self.spacing = self.number()
+            case b"\x1ba":
+                self.justification = min(self.number() % 48, 2)
+            case b"\x1b@":
+                self.reset()
+            case _ if command in _HARMLESS:
+                self.take(_HARMLESS[command])
+            case _:
+                return command in (b"\0", b"\r")
+        return True
+
+    def receipt(self) -> Iterator[PrintedPage]:
+        """It is as wide as its widest image, and ends with its last."""
+        width = max((dots.shape[1] for _, dots, _ in self.images), default=0)
+        if width and self.end:
+            plane = np.zeros((self.end, (width + 7) // 8), np.uint8)
+            for top, dots, justification in self.images:
+                left = (width - dots.shape[1]) * justification // 2
+                draw_rows(plane, width, slice(top, top + len(dots)), left, dots)
+            yield PrintedPage(self.dpi, width, self.end, {"k": plane} if plane.any() else {})
+        self.images, self.y, self.end = [], 0, 0
+
+
+def read_pages(job: bytes, profile: Profile) -> Iterator[PrintedPage]:
+    printer = _Printer(job, profile)
+    while (at := printer.job.tell()) < len(job):
+        printer.at = at
+        command = printer.take(2 if job[at] in _NAMES else 1)
+        if command in (b"\x1dV", b"\x1bi", b"\x1bm"):
+            if command == b"\x1dV" and printer.number() >= 65:
+                printer.take(1)
+            yield from printer.receipt()
+        elif not printer.obey(command):
+            name = _NAMES.get(command[0])
+            what = f"{name} {chr(command[1])!r}" if name else f"text ({job[at : at + 12]!r})"
+            raise unreadable(what, at)
+    yield from printer.receipt()
