@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from rip.model.escp_syntax import ARGUMENT_BYTES, column_bytes
 from rip.model.printed_page import cut_off, unreadable
 
 from ..runlength import unpack_runs
@@ -12,14 +13,12 @@ COLUMN_DPI = {
     0: 60, 1: 120, 2: 120, 3: 240, 4: 80, 5: 72, 6: 90, 7: 144,
     32: 60, 33: 120, 38: 90, 39: 180, 40: 360, 71: 180, 72: 360, 73: 360,
 }  # fmt: skip
-_ARGUMENTS = (
-    dict.fromkeys("@O<89026PMg", 0) | dict.fromkeys("JA3+lQrUNxCRtk\x19", 1) | {"$": 2, "\\": 2}
-)
+_TEXT = re.compile(rb"[ -~\x80-\xff]+")
 _PACKET_MODE_EXIT = re.compile(rb"\x1b\x01(?:@EJL[^\n]*\n)+")
 
 
 class Command(NamedTuple):
-    name: str  # the byte after ESC, "(" and its letter, or a control character after "^"
+    name: str  # the byte after ESC, "(" and its letter, "^" and a control character, or "text"
     at: int
     arguments: bytes = b""
     data: bytes = b""
@@ -41,9 +40,12 @@ def commands(job: bytes) -> Iterator[Command]:
     while (start := at) < len(job):
         if remote := _PACKET_MODE_EXIT.match(job, at):
             at = remote.end()
+        elif text := _TEXT.match(job, at):
+            at = text.end()
+            yield Command("text", start, data=text[0])
         elif (byte := take(1)) != b"\x1b":
-            if byte not in b"\0\t\n\f\r\x11\x12\x18 ":
-                raise unreadable(f"text ({job[start : start + 12]!r})", start)
+            if byte not in b"\0\a\b\t\n\f\r\x0e\x0f\x11\x12\x14\x18":
+                raise unreadable(f"control code {byte[0]}", start)
             yield Command("^" + byte.decode(), start)
         elif (name := take(1).decode("latin-1")) in "*KLYZ":
             mode = take(1)[0] if name == "*" else "KLYZ".index(name)
@@ -66,12 +68,8 @@ def commands(job: bytes) -> Iterator[Command]:
             yield Command(name + take(1).decode("latin-1"), start, take(word()))
         elif name == "D":
             yield Command(name, start, b"".join(iter(lambda: take(1), b"\0")))
-        elif name in _ARGUMENTS:
-            arguments = take(_ARGUMENTS[name])
+        elif name in ARGUMENT_BYTES:
+            arguments = take(ARGUMENT_BYTES[name])
             yield Command(name, start, arguments + take(name == "C" and arguments == b"\0"))
         else:
             raise unreadable(f"ESC {name!r}", start)
-
-
-def column_bytes(mode: int) -> int:
-    return 1 if mode < 32 else 3 if mode < 64 else 6

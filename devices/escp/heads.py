@@ -65,6 +65,8 @@ class BitImageHead:
         self.feed_units = max(self._esc_j_units, dpi.y)  # to the inch
         self.interleave = dpi.y // pin_dpi
         self.span = self._pins * self.interleave
+        # In a job of text, this is all that tells a reader which head it is for.
+        self.six_lines_to_the_inch = b"\x1b2" if pins == 9 else b"\x1b3\x1e"
 
     def form_length(self, units: float, at_least: bool) -> tuple[int, bytes]:
         """The nearest length that can be set, and the command for it."""
@@ -110,6 +112,7 @@ class RasterHead:
     setup = b"\x1b(G\x01\0\x01\x1b(U\x01\0\x0a"  # graphics mode, in 1/360 inch
     interleave = 1
     span = 24
+    six_lines_to_the_inch = b"\x1b+\x3c"
 
     def __init__(self, dpi: Resolution) -> None:
         if dpi not in ((180, 180), (360, 180), (360, 360)):

@@ -1,4 +1,4 @@
-"""Reads ESC/P and ESC/P2 graphics jobs, as a printer would."""
+"""Reads ESC/P and ESC/P2 jobs, as a printer would."""
 
 from __future__ import annotations
 
@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from rip.model.escp_syntax import column_bytes
 from rip.model.printed_page import PrintedPage, draw_rows, unreadable
 from rip.model.resolution import Resolution
 from rip.support.errors import RipError
 
-from .commands import COLUMN_DPI, Command, column_bytes, commands
+from .commands import COLUMN_DPI, Command, commands
+from .read_text import Lettering
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
@@ -22,6 +24,8 @@ INCH = 10800  # every distance in ESC/P is a whole number of these
 _NO_NEIGHBOURS = (2, 3, 40, 72)
 _RIBBON = ("k", "m", "c", "cm", "y", "my", "cy")
 _MAX_WIDTH, _MAX_FORM, _FINEST_DPI = 16 * INCH, 22 * INCH, 720
+# Commands that change nothing that is shown.
+_NO_MARK = (*"O<89QUNks\x19", "(G", "(i", "(c", "(K", "(e", "(s")
 _MAX_PAGE_BYTES = 96 << 20
 
 
@@ -37,10 +41,14 @@ class _Mark(NamedTuple):
 
 def _guess_pins(job: bytes) -> int:
     """Feeds are in other units on a 9-pin head, which has only 8-dot graphics."""
-    for command in commands(job):
-        if command.name[0] in "+.(" or (command.name == "*" and command.arguments[0] >= 32):
+    has_text = has_sixths = has_graphics = False
+    for command, after in itertools.pairwise(itertools.chain(commands(job), [Command("", 0)])):
+        name, arguments = command.name, command.arguments
+        if (name[0] in "+.(" and name != "(t") or (name == "*" and arguments[0] >= 32):
             return 24
-    return 9
+        has_text, has_graphics = has_text or name == "text", has_graphics or name == "*"
+        has_sixths |= (name, arguments) == ("3", b"\x1e") and after.name != "C"
+    return 24 if has_text and has_sixths and not has_graphics else 9
 
 
 class _Printer:
@@ -48,14 +56,18 @@ class _Printer:
         self.nine_pins = pins == 9
         self.finished: list[tuple[list[_Mark], int, int]] = []
         self.marks: list[_Mark] = []
-        self.x = self.y = self.passes = self.stored = 0
+        self.x = self.y = self.passes = self.line_passes = self.stored = 0
         self.pass_end: int | None = None  # where the head stopped, if the paper has not moved since
         self.reset()
 
     def reset(self) -> None:
-        self.spacing, self.form, self.pitch, self.margin = INCH // 6, 11 * INCH, INCH // 10, 0
-        self.unit, self.inks = 0, "k"
+        self.spacing, self.form, self.margin = INCH // 6, 11 * INCH, 0
+        self.unit, self.inks, self.lettering = 0, "k", Lettering(self.nine_pins)
         self.tabs = [8 * n * self.pitch for n in range(1, 33)]
+
+    @property
+    def pitch(self) -> int:
+        return round(INCH / self.lettering.cpi)
 
     def eject(self) -> None:
         self.finished.append((self.marks, self.form, self.passes))
@@ -68,8 +80,28 @@ class _Printer:
             self.eject()
             self.y -= self.form
 
-    def strike(self, dots: Bytes, pitch_x: int, pitch_y: int) -> None:
-        self.passes += self.pass_end is None or self.x < self.pass_end
+    def move(self, distance: int) -> None:
+        """ESC/P2's moves go no further than the top of the next form."""
+        self.feed(min(distance, self.form - self.y))
+
+    def type(self, text: bytes) -> None:
+        while text:
+            if self.x + self.pitch > _MAX_WIDTH:
+                self.feed(self.spacing)
+                self.x = self.margin
+            count = max(1, (_MAX_WIDTH - self.x) // self.pitch)
+            part, text = text[:count], text[count:]
+            dots, (across, down) = self.lettering.dots(part)
+            if dots.any():
+                self.strike(dots, INCH // across, INCH // down, self.lettering.passes)
+            else:
+                self.x += len(part) * self.pitch
+
+    def strike(self, dots: Bytes, pitch_x: int, pitch_y: int, passes: int = 1) -> None:
+        if self.pass_end is None or self.x < self.pass_end:
+            self.line_passes = 0
+        self.passes += max(0, passes - self.line_passes)
+        self.line_passes = max(passes, self.line_passes)
         shown = dots[:, : max(0, (_MAX_WIDTH - self.x) // pitch_x)]
         if shown.any():
             rows = np.packbits(shown, axis=1)
@@ -105,7 +137,13 @@ class _Printer:
         name, arguments = command.name, command.arguments
         number = int.from_bytes(arguments[:2], "little")
         fine, unit = INCH // (216 if self.nine_pins else 180), self.unit or INCH // 360
+        if (obeyed := self.lettering.obey(name, arguments)) is not None:
+            return obeyed
         match name:
+            case "text":
+                self.type(command.data)
+            case "^\b":
+                self.x = max(self.margin, self.x - self.pitch)
             case "*":
                 self.bit_image(number, command.data)
             case ".":
@@ -113,12 +151,13 @@ class _Printer:
             case "^\r" | "^\n" | "^\f":
                 self.feed({"^\r": 0, "^\n": self.spacing, "^\f": self.form - self.y}[name])
                 self.x = self.margin
+                self.lettering.end_line()
             case "J":
                 self.feed(number * fine)
             case "(v":
-                self.feed(int.from_bytes(arguments[:2], "little", signed=True) * unit)
+                self.move(int.from_bytes(arguments[:2], "little", signed=True) * unit)
             case "(V":
-                self.feed(number * unit - self.y)
+                self.move(number * unit - self.y)
             case "3" | "+" | "A":
                 coarse = INCH // (72 if self.nine_pins else 60)
                 self.spacing = number * {"3": fine, "+": INCH // 360, "A": coarse}[name]
@@ -129,8 +168,6 @@ class _Printer:
             case "\\":
                 step = self.unit or INCH // (120 if self.nine_pins else 180)
                 self.x = max(0, self.x + int.from_bytes(arguments, "little", signed=True) * step)
-            case "^ ":
-                self.x += self.pitch
             case "^\t":
                 self.x = next(
                     (self.margin + t for t in self.tabs if self.margin + t > self.x), self.x
@@ -139,8 +176,6 @@ class _Printer:
                 self.tabs = [column * self.pitch for column in arguments[:32]]
             case "l":
                 self.x = self.margin = number * self.pitch
-            case "P" | "M" | "g":
-                self.pitch = INCH // {"P": 10, "M": 12, "g": 15}[name]
             case "C" | "(C":
                 length = (
                     number * unit
@@ -161,9 +196,7 @@ class _Printer:
                 self.reset()
                 self.form = max(form, self.y + 1)
             case _:
-                return name != "r" and (
-                    name[0] != "(" or name in ("(G", "(i", "(c", "(K", "(e", "(s")
-                )
+                return name[0] == "^" or name in _NO_MARK
         return True
 
 

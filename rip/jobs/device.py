@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, runtime_checkable
 
 if TYPE_CHECKING:
     from collections.abc import Mapping
 
     from rip.jobs.job import Job
     from rip.model.pages import Band, Curve, Sheet
+    from rip.model.typed_text import TypedPage, Typewriter
     from rip.transport.output import Output
 
 
@@ -50,3 +51,14 @@ class Device(Protocol):
     def abort(self) -> None:
         """The job stops early, perhaps within a page: eject it and leave the printer reset."""
         return
+
+
+@runtime_checkable
+class Typist(Protocol):
+    """A back end whose printer has a font of its own. This is not yet open to outside ones."""
+
+    @staticmethod
+    def typewriter(model: Any) -> Typewriter: ...
+
+    def start_typed_page(self, sheet: Sheet, page: TypedPage) -> None:
+        """In place of `start_page`. Bands follow only if the page also has lines to draw."""

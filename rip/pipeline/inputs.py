@@ -7,12 +7,11 @@ import functools
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from rip.model.media import IMAGE, Margins, local_media
-from rip.pipeline import placement
 from rip.pipeline.head_start import read_ahead
 from rip.pipeline.job_inks import with_document_inks
+from rip.pipeline.text_sheet import text_sheet
 from rip.sources import open_document
-from rip.sources.reading import Reading, TextSheet
+from rip.sources.reading import Reading
 
 if TYPE_CHECKING:
     from rip.jobs.job import Job
@@ -33,19 +32,7 @@ def open_inputs(
 def reading_for(job: Job) -> Reading:
     return Reading(
         job.source,
-        functools.partial(_text_sheet, job),
+        functools.partial(text_sheet, job),
         rereads=job.order.rereads_pages,
         pure_inks=job.inks != "k" and not job.color.icc,
-    )
-
-
-def _text_sheet(job: Job) -> TextSheet:
-    media = placement.default_media(job)
-    sheet = placement.make_sheet(job, local_media() if media == IMAGE else media, job.dpi)
-    return TextSheet(
-        sheet.media.width * 72,
-        sheet.media.height * 72,
-        Margins(*(72 * n / dpi for n, dpi in zip(sheet.printable, job.dpi * 2, strict=True))),
-        own_margins=bool(job.page.margins),
-        landscape=job.page.orientation == "landscape",
     )

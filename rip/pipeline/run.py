@@ -3,21 +3,23 @@
 import contextlib
 import functools
 import itertools
-import logging
 from collections.abc import Callable, Generator, Iterator, Sequence
 
-from rip.jobs.device import Device
+from rip.jobs.device import Device, Typist
 from rip.jobs.job import Job
 from rip.model.pages import Band, Document, Progress
+from rip.model.typed_text import TypedPage
+from rip.pipeline.page_warnings import PageWarnings
 from rip.pipeline.renderer import Renderer
 from rip.pipeline.side import Side
 from rip.pipeline.sides import count_sides, plan_sides
+from rip.pipeline.typed_sides import typed_part
 from rip.support.errors import RipError
 from rip.support.workers import can_fork, in_processes
 
-_WARNINGS_SHOWN = 3
-
-log = logging.getLogger("rip")
+# What a side comes as: any typed lines, then bands. Warnings travel with them, as they may come
+# from another process.
+Item = TypedPage | Band | str
 
 
 def print_documents(
@@ -33,18 +35,27 @@ def print_documents(
         device.take_curves(renderer.curves)
     total = count_sides(job, documents, device)
     report = progress or (lambda _: None)
-    started, printed, warnings = False, 0, set[str]()
+    started, printed, warnings = False, 0, PageWarnings()
     try:
         with contextlib.closing(_rendered(job, documents, device, renderer, total)) as sides:
-            for (sheet, _), items in sides:
-                for band in _without_warnings(items, warnings):
+            for side, items in sides:
+                sheet, in_page = side.sheet, False
+                for item in items:
+                    if isinstance(item, str):
+                        warnings.add(item, side)
+                        continue
                     if not started:  # nothing is sent until a page has proved readable
                         device.start_job()
                         started = True
-                    report(Progress(sheet.number, total, band.top / sheet.height, sheet.copies))
-                    if band.top == 0:
-                        device.start_page(sheet)
-                    device.write_band(band)
+                    top = item.top if isinstance(item, Band) else 0
+                    report(Progress(sheet.number, total, top / sheet.height, sheet.copies))
+                    if isinstance(item, Band):
+                        if not in_page:
+                            device.start_page(sheet)
+                        device.write_band(item)
+                    elif isinstance(device, Typist):
+                        device.start_typed_page(sheet, item)
+                    in_page = True
                 device.end_page()
                 flush()
                 printed += sheet.copies
@@ -57,32 +68,31 @@ def print_documents(
         raise
     device.end_job()
     flush()
-    if len(warnings) > _WARNINGS_SHOWN:
-        log.warning("and the same for %d more pages", len(warnings) - _WARNINGS_SHOWN)
+    warnings.sum_up()
     return printed
-
-
-def _without_warnings(items: Iterator[Band | str], warnings: set[str]) -> Iterator[Band]:
-    """Warnings travel with the bands, as they may come from another process."""
-    for item in items:
-        if isinstance(item, Band):
-            yield item
-        elif item not in warnings:
-            warnings.add(item)
-            if len(warnings) <= _WARNINGS_SHOWN:
-                log.warning("%s", item)
 
 
 def _rendered(
     job: Job, documents: Sequence[Document], device: Device, renderer: Renderer, total: int | None
-) -> Generator[tuple[Side, Iterator[Band | str]], None, None]:
+) -> Generator[tuple[Side, Iterator[Item]], None, None]:
     sides = plan_sides(job, documents, device)
+    items = functools.partial(_items, renderer, isinstance(device, Typist))
     # The first side is always rendered here. It is out before the second starts, and it leaves
     # kernels and fonts loaded for the workers.
     for side in itertools.islice(sides, 1):
-        yield side, renderer.bands(side, job.workers)
+        yield side, items(side, job.workers)
     workers = min(job.workers, (total or 0) - 1)
     if workers > 1 and all(document.forkable for document in documents) and can_fork():
-        yield from in_processes(functools.partial(renderer.bands, threads=1), list(sides), workers)
+        yield from in_processes(functools.partial(items, threads=1), list(sides), workers)
     else:
-        yield from ((side, renderer.bands(side, job.workers)) for side in sides)
+        yield from ((side, items(side, job.workers)) for side in sides)
+
+
+def _items(renderer: Renderer, can_type: bool, side: Side, threads: int) -> Iterator[Item]:
+    if not (typed := can_type and typed_part(side)):
+        yield from renderer.bands(side, threads)
+        return
+    yield typed.page
+    if typed.rest:
+        yield from renderer.bands(typed.rest, threads)
+    yield from typed.warnings

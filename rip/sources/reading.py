@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from rip.model.media import Margins
+from rip.model.typed_text import Typewriter
 from rip.options.source import SourceOptions
 
 
@@ -15,6 +16,11 @@ class TextSheet(NamedTuple):
     printable: Margins = Margins(0, 0, 612, 792)  # each edge, from the top left corner
     own_margins: bool = False  # the user chose them, so text adds none
     landscape: bool = False
+    continuous: bool = False  # forms or a roll: the next sheet starts where this one ends
+    endless: bool = False  # a receipt, cut where the text ends; `height` is the most it can be
+    typewriter: Typewriter | None = None  # the printer's own font, whose habits text then keeps
+    native: bool = False  # that font is to be used
+    why_not_native: str = ""  # the cause and the first remedies, for one who insists
 
 
 class Reading(NamedTuple):

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 
 from rip.support.errors import RipError
 
@@ -31,7 +32,7 @@ def marked_encoding(head: bytes) -> str | None:
 def is_mostly_utf8(data: bytes) -> bool:
     """For text with a stray byte. Other encodings seldom make valid sequences by chance."""
     text = data.decode(errors="replace")
-    return sum(not c.isascii() for c in text) > 3 * text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) > 3 * text.count("\ufffd")
 
 
 def read_text(path: str | os.PathLike[str], kind: str) -> str:
@@ -54,6 +55,8 @@ def read_text(path: str | os.PathLike[str], kind: str) -> str:
 
 
 def looks_like_text(head: bytes) -> bool:
-    """Whether a file's first bytes have next to no control characters but those of typing."""
+    """Whether a file's first bytes have next to no control characters but those of reports."""
     text = head.decode(marked_encoding(head) or "latin-1", errors="ignore")
-    return sum(c < " " and c not in "\t\n\v\f\r\b\x1a\x1b" for c in text) <= len(text) // 100
+    text = re.sub(r"\x1b.[\0-\x1a]{,2}", "", text)  # a printer's code, with its arguments
+    strays = re.findall(r"[\0-\x06\x10\x11\x13\x15-\x19\x1c-\x1f]", text.rstrip("\0") or text)
+    return len(strays) <= max(len(text) // 100, len(text) > 16)

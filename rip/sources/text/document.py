@@ -1,134 +1,192 @@
-"""Plain text, set in a fixed-width font by reportlab and then printed as a PDF."""
+"""A text file as pages, each to be typed by the printer or drawn."""
 
-import bisect
-import io
-import itertools
+from __future__ import annotations
+
+import functools
 import logging
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
 
-from reportlab.pdfbase.pdfmetrics import stringWidth
-from reportlab.pdfgen.canvas import Canvas
+from rip.model.typed_text import TypedLine, TypedPage
+from rip.sources.text import decoding, grid
+from rip.sources.text.codes import strip_codes, without_late_controls
+from rip.sources.text.layout import Layout, check_length
+from rip.support.errors import RipError, UsageError
+from rip.support.text_files import MAX_BYTES, looks_like_text
 
-from rip.model.media import Margins
-from rip.sources.pdf.document import PdfDocument
-from rip.sources.reading import Reading, TextSheet
-from rip.sources.text.fonts import choose_fonts
-from rip.support.errors import RipError
-from rip.support.text_files import MAX_BYTES, is_mostly_utf8, looks_like_text, marked_encoding
+if TYPE_CHECKING:
+    from rip.model.pages import Box, Raster, RasterRequest, SourcePage
+    from rip.options.source import SourceOptions
+    from rip.sources.pdf.document import PdfDocument
+    from rip.sources.reading import Reading, TextSheet
+    from rip.sources.text.fonts import Fonts
 
-MAX_PAGES = 10_000
-MARGIN_POINTS = 36
-LEADING = 1.2
-_CODE_PAGES = [*(f"cp{n}" for n in range(1250, 1259)), "cp874", "cp932", "gbk", "cp949", "cp950"]
-_TERMINAL_CODES = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|.\x08|[\x00-\x08\x0e-\x1f\x7f\ufeff]")
+_PAGES_TO_A_PDF = 48  # so that the first page is soon out, and most --number-up sides need only one
+_TIGHTEST_NATIVE_LPI = 9  # a head's characters then touch
+_NEEDS_SHAPING = re.compile("[\u0700-\u074f\u0900-\u0dff\u0f00-\u109f\u1780-\u18af]")
 
 log = logging.getLogger("rip")
 
 
-def open_text(path: str, name: str, reading: Reading) -> PdfDocument:
+def open_text(path: str, name: str, reading: Reading) -> TextDocument:
+    options = reading.options
     with open(path, "rb") as file:
         data = file.read(MAX_BYTES + 1)
-    if not reading.options.encoding and not looks_like_text(data[:4096]):
+    if not options.encoding and not looks_like_text(data[:4096]):
         raise RipError(
             f"{name} is not a picture, PDF, CUPS raster or text; convert it to PDF or PNG"
         )
     if len(data) > MAX_BYTES:
         raise RipError(f"{name} is over {MAX_BYTES >> 20} MB of text; split it")
-    text = unicodedata.normalize("NFC", _decode(data, name, reading.options.encoding))
-    return PdfDocument(_typeset(_TERMINAL_CODES.sub("", text), name, reading), name)
-
-
-def _decode(data: bytes, name: str, asked: str | None) -> str:
-    encoding = asked or marked_encoding(data)
-    try:
-        return data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        if encoding:
-            raise RipError(
-                f"{name} is not {encoding} at byte {error.start}; give the right --encoding"
-            ) from None
-    guess = "utf-8" if is_mostly_utf8(data) else _code_page(data)
-    log.warning("%s is not valid UTF-8, and is read as %s; --encoding picks another", name, guess)
-    return data.decode(guess, errors="replace")
-
-
-def _code_page(data: bytes) -> str:
-    """Western text has an accent here and there. Other scripts make whole words of high bytes."""
-    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", data)]
-    if sum(run for run in runs if run > 2) < sum(runs) / 3:
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(data, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
-
-
-def _wrap(line: str, widths: Mapping[str, float], room: float) -> Iterator[str]:
-    """Break after a space where there is one."""
-    ends, start = [0.0, *itertools.accumulate(map(widths.__getitem__, line))], 0
-    while (stop := max(start + 1, bisect.bisect(ends, ends[start] + room + 1e-6) - 1)) < len(line):
-        stop = line.rfind(" ", start + 1, stop + 1) + 1 or stop
-        yield line[start:stop]
-        start = stop
-    yield line[start:]
-
-
-def _pages(text: str, widths: Mapping[str, float], room: float, rows: int) -> Iterator[list[str]]:
-    forms = text.split("\f")
-    if len(forms) > 1 and not forms[-1].strip():
-        forms.pop()
-    for number, form in enumerate(forms):
-        # The line end after a form feed belongs to the feed's own line.
-        typed = form.rstrip().splitlines()[bool(number) and form[:1] in ("\r", "\n") :]
-        lines = [part for line in typed for part in _wrap(line.expandtabs().rstrip(), widths, room)]
-        yield from (lines[top : top + rows] for top in range(0, max(len(lines), 1), rows))
-
-
-def _page_shape(sheet: TextSheet) -> tuple[float, float, Margins]:
-    """Width, height and margins, in points."""
-    width, height, (left, top, right, bottom) = sheet.width, sheet.height, sheet.printable
-    if sheet.own_margins:  # the page is then fitted within them
-        width, height, margins = right - left, bottom - top, Margins()
-    else:
-        least = min(MARGIN_POINTS, width / 16, height / 16)
-        margins = Margins(
-            *(max(least, edge) for edge in (left, top, width - right, height - bottom))
-        )
-    if sheet.landscape and width < height:
-        return height, width, Margins(margins.bottom, margins.left, margins.top, margins.right)
-    return width, height, margins
-
-
-def _typeset(text: str, name: str, reading: Reading) -> bytes:
-    (width, height, margins), size = (
-        _page_shape(reading.text_sheet()),
-        reading.options.font_size or 10,
-    )
-    fonts = choose_fonts({" ", *filter(str.isprintable, set(text))}, reading.options.font)
-    if missing := sorted(c for c in set(text) - fonts.keys() if c.isprintable()):
+    sheet = _with_pitch_checked(reading.text_sheet(), options)
+    data, encoding = decoding.with_ascii_controls(data, name, options.encoding)
+    check_length(data, name, sheet, options)
+    data, dropped, stated_lpi = strip_codes(data)
+    text = decoding.decode(data, name, encoding)
+    if not text.isascii():
+        text, late = without_late_controls(unicodedata.normalize("NFC", text))
+        dropped += late
+    characters = set(text)
+    layout = Layout(text, characters, name, sheet, options, stated_lpi)
+    if dropped:
         log.warning(
-            "%s has characters that the font lacks (%s); give a --font", name, " ".join(missing[:5])
+            "%s has codes that are left out (%s); `rip send` delivers a file as it is",
+            *(name, ", ".join(dropped)),
         )
-    fonts = dict.fromkeys(set(text), fonts[" "]) | fonts
-    widths = {character: stringWidth(character, font, size) for character, font in fonts.items()}
-    rows = max(1, int((height - margins.top - margins.bottom) / (size * LEADING)))
-    pages = _pages(text, widths, width - margins.left - margins.right, rows)
+    if options.text == "auto" and layout.rows.lpi > _TIGHTEST_NATIVE_LPI:
+        sheet = sheet._replace(native=False)
+    return TextDocument(name, layout, {c for c in characters if c >= " "}, sheet, options)
 
-    out = io.BytesIO()
-    canvas = Canvas(out, (width, height), invariant=True)
-    for number, lines in enumerate(pages):
-        if number == MAX_PAGES:
-            raise RipError(f"{name} would make over {MAX_PAGES} pages; split it")
-        for row, line in enumerate(lines):
-            block = canvas.beginText(
-                margins.left, height - margins.top - size * (0.9 + row * LEADING)
+
+def _with_pitch_checked(sheet: TextSheet, options: SourceOptions) -> TextSheet:
+    cpi, own = grid.asked_cpi(sheet, options), sheet.typewriter
+    if sheet.native and own and cpi and cpi not in own.pitches:
+        pitches = ", ".join(f"{pitch:.3g}" for pitch in sorted(own.pitches))
+        reason = f"the printer's font has no --cpi {cpi:g}; choose from {pitches}, or"
+        sheet = sheet._replace(native=False, why_not_native=reason)
+    if options.text == "native" and sheet.why_not_native:
+        raise UsageError(f"{sheet.why_not_native} use --text graphics")
+    return sheet
+
+
+class TextDocument:
+    def __init__(
+        self,
+        name: str,
+        layout: Layout,
+        characters: set[str],
+        sheet: TextSheet,
+        options: SourceOptions,
+    ) -> None:
+        self.name, self.layout, self.sheet, self.frame = name, layout, sheet, grid.frame_of(sheet)
+        self._characters, self._options = characters, options
+        self._typewriter = sheet.typewriter if sheet.native else None
+        self._pdfs: dict[tuple[int, bool], PdfDocument] = {}
+        self.page_count: int | None = len(layout.pages)
+        drawn = characters - self._typewriter.characters if self._typewriter else characters
+        self.forkable = bool(drawn)
+        if options.font or not all(map(str.isascii, drawn)):
+            self._check_fonts(drawn)
+
+    @functools.cached_property
+    def _fonts(self) -> Fonts:
+        from rip.sources.text.fonts import Fonts
+
+        return Fonts(self._characters, self._options.font)
+
+    def _check_fonts(self, characters: set[str]) -> None:
+        fonts = self._fonts
+        visible = (c for c in characters if unicodedata.category(c) not in ("Cf", "Zs"))
+        lacking = (c for c in visible if not "\ufe00" <= c <= "\ufe0f" and not fonts.having(c))
+        if missing := sorted(lacking):
+            shown = " ".join(c if c.isprintable() else f"U+{ord(c):04X}" for c in missing[:5])
+            log.warning(
+                "%s has characters that the font lacks (%s); give a --font", self.name, shown
             )
-            for font, run in itertools.groupby(line, fonts.__getitem__):
-                block.setFont(font, size)
-                block.textOut("".join(run))
-            canvas.drawText(block)
-        canvas.showPage()
-    canvas.save()
-    return out.getvalue()
+        if unshaped := _NEEDS_SHAPING.search("".join(sorted(characters))):
+            script = unicodedata.name(unshaped[0], "Its").split()[0].title()
+            log.warning(
+                "%s has %s letters, which are set one by one and not joined; print it as a PDF",
+                *(self.name, script),
+            )
+
+    def page(self, index: int) -> TextPage | None:
+        return TextPage(self, index) if index < len(self.layout.pages) else None
+
+    def size(self, index: int) -> tuple[float, float]:
+        if not self.sheet.endless:
+            return self.frame.width, self.frame.height
+        return self.frame.width, max(1, len(self.layout.pages[index])) / self.layout.rows.lpi
+
+    def divided(self, index: int) -> tuple[TypedPage, list[TypedLine]]:
+        """What the printer can type of a page, and the rest."""
+        (lines, end), own = self.layout.page(index), self._typewriter
+        drawn_rows = {
+            line.top
+            for line in lines
+            for run in line.runs
+            if not (own and run.cpi in own.pitches and own.characters.issuperset(run.text))
+        }
+        typed = tuple(line for line in lines if line.top not in drawn_rows)
+        return TypedPage(typed, end), [line for line in lines if line.top in drawn_rows]
+
+    def drawn(self, index: int, beside_typed: bool) -> SourcePage:
+        page = self._pdf(index // _PAGES_TO_A_PDF, beside_typed).page(index % _PAGES_TO_A_PDF)
+        assert page
+        return page
+
+    def _pdf(self, part: int, beside_typed: bool) -> PdfDocument:
+        if (part, beside_typed) not in self._pdfs:
+            from rip.sources.pdf.document import PdfDocument
+
+            # A booklet's side takes pages from two parts. Any others have been printed.
+            while len(self._pdfs) > 2:
+                self._pdfs.pop(next(iter(self._pdfs))).close()
+            pages = range(len(self.layout.pages))[part * _PAGES_TO_A_PDF :][:_PAGES_TO_A_PDF]
+            self._pdfs[part, beside_typed] = PdfDocument(self._draw(pages, beside_typed), self.name)
+        return self._pdfs[part, beside_typed]
+
+    def _draw(self, pages: range, beside_typed: bool) -> bytes:
+        from rip.sources.text.drawing import Draughtsman, Type
+
+        layout, own = self.layout, self.sheet.typewriter
+        size = grid.font_size(self.sheet, self._options, layout.rows, layout.columns)
+        row = 72 / layout.rows.lpi
+        if own:
+            baseline = own.baseline * 72 if beside_typed else 0.8 * size
+            style = Type(size, row, baseline, 72 / own.pins_per_inch)
+        else:
+            style = Type(size, row, min(0.9 * size, 0.75 * max(row, size)))
+        return Draughtsman(self._fonts, style).pdf(
+            (self.size(n), self.divided(n)[1] if beside_typed else layout.page(n).lines)
+            for n in pages
+        )
+
+    def read_ahead(self, request: RasterRequest, printable: Box) -> None:
+        if not self._typewriter:
+            self._pdf(0, beside_typed=False).read_ahead(request, printable)
+
+    def close(self) -> None:
+        while self._pdfs:
+            self._pdfs.popitem()[1].close()
+
+
+class TextPage:
+    size_stated = True
+    pixels: tuple[int, int] | None = None
+    origin = (0.0, 0.0)
+
+    def __init__(self, document: TextDocument, index: int, beside_typed: bool = False) -> None:
+        self._document, self._index, self._beside_typed = document, index, beside_typed
+        self.size = document.size(index)
+        self.paper = self.size if document.frame.is_paper else None
+        self.label = f"{document.name} page {index + 1}"
+
+    def raster(self, request: RasterRequest) -> Raster:
+        return self._document.drawn(self._index, self._beside_typed).raster(request)
+
+    def for_typing(self) -> tuple[TypedPage, SourcePage | None]:
+        document = self._document
+        typed, rest = document.divided(self._index)
+        return typed, TextPage(document, self._index, document.sheet.native) if rest else None

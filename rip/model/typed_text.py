@@ -1,0 +1,52 @@
+"""Text that a printer sets in its own font. Lengths are in inches."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple, Protocol, runtime_checkable
+
+if TYPE_CHECKING:
+    from rip.model.pages import SourcePage
+
+CONDENSED_CPI = 120 / 7  # what is sold as 17 characters to the inch
+
+
+class Typewriter(NamedTuple):
+    """What a printer's own font can do."""
+
+    characters: frozenset[str]
+    pitches: frozenset[float]  # characters to the inch
+    baseline: float  # below the top pin
+    pins_per_inch: int
+
+
+class Run(NamedTuple):
+    """Characters in one style. None of them is a control character."""
+
+    text: str
+    cpi: float
+    bold: bool = False
+    italic: bool = False
+    underline: bool = False
+
+
+class TypedLine(NamedTuple):
+    left: float
+    top: float  # where the top pin is
+    runs: tuple[Run, ...]
+
+    @property
+    def right(self) -> float:
+        return self.left + sum(len(run.text) / run.cpi for run in self.runs)
+
+
+class TypedPage(NamedTuple):
+    lines: tuple[TypedLine, ...]  # from the top; two with the same `top` print over each other
+    end: float  # where a next line would start, blank lines counted
+
+
+@runtime_checkable
+class Typable(Protocol):
+    """A page of text."""
+
+    def for_typing(self) -> tuple[TypedPage, SourcePage | None]:
+        """What the printer is to type, and a page of the lines that are left to draw."""
