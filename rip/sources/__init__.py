@@ -74,8 +74,10 @@ def _open_file(
 
 
 def _stream(source: str | bytes | BinaryIO) -> BinaryIO:
+    if isinstance(source, bytes | bytearray | memoryview):
+        return io.BytesIO(bytes(source))
     if not isinstance(source, str):
-        return source if hasattr(source, "read") else io.BytesIO(bytes(source))
+        return source
     if sys.stdin is None or sys.stdin.isatty():
         raise UsageError("nothing is piped to standard input; name a file")
     return sys.stdin.buffer
@@ -172,6 +174,10 @@ def _open_picture(path: str, name: str, kind: str | None, head: bytes) -> Docume
         from rip.sources.image.tiff import open_tiff
 
         return open_tiff(path, name)
+    if kind == "PSD":
+        from rip.sources.image.psd import open_psd
+
+        return open_psd(path, name)
     if not kind and (
         head.startswith(b"\x1b") or formats.reads_as_prose(head, os.path.getsize(path))
     ):

@@ -24,6 +24,7 @@ class Foreign(NamedTuple):
 
 _TO_PDF = "convert it first: libreoffice --headless --convert-to pdf FILE"
 _TO_PNG = "convert it to PNG or PDF"
+_UNREAD_PICTURE = Foreign("a picture in a format that rip does not read", _TO_PNG)
 _PRINTERS_JOB = Foreign(
     "already a printer's job", "`rip send` delivers it, and `rip preview` shows it"
 )
@@ -42,6 +43,7 @@ _SIGNATURES: dict[bytes, str | Foreign] = {
     rb"8BPS\0": "PSD",
     rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51": "JPEG 2000",
     rb"\x04%!|%!|\xc5\xd0\xd3\xc6": "PostScript",
+    rb"\x1b%-12345X\s*(@PJL[^\n]*\n\s*)*+\x04?%!PS": "PostScript",  # as Windows prints to a file
     rb"\x1b%-12345X|\0*\x1b\x01@EJL": _PRINTERS_JOB,
     rb"PK\x03\x04": Foreign("an office document or a ZIP archive", _TO_PDF),
     rb"\xd0\xcf\x11\xe0": Foreign("an office document", _TO_PDF),
@@ -51,9 +53,9 @@ _SIGNATURES: dict[bytes, str | Foreign] = {
     ),
     rb"\xff\x0a[^\n]{,30}\0|\0\0\0\x0cJXL ": Foreign("JPEG XL", _TO_PNG),
     rb"AT&TFORM": Foreign("DjVu", "convert it first: ddjvu -format=pdf FILE OUT.pdf"),
-    rb"gimp xcf |v/1\x01|\xd7\xcd\xc6\x9a|\x01\0\0\0.{36} EMF": Foreign(
-        "a picture in a format that rip does not read", _TO_PNG
-    ),
+    rb"gimp xcf |v/1\x01|\xd7\xcd\xc6\x9a|\x01\0\0\0.{36} EMF": _UNREAD_PICTURE,
+    rb"FORM\0|\0{128}DICM|FUJIFILMCCD-RAW|IIR[OS]\x08\0|IIU\0": _UNREAD_PICTURE,
+    rb"P7\n.{,999}?\nENDHDR\n|P7 332\n#|#\?(RADIANCE|RGBE)\n": _UNREAD_PICTURE,
     rb"\x7fELF|MZ.{62}.*PE\0\0|SQLite format 3\0|RIFF|OggS\0|fLaC|ID3[\2-\4]|....ftyp": Foreign(
         "a program, a database or a recording", "check that it is the right file"
     ),
@@ -94,6 +96,8 @@ def _bears_out(kind: str | Foreign, mark: bytes, head: bytes) -> bool:
     if kind == "PostScript" and mark.endswith(b"%!"):  # TeX and others have such comments too
         return bool(re.match(_POSTSCRIPT, head)) or not is_plain(head)
     if not (mark.isascii() and is_plain(head)) or mark.startswith(b"\x1b") or mark == head:
+        return True
+    if kind is _UNREAD_PICTURE and b"\n" in mark:  # a header of whole lines is no accident
         return True
     only_comments = rb"%PDF-[\d.]*\s*(%[^\r\n]*\s*)*+"
     return kind == "PDF" and bool(re.search(_PDF_OBJECT, head) or re.fullmatch(only_comments, head))

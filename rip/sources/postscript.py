@@ -15,15 +15,22 @@ SECONDS = 30
 SECONDS_PER_MB = 5
 _LOG_BYTES = 1 << 16
 _COUNT_PAGES = "(pages shown: ) print currentpagedevice /PageCount get =="
+_COMMENT_BYTES = 1 << 14
+_MEDIA = r"%%DocumentMedia:[ \t]*(?:\(.*?\)|\S+)[ \t]+(\d+\.?\d*)[ \t]+(\d+\.?\d*)"
+_BOX = r"%%BoundingBox:[ \t]*\S+[ \t]+\S+[ \t]+(\d+\.?\d*)[ \t]+(\d+\.?\d*)"
+_ANY_OFFICE_PAGE = (595, 792)  # what fits both A4 and Letter
+_OFFICE_PAPERS = ((612, 792), (595, 842), (612, 1008), (842, 1191))
+_SAFE = ("-dSAFER", "-dBATCH", "-dNOPAUSE", "-P-")
 _FLAGS = (
-    "-dSAFER", "-dBATCH", "-dNOPAUSE", "-P-", "-sDEVICE=pdfwrite", "-dEPSCrop",
-    "-dAutoRotatePages=/None",
+    "-sDEVICE=pdfwrite", "-dEPSCrop", "-dAutoRotatePages=/None",
     # Inks, overprint and pixels stay as they are written.
     "-sColorConversionStrategy=LeaveColorUnchanged", "-dPreserveOverprintSettings=true",
     "-dTransferFunctionInfo=/Apply",
     "-dAutoFilterColorImages=false", "-dColorImageFilter=/FlateEncode",
     "-dAutoFilterGrayImages=false", "-dGrayImageFilter=/FlateEncode",
 )  # fmt: skip
+
+Size = tuple[float, float]
 
 log = logging.getLogger("rip")
 
@@ -32,18 +39,22 @@ def find_ghostscript() -> str | None:
     return next(filter(None, map(shutil.which, ("gs", "gswin64c", "gswin32c"))), None)
 
 
-def postscript_to_pdf(path: str, name: str, paper: tuple[float, float], folder: str) -> str:
+def postscript_to_pdf(path: str, name: str, paper: Size, folder: str) -> str:
     """The path of the PDF, in `folder`. `paper`, in points, is for a file that names none."""
     if not (program := find_ghostscript()):
         raise RipError(
             f"{name} is PostScript; convert it first: ps2pdf FILE, or install Ghostscript"
         )
-    size = (f"-dDEVICEWIDTHPOINTS={paper[0]:g}", f"-dDEVICEHEIGHTPOINTS={paper[1]:g}")
-    command = [program, *_FLAGS, *size, "-sOutputFile=pages.pdf", "-f", os.path.abspath(path)]
-    command += ["-c", _COUNT_PAGES]
+    source = ["-f", os.path.abspath(path)]
     seconds = SECONDS + SECONDS_PER_MB * os.path.getsize(path) / 1e6
     try:
-        failed, said = _run(command, folder, seconds)
+        comments = _comments(path)
+        if not _names_paper(comments) and not _holds(paper, _ANY_OFFICE_PAGE):
+            comments += _run([program, *_SAFE, "-sDEVICE=bbox", *source], folder, seconds)[1]
+        width, height = _paper_for(comments, paper)
+        size = (f"-dDEVICEWIDTHPOINTS={width:g}", f"-dDEVICEHEIGHTPOINTS={height:g}")
+        command = [program, *_SAFE, *_FLAGS, *size, "-sOutputFile=pages.pdf", *source]
+        failed, said = _run([*command, "-c", _COUNT_PAGES], folder, seconds)
     except subprocess.TimeoutExpired:
         raise RipError(
             f"{name} is PostScript that did not end within {seconds:.0f} seconds; "
@@ -64,6 +75,31 @@ def postscript_to_pdf(path: str, name: str, paper: tuple[float, float], folder: 
             "%s asks for the font %s, and another stands in; embed it", name, ", ".join(fonts)
         )
     return pdf
+
+
+def _comments(path: str) -> str:
+    """Those of the file's header, and not those of a figure within it."""
+    with open(path, "rb") as file:
+        head = file.read(_COMMENT_BYTES).decode("latin-1")
+    return re.split(r"%%(?:EndComments|Begin)", head)[0]
+
+
+def _names_paper(comments: str) -> bool:
+    return bool(re.search(f"{_MEDIA}|{_BOX}", comments))
+
+
+def _holds(paper: Size, corner: Size) -> bool:
+    return corner[0] <= paper[0] + 1 and corner[1] <= paper[1] + 1
+
+
+def _paper_for(comments: str, paper: Size) -> Size:
+    """Many files name their paper only in a comment, and a smaller one would cut their marks."""
+    if (media := re.search(_MEDIA, comments)) and min(map(float, media.groups())) >= 1:
+        return float(media[1]), float(media[2])
+    corners = [(float(x), float(y)) for x, y in re.findall(_BOX, comments)] or [(0, 0)]
+    corner = (max(x for x, _ in corners), max(y for _, y in corners))
+    larger = (max(corner[0], paper[0]), max(corner[1], paper[1]))
+    return next((size for size in (paper, *_OFFICE_PAPERS) if _holds(size, corner)), larger)
 
 
 def _is_blank(path: str) -> bool:

@@ -26,6 +26,7 @@ TEXTS = [
     b"BMW parts list for the month of March, by dealer\n",
     b"GIF89a is a format from 1989.\n",
     b"RIFF RAFF\n",
+    b"P7\nis the car park\n",
     b"RaSt is the first word of a raster.\n",
     b"8BPS, 16BPS and other rates\n",
     b"SIMPLE  =  easy\n",
@@ -79,6 +80,7 @@ SIGNATURES = [
     b"RIFF\0\1\0\0WEBP", b"\0\0\0\x18ftypheic", b"\0\0\0\x18ftypavif", b"\0\0\0\x0cjP  \r\n",
     b"BM" + bytes(12) + b"\x28\0\0\0", b"%PDF-1.4\n%\xe2\xe3\n1 0 obj\n", b"\x7fELF", b"AT&TFORM\0",
     b"P5 300 300 255\n", b"PK\3\4", b"SQLite format 3\0", b"RaS2\0",
+    b"P7\nWIDTH 50\nHEIGHT 100\nDEPTH 1\nMAXVAL 255\nENDHDR\n", b"#?RADIANCE\n", b"FORM\0\1",
     gzip.compress(b"")[:4], bz2.compress(b"text"), lzma.compress(b"")[:6],
 ]  # fmt: skip
 

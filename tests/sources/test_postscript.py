@@ -26,6 +26,28 @@ def test_pages_take_the_jobs_paper_unless_they_name_one():
     assert ink_box(black(source, dpi=100, media="4x4in")) == (100, 200, 200, 300)
 
 
+@pytest.mark.parametrize(
+    "comment", ["%%DocumentMedia: A4 595 842 0 () ()", "%%BoundingBox: 24 24 571 818"]
+)
+def test_paper_may_be_named_only_in_a_comment(comment):
+    source = f"%!PS-Adobe-3.0\n{comment}\n%%EndComments\n72 800 72 18 rectfill showpage".encode()
+    plane = black(source, dpi=72)
+    assert plane.shape == (842, 595) and ink_box(plane) == (72, 24, 144, 42)
+
+
+def test_small_paper_cuts_no_mark_off():
+    source = b"%!PS\n72 648 72 72 rectfill showpage"
+    assert ink_box(black(source, dpi=72, media="4.25x5.5in", scale="fit")) == (36, 36, 72, 72)
+
+
+def test_a_printer_drivers_file_prints():
+    source = b"%!PS-Adobe-3.0\n72 72 72 72 rectfill showpage\n%%EOF\n"
+    pjl = b"\x1b%-12345X@PJL JOB\r\n@PJL ENTER LANGUAGE = POSTSCRIPT\r\n"
+    wrapped = pjl + source + b"\x04\x1b%-12345X@PJL EOJ\r\n\x1b%-12345X"
+    (planes,) = rip.render(wrapped, dpi=72)
+    assert ink_box(planes["k"]) == (72, 648, 144, 720)
+
+
 def test_eps_has_the_size_of_its_box():
     with_preview = struct.pack("<7IH", 0xC6D3D0C5, 30, len(FIGURE), 0, 0, 0, 0, 0xFFFF) + FIGURE
     for source in (FIGURE, with_preview):

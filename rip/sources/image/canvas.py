@@ -59,7 +59,7 @@ def spilled(mode: str, size: Size) -> Canvas | None:
         os.posix_fallocate(file.fileno(), 0, _held_bytes(mode, size))
         pages = mmap.mmap(file.fileno(), 0)
         image = Image.new(mode, (0, 0))._new(
-            Image.core.map_buffer(pages, size, "raw", 0, (mode, 0, 1))
+            Image.core.map_buffer(pages, size, "raw", 0, (mode, 0, 1))  # type: ignore[attr-defined]
         )
         return Canvas(image, evict=lambda: pages.madvise(mmap.MADV_DONTNEED))
     return None

@@ -59,9 +59,7 @@ def _frames(image: Any, path: str, name: str) -> Iterator[Frame]:
         if count > 1:
             image.seek(number)
         label = f"{name} page {number + 1}" if count > 1 else name
-        yield _frame(
-            image, label, functools.partial(_decode_file, path, image.format, number, label)
-        )
+        yield _frame(image, label, functools.partial(_decode_file, path, image.format, number))
 
 
 def _frame(image: Image.Image, label: str, decode: Callable[[Need], Canvas]) -> Frame:
@@ -78,26 +76,24 @@ def _frame(image: Image.Image, label: str, decode: Callable[[Need], Canvas]) -> 
     return Frame(label, image.size, bilevel, orientation, resolution, bool(stated), decode_turned)
 
 
-def _decode_file(path: str, kind: str, frame: int, label: str, need: Need) -> Canvas:
+def _decode_file(path: str, kind: str, frame: int, need: Need) -> Canvas:
     formats = ["JPEG" if kind == "MPO" else kind]
     try:
         with Image.open(path, formats=formats) as image:
-            return _decode(image, frame, label, need)
+            return _decode(image, frame, need)
     except OSError:
         if formats != ["JPEG"] or not (mended := jpeg.mended(Path(path).read_bytes())):
             raise
-    return _decode(Image.open(io.BytesIO(mended), formats=formats), frame, label, need)
+    return _decode(Image.open(io.BytesIO(mended), formats=formats), frame, need)
 
 
-def _decode(image: Any, frame: int, label: str, need: Need) -> Canvas:
+def _decode(image: Any, frame: int, need: Need) -> Canvas:
     if frame:
         image.seek(frame)
     if png.suits(image):
         return png.decode(image, need)
-    if image.format == "PSD":
-        from rip.sources.image.psd import merged_picture
-
-        return pixels.normalised(merged_picture(image, label, need.backdrop), need)
+    if image.format == "TGA" and image.mode == "RGBA" and not image.getchannel("A").getbbox():
+        return pixels.normalised(image.convert("RGB"), need)  # its fourth byte is only padding
     if image.format in ("JPEG", "MPO"):
         jpeg.draft(image, need)
     image.filename = ""  # or Pillow would map the file, which may then change under us

@@ -35,7 +35,9 @@ def _png_tags(image: Any) -> Image.Exif:
 
 def orientation(tags: Any) -> int:
     """From 1 to 8. Cameras write 0 for upright too."""
-    return int(tags[_ORIENTATION]) if tags.get(_ORIENTATION) in range(1, 9) else 1
+    code = tags.get(_ORIENTATION)
+    code = code[0] if isinstance(code, bytes) and code else code  # some scanners write a byte
+    return int(code) if code in range(1, 9) else 1
 
 
 def stated_resolution(image: Image.Image, tags: Any) -> tuple[float, float] | None:
@@ -43,17 +45,17 @@ def stated_resolution(image: Image.Image, tags: Any) -> tuple[float, float] | No
     # Without a unit in the JFIF header or in TIFF's tags, Pillow makes up a value.
     made_up = image.format in ("JPEG", "MPO") and image.info.get("jfif_unit") not in (1, 2)
     if "dpi" in image.info and not made_up and image.format != "TIFF":
-        return _believable(image.info["dpi"])
+        return believable(image.info["dpi"])
     return tagged_resolution(tags)
 
 
 def tagged_resolution(tags: Any) -> tuple[float, float] | None:
     unit = {2: 1, 3: 2.54}.get(tags.get(_RESOLUTION_UNIT, 2), 0)
     across = tags.get(_X_RESOLUTION)
-    return _believable((across, tags.get(_Y_RESOLUTION, across)), unit)
+    return believable((across, tags.get(_Y_RESOLUTION, across)), unit)
 
 
-def _believable(pair: Any, units_to_the_inch: float = 1) -> tuple[float, float] | None:
+def believable(pair: Any, units_to_the_inch: float = 1) -> tuple[float, float] | None:
     try:
         across, down = (float(n) * units_to_the_inch for n in pair)
     except (TypeError, ValueError, ZeroDivisionError):

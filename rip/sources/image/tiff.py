@@ -68,7 +68,7 @@ def _directories(file: Any) -> tuple[list[Any], bool]:
             (tags,) = struct.unpack(form.tagnoformat, handle.read(form.tagnosize))
             handle.seek(tags * form.tagsize, 1)
             link = handle.read(form.offsetsize).ljust(form.offsetsize, b"\0")
-        except (ValueError, struct.error):
+        except (ValueError, struct.error, tifffile.TiffFileError):
             return list(found.values()), True
         if not page.imagewidth or not page.imagelength:
             return list(found.values()), True

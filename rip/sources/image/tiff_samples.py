@@ -10,7 +10,7 @@ import numpy as np
 import tifffile
 from PIL import Image
 
-from rip.sources.image import pixels
+from rip.sources.image import arrays, pixels
 from rip.sources.image.canvas import Canvas, Need, gather, strip_rows
 from rip.support.errors import RipError
 
@@ -30,7 +30,6 @@ _COLOR_SAMPLES = {
 }  # fmt: skip
 _PREMULTIPLIED, _ALPHA = 1, 2
 _PHOTOMETRIC, _INK_SET, _ICC_PROFILE = 262, 332, 34675
-_MODES = {1: "L", 3: "RGB", 4: "CMYK"}
 
 
 def decode(page: Any, label: str, need: Need) -> Canvas:
@@ -46,18 +45,17 @@ def decode(page: Any, label: str, need: Need) -> Canvas:
         if kind == _PALETTE:
             levels = _palette(page)[samples[..., 0].astype(np.intp)]
         elif kind in (_LAB, _ICC_LAB):
-            levels = _from_lab(samples[..., :3], signed=kind == _LAB)
+            levels = arrays.from_lab(samples[..., :3], signed=kind == _LAB)
         else:
             levels = to_levels(samples[..., :colors])
         if kind == _INKS and colors == 3:
             levels = np.pad(levels, ((0, 0), (0, 0), (0, 1)))
         inverted = kind in (_WHITE_IS_ZERO, _MASK)
         if alpha:
-            behind = _backdrop(need.backdrop, levels.shape[2])
+            behind = arrays.backdrop_levels(need.backdrop, levels.shape[2])
             cover = to_cover(samples[..., alpha : alpha + 1])
-            levels = _over(levels, cover, 255 - behind if inverted else behind, premultiplied)
-        levels = np.ascontiguousarray(~levels if inverted else levels)
-        return Image.frombytes(_MODES[levels.shape[2]], levels.shape[1::-1], levels.data)
+            levels = arrays.over(levels, cover, 255 - behind if inverted else behind, premultiplied)
+        return arrays.from_levels(~levels if inverted else levels)
 
     icc = None if kind in (_LAB, _ICC_LAB) else page.tags.valueof(_ICC_PROFILE)
     size = (page.imagewidth, page.imagelength)
@@ -114,28 +112,6 @@ def _palette(page: Any) -> Bytes:
     colors = np.asarray(page.colormap).T
     palette: Bytes = (colors >> 8 if colors.max() > 255 else colors).astype(np.uint8)
     return palette
-
-
-def _from_lab(samples: Samples, signed: bool) -> Bytes:
-    high = (samples >> 8 * (samples.itemsize - 1)).astype(np.uint8)
-    if not signed:
-        high[..., 1:] ^= 128
-    return np.asarray(Image.frombytes("LAB", high.shape[1::-1], high.tobytes()).convert("RGB"))
-
-
-def _backdrop(rgb: tuple[int, int, int], channels: int) -> NDArray[np.uint32]:
-    """As a page of that many channels has it. Gray takes on colour from a coloured one."""
-    levels = list(rgb[:1] if channels == 1 and len(set(rgb)) == 1 else rgb)
-    if channels == 4:
-        top = max(rgb)
-        levels = [255 * (top - level) // max(top, 1) for level in rgb] + [255 - top]
-    return np.array(levels, np.uint32)
-
-
-def _over(levels: Bytes, cover: Bytes, behind: NDArray[np.uint32], premultiplied: bool) -> Bytes:
-    share = np.uint32(255) if premultiplied else cover.astype(np.uint32)
-    mixed: NDArray[np.uint32] = (levels * share + behind * (255 - cover) + 127) // 255
-    return mixed.clip(max=255).astype(np.uint8)
 
 
 def _strips(page: Any) -> Iterator[Samples]:
@@ -205,4 +181,9 @@ def _segment(page: Any, index: int) -> Any:
         and page.compression in tifffile.TIFF.IMAGE_COMPRESSIONS
     ):
         raise EOFError("the pixels end early")
-    return page.decode(data, index, jpegtables=page.jpegtables)[0]
+    try:
+        return page.decode(data, index, jpegtables=page.jpegtables)[0]
+    except RuntimeError:  # some programs fill the last strip out to the size of the first
+        if not index:
+            raise
+        return page.decode(data, 0, jpegtables=page.jpegtables)[0]

@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 
 import typst
 
-from rip.sources.svg import fonts, self_contained
+from rip.sources.svg import colors, fonts, self_contained
 from rip.support.errors import RipError
 
 MAX_BYTES = 256 << 20
@@ -37,6 +37,7 @@ def svg_to_pdf(path: str, name: str) -> tuple[bytes, bool] | None:
         raise RipError(f"{name} is a damaged or cut-off SVG ({error}); save it again") from None
     if root.tag == "svg":  # as it stands within a web page
         root.set("xmlns", NAMESPACE)
+    colors.simplify_colors(root)
     losses = self_contained.strip_and_list_losses(root, data)
     has_text = any(self_contained.tag_of(element) == "text" for element in root.iter())
     installed = typst.Fonts(include_system_fonts=has_text)

@@ -19,6 +19,7 @@ _KINDS = {
     ),
 }  # fmt: skip
 _KIND_OF = {name.lower(): kind for kind, names in _KINDS.items() for name in (kind, *names[:4])}
+_KIND_OF |= {"arialmt": "sans-serif", "timesnewromanpsmt": "serif", "times-roman": "serif"}
 _KIND_OF |= {"sans": "sans-serif", "system-ui": "sans-serif", "mono": "monospace"}
 # The list of families ends a `font-family`, and follows the size in a `font`.
 _DECLARATION = r"((?<![\w-])font(?:-family\s*:|\s*:[^;}]*?[\d.](?:p[xt]|r?em|%|mm)\S*\s))([^;}!]+)"

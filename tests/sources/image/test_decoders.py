@@ -1,4 +1,4 @@
-"""JPEG, PNG and PSD in their own ways; large pictures; and running out of memory."""
+"""JPEG, PNG and TGA in their own ways; large pictures; and running out of memory."""
 
 import io
 import struct
@@ -89,40 +89,10 @@ def test_damage_to_a_png_in_strips_is_noticed(png_in_strips, data):
         decoded(file if data.draw(st.booleans()) else file[:place])
 
 
-def psd(planes, mode=3, packed=False, layers=0, depth=8, resources=b""):
-    height, width = len(planes[0]), len(planes[0][0]) * 8 // depth
-    head = b"8BPS" + struct.pack(">H6xHIIHHI", 1, len(planes), height, width, depth, mode, 0)
-    head += struct.pack(">I", len(resources)) + resources
-    head += struct.pack(">IIh", 6, 2, layers) if layers else bytes(4)
-    rows = [bytes([len(row) - 1] * packed + row) for plane in planes for row in plane]
-    lengths = b"".join(struct.pack(">H", len(row)) for row in rows) * packed
-    return head + struct.pack(">H", packed) + lengths + b"".join(rows)
-
-
-@pytest.mark.parametrize("packed", [False, True])
-@pytest.mark.parametrize(("mode", "colors"), [(1, 1), (3, 3), (4, 4)])
-@pytest.mark.parametrize("spares", [0, 1, 2])
-def test_a_psds_spare_channels_are_ignored(mode, colors, spares, packed):
-    planes = np.arange((colors + spares) * 6).reshape(-1, 2, 3)
-    expected = np.moveaxis(planes[:colors], 0, 2)
-    found = decoded(psd(planes.tolist(), mode, packed))
-    assert np.array_equal(found, 255 - expected if mode == 4 else expected)
-
-
-def test_a_psds_transparency_is_already_on_white():
-    data = psd([[[255, 127, 0]]] * 3 + [[[0, 128, 255]]], layers=-1)
-    assert decoded(data)[0, :, 0].tolist() == [255, 127, 0]
-    assert decoded(data, backdrop=(0, 0, 0))[0, :, 0].tolist() == [0, 0, 0]
-
-
-def test_a_set_bit_of_a_psd_is_black():
-    assert decoded(psd([[[0xF0]]], mode=0, depth=1)).ravel().tolist() == [0] * 4 + [255] * 4
-
-
-def test_a_psd_without_its_merged_picture_is_refused():
-    version = b"8BIM" + struct.pack(">H2xI", 1057, 6) + b"\0\0\0\1\0\0"
-    with pytest.raises(rip.RipError, match="Maximize Compatibility"):
-        decoded(psd([[[255]]] * 3, resources=version))
+def test_a_tgas_padding_is_not_transparency():
+    padded = RGB.copy()
+    padded.putalpha(0)
+    assert np.array_equal(decoded(saved(padded, "TGA")), RGB)
 
 
 @pytest.mark.parametrize("mode", ["LA", "RGBA", "P", "I;16"])

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import tifffile
 from PIL import Image
-from testkit import run
+from testkit import missing, run
 from testkit.pictures import GRAY, RGB, decoded, saved, tiff
 
 import rip
@@ -99,7 +99,10 @@ def test_fax_codes_from_netpbm(flags):
 @pytest.mark.parametrize("bits", [2, 4, 12])
 def test_odd_depths(bits):
     samples = np.arange(1 << bits, dtype="u2" if bits > 8 else "u1").reshape(2, -1)
-    data = tiff(samples, bitspersample=bits, photometric="miniswhite")
+    try:
+        data = tiff(samples, bitspersample=bits, photometric="miniswhite")
+    except NotImplementedError:
+        missing("an imagecodecs that writes such samples")
     assert np.array_equal(decoded(data)[..., 0], 255 - np.rint(samples * (255 / samples.max())))
 
 
@@ -154,3 +157,16 @@ def test_inks_that_are_not_cmyk_are_refused():
     data = tiff(PIXELS["separated"], photometric="separated", extratags=[(332, "H", 1, 2, True)])
     with pytest.raises(rip.RipError, match="inks other than CMYK"):
         decoded(data)
+
+
+@pytest.mark.parametrize("compression", [None, "lzw", "zlib", "zstd", "packbits", "jpeg"])
+def test_the_last_strip_may_be_filled_out(compression):
+    data = tiff(np.asarray(GRAY), compression=compression, rowsperstrip=45)
+    file = io.BytesIO(data)
+    tifffile.TiffFile(file).pages[0].tags["ImageLength"].overwrite(60)
+    assert np.array_equal(decoded(file.getvalue()), decoded(data)[:60])
+
+
+def test_an_orientation_may_be_one_byte():
+    data = tiff(np.asarray(RGB), extratags=[(274, "B", 1, 8, True)])
+    assert np.array_equal(decoded(data), np.rot90(RGB))

@@ -52,7 +52,12 @@ def test_a_drawing_prints_at_its_size(source, caplog):
 
 def test_one_without_a_size_fills_the_sheet():
     source = svg('<rect width="200" height="100"/>', 'width="100%"')
-    assert ink_box(black(source, media="8x8in", orientation="portrait", dpi=50)) == (0, 100, 400, 300)
+    assert ink_box(black(source, media="8x8in", orientation="portrait", dpi=50)) == (
+        0,
+        100,
+        400,
+        300,
+    )
 
 
 def test_a_curve_has_the_devices_resolution():
@@ -69,6 +74,15 @@ def test_black_is_k_alone_and_tints_keep_their_tone():
     assert [int(planes[ink].sum()) for ink in "cmyk"] == [0, 0, 0, 50 * 25]
     half = black(svg('<style>rect { opacity: .5 }</style><rect width="200" height="100"/>'))
     assert half.mean() == pytest.approx(0.5, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    "paint", ["#fff icc-color(press, 0, 0, 0, 0)", "light-dark(rgb(255, 255, 255), var(--a, #000))"]
+)
+def test_a_colour_with_an_alternative(paint, caplog):
+    label = "<switch><foreignObject> a b</foreignObject><text y='-9'>a b</text></switch>"
+    assert not black(svg(f'<rect width="99" height="99" style="fill: {paint}"/>{label}')).any()
+    assert not warned(caplog)
 
 
 def test_an_embedded_picture_prints(caplog):
@@ -106,6 +120,10 @@ def test_an_outside_entity_is_not_read():
     ("body", "words"),
     [
         ("<foreignObject><p>words</p></foreignObject>", "HTML"),
+        ("<switch><foreignObject>Long words</foreignObject><text>Lo...</text></switch>", "HTML"),
+        ('<rect width="2rem" height="9"/>', "lengths in rem"),
+        ('<radialGradient spreadMethod="reflect"/>', "repeats"),
+        ('<filter><feBlend in2="BackgroundImage"/></filter>', "BackgroundImage"),
         ("<flowRoot><flowPara>words</flowPara></flowRoot>", "flowed text"),
         ('<rect style="fill: var(--ink)"/>', "var()"),
         ('<image href="data:image/bmp;base64,Qk0="/>', "data:image/bmp"),
