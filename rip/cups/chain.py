@@ -24,20 +24,38 @@ _TONE = {"brightness", "gamma"}
 _TEXT = {"columns", "prettyprint", "cpi", "wrap"}
 _COPIES = {"copies", "collate", "sheet-collate", "multiple-document-handling"}
 _RASTER_TYPES = ("application/vnd.cups-raster", "image/pwg-raster", "image/urf")
-_ASKS_NOTHING = {"number-up": "1", "page-border": "none", "natural-scaling": "100", "ppi": "0"}
+_FITTING = ("fit-to-page", "fitplot", "fill", "print-scaling")
+_ASKS_NOTHING = {
+    "number-up": ("1",),
+    "page-border": ("none",),
+    "natural-scaling": ("100",),
+    "print-scaling": ("auto", "auto-fit", "none"),
+}
 
 
 class Earlier(NamedTuple):
     done: frozenset[str] = frozenset()  # the options that are not ours to apply
     missed: Mapping[str, str] = {}  # of those, what nobody applies, with the remedy
     left_copies: Mapping[str, object] = {}  # our options for the copies that the data asks for
+    by_pdftopdf: bool = False
 
     def warnings(self, job: Mapping[str, str]) -> list[str]:
-        return [
+        found = [
             f"{name}={job[name]} cannot be applied; {remedy}"
             for name, remedy in self.missed.items()
-            if job.get(name, "0").lower() not in ("0", "false", _ASKS_NOTHING.get(name))
+            if _asks(job, name)
         ]
+        margins = [f"page-{edge}" for edge in _EDGES if _asks(job, f"page-{edge}")]
+        if self.by_pdftopdf and margins and not any(_asks(job, name) for name in _FITTING):
+            found.append(
+                f"{margins[0]}={job[margins[0]]} moves only pages that are larger than the paper; "
+                "add --scale fit"
+            )
+        return found
+
+
+def _asks(job: Mapping[str, str], name: str) -> bool:
+    return job.get(name, "0").lower() not in ("0", "false", *_ASKS_NOTHING.get(name, ()))
 
 
 def earlier_filters(head: bytes, submitted: str, is_first: bool, takes_pdf: bool) -> Earlier:
@@ -66,7 +84,7 @@ def earlier_filters(head: bytes, submitted: str, is_first: bool, takes_pdf: bool
     else:
         remedy = "it is for pictures; for a document use --scale fit, or -o RipScale=50%"
         missed = dict.fromkeys(sorted(_PICTURE_SIZE), remedy)
-    return Earlier(frozenset(done), missed, _pdf_copies(head))
+    return Earlier(frozenset(done), missed, _pdf_copies(head), by_pdftopdf=not was_picture)
 
 
 def has_no_pages(head: bytes) -> bool:

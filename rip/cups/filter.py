@@ -4,6 +4,7 @@ import contextlib
 import io
 import logging
 import os
+import re
 import signal
 import sys
 import tempfile
@@ -19,7 +20,7 @@ from rip.jobs.attributes.names import FILTER
 from rip.jobs.attributes.option_text import parse_options
 from rip.jobs.attributes.page_handling import Content
 from rip.jobs.attributes.wording import for_lp
-from rip.jobs.profile import load_profile
+from rip.jobs.profile import Profile, load_profile
 from rip.model.pages import Progress
 from rip.options.remedies import explain
 from rip.pipeline.layout.imposition import NothingChosen
@@ -30,6 +31,7 @@ from rip.support.errors import RipError, UsageError
 
 _PREFIXES = {logging.INFO: "INFO: ", logging.WARNING: "WARNING: ", logging.ERROR: "ERROR: "}
 _HEAD_BYTES = 432
+_LINKS_WITHOUT_END = ("usb:", "serial:", "parallel:")  # the printer cannot see them close
 
 log = logging.getLogger("rip")
 
@@ -42,7 +44,7 @@ class _Session(io.RawIOBase):
     """Standard input and SIGTERM: a cancel acts between bands, or while input is awaited."""
 
     def __init__(self) -> None:
-        self.head, self.cancelled, self._waiting = b"", False, False
+        self.head, self.cancelled, self.started, self._waiting = b"", False, False, False
 
     def cancel(self, *_: object) -> None:
         self.cancelled = True
@@ -76,6 +78,7 @@ class _Session(io.RawIOBase):
         return len(data)
 
     def progress(self, progress: Progress) -> None:
+        self.started = True
         if progress.done == 1:
             with contextlib.suppress(OSError):
                 print(f"PAGE: {progress.side} {progress.copies}", file=sys.stderr, flush=True)
@@ -107,8 +110,9 @@ def _content(head: bytes) -> Content:
     return "pdf" if head.startswith(b"%PDF-") else "other"
 
 
-def _job_settings(ppd: Ppd, job: dict[str, str], head: bytes, is_first: bool) -> dict[str, Any]:
-    profile = load_profile(ppd.profile)
+def _job_settings(
+    ppd: Ppd, profile: Profile, job: dict[str, str], head: bytes, is_first: bool
+) -> dict[str, Any]:
     earlier = earlier_filters(head, os.environ.get("CONTENT_TYPE", ""), is_first, ppd.takes_pdf)
     usual = translate(profile, ppd.defaults, {})
     asked = translate(profile, job, usual.options, earlier.done, _content(head))
@@ -137,16 +141,23 @@ def _run_job(argv: Sequence[str], session: _Session) -> None:
         if has_no_pages(head) and job.keys() & {"page-ranges", "input-page-ranges", "page-set"}:
             raise NothingChosen("no page is chosen; change --pages or --page-set")
     with _configuration(ppd):
-        options = _job_settings(ppd, job, head, is_first=bool(file))
+        profile = load_profile(ppd.profile)
+        options = _job_settings(ppd, profile, job, head, is_first=bool(file))
+        options |= {"profile": ppd.profile, "title": title}
         source = file[0] if file else io.BufferedReader(session)
-        print_job(
-            source,
-            sys.stdout.buffer,
-            profile=ppd.profile,
-            title=title,
-            progress=session.progress,
-            **options,
-        )
+        try:
+            print_job(source, sys.stdout.buffer, progress=session.progress, **options)
+        finally:
+            if session.started and profile.device == "ps":
+                _end_postscript_job()
+
+
+def _end_postscript_job() -> None:
+    """Otherwise the printer takes the next job for more of this one."""
+    if os.environ.get("DEVICE_URI", "").startswith(_LINKS_WITHOUT_END):
+        with contextlib.suppress(OSError):
+            sys.stdout.buffer.write(b"\x04")
+            sys.stdout.buffer.flush()
 
 
 @contextlib.contextmanager
@@ -156,6 +167,7 @@ def _in_lp_terms(spooled: str) -> Iterator[None]:
     def reword(record: logging.LogRecord) -> bool:
         message = record.getMessage()
         message = message.replace(spooled, "the document") if os.sep in spooled else message
+        message = re.sub(r"\bthe (input|document) (?=page \d)", "", message)
         record.msg, record.args = for_lp(message), ()
         return True
 

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from rip.jobs.attributes import names
+from rip.jobs.device import Typist
 from rip.jobs.job import Job
 from rip.jobs.profile import standalone_text
 from rip.options import FILE_OPTIONS, OPTIONS
@@ -37,6 +38,10 @@ _LABELS = {
     "crop": "Trim White Surroundings",
     "feed": "Paper Feed",
     "direction": "Head Direction",
+    "text": "Plain Text",
+    "ps_level": "PostScript Level",
+    "speed": "Speed (inches a second)",
+    "tracking": "Label Separation",
 }
 
 
@@ -136,7 +141,9 @@ def _printer_menus(job: Job) -> Iterator[str]:
 
 def _own_menus(job: Job, typed: Mapping[str, Any]) -> Iterator[str]:
     """Then, as an attachment, the options that no menu's default can hold."""
-    listed = ("halftone", "lpi", "spot", "text_tone", *find_backend(job.device).options)
+    backend = find_backend(job.device)
+    listed = ["halftone", "lpi", "spot", "text_tone", *getattr(backend, "options", ())]
+    listed += ["text"] * isinstance(backend, Typist)
     menus = {option: names.choices_of(option) for option in listed if option in OPTIONS}
     menus["halftone"] = [m for m in menus["halftone"] if m != "matrix" or job.halftone.matrix]
     menus["lpi"] = [str(n) for n in RULINGS if n <= min(job.dpi) / 3]
@@ -199,7 +206,7 @@ def write_ppd(job: Job, filter_path: str, typed: Mapping[str, Any]) -> str:
     output = "application/vnd.rip-" + re.sub("[^a-z0-9]", "", job.device)
     output = "image/pwg-raster" if job.device == "pwg" else output  # CUPS tells the printer this
     # pdftopdf would first shrink an A4 page to a label's size, or pad a receipt to a sheet's.
-    inputs = (*INPUT_TYPES, *["application/pdf"] * getattr(profile, "fits_to_head", False))
+    inputs = (*INPUT_TYPES, *["application/pdf"] * profile.fits_to_head)
     lines = [
         '*PPD-Adobe: "4.3"',
         '*FormatVersion: "4.3"',

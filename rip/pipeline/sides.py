@@ -50,7 +50,8 @@ def _chosen_sides(job: Job, documents: Sequence[Document]) -> Iterator[Group]:
             yield group
     if order.page_set == "even" and count == 1:
         raise NothingChosen("no page is chosen, as there is only one side; change --page-set")
-    if order.page_set == "even" and count % 2 and order.rereads_pages:
+    by_hand = order.page_set == "even" and job.printer.duplex == "off"
+    if by_hand and count % 2 and order.rereads_pages:
         yield Group(group.lead)  # the last odd side's back, or the stack would be out of step
 
 

@@ -131,7 +131,7 @@ def test_the_users_choice_wins_over_the_queues_defaults(cups):
     assert printed("media=A4,Transparency") == ("cmy", 1, 26, 150)
     assert printed("ColorModel=Gray Duplex=None PageSize=Legal") == ("k", 0, 3, 150)
     cups.run("lpadmin", "-p", "color", "-o", "ColorModel=Gray", "-o", "Duplex=None")
-    options = "ColorModel=CMYK Duplex=DuplexTumble cupsPrintQuality=Normal print-quality=3"
+    options = "ColorModel=CMYK Duplex=DuplexTumble print-quality=3 cupsPrintQuality=Normal"
     assert printed(options) == ("cmy", 2, 26, 150)
     cups.run("lpadmin", "-x", "color")
 

@@ -32,7 +32,7 @@ _BEYOND_US = {
     "output-bin": (("auto", "default", "face-down", "face-up"), "choose the bin on the printer"),
     "hue": (("0",), "change the colours before printing"),
     "saturation": (("100",), "change the colours before printing"),
-    "page-label": ((), "print a PDF through a sheet printer's queue"),
+    "page-label": ((), "put the label in the document itself"),
     "booklet-signature": (("-1",), "print each signature as a job of its own"),
     "columns": (("1",), "use --number-up 2"),
     "prettyprint": (("false", "no", "off"), "format the text first, as with enscript or pr"),
@@ -69,7 +69,7 @@ def translate(
         job.options["duplex"] = "short"
     elif profile.duplex and job.is_on("ripposter"):
         job.options["duplex"] = "off"
-    if content.endswith("raster") and not getattr(profile, "fits_to_head", False):
+    if content.endswith("raster") and not profile.fits_to_head:
         job.options.setdefault("media", None)
     options = {name: v for name, v in {**usual, **job.options}.items() if v is not None}
     if _quality_sets_dpi(profile, options, usual):

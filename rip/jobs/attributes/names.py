@@ -63,4 +63,6 @@ def choices_of(option: str) -> list[str]:
         return ["true", "false"]
     if listed := re.fullmatch(r"\{(.+)\}", setting.metavar or ""):
         return listed[1].split(",")
+    if span := re.fullmatch(r"(\d+)\.\.(\d+)", setting.metavar or ""):
+        return [str(n) for n in range(int(span[1]), int(span[2]) + 1)]
     return {"halftone": list(METHODS), "spot": list(SHAPES)}.get(option, [])

@@ -76,7 +76,7 @@ def read_size(job: Translation) -> None:
     else:
         spreads = bool(natural and job.set("natural-scaling", "scale", f"{natural:g}%"))
     # CUPS prints what outgrows the sheet on several.
-    if spreads and not _is_gathered(job) and not getattr(job.profile, "fits_to_head", False):
+    if spreads and not _is_gathered(job) and not job.profile.fits_to_head:
         job.options |= {"poster": "auto", "overlap": "0"}
 
 

@@ -45,17 +45,12 @@ class Composer:
         if job.page.media == IMAGE:
             fit = sheets.fit_own_sheet(job, view, slot.sheet)
         else:
-            slot = (
-                thermal.endless(slot)
-                if getattr(job.profile, "length_follows_content", False)
-                else slot
-            )
+            if job.profile.length_follows_content:
+                slot = thermal.endless(slot)
             spare = slot.sheet.printable.bottom
             slot = self._within_border(slot)
             spare -= slot.sheet.printable.bottom
-            fit = (
-                thermal.fit_to_head if getattr(job.profile, "fits_to_head", False) else fit_page
-            )(job, view, slot)
+            fit = (thermal.fit_to_head if job.profile.fits_to_head else fit_page)(job, view, slot)
             self._notices.about_page(view, fit, sheet, slot.endless)
         if slot.endless:
             content = in_dots(job, view, fit, sheet, self._correction)

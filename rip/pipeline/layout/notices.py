@@ -62,7 +62,7 @@ class Notices:
             target = "the sheet sideways"
         if sheet.back and not same_paper and not job.page.media:
             target, remedy = f"the back of {media.name}", "--duplex off gives it its own sheet"
-        elif getattr(job.profile, "fits_to_head", False):
+        elif job.profile.fits_to_head:
             remedy = "--crop auto leaves out its white surroundings"
         if fit.shrunk < (_EXPECTED_SHRINKING if is_asked and not endless else 0.995):
             if not (same_paper and job.page.margins):

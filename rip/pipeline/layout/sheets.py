@@ -23,7 +23,8 @@ def default_media(job: Job) -> Media:
     """The sheet for a page that has no paper size of its own."""
     local = local_media()
     takes_local = local in job.profile.media or job.profile.takes_custom(*local[1:])
-    return job.page.media or (local if takes_local else job.profile.media[0])
+    usual = job.profile.loaded_media or (local if takes_local else job.profile.media[0])
+    return job.page.media or usual
 
 
 def choose_media(job: Job, page: SourcePage) -> Media:
