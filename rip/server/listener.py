@@ -67,22 +67,15 @@ async def body_of(request: web.Request, idle_seconds: float) -> AsyncIterator[by
 
 @dataclass
 class _Connection:
+    link: socket.socket
     address: str
     opening: asyncio.Task[None] = field(init=False)
-    transport: asyncio.Transport | None = None
     idle_since: float | None = field(default_factory=time.monotonic)  # None within a request
 
-    @property
-    def is_open(self) -> bool:
-        if not self.opening.done():
-            return True
-        link = self.transport.get_extra_info("socket") if self.transport else None
-        return bool(link and link.fileno() >= 0)
-
     def drop(self) -> None:
-        self.opening.cancel()
-        if self.transport:
-            self.transport.abort()
+        """Whoever is reading then finds the end, and closes."""
+        with contextlib.suppress(OSError):
+            self.link.shutdown(socket.SHUT_RDWR)
 
 
 class Listener:
@@ -101,8 +94,8 @@ class Listener:
                     await asyncio.sleep(0.1)
                     continue
                 if self._make_room(address):
-                    protocol, connection = make_protocol(), _Connection(address)
-                    connection.opening = asyncio.create_task(self._open(link, protocol, connection))
+                    protocol, connection = make_protocol(), _Connection(link, address)
+                    connection.opening = asyncio.create_task(self._open(link, protocol))
                     self._connections[protocol] = connection
                 else:
                     link.close()
@@ -112,7 +105,8 @@ class Listener:
 
     @contextlib.contextmanager
     def in_request(self, request: web.Request) -> Iterator[None]:
-        connection = self._connections.get(request.protocol) or _Connection("")
+        if not (connection := self._connections.get(request.protocol)):
+            raise web.HTTPRequestTimeout  # it has been dropped
         connection.idle_since = None
         try:
             yield
@@ -123,7 +117,7 @@ class Listener:
         """A request's head must be whole in time, so a trickle of bytes does not count."""
         due = time.monotonic() - self._limits.idle_seconds
         for protocol, connection in list(self._connections.items()):
-            if not connection.is_open or (connection.idle_since or due) < due:
+            if connection.link.fileno() < 0 or (connection.idle_since or due) < due:
                 self._connections.pop(protocol).drop()
 
     def _make_room(self, address: str) -> bool:
@@ -140,14 +134,11 @@ class Listener:
             self._connections.pop(min(idle, key=idle.__getitem__)).drop()
         return bool(idle)
 
-    async def _open(
-        self, link: socket.socket, protocol: asyncio.Protocol, connection: _Connection
-    ) -> None:
+    async def _open(self, link: socket.socket, protocol: asyncio.Protocol) -> None:
         try:
             tls = self._tls if self._tls and await _first_byte(link) == _TLS_HANDSHAKE else None
-            connection.transport, _ = await asyncio.get_running_loop().connect_accepted_socket(
-                lambda: protocol, link, ssl=tls
-            )
+            loop = asyncio.get_running_loop()
+            await loop.connect_accepted_socket(lambda: protocol, link, ssl=tls)
         except (OSError, asyncio.CancelledError):
             link.close()
 

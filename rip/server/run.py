@@ -71,7 +71,8 @@ async def _run(
     await runner.setup()
     assert runner.server
     address, number = port.getsockname()[:2]
-    tasks = [asyncio.create_task(listener.accept(runner.server))]
+    tasks = [accepting := asyncio.create_task(listener.accept(runner.server))]
+    accepting.add_done_callback(lambda _: ending.set())
     if announces and not is_loopback(address):
         from rip.server.discovery import announce
 
@@ -93,6 +94,8 @@ async def _run(
     site.queue.hold_what_is_printing()
     if failures:
         raise failures[0]
+    if not accepting.cancelled():
+        accepting.result()
     log.info("stopped, with %d in the queue", len(site.queue.waiting()))
 
 
