@@ -37,6 +37,7 @@ class _Mark(NamedTuple):
     pitch_y: int
     width: int
     rows: Bytes  # packed
+    is_text: bool
 
 
 def _guess_pins(job: bytes) -> int:
@@ -97,7 +98,8 @@ class _Printer:
             else:
                 self.x += len(part) * self.pitch
 
-    def strike(self, dots: Bytes, pitch_x: int, pitch_y: int, passes: int = 1) -> None:
+    def strike(self, dots: Bytes, pitch_x: int, pitch_y: int, text_passes: int = 0) -> None:
+        passes = text_passes or 1
         if self.pass_end is None or self.x < self.pass_end:
             self.line_passes = 0
         self.passes += max(0, passes - self.line_passes)
@@ -106,7 +108,16 @@ class _Printer:
         if shown.any():
             rows = np.packbits(shown, axis=1)
             self.marks.append(
-                _Mark(self.inks, self.x, self.y, pitch_x, pitch_y, shown.shape[1], rows)
+                _Mark(
+                    self.inks,
+                    self.x,
+                    self.y,
+                    pitch_x,
+                    pitch_y,
+                    shown.shape[1],
+                    rows,
+                    text_passes > 0,
+                )
             )
             self.stored += rows.size + 400
             if self.stored > _MAX_PAGE_BYTES:
@@ -213,7 +224,10 @@ def _grid(marks: list[_Mark]) -> Resolution:
 
 
 def _draw(marks: list[_Mark], form: int, passes: int) -> PrintedPage:
-    dpi = _grid(marks)
+    # Text and graphics each have a grid. On the finer one that they share, a dot keeps its size.
+    grids = {kind: _grid([m for m in marks if m.is_text == kind]) for kind in (False, True)}
+    has_both = len({mark.is_text for mark in marks}) == 2
+    dpi = Resolution(*map(max, *grids.values())) if has_both else _grid(marks)
     right = max((mark.x + mark.width * mark.pitch_x for mark in marks), default=0)
     width = round((8.5 if right <= 8.5 * INCH else max(14.875, right / INCH)) * dpi.x)
     inked = [m.y + int(np.flatnonzero(m.rows.any(axis=1))[-1]) * m.pitch_y for m in marks]
@@ -222,15 +236,17 @@ def _draw(marks: list[_Mark], form: int, passes: int) -> PrintedPage:
     for mark in marks:
         dots = np.unpackbits(mark.rows, axis=1, count=mark.width)
         columns = np.rint(np.arange(mark.width) * mark.pitch_x * dpi.x / INCH).astype(int)
-        spread = np.zeros((len(dots), columns[-1] + 1), np.uint8)
-        spread[:, columns] = dots
+        across, down = (-(-n // own) for n, own in zip(dpi, grids[mark.is_text], strict=True))
+        spread = np.zeros((len(dots), columns[-1] + across), np.uint8)
+        for step in range(across):
+            spread[:, columns + step] |= dots
         for ink in mark.inks:
             if ink not in page.planes:
                 page.planes[ink] = np.zeros((height, (width + 7) // 8), np.uint8)
             for pin in np.flatnonzero(dots.any(axis=1)):
                 y = round((mark.y + pin * mark.pitch_y) * dpi.y / INCH)
                 left = round(mark.x * dpi.x / INCH)
-                draw_rows(page.planes[ink], width, slice(y, y + 1), left, spread[pin : pin + 1])
+                draw_rows(page.planes[ink], width, slice(y, y + down), left, spread[pin : pin + 1])
     return page
 
 

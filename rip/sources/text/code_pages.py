@@ -93,5 +93,6 @@ def _unlike_any_language(text: str, encoding: str, sample: bytes) -> float:
 
 def _telling_word(text: str, other: str) -> str:
     others = set(other.split())
-    word = next((word for word in text.split() if word not in others), "")
+    differing = [word for word in text.split() if word not in others and not word.isascii()]
+    word = next(filter(WORD.search, differing), "".join(differing[:1]))
     return "".join(c if c.isprintable() else "?" for c in word[:20])

@@ -20,6 +20,7 @@ _UNDERLINE_DEPTH, _UNDERLINE_WEIGHT = 0.1, 0.06
 _BOX_HEIGHT, _BOX_MIDDLE = 1.12, 0.33  # of the pieces of boxes, in the usual fonts
 _TALLEST = 0.95  # an accented capital
 _AS_LOW_AS_COURIER = 0.8
+_NUDGE = 0.01  # points; a column that starts exactly between two dots would fall either way
 _REPLACEMENTS = "\ufffd?"
 
 
@@ -53,7 +54,7 @@ class Draughtsman:
         for (width, height), lines in pages:
             canvas.setPageSize((width * 72, height * 72))
             for line in lines:
-                left = line.left * 72
+                left = line.left * 72 + _NUDGE
                 for run in line.runs:
                     self._draw(canvas, run, left, line.top * 72, height * 72)
                     left += len(run.text) * 72 / run.cpi
@@ -69,7 +70,7 @@ class Draughtsman:
     def _fit_of(self, character: str) -> tuple[_Fit, str]:
         shown = self._shown(character)
         font = self._fonts.having(shown) or COURIER
-        width = stringWidth(shown, font, 1)
+        width = int(stringWidth(shown, font, 1000)) / 1000  # as PDFium takes it
         is_box = "\u2500" <= shown <= "\u259f"
         fills = is_box or "\u0600" <= shown <= "\u06ff" or "\ufb50" <= shown <= "\ufefc"
         follows = not width and not "\u0590" <= shown <= "\u08ff" and not is_right_to_left(shown)

@@ -51,23 +51,24 @@ class Layout:
         self._name, self._options = name, options
         maker = LineMaker(characters)
         forms = [maker.lines(form) for form in split_forms(text)]
-        self._is_bidirectional = any(
-            map(right_to_left.is_right_to_left, characters)
-        ) and not right_to_left.is_stored_as_printed(text)
+        self.columns = grid.choose_columns(sheet, options, list(itertools.chain(*forms)))
+
+        def rows_for(lengths: list[int]) -> grid.Rows:
+            # Pages are known to be whole forms when the file has form feeds, even one at its end.
+            rows = grid.choose_rows(sheet, options, stated_lpi, lengths + [0] * ("\f" in text))
+            _check_pages(name, lengths, rows)
+            return rows
+
+        rows_for([self._fewest_lines(form) for form in forms])  # before the slow work of wrapping
+        has_right_to_left = any(map(right_to_left.is_right_to_left, characters))
+        self._is_bidirectional = has_right_to_left and not right_to_left.is_stored_as_printed(text)
         if self._is_bidirectional:
             usual = right_to_left.mostly_right_to_left(itertools.chain(*forms))
             forms = [[right_to_left.with_direction(x, usual) for x in form] for form in forms]
-        self.columns = grid.choose_columns(sheet, options, list(itertools.chain(*forms)))
         self._wide_lines = 0
-        most_rows = grid.choose_rows(sheet, options, stated_lpi, [MAX_PAGES]).lines
-        self._lines_left = MAX_PAGES * math.ceil(
-            most_rows * (_NEARLY_A_FORM * 2 if forms[1:] else 1)
-        )
         forms = [self._within_the_width(form) for form in forms]
         lengths = [_filled_length(form) for form in forms]
-        # Pages are known to be whole forms when the file has form feeds, even one at its end.
-        self.rows = grid.choose_rows(sheet, options, stated_lpi, lengths + [0] * ("\f" in text))
-        _check_pages(name, lengths, self.rows)
+        self.rows = rows_for(lengths)
         count = self.rows.lines
         self.pages = [
             form[top : top + count]
@@ -76,6 +77,14 @@ class Layout:
         ]
         self._warn(max(lengths) if "\f" in text else 0)
 
+    def _fewest_lines(self, form: list[Line]) -> int:
+        length = _filled_length(form)
+        if not self._options.wrap:
+            return length
+        _, cpi, room = self.columns
+        most, plain = (max(2, int(room * n + grid.SLACK)) + 1 for n in (max(cpi, 20), cpi))
+        return length + sum(len(x.text) // (most if x.styles else plain) for x in form)
+
     def _within_the_width(self, form: list[Line]) -> list[Line]:
         most, wraps = self.columns.room * self.columns.cpi + grid.SLACK, self._options.wrap
         lines = []
@@ -83,15 +92,12 @@ class Layout:
             if len(line.text) <= most and not line.styles:
                 lines.append(line)
                 continue
-            room = max(1, self._lines_left - len(lines)) if wraps else 1
-            starts = [0, *itertools.islice(wrapping.breaks(line, self.columns, wraps), room)]
-            if wraps and len(starts) > room and line.text:
-                raise _too_long(self._name)
+            breaks = wrapping.breaks(line, self.columns, at_spaces=wraps)
+            starts = [0, *itertools.islice(breaks, None if wraps else 1)]
             self._wide_lines += len(starts) > 1
             lines += [wrapping.trimmed(line.part(*ends)) for ends in itertools.pairwise(starts)]
             if wraps or len(starts) == 1:
                 lines.append(line.part(starts[-1]))
-        self._lines_left -= _filled_length(lines)
         return lines
 
     def _warn(self, longest_form: int) -> None:

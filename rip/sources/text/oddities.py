@@ -22,9 +22,14 @@ _ONE_LETTER_WORDS = "àáåèéêíøőįаявиіскоуежзηοήو"
 _MISSPELT = re.compile(
     r"^[ьъыßąęńňůěėųğ]|[аеиоуыэюя][ьъы]|ς.|[ךםןףץ].|^[бвгджзклмнпрстфхцчшщйьъ]{4,}$"
     r"|[a-z][ÿýþð]{2}|[bcdfgjmpqvwx][ñ]|[æø]{2}|[bcdfhjkmpqstvwxz]ß|[ìòù][a-z]{2}"
+    r"|äo$|ç[äö]|ľ[eiíéě]|^ð|ñ[^aeiouáéíóú]|ń[aeiouáéíóú]"
 )
 _ANYWHERE = "\xa0\xad’–—…´"
-_OPENING, _CLOSING = "«»„“‘‚¿¡°§№£€¥©µ•", "«»”“‘°²³®™€©،؛؟"
+_OPENING, _CLOSING = "«»„“‘‚¿¡°§№©µ•", "«»”“‘°²³®™€©،؛؟"
+_MONEY = "£€¥"
+_CURRENCIES = {"zł", "Kč", "руб", "грн", "лв"}  # often all that a report has beyond ASCII
+# DOS's à and ù end Italian and French words, and are Windows' ellipsis and dash.
+_LOST_ACCENT = re.compile(r"(?i)(?:[a-z]{2}it|citt|met|\bgi|d.j|voil)…|[a-z]—(?!\S)")
 _ALONE = "±×÷½¼¾¢·‰■"
 _ARMS = (  # single lines, then double: what has an arm to the right, and to the left
     ("─┌└├┬┴┼╓╙╟╥╨╫", "─┐┘┤┬┴┼╖╜╢╥╨╫"),
@@ -42,6 +47,9 @@ def oddities(text: str) -> float:
     return (
         sum(map(_in_word, words))
         + _foreign_letters(words)
+        - 3 * len(words & _CURRENCIES)
+        + 2 * (len(re.findall("[─-╬]", text)) == 1)
+        + 1.5 * len(set(_LOST_ACCENT.findall(text)))
         + sum(itertools.starmap(_between, neighbours))
     )
 
@@ -57,8 +65,9 @@ def _in_word(word: str) -> float:
     if "HALFWIDTH" in scripts:
         return 2
     if len(scripts) > 1:
-        ideographs = sum(_script(letter) == "CJK" for letter in word)
-        return 0 if ideographs > 1 else 3
+        # An accent and the letter after it make one ideograph, in the midst of a Latin word.
+        shape = "".join("#" if _script(letter) == "CJK" else letter for letter in word)
+        return 3 * ("##" not in shape or bool(re.search("[a-zA-Z]#[a-z]|#[a-z]{1,2}$", shape)))
     if len(word) == 1:
         return (0.2 if scripts == {"LATIN"} else 0.7) if lower in _ONE_LETTER_WORDS else 1.5
     count = 3.0 * bool(re.search(r"([^\0-\x7f])\1\1", word)) + 1.5 * bool(_MISSPELT.search(lower))
@@ -107,7 +116,9 @@ def _between(before: str, character: str, after: str) -> float:
         return 3
     if any(touches):
         return 0.4 if character in (_CLOSING if touches[0] else _OPENING) else 2
-    return 0.1 if character in _OPENING + _CLOSING else 0.5 if character in _ALONE else 1.2
+    if character in "²³":
+        return 1.5
+    return 0.1 if character in _OPENING + _CLOSING + _MONEY else 0.5 if character in _ALONE else 1.2
 
 
 def _loose_arms(before: str, piece: str, after: str) -> float:
