@@ -10,9 +10,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from rip.jobs.attributes import names
-from rip.jobs.device import Typist
 from rip.jobs.job import Job
 from rip.jobs.profile import standalone_text
+from rip.model.media import Media
 from rip.options import FILE_OPTIONS, OPTIONS
 from rip.pipeline import placement
 from rip.pipeline.backends import find_backend, open_device
@@ -38,7 +38,6 @@ _LABELS = {
     "crop": "Trim White Surroundings",
     "feed": "Paper Feed",
     "direction": "Head Direction",
-    "text": "Plain Text",
     "ps_level": "PostScript Level",
     "speed": "Speed (inches a second)",
     "tracking": "Label Separation",
@@ -62,12 +61,16 @@ def _menu(
     yield f"*CloseUI: *{key}"
 
 
+def _size_label(media: Media) -> str:
+    return media.name if media.name[0].isdigit() else media.name.title()
+
+
 def _paper(job: Job) -> Iterator[str]:
     profile, default = job.profile, placement.default_media(job)
     sizes = {names.page_size_name(media): media for media in (*profile.media, default)}
     points = {name: f"{m.width * 72:.5g} {m.height * 72:.5g}" for name, m in sizes.items()}
     choices = {
-        name: (m.name.title(), f"/PageSize[{points[name]}]/ImagingBBox null")
+        name: (_size_label(m), f"/PageSize[{points[name]}]/ImagingBBox null")
         for name, m in sizes.items()
     }
     for key in ("PageSize", "PageRegion"):
@@ -141,9 +144,8 @@ def _printer_menus(job: Job) -> Iterator[str]:
 
 def _own_menus(job: Job, typed: Mapping[str, Any]) -> Iterator[str]:
     """Then, as an attachment, the options that no menu's default can hold."""
-    backend = find_backend(job.device)
-    listed = ["halftone", "lpi", "spot", "text_tone", *getattr(backend, "options", ())]
-    listed += ["text"] * isinstance(backend, Typist)
+    of_backend = getattr(find_backend(job.device), "options", ())
+    listed = ("halftone", "lpi", "spot", "text_tone", *of_backend)
     menus = {option: names.choices_of(option) for option in listed if option in OPTIONS}
     menus["halftone"] = [m for m in menus["halftone"] if m != "matrix" or job.halftone.matrix]
     menus["lpi"] = [str(n) for n in RULINGS if n <= min(job.dpi) / 3]
@@ -152,9 +154,10 @@ def _own_menus(job: Job, typed: Mapping[str, Any]) -> Iterator[str]:
         if words:
             choices = {names.keyword(word): (word, "") for word in words}
             choices = {names.AUTOMATIC: ("", "")} | choices | {names.AUTOMATIC: ("Automatic", "")}
-            word = str(typed.get(option)).lower()
-            in_menu = word in words and word != "auto" and rest.pop(option) is not None
-            default = names.keyword(word) if in_menu else names.AUTOMATIC
+            word, default = str(typed.get(option, "auto")).lower(), names.AUTOMATIC
+            if word in words and word != "auto":
+                default = names.keyword(word)
+                del rest[option]
             yield from _menu(names.own_name(option), _label(option), choices, default)
     if job.page.crop in (None, "auto"):
         choices = {"None": ("Off", ""), "Auto": ("On", "")}

@@ -83,7 +83,9 @@ def sheets(job):
 @pytest.mark.parametrize("name", [name for name in profile_files() if name != "generic-file"])
 def test_every_ppd_passes_cupstestppd(name, use_ppd):
     use_ppd(name)
-    assert run("cupstestppd", "queue.ppd").decode().strip() == "queue.ppd: PASS"
+    lines = run("cupstestppd", "queue.ppd").decode().strip().splitlines()
+    # Labels are named as in CUPS's own label drivers, which get the same remark.
+    assert [line for line in lines if 'WARN    Size "w' not in line] == ["queue.ppd: PASS"]
 
 
 def test_the_options_string():
