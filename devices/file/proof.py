@@ -52,9 +52,8 @@ class Proof:
             else:
                 passed[inked] *= color / 255
                 added[inked] *= color / 255
-        return np.rint(255 * passed).astype(np.uint8).tobytes(), np.rint(added).astype(
-            np.uint8
-        ).tobytes()
+        levels = np.rint([255 * passed, added]).astype(np.uint8)
+        return levels[0].tobytes(), levels[1].tobytes()
 
     def add_page(self, sheet: Sheet, planes: HeldPlanes, area: Box) -> None:
         coarsest = min(sheet.dpi)

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "inputs", nargs="+", metavar="INPUT", help="a file, or - for standard input"
     )
-    parser.add_argument("--device", help="file (the default), or pcl, escp or ps")
+    parser.add_argument("--device", help="file (the default), or a printer's, such as pcl")
     parser.add_argument("--profile", help="a name from `rip profiles`, or a TOML file")
     arguments.add_destination(parser)
     group = parser.add_argument_group("films")

@@ -31,7 +31,7 @@ def print_chart(
 ) -> None:
     options = arguments.job_options(args)
     output, to = options.pop("output", None), options.pop("to", None)
-    job, chart = prepare_chart(make_job(options, f"rip {name}"), make, tone)
+    job, chart = prepare_chart(make_job(options, f"rip {name}", to), make, tone)
     if not output and not to:
         output = name + find_backend(job.device).suffix
     with feedback.progress_bar() as progress:

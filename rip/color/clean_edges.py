@@ -1,7 +1,8 @@
 """Makes the edges of flat art hard again.
 
 Smoothing and JPEG leave pixels between two inks' colours along each edge. Separated as they are,
-those would become a fringe of halftone dots on both plates.
+those would become a fringe of halftone dots on both plates. JPEG also blurs hue more than
+lightness, so in a logo that shows its noise, colours are told apart mostly by lightness.
 """
 
 from __future__ import annotations
@@ -11,23 +12,31 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rip.color import srgb_reader
+from rip.color.separation import LUMA
 from rip.model.pages import Box, ColorSpace, Edges, Inset, Raster
 from rip.support.compiled import inline, int64, kernel
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
 
     from numpy.typing import NDArray
 
     from rip.model.inks import Color
     from rip.model.pages import Bytes
 
-    Flags = NDArray[np.uint16]  # a bit for each flat colour
+    # A bit for each flat colour that a pixel has; from bit _LIKE on, for one that it is only like.
+    Flags = NDArray[np.uint32]
     Ints = NDArray[np.int64]
 
 _REACH = 2  # pixels to the flat colours on either side of an edge
 # In levels of sRGB: what counts as a flat colour, as noise beside one, and as a blend of two.
 _SAME, _NOISE, _BLEND = 4, 28, 48
+_LIKE = 16
+_NOISY_HUE = 0.1  # what a difference in hue weighs in a noisy logo
+_DOUBT = 20**2  # the price of blaming a colour that is not seen exactly
+_RIPPLE = 16  # levels
+_AREA = 4  # pixels: what is wider is no edge
+_SAMPLED_ROWS = 100
 
 
 class CleanEdges:
@@ -45,7 +54,10 @@ class CleanEdges:
         self.marked = Box(*(edge * zoom for edge in raster.marked))
         self.edges, self.concurrent = edges, raster.concurrent
         near = np.abs(np.arange(256) - self._flats[..., None]) <= _SAME
-        self._by_level = np.tensordot(1 << np.arange(len(flats)), near, 1).astype(np.uint16)
+        self._by_level = np.tensordot(1 << np.arange(len(flats)), near, 1).astype(np.uint32)
+        noisy = _is_noisy_logo(raster, self._to_srgb, self._flats)
+        self._hue = _NOISY_HUE if noisy else 1.0
+        self._likes = _likes(self._flats) if noisy else np.empty(0, np.uint32)
 
     def _in_pixels(self, box: Box, spare: int) -> Box:
         firsts = (edge // self._zoom - spare for edge in box[:2])
@@ -55,12 +67,13 @@ class CleanEdges:
     def read(self, box: Box) -> Bytes:
         around, zoom = self._in_pixels(box, _REACH), self._zoom
         pixels = self._to_srgb(self._raster.read(around))
-        flags = np.zeros((around.height + 2 * _REACH, around.width + 2 * _REACH), np.uint16)
-        _flag_flats(pixels, self._by_level, flags)
+        flags = np.zeros((around.height + 2 * _REACH, around.width + 2 * _REACH), np.uint32)
+        _flag_flats(pixels, self._by_level, self._likes, flags)
         first, last = self._in_pixels(box, 0).moved(0, -around.top)[1::2]
         out = np.empty(((last - first) * zoom, around.width * zoom, 3), np.uint8)
         smooth = self._raster.edges == "smooth"
-        _clean(pixels, flags, self._flats, np.empty_like(flags[0]), first, zoom, smooth, out)
+        columns = np.empty_like(flags[0])
+        _clean(pixels, flags, self._flats, self._hue, columns, first, zoom, smooth, out)
         part = box.moved(-around.left * zoom, -(around.top + first) * zoom)
         return np.ascontiguousarray(out[part.slices])
 
@@ -68,38 +81,87 @@ class CleanEdges:
         return self._raster.has_marks_outside(self._in_pixels(box, 0))
 
 
+def _is_noisy_logo(raster: Raster, to_srgb: Callable[[Bytes], Bytes], flats: Ints) -> bool:
+    """Whether the art has no area of another colour, and more ripples than edges."""
+    if min(raster.width, raster.height) <= 2 * _AREA:
+        return False
+    tops = range(0, raster.height - _AREA, -(-raster.height // _SAMPLED_ROWS))
+    pairs = [raster.read(Box(0, top, raster.width, top + _AREA + 1))[::_AREA] for top in tops]
+    samples = np.moveaxis(to_srgb(np.concatenate(pairs))[..., :3], 2, 0).astype(np.int16, order="C")
+    rows, below = samples[:, ::2], samples[:, 1::2]
+
+    def alike(first: NDArray[np.int16], second: NDArray[np.int16]) -> NDArray[np.bool_]:
+        return np.asarray(np.abs(first - second).max(axis=0) <= _RIPPLE)
+
+    near = np.array([alike(rows, color[:, None, None]) for color in flats.astype(np.int16)])
+    flat, inner = near.any(axis=0), np.s_[..., _AREA:-_AREA]
+    calm = alike(rows[inner], below[..., 2 * _AREA :]) & alike(
+        rows[inner], below[..., : -2 * _AREA]
+    )
+    in_inks = np.count_nonzero(flat & ~near[0])
+    if in_inks < np.count_nonzero(~flat) or np.count_nonzero(calm & ~flat[inner]) > 0.01 * in_inks:
+        return False
+    ripples = (near[..., 1:] & near[..., :-1]).any(axis=0) & np.diff(rows).any(axis=0)
+    return np.count_nonzero(ripples) > np.count_nonzero(near[..., :-1] & ~near[..., 1:])
+
+
+def _likes(flats: Ints) -> Flags:
+    """By the top five bits of each channel: the flag of the flat colour that a pixel is like."""
+    offsets = np.indices((32,) * 3).reshape(3, -1).T * 8 + 4 - flats[:, None]
+    light = offsets @ np.array(LUMA) / 65536
+    distances = _NOISY_HUE * (offsets**2).sum(axis=2) + 3 * (1 - _NOISY_HUE) * light**2
+    flags = (1 << _LIKE + distances.argmin(axis=0)) * (distances.min(axis=0) < _BLEND**2)
+    return np.asarray(flags, np.uint32)
+
+
 @kernel
-def _flag_flats(pixels: Bytes, by_level: Flags, flags: Flags) -> None:
+def _flag_flats(pixels: Bytes, by_level: Flags, likes: Flags, flags: Flags) -> None:
     red, green, blue, channels = by_level[0], by_level[1], by_level[2], pixels.shape[2]
     for y in range(len(pixels)):
         row, found = pixels[y], flags[y + _REACH, _REACH:]
         for x in range(len(row)):
             at = x * channels
             found[x] = red[row.flat[at]] & green[row.flat[at + 1]] & blue[row.flat[at + 2]]
+        for x in range(len(row) if len(likes) else 0):
+            if not found[x]:
+                found[x] = likes[row[x, 0] >> 3 << 10 | row[x, 1] >> 3 << 5 | row[x, 2] >> 3]
 
 
 @inline
-def _pair(pixels: Bytes, y: int, x: int, flats: Ints, seen: int, limit: int) -> tuple[int, int]:
+def _weighed(product: float, light: float, other_light: float, hue: float) -> float:
+    """A dot product of two differences in colour, given their lumas, as if hue weighed less."""
+    return hue * product + (1 - hue) * 3 / 65536**2 * light * other_light
+
+
+@inline
+def _pair(pixels: Bytes, y: int, x: int, flats: Ints, seen: int, hue: float) -> tuple[int, int]:
     """The two of the `seen` colours that the pixel is a blend of, or one twice, or -1 twice."""
     first = second = -1
-    least = 1e9
+    least, possible = 1e9, (seen | seen >> _LIKE) & (1 << _LIKE) - 1
+    several = possible & possible - 1
+    blend = 2 * _BLEND if several & several - 1 else _BLEND  # three colours meet here
     for a in range(len(flats)):
-        if not seen >> a & 1:
+        if not possible >> a & 1:
             continue
         for b in range(a, len(flats)):
-            if not seen >> b & 1:
+            if not possible >> b & 1:
                 continue
-            length = along = distance = 0
+            lines = crossed = offsets = line_light = light = 0
             for channel in range(3):
                 line = flats[b, channel] - flats[a, channel]
                 offset = int64(pixels[y, x, channel]) - flats[a, channel]
-                length += line * line
-                along += line * offset
-                distance += offset * offset
+                lines += line * line
+                crossed += line * offset
+                offsets += offset * offset
+                line_light += line * LUMA[channel]
+                light += offset * LUMA[channel]
+            length = _weighed(lines, line_light, line_light, hue)
+            along = _weighed(crossed, line_light, light, hue)
             place = min(max(along / max(length, 1), 0.0), 1.0)
-            aside = distance - place * (2 * along - place * length)
-            if aside < min(least, (limit if a == b else _BLEND) ** 2):
-                first, second, least = a, b, aside
+            aside = _weighed(offsets, light, light, hue) - place * (2 * along - place * length)
+            cost = aside + _DOUBT * ((~seen >> a & 1) + (~seen >> b & 1))
+            if cost < least and aside < (_NOISE if a == b else blend) ** 2:
+                first, second, least = a, b, cost
     return first, second
 
 
@@ -120,6 +182,7 @@ def _clean(
     pixels: Bytes,
     flags: Flags,
     flats: Ints,
+    hue: float,
     columns: Flags,
     first: int,
     zoom: int,
@@ -134,7 +197,7 @@ def _clean(
             columns[x] = column
         known = a = b = -1
         for x in range(pixels.shape[1]):
-            own, seen = int64(flags[y + _REACH, x + _REACH]), 0
+            own, seen = int64(flags[y + _REACH, x + _REACH]) & (1 << _LIKE) - 1, 0
             if own & own - 1:  # it is close to several, so it stays as it is
                 known = a = b = -1
             elif own and own != known:
@@ -147,7 +210,7 @@ def _clean(
                     seen |= columns[x + n]
                 known = a = b = -1
                 if seen:
-                    a, b = _pair(pixels, y, x, flats, seen, _NOISE)
+                    a, b = _pair(pixels, y, x, flats, seen, hue)
             if zoom == 1 and a == b:  # nearly every pixel of a large picture
                 for channel in range(3):
                     out[y - first, x, channel] = (
@@ -156,7 +219,8 @@ def _clean(
                 continue
             for j in range(zoom):
                 for i in range(zoom):
-                    row, column, side = (y - first) * zoom + j, x * zoom + i, 0.0
+                    row, column = (y - first) * zoom + j, x * zoom + i
+                    side = light = line_light = 0.0
                     down, across = (j + 0.5) / zoom - 0.5, (i + 0.5) / zoom - 0.5
                     for channel in range(3):
                         level = float(pixels[y, x, channel])
@@ -166,6 +230,9 @@ def _clean(
                         if a != b:
                             start, end = flats[a, channel], flats[b, channel]
                             side += (2 * level - start - end) * (end - start)
+                            light += (2 * level - start - end) * LUMA[channel]
+                            line_light += (end - start) * LUMA[channel]
                     if a >= 0:
+                        side = _weighed(side, light, line_light, hue)
                         for channel in range(3):
                             out[row, column, channel] = flats[b if side > 0 else a, channel]

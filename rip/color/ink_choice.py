@@ -5,13 +5,15 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from PIL import Image, ImageColor
+from PIL import Image
 
 from rip.color.lab import difference
 from rip.color.mixing import Palette, mixing_of, nearest_mixes
 from rip.model.inks import luminance
 
 if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
     from rip.model.inks import Color
     from rip.model.lightness import Floats
     from rip.model.pages import Bytes
@@ -19,12 +21,37 @@ if TYPE_CHECKING:
 OUT_OF_REACH = 15.0  # ΔE
 _SAME_LEVELS = 10  # a colour this near to a flat one is its noise
 _FLAT_SHARE = 0.002  # of the art: what less has one colour is no flat area
+_PEAK = 0.25  # of a flat area, has exactly one colour
 _MOST_FLATS, _CLUSTERS, _CANDIDATES = 24, 96, 20
+_CLUSTERED = 8000  # pixels; more would only take time
 _WORTHWHILE = 0.02  # the least fall in mean ΔE that earns another ink
-_NAMES = (
-    "black white gray silver red maroon orange gold yellow olive lime green teal cyan blue navy"
-    " purple violet magenta pink brown tan beige salmon skyblue"
-)
+_SWATCHES = {
+    "Black": "000000 202020",
+    "Gray": "505050 808080 b8b8b8",
+    "White": "ffffff",
+    "Cream": "f5ebc8",
+    "Tan": "d2b48c b08860",
+    "Brown": "784828 4b2d19 a05a28",
+    "Maroon": "781820 500c10",
+    "Red": "ff0000 c81e28 e04040",
+    "Coral": "fa8072 e87050",
+    "Orange": "ff8000 e06018",
+    "Gold": "fabe14 d0a030",
+    "Yellow": "ffff00 fff070",
+    "Olive": "808000 585828",
+    "Lime": "a0e020 00ff00",
+    "Green": "00a050 008000 184828 70b060",
+    "Mint": "a0e8c0",
+    "Teal": "008080 20b0a0",
+    "Cyan": "00ffff 00c8e0",
+    "Sky": "3ca0e6 a0d0f0",
+    "Blue": "0000ff 1e50c8 0070b8 4868a0",
+    "Navy": "000070 18244c",
+    "Purple": "800080 582882 8040c0",
+    "Lilac": "c0a0e0",
+    "Magenta": "ff00ff e0008c",
+    "Pink": "ffc0cb ff69b4",
+}
 
 
 class Art(NamedTuple):
@@ -35,21 +62,25 @@ class Art(NamedTuple):
     flats: int
 
 
-def summarise(pixels: Bytes, is_flat: np.typing.NDArray[np.bool_], substrate: Color) -> Art:
+def summarise(pixels: Bytes, is_flat: NDArray[np.bool_], substrate: Color) -> Art:
     """From rows of sRGB, and whether each pixel's neighbours have nearly its colour."""
     inked = _levels_apart(pixels, np.array(substrate)) > _SAME_LEVELS
     pixels, is_flat, total = pixels[inked], is_flat[inked], max(1, inked.sum())
     codes, counts = np.unique(pixels[is_flat] @ np.array([1 << 16, 1 << 8, 1]), return_counts=True)
+    found = np.column_stack([codes >> 16, codes >> 8 & 255, codes & 255]).astype(np.int16, "F")
     colors, shares = [], []
     for place in np.argsort(-counts, kind="stable")[:200]:
-        color = np.array([codes[place] >> 16, codes[place] >> 8 & 255, codes[place] & 255])
-        alike = _levels_apart(pixels, color) <= _SAME_LEVELS
+        color = found[place]
+        nearby = _levels_apart(found, color) <= _SAME_LEVELS
         # A smooth stretch of a photograph has as many pixels at each colour nearby.
-        peaked = counts[place] > 0.25 * (alike & is_flat).sum() > 0
-        if peaked and alike.sum() > _FLAT_SHARE * total and len(colors) < _MOST_FLATS:
+        if counts[place] <= _PEAK * (counts @ nearby):
+            continue
+        alike = _levels_apart(pixels, color) <= _SAME_LEVELS
+        if alike.sum() > _FLAT_SHARE * total and len(colors) < _MOST_FLATS:
             colors.append(color)
             shares.append(alike.sum())
             pixels, is_flat = pixels[~alike], is_flat[~alike]
+            counts[nearby] = 0
     flats = len(colors)
     if flats and is_flat.sum() < 0.02 * total and len(pixels) < total / 2:
         pixels = pixels[:0]  # all that is left lies on the edges
@@ -60,16 +91,19 @@ def summarise(pixels: Bytes, is_flat: np.typing.NDArray[np.bool_], substrate: Co
     return Art(np.reshape(colors, (-1, 3)) / 255, np.array(shares) / max(1, sum(shares)), flats)
 
 
-def _levels_apart(pixels: Bytes, color: np.typing.NDArray[np.int64]) -> Bytes:
+def _levels_apart(pixels: NDArray[np.integer], color: NDArray[np.integer]) -> Bytes:
     red, green, blue = np.abs(pixels.T.astype(np.int16) - color.astype(np.int16)[:, None])
     apart: Bytes = np.maximum(np.maximum(red, green), blue)
     return apart
 
 
 def _clusters(pixels: Bytes, count: int) -> list[tuple[int, Bytes]]:
-    quantised = Image.fromarray(pixels[None]).quantize(count, Image.Quantize.MEDIANCUT)
+    stride = -(-len(pixels) // _CLUSTERED)
+    quantised = Image.fromarray(pixels[None, ::stride].copy()).quantize(
+        count, Image.Quantize.MEDIANCUT
+    )
     table = np.array(quantised.getpalette(), np.uint8).reshape(-1, 3)
-    return [(n, table[index]) for index, n in enumerate(quantised.histogram()) if n]
+    return [(n * stride, table[index]) for index, n in enumerate(quantised.histogram()) if n]
 
 
 def misses(art: Art, palette: Palette, rounds: int = 8) -> Floats:
@@ -116,7 +150,6 @@ def _candidates(art: Art) -> list[Color]:
 
 def name_of(color: Color) -> str:
     """The nearest of a few plain colour names."""
-    names = _NAMES.split()
-    swatches = np.array([ImageColor.getrgb(name) for name in names]) / 255
-    nearest = names[int(difference(swatches, np.array(color) / 255).argmin())]
-    return nearest.removesuffix("blue").title() or "Blue"
+    named = [(name, code) for name, codes in _SWATCHES.items() for code in codes.split()]
+    swatches = np.array([list(bytes.fromhex(code)) for _, code in named]) / 255
+    return named[int(difference(swatches, np.array(color) / 255).argmin())][0]

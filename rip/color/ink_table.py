@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -27,7 +28,8 @@ _CHUNK = 4096  # colours that are solved together, to stay in the processor's ca
 _TO_SOLID = (STEP, 3 * STEP)
 _TO_TINT = (1.2 * STEP, 3.2 * STEP)
 _LEAST_AMOUNT = 3  # less is the solver's noise
-_FADE = 16  # an opaque ink fades out where fewer levels than this are left to show it
+_STRAY = 0.05  # the share of a third ink that a node beside a blend of two may have
+_FADE = 32  # an opaque ink fades out where fewer levels than this are left to show it
 
 
 @functools.lru_cache(maxsize=4)
@@ -54,7 +56,8 @@ def _coverage(dot_on_dot: bool) -> Bytes:
     if dot_on_dot:
         covered = share + later * np.minimum(4 * share / _FADE, 1)
     else:
-        covered = 255 * share / np.maximum(255 - later, _FADE)
+        room = 255 - later - _LEAST_AMOUNT * (later > 0)  # rounding must leave no pinholes
+        covered = 255 * share / np.maximum(room, _FADE)
     return np.asarray(np.rint(covered).clip(0, 255), np.uint8)
 
 
@@ -87,6 +90,8 @@ def _bake(palette: Palette) -> NDArray[np.uint64]:
     amounts = np.empty((len(nodes), len(palette.inks)))
     for part in (slice(first, first + _CHUNK) for first in range(0, len(nodes), _CHUNK)):
         amounts[part] = model.improved(starts[part], nodes[part])[:, : len(palette.inks)]
+    if palette.opaque:
+        _keep_blends_pure(amounts, nodes, palette)
     _keep_tints_pure(amounts, nodes, palette, model.solids)
     _make_solids_exact(amounts.reshape(*(NODES,) * 3, -1), palette)
     levels = np.rint(255 * amounts).astype(np.uint8)
@@ -108,10 +113,24 @@ def _pull(distance: Floats, near: float, far: float | Floats) -> Floats:
 
 def _along(colors: Floats, start: Floats, end: Floats) -> tuple[Floats, Floats]:
     """For each colour, the nearest place on a line from 0 to 1, and its distance in levels."""
-    line, offsets = end - start, colors - start
-    places = (offsets @ line / max(line @ line, 1e-9)).clip(0, 1)
-    aside = offsets - places[:, None] * line
-    return places, 255 * np.sqrt(np.einsum("nc,nc->n", aside, aside))
+    line, offsets = (end - start).astype(np.float32), (colors.T - start[:, None]).astype(np.float32)
+    places = (line @ offsets / max(line @ line, 1e-9)).clip(0, 1)
+    offsets -= line[:, None] * places
+    return places, 255 * np.sqrt(np.einsum("cn,cn->n", offsets, offsets))
+
+
+def _keep_blends_pure(amounts: Floats, colors: Floats, palette: Palette) -> None:
+    """A gradient between two opaque inks passes nodes on every side of it. Their traces of a third
+    ink, or of the substrate, would be stripes on the plates."""
+    inks = np.array(palette.inks) / 255
+    for pair in itertools.combinations(range(len(inks)), 2):
+        pull = _pull(_along(colors, *inks[list(pair)])[1], *_TO_TINT)
+        near = np.flatnonzero(pull)
+        shares = np.column_stack([amounts[near], (1 - amounts[near].sum(axis=1)).clip(0)])
+        traces = pull[near, None] * (2 * _STRAY - shares).clip(0, shares)
+        traces[:, pair] = 0
+        shares -= traces
+        amounts[near] = shares[:, :-1] / shares.sum(axis=1, keepdims=True)
 
 
 def _keep_tints_pure(amounts: Floats, colors: Floats, palette: Palette, solids: Floats) -> None:

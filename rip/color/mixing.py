@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 
 _ROUNDS = 14
 _TOWARDS_GRAY = 0.3
+# Of L*, a* and b*. With equal weights, orange would be nearer to bare paper than to any blue tint,
+# and a picture in few inks would lose its drawing.
+_WEIGHTS = np.array([[1.5], [0.7], [0.7]])
 # Among mixes that look alike, a price on ink picks one. As it grows a little faster than an ink's
 # distance from the substrate, a tint is made of its own ink, and a colour of those nearest to it.
 _PRICE, _PRICE_POWER = 20.0, 1.2
@@ -116,4 +119,5 @@ def _linearised(looks: Floats, colors: Floats) -> tuple[Floats, Floats]:
     """
     between = (looks + colors) / 2
     slopes = lab_slopes(between + _TOWARDS_GRAY * (between.mean(axis=1, keepdims=True) - between))
+    slopes *= _WEIGHTS
     return slopes, np.einsum("nij,nj->ni", slopes, colors - looks)

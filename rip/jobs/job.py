@@ -101,8 +101,14 @@ class Job:
             ("angle", self.halftone),
             ("dot_gain", self.tone),
         ):
-            named = getattr(group, name).keys() if name in self.given else set()
-            for key in sorted(named - {*INKS, OTHERS, *keys}):
+            named = getattr(group, name) if name in self.given else {}
+            usual = getattr(type(group)(), name)  # which fills in the process inks left out
+            strange = [
+                key
+                for key, value in named.items()
+                if key not in known and OTHERS not in named and value != usual.get(key)
+            ]
+            for key in strange:
                 remedy = choose_from(key, known)
                 raise UsageError(f"{flag(name)} names {key}, which is no ink of this job; {remedy}")
         if not spots:

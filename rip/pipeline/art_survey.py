@@ -75,16 +75,14 @@ def picked_inks(job: Job, art: Art, count: int) -> list[NamedInk]:
         )
     base = job.ink_options.underbase
     fixed = Palette((), job.substrate, job.opaque_spots)
-    if base:
-        fixed = fixed._replace(
-            **{"inks": (base.color,)} if fixed.opaque else {"substrate": base.color}
-        )
+    if base and fixed.opaque:
+        fixed = fixed._replace(inks=(base.color,))
+    elif base:
+        fixed = fixed._replace(substrate=base.color)
     inks: list[NamedInk] = []
     for color in ink_choice.pick_inks(art, count, fixed):
-        taken, plain = (
-            {ink.name.casefold() for ink in (*inks, *filter(None, [base]))},
-            ink_choice.name_of(color),
-        )
+        taken = {ink.name.casefold() for ink in (*inks, base) if ink}
+        plain = ink_choice.name_of(color)
         names = itertools.chain([plain], (f"{plain} {n}" for n in itertools.count(2)))
         inks.append(NamedInk(next(name for name in names if name.casefold() not in taken), color))
     fewer = f", as the art needs no more than {len(inks)}" * (len(inks) < count)

@@ -32,6 +32,8 @@ def with_document_inks(job: Job, documents: Sequence[Document]) -> Job:
         job = job.with_spots(_spots(job, inks, in_document=True))
     if job.inks and is_dark(job.substrate) and not job.underbase:
         log.warning("process inks do not show on so dark a substrate; add --underbase White")
+    if job.underbase and not job.ink_options.substrate and not job.separates_spots:
+        log.info("white art is taken for a white shirt, and gets no ink; --substrate gives another")
     if job.ink_options.trap and job.opaque_spots:
         _check_trap_order(job)
     return job

@@ -41,16 +41,17 @@ def films(
     sources = as_list(inputs)
     asked: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
     if not asked.keys() & {"device", "profile"}:
-        if to is not None:
+        if to is None:
+            asked["device"] = "file"
+        elif not to.lower().startswith(("ipp:", "ipps:")):  # such a printer is asked
             raise UsageError("films for a printer need its language; add --profile")
-        asked["device"] = "file"
     own = {"marks": marks, "negative": negative, "skip_empty": skip_empty}
     own["mirror"] = asked.pop("mirror", False)
     try:
         finish = FilmOptions(**parse_values(settings_of(FilmOptions), own, flag))
     except ValueError as error:
         raise UsageError(str(error)) from None
-    job = film_job(asked, title_of(sources), finish)
+    job = film_job(asked, title_of(sources), finish, to)
     if job.device == "file" and output is None and to is None:
         paths = [path for path in map(path_of, sources) if path]
         output = default_path(path_of(sources[0]), "-films.pdf", paths)

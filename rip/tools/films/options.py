@@ -25,12 +25,12 @@ class FilmOptions:
     skip_empty: bool = setting(False, parsers.boolean, "leave out films that have no dot")
 
 
-def film_job(options: Mapping[str, Any], title: str, finish: FilmOptions) -> Job:
+def film_job(options: Mapping[str, Any], title: str, finish: FilmOptions, to: str | None) -> Job:
     """A job with any inks whatever the printer has, screened by us, with room for the marks."""
     for name in sorted(options.keys() & UNFIT):
         raise UsageError(f"films have no {flag(name)}; leave it out")
     asked = {"scale": "actual", **options}
-    chosen = make_job({name: asked.pop(name, None) for name in ("device", "profile")})
+    chosen = make_job({name: asked.pop(name, None) for name in ("device", "profile")}, to=to)
     job = settle_job(chosen.device, chosen.profile, asked, title, films=True)
     border = BORDER_INCHES * finish.marks
     least = map(max, job.profile.margins, job.page.margins or Margins())
