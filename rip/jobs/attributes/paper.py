@@ -88,7 +88,7 @@ def _collection_size(collection: dict[str, str]) -> str:
 def _read_size(job: Translation, name: str, word: str) -> None:
     size = _size(job.profile, word)
     if not size or not job.set(name, "media", size):
-        choices = [names.page_size_name(media) for media in job.profile.media]
+        choices = [names.PAGE_SIZES.get(media.name, media.name) for media in job.profile.media]
         choices += ["Custom.WxHmm"] * bool(job.profile.custom_media)
         job.ignore(name, f"the printer has no such paper; {choose_from(word, choices)}", vital=True)
 

@@ -38,6 +38,8 @@ class Composer:
                 slot = self._within_border(slot)
                 pages += self._placed(view, fit_page(job, view, slot), slot, sheet)
         content = around([placed.content.within(placed.clip) for placed in pages])
+        if job.profile.length_follows_content:
+            sheet = thermal.with_length(sheet, content.bottom)
         return Side(sheet._replace(content=content), tuple(pages))
 
     def _alone(self, view: View, sheet: Sheet) -> Side:

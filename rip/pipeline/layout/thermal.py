@@ -4,13 +4,14 @@ from rip.jobs.job import Job
 from rip.model.media import custom_media
 from rip.model.pages import Box, Correction, Sheet
 from rip.pipeline.layout.fitting import Fit, Slot, fit_page, in_dots
-from rip.pipeline.layout.geometry import fits, grown
+from rip.pipeline.layout.geometry import fits, grown, turn
 from rip.pipeline.layout.sheets import MAX_SIDE_DOTS
 from rip.pipeline.layout.view import View
 from rip.support.errors import RipError
 
 _PAPER_TO_HEAD = 1.25  # 58 mm paper passes a 48 mm head
 _BLANK_INCHES = 0.25
+_LONGEST_ENLARGED_INCHES = 12
 
 
 def fit_to_head(job: Job, view: View, slot: Slot) -> Fit:
@@ -18,6 +19,8 @@ def fit_to_head(job: Job, view: View, slot: Slot) -> Fit:
     fit, media = fit_page(job, view, slot), slot.sheet.media
     if slot.scale == "fill":
         return fit
+    if slot.endless and slot.scale == "auto" and view.is_cropped:
+        return _cropped_on_roll(job, view, slot)
     if slot.scale == "auto" and view.page.size_stated and not view.is_cropped:
         true = fit_page(job, view, slot._replace(scale="actual"))
         if fits(true.size, slot.room):
@@ -33,6 +36,21 @@ def fit_to_head(job: Job, view: View, slot: Slot) -> Fit:
             f"{slot.room[0] * 25.4:.0f} mm; use --scale fit"
         )
     return fit
+
+
+def _cropped_on_roll(job: Job, view: View, slot: Slot) -> Fit:
+    """As wide as the head allows, but a thin strip is not blown up into metres of paper."""
+    width, height = turn(view.size, slot.held + view.turns)
+    is_free = view.may_turn and job.page.orientation == "auto" and view.page.paper
+    if is_free and width > max(height, slot.room[0] * _PAPER_TO_HEAD):
+        slot, (width, height) = slot._replace(held=1), (height, width)
+        longest = height
+    else:
+        longest = max(height, _LONGEST_ENLARGED_INCHES)
+    fit = fit_page(job, view, slot)
+    if fit.size[1] <= longest:
+        return fit
+    return fit_page(job, view, slot._replace(scale=longest / height))
 
 
 def _beyond_reach(job: Job, view: View, fit: Fit, sheet: Sheet) -> tuple[bool, bool]:
