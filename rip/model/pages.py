@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol, runtime_checkable
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
 
     import numpy as np
     from numpy.typing import NDArray
@@ -93,6 +93,19 @@ class Inset(NamedTuple):
     raster: Raster
 
 
+class Printing(NamedTuple):
+    """What a drawing needs to know to be drawn in a job's inks, and on its grid."""
+
+    dpi: Resolution
+    process: int  # how many process plates there are; with none, the job mixes its inks from RGB
+    spots: tuple[str | None, ...]  # the name of each further plate; None if no document has it
+    convert: Callable[[Bytes, ColorSpace, bytes | None], Bytes]  # rows of pixels to process amounts
+    managed: bool  # the printer has an ICC profile, which only RGB and gray go through
+    finds_details: bool
+    crisp: bool  # the smoothed edges of black line art are to be made hard
+    caches_glyphs: bool
+
+
 class RasterRequest(NamedTuple):
     """How a page will be printed. Drawings render at this size; pictures keep their own pixels."""
 
@@ -101,6 +114,7 @@ class RasterRequest(NamedTuple):
     height: int
     gray: bool  # colour will be thrown away, so a gray raster will do
     backdrop: tuple[int, int, int] = (255, 255, 255)  # the sRGB that clear areas take
+    printing: Printing | None = None  # only for `Drawn.drawing`
 
 
 class SourcePage(Protocol):

@@ -13,6 +13,8 @@ def read_ahead(job: Job, documents: Sequence[Document]) -> None:
     """A wrong guess at the first page's place costs time, and nothing else."""
     document = documents[0]
     in_order = not (job.order.pages or job.order.reverse or job.order.page_set == "even")
+    if job.page.rearranges or job.order.only_sides:
+        return
     if not in_order or job.workers == 1 or not hasattr(document, "read_ahead"):
         return
     if page := document.page(0):

@@ -34,5 +34,4 @@ def reading_for(job: Job) -> Reading:
         job.source,
         functools.partial(text_sheet, job),
         rereads=job.order.rereads_pages,
-        pure_inks=job.inks != "k" and not job.color.icc,
     )

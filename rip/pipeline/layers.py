@@ -2,65 +2,120 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from rip.model.drawing import Drawn, Part
 from rip.model.pages import Box, Raster, Sheet
-from rip.pipeline.requests import raster_request
+from rip.pipeline.layer import Layer, in_band
+from rip.pipeline.requests import raster_request, text_tone
 from rip.pipeline.resample import Resampler
 from rip.tone.sharpen import sharpened
 
 if TYPE_CHECKING:
+    from rip.color import Separator
     from rip.jobs.job import Job
-    from rip.model.pages import Bytes
+    from rip.model.pages import Bytes, Curve
     from rip.pipeline.plates import Plates
     from rip.pipeline.side import Placed
 
 
-class Layer(Protocol):
-    visible: Box  # it touches no other dot
-    concurrent: bool  # several threads may call `fill` at once, in any order
-
-    def fill(self, top: int, out: Bytes) -> None:
-        """Write into `out`, which is (plates, rows, sheet width) from row `top`."""
-
-
 class PageLayers:
-    def __init__(self, job: Job, plates: Plates, sheet: Sheet, placed: Placed) -> None:
+    def __init__(
+        self, job: Job, plates: Plates, curves: list[Curve], sheet: Sheet, placed: Placed
+    ) -> None:
         self._job, self._plates, self._sheet, self._placed = job, plates, sheet, placed
         content, clip = placed.content, _flipped_box(placed.clip, placed)
         shift = max(0, -clip.left)  # before its flip, the part that shows may lie left of the sheet
         content, clip = content.moved(shift, 0), clip.moved(shift, 0)
-        self._raster = raster = placed.page.raster(raster_request(job, sheet, placed))
-        at_size = (raster.width, raster.height) == (content.width, content.height)
-        marked = raster.marked.moved(content.left, content.top) if at_size else content
-        visible = marked.within(clip)
-        self._is_cut = visible != marked
-        parts = [(raster, content, visible)]
-        for inset in raster.insets:
-            place = inset.place.moved(content.left, content.top)
-            parts.append((inset.raster, place, place.within(visible)))
-        scaled = [self._scaled(*part) for part in parts if part[2].width and part[2].height]
-        self._printed = scaled[0].source_box if scaled else Box(0, 0, 0, 0)
-        self.layers: list[Layer] = list(scaled)
-        if scaled and (placed.flip_across or placed.flip_down):
-            self.layers = [_Flipped(self.layers, visible, placed, shift)]
+        self._content, self._visible = content, content.within(clip)
+        self._raster = placed.page.raster(raster_request(job, sheet, placed, plates))
+        self._printed = Box(0, 0, 0, 0)  # of the raster's pixels
+        self._warnings: list[str] = []
+        self.layers: list[Layer] = []
+        self.pictures = [self._visible]  # on the sheet; all else is text, rules and flat tints
+        if isinstance(self._raster, Drawn):
+            self._add_drawing(self._raster, curves)
+        else:
+            self._add_pixels(self._raster)
+        self.pictures = [_flipped_box(box.moved(-shift, 0), placed) for box in self.pictures]
+        if self.layers and (placed.flip_across or placed.flip_down):
+            self.layers = [_Flipped(self.layers, self._visible, placed, shift)]
 
-    def _scaled(self, raster: Raster, place: Box, visible: Box) -> Resampler:
+    def _add_pixels(self, raster: Raster) -> None:
+        page, content, visible = self._placed.page, self._content, self._visible
+        if (raster.width, raster.height) == (content.width, content.height):
+            visible = visible.within(raster.marked.moved(content.left, content.top))
+        is_drawn_page = page.pixels and page.paper and raster.edges != "bilevel"
+        if is_drawn_page and raster.space != "cmyk" and text_tone(self._job) != "screened":
+            from rip.sources.crisp import Crisp
+
+            raster = Crisp(raster)
+        if visible.width and visible.height:
+            self._raster = self._plates.prepared(raster, content)
+            self.layers = [scaled := self._scaled(self._raster, content, visible)]
+            self._printed = scaled.source_box
+
+    def _add_drawing(self, drawn: Drawn, curves: list[Curve]) -> None:
+        from rip.pipeline import drawing_layers
+
+        drawing, job, visible = drawn.drawing(), self._job, self._visible
+        corner = self._content.left, self._content.top
+        self._printed = visible.moved(-corner[0], -corner[1])
+        self._warnings = list(drawing.warnings)
+        self.pictures = [box.moved(*corner).within(visible) for box in drawing.pictures]
+        separators = []
+        for part in drawing.parts:
+            fixed = drawing_layers.opposites if part.plates else None
+            separators.append(separate := fixed or self._plates.separator_for(part.raster))
+            layers = self._layers_of(part, separate, fixed)
+            self.layers += [drawing_layers.OnPlates(layer, part.plates) for layer in layers]
+        if drawing.parts[0].plates and job.color.ink_limit and len(job.inks) > 1:
+            self.layers.append(drawing_layers.InkLimit(visible, job.color.ink_limit))
+        if drawing.details and len(drawing.details.boxes):
+            from rip.pipeline.legibility import Legible
+
+            self.layers.append(Legible(job, drawing, separators, curves, corner, visible))
+
+    def _layers_of(self, part: Part, separate: Separator, fixed: Separator | None) -> list[Layer]:
+        from rip.pipeline.drawing_layers import Area, Stamper
+
+        corner, visible = self._content[:2], self._visible
+        raster = sharpened(part.raster, self._job.tone.sharpen, self._inches(self._content))
+        boxes = [area.moved(*corner).within(visible) for area in part.areas]
+        layers: list[Layer] = [Area(raster, separate, corner, box) for box in boxes if box.width]
+        for picture, place, shown in part.pictures:
+            place, shown = place.moved(*corner), shown.moved(*corner).within(visible)
+            if shown.width and shown.height:
+                picture = picture if fixed else self._plates.prepared(picture, place)
+                layers.append(self._scaled(picture, place, shown, fixed))
+        if part.stamps:
+            plates = len(part.plates or self._job.plates)
+            layers.append(Stamper(part.stamps, separate, plates, corner, visible))
+        return layers
+
+    def _inches(self, place: Box) -> float:
+        return place.width / self._sheet.dpi.x
+
+    def _scaled(
+        self, raster: Raster, place: Box, visible: Box, separate: Separator | None = None
+    ) -> Resampler:
         job = self._job
-        raster = sharpened(raster, job.tone.sharpen, place.width / self._sheet.dpi.x)
+        raster = sharpened(raster, job.tone.sharpen, self._inches(place))
         in_cells = place.width == raster.width * job.halftone.dots_per_pixel > raster.width
         edges = "hard" if in_cells else raster.edges
-        return Resampler(raster, self._plates.separator_for(raster), place, visible, edges)
+        separate = separate or self._plates.separator_for(raster)
+        return Resampler(raster, separate, place, visible, edges)
 
     def warnings(self) -> list[str]:
         """Once the layers have been read."""
         placed = self._placed
-        unasked = self._is_cut and not placed.cut_on_purpose
+        unasked = self._visible != self._content and not placed.cut_on_purpose
         if unasked and self._raster.has_marks_outside(self._printed):
-            return [f"{placed.page.label} is clipped at the margins; --scale fit prints all of it"]
-        return []
+            clipped = "is clipped at the margins; --scale fit prints all of it"
+            return [*self._warnings, f"{placed.page.label} {clipped}"]
+        return self._warnings
 
 
 def _flipped_box(box: Box, placed: Placed) -> Box:
@@ -81,7 +136,7 @@ class _Flipped:
         self.concurrent = all(layer.concurrent for layer in layers)
 
     def fill(self, top: int, out: Bytes) -> None:
-        box = self.visible.within(Box(0, top, out.shape[2], top + out.shape[1]))
+        box = in_band(self.visible, top, out)
         if not box.height:
             return
         source = _flipped_box(box, self._placed).moved(self._shift, 0)

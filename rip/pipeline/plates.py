@@ -26,7 +26,7 @@ class Plates:
         self._registration: Registration | None = None  # of the sheet in hand
         if job.inks:
             asked, lifts_tints = "icc" in job.given, bool(job.tone.min_dot)
-            self._process_separator = color.separators(job.color, job.inks, asked, lifts_tints)
+            self.process_separator = color.separators(job.color, job.inks, asked, lifts_tints)
 
     def prepared(self, raster: Raster, place: Box) -> Raster:
         """A page's raster as these inks want it, at `place` on the sheet. Its size may change."""
@@ -54,7 +54,7 @@ class Plates:
             from rip.pipeline import own_inks
 
             return own_inks.separator_for(self._job, raster)
-        separate = self._process_separator(raster)
+        separate = self.process_separator(raster)
         return lambda pixels, out, top, left: separate(pixels, out[:process], top, left)
 
     def finished(self, sheet: Sheet, fill: Fill, inked: list[Box]) -> tuple[Fill, list[Box]]:

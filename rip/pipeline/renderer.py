@@ -10,7 +10,8 @@ from rip import halftone
 from rip.jobs.job import Job
 from rip.model.pages import Band, Sheet
 from rip.pipeline.curves import job_curves
-from rip.pipeline.layers import Layer, PageLayers
+from rip.pipeline.layer import Layer
+from rip.pipeline.layers import PageLayers
 from rip.pipeline.plates import Plates
 from rip.pipeline.side import Side
 from rip.support.workers import in_threads
@@ -35,7 +36,8 @@ class Renderer:
 
     def bands(self, side: Side, threads: int) -> Iterator[Band | str]:
         """The side's bands from the top, then any warnings about it."""
-        pages = [PageLayers(self._job, self._plates, side.sheet, page) for page in side.pages]
+        job, curves = self._job, [self.curves[ink] for ink in self._job.plates]
+        pages = [PageLayers(job, self._plates, curves, side.sheet, page) for page in side.pages]
         yield from self._screen(side.sheet, [x for page in pages for x in page.layers], threads)
         for page in pages:
             yield from page.warnings()
@@ -66,6 +68,7 @@ class Renderer:
         def screened(band: Band, threads: int) -> Band:
             top, planes = blank_at(band.top)
             list(in_threads(lambda n: screeners[n](top, band.planes[n], planes[n]), inks, threads))
+            self._plates.after_screening(sheet, top, planes)
             return Band(top, planes)
 
         def screened_at(top: int) -> Band:

@@ -1,12 +1,66 @@
 """What a job asks of a page's source. This does without numpy, to be early."""
 
-from rip.jobs.job import Job
-from rip.model.pages import RasterRequest, Sheet
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple, cast
+
+from rip.model.pages import ColorSpace, Printing, RasterRequest, Sheet
 from rip.pipeline.job_inks import backdrop
-from rip.pipeline.side import Placed
+
+if TYPE_CHECKING:
+    from rip.jobs.job import Job
+    from rip.model.pages import Bytes, Raster
+    from rip.pipeline.plates import Plates
+    from rip.pipeline.side import Placed
 
 
-def raster_request(job: Job, sheet: Sheet, placed: Placed) -> RasterRequest:
-    content = placed.content
+def text_tone(job: Job) -> str:
+    """Films and linear tone keep exact amounts, unless the user asks."""
+    exact = job.films or job.tone.tone == "linear"
+    return "screened" if exact and "text_tone" not in job.given else job.line_art.text_tone
+
+
+def raster_request(
+    job: Job, sheet: Sheet, placed: Placed, plates: Plates | None = None
+) -> RasterRequest:
+    content, is_legible = placed.content, text_tone(job) != "screened"
+    printing = Printing(
+        sheet.dpi,
+        len(job.inks),
+        tuple(spot.name if spot.in_document else None for spot in job.spots),
+        _ToProcessInks(job, plates),
+        managed=job.color.icc not in (None, "none"),
+        finds_details=is_legible,
+        crisp=is_legible,
+        caches_glyphs=bool(job.inks) and os.environ.get("RIP_GLYPH_CACHE") != "off",
+    )
     gray = job.plates == ("k",)
-    return RasterRequest(placed.turned, content.width, content.height, gray, backdrop(job))
+    return RasterRequest(
+        placed.turned, content.width, content.height, gray, backdrop(job), printing
+    )
+
+
+class _Pixels(NamedTuple):
+    space: ColorSpace
+    icc: bytes | None
+
+
+@dataclass
+class _ToProcessInks:
+    """Equal for one job, so that a page that was read ahead can be recognised."""
+
+    job: Job
+    plates: Plates | None = field(compare=False)
+
+    def __call__(self, pixels: Bytes, space: ColorSpace, icc: bytes | None) -> Bytes:
+        import numpy as np
+
+        from rip.pipeline.plates import Plates
+
+        self.plates = self.plates or Plates(self.job)
+        amounts = np.zeros((len(self.job.inks), 1, len(pixels)), np.uint8)
+        separate = self.plates.process_separator(cast("Raster", _Pixels(space, icc)))
+        separate(np.ascontiguousarray(pixels[None]), amounts, 0, 0)
+        return amounts[:, 0].T

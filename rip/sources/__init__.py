@@ -135,7 +135,7 @@ def _recognise(
 def _open_pdf(source: str | bytes, name: str, reading: Reading) -> Document:
     from rip.sources.pdf.document import PdfDocument
 
-    return PdfDocument(source, name, reading.options.password, reading.pure_inks)
+    return PdfDocument(source, name, reading.options.password)
 
 
 def _open_hidden_pdf(path: str, name: str, head: bytes, reading: Reading) -> Document | None:

@@ -27,4 +27,3 @@ class Reading(NamedTuple):
     options: SourceOptions = SourceOptions()
     text_sheet: Callable[[], TextSheet] = TextSheet  # asked for only by text
     rereads: bool = False  # a page may be needed after later ones have been read
-    pure_inks: bool = False  # a PDF's tints of one ink are to stay on that plate

@@ -25,10 +25,15 @@ def _memory(size: int) -> mmap.mmap:
     return memory
 
 
-def white_canvas(size: int) -> Canvas:
-    """Its memory serves the next canvas, once nothing refers to this one."""
-    memory = _memory(size)
+def blank_canvas(pixels: int, channels: int, color: tuple[int, int, int]) -> Canvas:
+    """Gray, or RGB and a spare byte. Its memory serves the next canvas, once this one is unused."""
+    size, (red, green, blue) = pixels * channels, color
+    memory = _memory(size) if size >= _HUGE_PAGE else bytearray(size)
     canvas = (ctypes.c_char * size).from_buffer(memory)
-    weakref.finalize(canvas, _spare.append, memory)
-    ctypes.memset(canvas, 255, size)
+    if isinstance(memory, mmap.mmap):
+        weakref.finalize(canvas, _spare.append, memory)
+    if channels == 1 or min(color) == 255:
+        ctypes.memset(canvas, round(0.299 * red + 0.587 * green + 0.114 * blue), size)
+    else:
+        memory[:size] = bytes((*color, 255)) * pixels
     return canvas

@@ -3,80 +3,101 @@
 from __future__ import annotations
 
 import contextlib
-import ctypes
 import functools
-import mmap
-import threading
+import logging
 from collections.abc import Iterator
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
-import pypdfium2_raw as pdfium
-
-from rip.model.pages import Box, RasterRequest
-from rip.sources.pdf.objects import has_form_fields, prepare_page
-from rip.sources.pdf.raster import LoadedPage, PdfRaster
+from rip.sources.pdf.files import PdfiumFile, PdfiumPage, lock
+from rip.sources.pdf.hints import Hints
+from rip.sources.pdf.raster import Loaded, PdfRaster
 from rip.support.errors import RipError
 from rip.support.head_start import Ahead
 
-_REOPEN_AFTER = 10  # pages; PDFium keeps all that it has parsed until the file is closed
-_lock = threading.RLock()  # PDFium is not thread-safe
+if TYPE_CHECKING:
+    from rip.model.inks import NamedInk
+    from rip.model.pages import Box, Printing, RasterRequest
+    from rip.sources.pdf.glyphs.cache import GlyphCache
+    from rip.sources.pdf.reader import PageReading, Reader
 
+# In pages. Both libraries keep what they have parsed until the file is closed; PDFium its pictures.
+_REOPEN_AFTER, _REREAD_AFTER = 10, 200
+# In a shorter file the reader costs more than it saves; on a coarser grid PDFium caches glyphs.
+_CACHE_FROM_PAGES, _CACHE_FROM_DPI = 3, 400
 
-@functools.cache
-def _start_pdfium() -> None:
-    pdfium.FPDF_InitLibrary()
+log = logging.getLogger("rip")
 
 
 class PdfDocument:
     forkable = True
     _current: ClassVar[PdfDocument | None] = None  # only one is open, however many a job has
 
-    def __init__(
-        self, source: str | bytes, name: str, password: str | None = None, pure_inks: bool = False
-    ) -> None:
-        self.name, self._source, self._password, self._pure_inks = name, source, password, pure_inks
+    def __init__(self, source: str | bytes, name: str, password: str | None = None) -> None:
+        self.name, self._source, self._password = name, source, password
         self._ahead: tuple[RasterRequest, Ahead[PdfRaster]] | None = None
-        self._data: mmap.mmap | bytearray | None = None
-        self._handle: Any = None
-        self._form: Any = None
-        self._page: LoadedPage | None = None
-        with _lock:
-            self._open()
-            self._sizes = [self._size(n) for n in range(pdfium.FPDF_GetPageCount(self._handle))]
+        self._file: PdfiumFile | None = None
+        self._reader: Reader | None = None
+        self._glyphs: GlyphCache | None = None
+        self._loads = self._readings = 0
+        self._sizes = self._opened().sizes()
         self.page_count: int | None = len(self._sizes)
         if not self.page_count:
             raise RipError(f"{name} has no pages; save it again from the program that made it")
+        self._units = [1.0] * len(self._sizes)
+        if self._hints.may_scale_pages:
+            with _unless_unreadable():
+                self._units = self._read().units()
 
-    def _open(self) -> None:
-        _start_pdfium()
-        if PdfDocument._current:
-            PdfDocument._current._close_file()
-        if isinstance(self._source, bytes):
-            self._data = bytearray(self._source)
-        else:  # mapped, because forked workers would share a file's position
-            with open(self._source, "rb") as file:
-                self._data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
-        address = ctypes.addressof(ctypes.c_char.from_buffer(self._data))
-        secret = self._password.encode(errors="surrogateescape") if self._password else None
-        self._handle = pdfium.FPDF_LoadMemDocument64(address, len(self._data), secret)
-        if not self._handle:
-            if pdfium.FPDF_GetLastError() == pdfium.FPDF_ERR_PASSWORD:
-                cause = "does not open with that password" if secret else "is encrypted"
-                raise RipError(f"{self.name} {cause}; give its password with --password")
-            raise RipError(f"{self.name} is a damaged or cut-off PDF; get a whole copy")
-        PdfDocument._current, self._loads = self, 0
+    def _opened(self) -> PdfiumFile:
+        if not self._file:
+            if PdfDocument._current not in (None, self):
+                PdfDocument._current._release()
+            self._file = PdfiumFile(self._source, self.name, self._password)
+            PdfDocument._current = self
+        return self._file
 
-    def _size(self, index: int) -> tuple[float, float]:
-        size = pdfium.FS_SIZEF()  # stays zero for a damaged page
-        pdfium.FPDF_GetPageSizeByIndexF(self._handle, index, size)
-        return size.width / 72, size.height / 72
+    def _release(self) -> None:
+        self._file = self._reader = self._glyphs = None
+        self.__dict__.pop("_hints", None)
+
+    @functools.cached_property
+    def _hints(self) -> Hints:
+        return Hints(self._opened().data)
+
+    def _read(self) -> Reader:
+        from rip.sources.pdf.reader import Reader
+
+        self._opened()
+        self._readings += 1
+        if not self._reader or not self._readings % _REREAD_AFTER:
+            self._reader = Reader(self._source, self._password, len(self._sizes))
+        return self._reader
 
     def page(self, index: int) -> PdfPage | None:
         if index >= len(self._sizes):
             return None
         # A damaged page fails when it is loaded, so that --pages can leave it out.
-        size = self._sizes[index]
-        return PdfPage(self, index, size if min(size) > 0 else (8.5, 11))
+        width, height = (side * self._units[index] / 72 for side in self._sizes[index])
+        return PdfPage(self, index, (width, height) if min(width, height) > 0 else (8.5, 11))
+
+    def readings(self) -> Iterator[PageReading]:
+        """Of the pages that can be read, unless the file clearly has no inks."""
+        for index in range(len(self._sizes) if self._hints.needs_survey else 0):
+            reading = None
+            with _unless_unreadable():
+                reading = self._read().page(index)
+            if reading:
+                yield reading
+
+    def spot_inks(self) -> list[NamedInk]:
+        inks: dict[str, NamedInk] = {}
+        for reading in self.readings():
+            with _unless_unreadable():  # the page says so when it is printed
+                inks = {
+                    **inks,
+                    **{ink.name: inks.get(ink.name, ink) for ink in reading.spot_inks()},
+                }
+        return list(inks.values())
 
     def read_ahead(self, request: RasterRequest, printable: Box) -> None:
         self._ahead = request, Ahead(lambda: self._raster(0, request).with_strip_ready(printable))
@@ -88,61 +109,80 @@ class PdfDocument:
         return self._raster(index, request)
 
     def _raster(self, index: int, request: RasterRequest) -> PdfRaster:
-        return PdfRaster(functools.partial(self._loaded, index), request)
+        return PdfRaster(functools.partial(self.load, index), request)
 
-    @contextlib.contextmanager
-    def _loaded(self, index: int) -> Iterator[LoadedPage]:
-        """PDFium's page, under the lock. One page at a time stays loaded."""
-        with _lock:
-            if not self._page or self._page.number != index:
-                self._unload()
-                if not self._handle or self._loads == _REOPEN_AFTER:
-                    self._open()
-                self._loads += 1
-                self._page = self._load(index)
-            yield self._page
+    def load(self, index: int, printing: Printing | None = None) -> Loaded:
+        """The page for PDFium to draw: as it is, or else rewritten."""
+        with lock:
+            self._loads += 1
+            if not self._loads % _REOPEN_AFTER:
+                self._file = None
+            label, glyphs = f"{self.name} page {index + 1}", self._glyph_cache(printing)
+            page = None if glyphs or self._hints.needs_survey else PdfiumPage(self._opened(), index)
+            if page and not page.has_printed_annotations():
+                return Loaded(self.name, [(page, None)])
+            try:
+                return self._load_as_read(index, label, printing, glyphs, page)
+            except (RipError, MemoryError):
+                raise
+            except Exception as error:  # a damaged file can fail in any way
+                log.debug("%s cannot be read: %r", label, error)
+            page = page or PdfiumPage(self._opened(), index)
+            return Loaded(self.name, [(page, None)], self._losses(label, page), is_unread=True)
 
-    def _load(self, index: int) -> LoadedPage:
-        page = pdfium.FPDF_LoadPage(self._handle, index)
-        if page and has_form_fields(page):
-            self._flatten(page)
-            page = pdfium.FPDF_LoadPage(self._handle, index)
-        if not page:
-            raise RipError(f"{self.name} page {index + 1} is damaged; leave it out with --pages")
-        return LoadedPage(index, page, prepare_page(page, self._pure_inks))
+    def _load_as_read(
+        self,
+        index: int,
+        label: str,
+        printing: Printing | None,
+        glyphs: GlyphCache | None,
+        page: PdfiumPage | None,
+    ) -> Loaded:
+        reading = self._read().page(index)
+        if reading.survey.multiplies_forms:
+            raise RipError(
+                f"{label} has forms within forms past counting; leave it out with --pages"
+            )
+        warnings = [f"{label} {problem}" for problem in reading.problems]
+        if passes := reading.passes(printing):
+            file = PdfiumFile(passes[0], label)
+            pages = [(PdfiumPage(file, n), plates) for n, plates in enumerate(passes[1])]
+        else:
+            pages = [(page or PdfiumPage(self._opened(), index), None)]
+        return Loaded(self.name, pages, warnings, reading=reading, glyphs=glyphs)
 
-    def _flatten(self, page: Any) -> None:
-        """Make printable fields part of the page, and close it. Otherwise they are not drawn."""
-        if not self._form:  # this gives an appearance to fields that have only a value
-            self._form_settings = pdfium.FPDF_FORMFILLINFO(version=2)  # PDFium keeps a pointer
-            self._form = pdfium.FPDFDOC_InitFormFillEnvironment(self._handle, self._form_settings)
-        pdfium.FORM_OnAfterLoadPage(page, self._form)
-        pdfium.FORM_OnBeforeClosePage(page, self._form)
-        box = pdfium.FS_RECTF()  # flattening would forget a size that the page only inherits
-        pdfium.FPDF_GetPageBoundingBox(page, box)
-        for set_box in (pdfium.FPDFPage_SetMediaBox, pdfium.FPDFPage_SetCropBox):
-            set_box(page, box.left, box.bottom, box.right, box.top)
-        pdfium.FPDFPage_Flatten(page, pdfium.FLAT_PRINT)
-        pdfium.FPDF_ClosePage(page)
+    def _losses(self, label: str, page: PdfiumPage) -> list[str]:
+        lost = ["its inks were separated anew"] * self._hints.needs_survey
+        lost += ["its form fields may be missing"] * page.has_printed_annotations()
+        remedy = "save it again from the program that made it"
+        return [f"{label} is partly unreadable, so {' and '.join(lost)}; {remedy}"] if lost else []
 
-    def _unload(self) -> None:
-        if self._page:
-            pdfium.FPDF_ClosePage(self._page.handle)
-            self._page = None
+    def _glyph_cache(self, printing: Printing | None) -> GlyphCache | None:
+        if not (printing and printing.caches_glyphs):
+            return None
+        if len(self._sizes) < _CACHE_FROM_PAGES or min(printing.dpi) < _CACHE_FROM_DPI:
+            return None
+        from rip.sources.pdf.glyphs.cache import GlyphCache
+
+        self._opened()
+        self._glyphs = self._glyphs or GlyphCache()
+        return self._glyphs
 
     def close(self) -> None:
         if self._ahead:
             self._ahead[1].result()
-        self._close_file()
+        self._ahead = None
+        self._release()
 
-    def _close_file(self) -> None:
-        with _lock:
-            self._unload()
-            if self._form:
-                pdfium.FPDFDOC_ExitFormFillEnvironment(self._form)
-            if self._handle:
-                pdfium.FPDF_CloseDocument(self._handle)
-            self._handle = self._form = self._data = None
+
+@contextlib.contextmanager
+def _unless_unreadable() -> Iterator[None]:
+    try:
+        yield
+    except (RipError, MemoryError):
+        raise
+    except Exception as error:
+        log.debug("a PDF cannot be read: %r", error)
 
 
 class PdfPage:

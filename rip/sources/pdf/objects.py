@@ -1,126 +1,225 @@
-"""Goes through a loaded PDF page's objects before it is rendered.
+"""A loaded page's text, paths and pictures, in the order of painting and in the raster's dots."""
 
-PDFium renders only RGB, and shows process inks as they look on paper: 100 % K is (35, 31, 32). That
-would print as a screened mix. So text and shapes in a tint of one ink are given the RGB that
-separates back into that very tint.
-"""
+from __future__ import annotations
 
 import ctypes
-import functools
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Collection, Sequence
+from typing import Any
 
 import pypdfium2_raw as pdfium
 
-Color = tuple[int, ...]
-_PAINTS = (
-    (pdfium.FPDFPageObj_GetFillColor, pdfium.FPDFPageObj_SetFillColor),
-    (pdfium.FPDFPageObj_GetStrokeColor, pdfium.FPDFPageObj_SetStrokeColor),
+from rip.model.pages import Box
+from rip.sources.pdf import calls
+from rip.sources.pdf.files import PdfiumPage
+from rip.sources.pdf.geometry import (
+    Extent,
+    Matrix,
+    inverse,
+    is_upright,
+    mapped,
+    overlap,
+    then,
+    whole_dots,
 )
-_BLACK = ((0, 0, 0, 1),)
-_COLORS = ((1, 0, 0, 0), (0, 1, 0, 0), (0, 0, 1, 0), (0, 1, 1, 0))
-_MAX_MEASURED = 2000  # objects; with more, measuring them costs more than it saves
-_LIGHTEST_PERCENT = 3  # paler tints look alike, and like pale RGB colours
+
+TEXT, PATH, IMAGE, SHADING, _FORM = (
+    pdfium.FPDF_PAGEOBJ_TEXT,
+    pdfium.FPDF_PAGEOBJ_PATH,
+    pdfium.FPDF_PAGEOBJ_IMAGE,
+    pdfium.FPDF_PAGEOBJ_SHADING,
+    pdfium.FPDF_PAGEOBJ_FORM,
+)
+BLACK, WHITE = (0, 0, 0, 255), (255, 255, 255, 255)
+EVERYWHERE = (-1e9, -1e9, 1e9, 1e9)
 
 
-class Bounds(NamedTuple):
-    """In the page's own space, where y runs up."""
+class Holder:
+    """The page, or a form on it."""
 
-    left: float
-    bottom: float
-    right: float
-    top: float
-
-    def is_near(self, other: "Bounds", gap: float) -> bool:
-        across = max(self.left - other.right, other.left - self.right)
-        return max(across, self.bottom - other.top, other.bottom - self.top) < gap
-
-
-def _objects(page: Any) -> Iterator[Any]:
-    count = pdfium.FPDFPage_CountObjects(page)
-    waiting = [pdfium.FPDFPage_GetObject(page, n) for n in reversed(range(count))]
-    while waiting:
-        item = waiting.pop()
-        if pdfium.FPDFPageObj_GetType(item) == pdfium.FPDF_PAGEOBJ_FORM:
-            count = pdfium.FPDFFormObj_CountObjects(item)
-            waiting += [pdfium.FPDFFormObj_GetObject(item, n) for n in range(count)]
-        else:
-            yield item
+    def __init__(self, to_dots: Matrix, handle: int = 0, outer: Holder | None = None) -> None:
+        self.to_dots, self.handle, self.outer = to_dots, handle, outer
+        self.from_dots = inverse(to_dots)
+        self.is_opaque: bool = not outer or (outer.is_opaque and not calls.has_transparency(handle))
+        # PDFium gives black for a colour that comes from outside the form.
+        self.lends_black: bool = not outer or (
+            outer.lends_black and calls.fill_color(handle) == BLACK
+        )
 
 
-def _color(read: Any, item: Any) -> Color:
-    parts = [ctypes.c_uint() for _ in "rgba"]
-    read(item, *parts)
-    return tuple(part.value for part in parts)
+class Item:
+    __slots__ = ("extent", "fill", "handle", "holder", "kind", "rules", "stroke", "thickness")
+
+    def __init__(self, handle: int, kind: int, holder: Holder) -> None:
+        self.handle, self.kind, self.holder = handle, kind, holder
+        self.extent = mapped(calls.bounds(handle), holder.to_dots)
+        # None where it has none. A pattern gives a colour that it may not have.
+        self.fill: calls.Color | None = calls.fill_color(handle)
+        self.stroke: calls.Color | None = None
+        self.thickness = 0.0  # in dots, of a stroke or of a fill that is a rule
+        self.rules: list[Extent] = []  # where it is made of level and upright rules, these
+        if kind == PATH:
+            fills, strokes = calls.draw_mode(handle)
+            if not (fills and self.fill[3]):
+                self.fill = None
+            if strokes and (color := calls.stroke_color(handle))[3]:
+                self.stroke = color
+
+    @property
+    def to_dots(self) -> Matrix:
+        return then(calls.matrix(self.handle), self.holder.to_dots)
+
+    @property
+    def is_opaque(self) -> bool:
+        """With no blend mode or soft mask. A picture's own mask does not count."""
+        return self.holder.is_opaque and not calls.has_transparency(self.handle)
+
+    @property
+    def marks(self) -> Sequence[Extent]:
+        """Boxes that hold all that it paints."""
+        return self.rules if self.rules and not (self.fill and self.stroke) else (self.extent,)
+
+    def move(self, change: Matrix) -> None:
+        """By a matrix in dots."""
+        if back := self.holder.from_dots:
+            calls.transform(self.handle, *then(then(self.holder.to_dots, change), back))
 
 
-@functools.cache
-def _restorations(inks: tuple[Color, ...]) -> dict[Color, Color]:
-    """PDFium is asked how it shows each whole percentage of each ink."""
-    tints = [[on * n / 100 for on in ink] for ink in inks for n in range(_LIGHTEST_PERCENT, 101)]
-    content = "".join("{} {} {} {} k 0 0 1 1 re f\n".format(*tint) for tint in tints)
-    probe = (
-        "%PDF-1.4\n1 0 obj<</Type/Catalog/Pages 2 0 R>>endobj\n"
-        "2 0 obj<</Type/Pages/Kids[3 0 R]/Count 1>>endobj\n"
-        "3 0 obj<</Type/Page/Parent 2 0 R/MediaBox[0 0 9 9]/Contents 4 0 R>>endobj\n"
-        f"4 0 obj<</Length {len(content)}>>stream\n{content}\nendstream\nendobj\n"
-        "trailer<</Root 1 0 R>>\n"
-    ).encode()
-    document = pdfium.FPDF_LoadMemDocument64(probe, len(probe), None)
-    page = pdfium.FPDF_LoadPage(document, 0)
-    shown = [_color(pdfium.FPDFPageObj_GetFillColor, item)[:3] for item in _objects(page)]
-    pdfium.FPDF_ClosePage(page)
-    pdfium.FPDF_CloseDocument(document)
-    restored = (tuple(round(255 * (1 - part - tint[3])) for part in tint[:3]) for tint in tints)
-    return dict(zip(shown, restored, strict=True))
+class PageObjects:
+    """All that is here needs `files.lock`."""
 
+    def __init__(self, page: PdfiumPage, width: int, height: int, quarter_turns: int) -> None:
+        self.page, self.width, self.height, self.quarter_turns = page, width, height, quarter_turns
+        self.items: list[Item] = []
+        self._hidden: set[Item] = set()
+        self._shown: Collection[Item] | None = None
+        self._clips: dict[tuple[int, Holder], Extent | None] = {}
+        handle = calls.address_of(page.handle)
+        top = [calls.page_object(handle, n) for n in range(calls.count_page_objects(handle))]
+        self.to_dots = self._page_to_dots(page.handle)
+        self._add(top, Holder(self.to_dots))
+        self.painted: list[Item] = []  # those that may leave a mark
+        self.clips_by_text = False  # PDFium does not tell which objects such text clips
+        for item in self.items:
+            mode = calls.text_mode(item.handle) if item.kind == TEXT else 0
+            if mode:
+                self.clips_by_text |= mode >= pdfium.FPDF_TEXTRENDERMODE_FILL_CLIP
+                item.stroke = calls.stroke_color(item.handle) if mode % 4 in (1, 2) else None
+                item.fill = item.fill if mode % 2 == 0 else None
+            if (item.fill and item.fill[3]) or (item.stroke and item.stroke[3]):
+                self.painted.append(item)
 
-def _is_bilevel(image: Any, page: Any) -> bool:
-    facts, width, height = pdfium.FPDF_IMAGEOBJ_METADATA(), ctypes.c_uint(), ctypes.c_uint()
-    pdfium.FPDFImageObj_GetImagePixelSize(image, width, height)
-    # Asking for the depth decodes the image, so a stream too long for 1 bit is not asked.
-    if (
-        pdfium.FPDFImageObj_GetImageDataRaw(image, None, 0)
-        > 3 * (width.value // 8 + 1) * height.value + 64
-    ):
-        return False
-    pdfium.FPDFImageObj_GetImageMetadata(image, page, facts)
-    return bool(facts.bits_per_pixel == 1)
+    def _page_to_dots(self, page: Any) -> Matrix:
+        x, y, corners = ctypes.c_double(), ctypes.c_double(), []
+        for corner in ((0, 0), (self.width, 0), (0, self.height)):
+            view = (page, 0, 0, self.width, self.height, self.quarter_turns)
+            pdfium.FPDF_DeviceToPage(*view, *corner, x, y)
+            corners.append(complex(x.value, y.value))
+        origin, right, bottom = corners
+        across, down = (right - origin) / self.width, (bottom - origin) / self.height
+        steps = [
+            0 if abs(n) < 1e-5 * abs(step) else n
+            for step in (across, down)
+            for n in (step.real, step.imag)
+        ]
+        return inverse((steps[0], steps[1], steps[2], steps[3], origin.real, origin.imag)) or (
+            1,
+            0,
+            0,
+            1,
+            0,
+            0,
+        )
 
+    def from_points(self) -> Matrix:
+        """To dots, from the page as PDFium shows it at 72 dpi."""
+        page = self.page.handle
+        width, height = pdfium.FPDF_GetPageWidthF(page), pdfium.FPDF_GetPageHeightF(page)
+        if self.quarter_turns:
+            return 0, -self.height / width, self.width / height, 0, 0, self.height
+        return self.width / width, 0, 0, self.height / height, 0, 0
 
-def prepare_page(page: Any, pure_inks: bool) -> bool:
-    """Restore black, and with `pure_inks` the colours too. Return whether all images are 1-bit."""
-    bilevel = True
-    for item in _objects(page):
-        if pdfium.FPDFPageObj_GetType(item) == pdfium.FPDF_PAGEOBJ_IMAGE:
-            bilevel = bilevel and _is_bilevel(item, page)
-        for read, write in _PAINTS:
-            *color, alpha = _color(read, item)
-            if min(color) != max(color):
-                table = _restorations(_BLACK + _COLORS * pure_inks)
-                if restored := table.get(tuple(color)):
-                    write(item, *restored, alpha)
-    return bilevel
+    def _add(self, handles: list[int], holder: Holder) -> None:
+        for handle in handles:
+            if (kind := calls.kind_of(handle)) != _FORM:
+                self.items.append(Item(handle, kind, holder))
+                continue
+            inner = [calls.form_object(handle, n) for n in range(calls.count_form_objects(handle))]
+            self._add(inner, Holder(then(calls.matrix(handle), holder.to_dots), handle, holder))
 
+    def show_only(self, items: Collection[Item]) -> None:
+        """From now on PDFium draws only these."""
+        if items is self._shown:
+            return
+        hidden = set(self.items).difference(items)
+        for item in hidden ^ self._hidden:
+            calls.set_active(item.handle, item not in hidden)
+        self._hidden, self._shown = hidden, items
 
-def object_bounds(page: Any) -> list[Bounds]:
-    """Of all that the page draws, from the bottom one up; none if they are not known."""
-    count, sides = pdfium.FPDFPage_CountObjects(page), [ctypes.c_float() for _ in "lbrt"]
-    if pdfium.FPDFPage_GetAnnotCount(page) or count > _MAX_MEASURED:
+    def without_white_ground(self) -> list[Item]:
+        """All that is painted, but for the white shapes that many pages start with."""
+        for count, item in enumerate(self.painted):
+            if not (
+                item.kind == PATH and item.fill == WHITE and not item.stroke and item.is_opaque
+            ):
+                return self.painted[count:]
         return []
-    found = []
-    for index in range(count):
-        known = pdfium.FPDFPageObj_GetBounds(pdfium.FPDFPage_GetObject(page, index), *sides)
-        found.append(Bounds(*[side.value for side in sides]))
-        if not known or not all(abs(side) < 20_000 for side in found[-1]):
-            return []
-    return found
+
+    def areas_of(self, items: Collection[Item]) -> list[Box]:
+        """Boxes that hold these, from the top down, and share no row."""
+        spare = 4 + max(self.width, self.height) // 200  # for hinting, hairlines and false bounds
+        whole = Box(0, 0, self.width, self.height)
+        areas: list[list[float]] = []
+        for left, top, right, bottom in sorted((x.extent for x in items), key=lambda box: box[1]):
+            if areas and top < (last := areas[-1])[3] + 4 * spare:
+                last[0], last[2] = min(last[0], left), max(last[2], right)
+                last[3] = max(last[3], bottom)
+            else:
+                areas.append([left, top, right, bottom])
+        boxes = (whole_dots((a, b, c, d), spare).within(whole) for a, b, c, d in areas)
+        return [box for box in boxes if box.width and box.height]
+
+    def snap_baselines(self, text: Collection[Item]) -> None:
+        """Puts each between two rows of dots, so that all lines of a font print alike."""
+        for item in text:
+            a, b, _, _, x, y = to_dots = item.to_dots
+            if is_upright(to_dots):
+                across, down = (0, round(y) - y) if abs(a) > abs(b) else (round(x) - x, 0)
+                item.move((1, 0, 0, 1, across, down))
+
+    def shown(self, item: Item) -> Extent:
+        return overlap(item.extent, self.clip(item) or EVERYWHERE)
+
+    def clip(self, item: Item) -> Extent | None:
+        """None unless it is a rectangle."""
+        found = None if self.clips_by_text else self._own_clip(item.handle, item.holder)
+        holder = item.holder
+        while found and holder.outer:
+            outer = self._own_clip(holder.handle, holder.outer)
+            found, holder = outer and overlap(found, outer), holder.outer
+        return found
+
+    def _own_clip(self, handle: int, holder: Holder) -> Extent | None:
+        clip, found = calls.clip_of(handle), EVERYWHERE
+        for path in range(calls.count_clips(clip)):
+            key = (calls.clip_segment(clip, path, 0), holder)  # objects share their clips' points
+            if key not in self._clips:
+                self._clips[key] = _rectangle(clip, path, holder.to_dots)
+            if not (own := self._clips[key]):
+                return None
+            found = overlap(found, own)
+        return found
 
 
-def has_form_fields(page: Any) -> bool:
-    kinds = set()
-    for index in range(pdfium.FPDFPage_GetAnnotCount(page)):
-        note = pdfium.FPDFPage_GetAnnot(page, index)
-        kinds.add(pdfium.FPDFAnnot_GetSubtype(note))
-        pdfium.FPDFPage_CloseAnnot(note)
-    return pdfium.FPDF_ANNOT_WIDGET in kinds
+def _rectangle(clip: int, path: int, to_dots: Matrix) -> Extent | None:
+    if (count := calls.count_clip_segments(clip, path)) not in (4, 5) or not is_upright(to_dots):
+        return None
+    segments = [calls.clip_segment(clip, path, n) for n in range(count)]
+    if any(calls.segment_kind(own) != pdfium.FPDF_SEGMENT_LINETO for own in segments[1:]):
+        return None
+    (x0, y0), second, (x1, y1), fourth, *last = map(calls.point, segments)
+    is_closed = last in ([], [(x0, y0)])
+    return (
+        mapped((x0, y0, x1, y1), to_dots)
+        if is_closed and {second, fourth} == {(x0, y1), (x1, y0)}
+        else None
+    )

@@ -1,28 +1,34 @@
-"""Lifts pictures out of a PDF page, at their own resolution.
+"""Decides how each picture of a page is scaled.
 
-PDFium enlarges slowly. So an upright, opaque picture with nothing on top of it is separated and
-scaled as a picture file is. All others stay in the page.
+PDFium enlarges slowly. So an upright, opaque picture with nothing on top of it is lifted out, to be
+separated and scaled as a picture file is. All others stay in the page.
 """
 
 from __future__ import annotations
 
-import contextlib
 import ctypes
-from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import pypdfium2_raw as pdfium
 
+from rip.model.drawing import Lifted
 from rip.model.pages import Box, ColorSpace, Edges, Inset
+from rip.model.resolution import Resolution
 from rip.sources.line_art import FLAT_COLORS, SAMPLE_SIDE, is_line_art
+from rip.sources.pdf import calls
+from rip.sources.pdf.geometry import are_near, is_upright, then, whole_dots
+from rip.sources.pdf.objects import IMAGE, Item, PageObjects
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
-    from rip.sources.pdf.objects import Bounds
 
-_SMALLEST = 72 * 72  # square points; icons are not worth it
-_CLEARANCE = 1.0  # points, for hairlines, whose bounds have no width
+_SMALLEST = 1.0  # square inches; icons are not worth lifting
+_CLEARANCE = 1 / 72  # inches, for hairlines, whose bounds have no width
+MAX_LIFTED, MAX_LIFTED_PIXELS = 32, 9_000_000  # for a page; that is A4 at 300 ppi
+_MAX_EXAMINED_PIXELS = 1_000_000  # looking at a picture decodes it once more
 _FLAGS = pdfium.FPDF_PRINTING | pdfium.FPDF_REVERSE_BYTE_ORDER
+_TONES = bytes(0 if level < 48 else 128 if level < 208 else 255 for level in range(256))
 
 
 class PdfPicture:
@@ -58,65 +64,97 @@ class PdfPicture:
         return False  # the page answers for it
 
 
-@contextlib.contextmanager
-def hidden(page: Any, indices: Iterable[int]) -> Iterator[None]:
-    items = [pdfium.FPDFPage_GetObject(page, index) for index in indices]
-    for item in items:
-        pdfium.FPDFPageObj_SetIsActive(item, False)
-    try:
-        yield
-    finally:
-        for item in items:
-            pdfium.FPDFPageObj_SetIsActive(item, True)
-
-
-def liftable_size(
-    page: Any, index: int, bounds: Sequence[Bounds], quarter_turns: int
-) -> tuple[int, int] | None:
-    """The object's pixels across and down the raster, if it is a picture that nothing affects."""
-    own = bounds[index]
-    if (own.right - own.left) * (own.top - own.bottom) < _SMALLEST:
-        return None
-    item, matrix = pdfium.FPDFPage_GetObject(page, index), pdfium.FS_MATRIX()
-    if (
-        pdfium.FPDFPageObj_GetType(item) != pdfium.FPDF_PAGEOBJ_IMAGE
-        or pdfium.FPDFPageObj_HasTransparency(item)
-        or pdfium.FPDFClipPath_CountPaths(pdfium.FPDFPageObj_GetClipPath(item)) >= 0
-        or not pdfium.FPDFPageObj_GetMatrix(item, matrix)
-        or ((matrix.a or matrix.d) and (matrix.b or matrix.c))
-        or any(own.is_near(later, _CLEARANCE) for later in bounds[index + 1 :])
-    ):
-        return None
+def pixel_size(item: Item) -> tuple[int, int]:
     width, height = ctypes.c_uint(), ctypes.c_uint()
-    pdfium.FPDFImageObj_GetImagePixelSize(item, width, height)
-    on_side = (quarter_turns + pdfium.FPDFPage_GetRotation(page) + (not matrix.a)) % 2
-    return (height.value, width.value) if on_side else (width.value, height.value)
+    pdfium.FPDFImageObj_GetImagePixelSize(calls.as_object(item.handle), width, height)
+    return width.value, height.value
 
 
-def lift(
-    page: Any, index: int, bounds: Bounds, size: tuple[int, int], quarter_turns: int
-) -> PdfPicture | None:
-    """Render the page with only this picture, spread over all of it. None if any part is clear.
+def _is_bilevel(objects: PageObjects, item: Item) -> bool:
+    image, (width, height) = calls.as_object(item.handle), pixel_size(item)
+    # Asking for the depth decodes the image, so a stream too long for 1 bit is not asked.
+    if pdfium.FPDFImageObj_GetImageDataRaw(image, None, 0) > 3 * (width // 8 + 1) * height + 64:
+        return False
+    facts = pdfium.FPDF_IMAGEOBJ_METADATA()
+    pdfium.FPDFImageObj_GetImageMetadata(image, objects.page.handle, facts)
+    return bool(facts.bits_per_pixel == 1)
+
+
+def has_hard_edges(objects: PageObjects, item: Item, examines: bool) -> bool:
+    """Scans and barcodes have; smoothing would leave gray edges, to be screened."""
+    if _is_bilevel(objects, item):
+        return True
+    width, height = pixel_size(item)
+    small = examines and 0 < width * height <= _MAX_EXAMINED_PIXELS
+    if not small or not (bitmap := pdfium.FPDFImageObj_GetBitmap(calls.as_object(item.handle))):
+        return False
+    stride, rows = pdfium.FPDFBitmap_GetStride(bitmap), pdfium.FPDFBitmap_GetHeight(bitmap)
+    start, used = (
+        calls.address_of(pdfium.FPDFBitmap_GetBuffer(bitmap)),
+        min(stride, stride // width * width),
+    )
+    sampled = range(0, rows, -(-rows // 64))
+    tones = b"".join(ctypes.string_at(start + y * stride, used) for y in sampled).translate(_TONES)
+    pdfium.FPDFBitmap_Destroy(bitmap)
+    return is_line_art(
+        [tones.count(level) if level in (0, 128, 255) else 0 for level in range(256)]
+    )
+
+
+def lift_pictures(
+    objects: PageObjects, drawn: Sequence[Item], dpi: Resolution
+) -> dict[Item, Lifted]:
+    """Of the items that PDFium is to draw."""
+    lifted: dict[Item, Lifted] = {}
+    room, gap = MAX_LIFTED_PIXELS, _CLEARANCE * max(dpi)
+    for index, item in enumerate(drawn):
+        if item.kind != IMAGE or len(lifted) == MAX_LIFTED:
+            continue
+        place, to_dots = Box(*map(round, item.extent)), item.to_dots
+        width, height = pixel_size(item)[:: 1 if abs(to_dots[0]) > abs(to_dots[1]) else -1]
+        if (
+            place.width * place.height >= _SMALLEST * dpi.x * dpi.y
+            and (width < place.width and height < place.height and 0 < width * height <= room)
+            and is_upright(to_dots)
+            and item.is_opaque
+            and (clip := objects.clip(item))
+            and (shown := place.within(whole_dots(clip))).width * shown.height
+            and not any(
+                are_near(shown, box, gap) for later in drawn[index + 1 :] for box in later.marks
+            )
+            and not _is_bilevel(objects, item)
+        ):
+            room -= width * height
+            if picture := _lift(objects, item, width, height, place, shown):
+                lifted[item] = picture
+    return lifted
+
+
+def _lift(
+    objects: PageObjects, item: Item, width: int, height: int, place: Box, shown: Box
+) -> Lifted | None:
+    """Render the page with only this picture, a pixel to a pixel. None if any part is clear.
 
     That way PDFium still applies masks, colour spaces and hidden layers.
     """
-    (width, height), item = size, pdfium.FPDFPage_GetObject(page, index)
-    matrix, whole = pdfium.FS_MATRIX(), pdfium.FS_RECTF()
-    pdfium.FPDFPageObj_GetMatrix(item, matrix)
-    pdfium.FPDF_GetPageBoundingBox(page, whole)
-    gap = 0.25 / max(size)  # PDFium rounds a picture's edges outwards, to whole pixels
-    across, down = whole.right - whole.left, whole.top - whole.bottom
-    zoom_x = across * (1 - 2 * gap) / (bounds.right - bounds.left)
-    zoom_y = down * (1 - 2 * gap) / (bounds.top - bounds.bottom)
-    x = whole.left + across * gap - bounds.left * zoom_x
-    y = whole.bottom + down * gap - bounds.bottom * zoom_y
-
+    left, top, right, bottom = item.extent
+    gap = 0.25  # PDFium rounds a picture's edges outwards, to whole pixels
+    zoom_x, zoom_y = (width - 2 * gap) / (right - left), (height - 2 * gap) / (bottom - top)
+    steps = (place.width / width, place.height / height) * 2
+    inner = shown.moved(-place.left, -place.top)
+    a, b, c, d = (round(side / step, 3) for side, step in zip(inner, steps, strict=True))
+    kept = whole_dots((a, b, c, d))  # the pixels that a crop leaves
+    shift = (gap - left * zoom_x - kept.left, gap - top * zoom_y - kept.top)
+    matrix = pdfium.FS_MATRIX(*then(objects.from_points(), (zoom_x, 0, 0, zoom_y, *shift)))
+    width, height = kept.width, kept.height
     rgba = bytearray(4 * width * height)
     address = ctypes.addressof(ctypes.c_char.from_buffer(rgba))
     bitmap = pdfium.FPDFBitmap_CreateEx(width, height, pdfium.FPDFBitmap_BGRA, address, 4 * width)
-    with hidden(page, (n for n in range(pdfium.FPDFPage_CountObjects(page)) if n != index)):
-        pdfium.FPDFPageObj_Transform(item, zoom_x, 0, 0, zoom_y, x, y)
-        pdfium.FPDF_RenderPageBitmap(bitmap, page, 0, 0, width, height, quarter_turns, _FLAGS)
-        pdfium.FPDFPageObj_SetMatrix(item, matrix)
+    objects.show_only([item])
+    whole = pdfium.FS_RECTF(0, 0, width, height)
+    pdfium.FPDF_RenderPageBitmapWithMatrix(bitmap, objects.page.handle, matrix, whole, _FLAGS)
     pdfium.FPDFBitmap_Destroy(bitmap)
-    return PdfPicture(rgba, width, height) if rgba[3::4] == b"\xff" * (width * height) else None
+    if rgba[3::4] != b"\xff" * (width * height):
+        return None
+    kept = Box(*(round(side * step) for side, step in zip(kept, steps, strict=True)))
+    return Lifted(PdfPicture(rgba, width, height), kept.moved(place.left, place.top), shown)

@@ -1,141 +1,139 @@
-"""A PDF page's pixels, rendered by PDFium at the device's resolution, a strip at a time."""
+"""A PDF page at the size that it is printed: as plain pixels, or as a drawing in a job's inks."""
 
 from __future__ import annotations
 
-import ctypes
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import AbstractContextManager
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+import functools
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, NamedTuple, Self
 
-import pypdfium2_raw as pdfium
-
-from rip.model.pages import Box, ColorSpace, Edges, Inset, RasterRequest
-from rip.sources.pdf.canvas import Canvas, white_canvas
-from rip.sources.pdf.objects import Bounds, object_bounds
-from rip.sources.pdf.pictures import hidden, lift, liftable_size
+from rip.model.drawing import Drawing, Part
+from rip.model.pages import Box, ColorSpace, Edges, Inset, Printing, RasterRequest
+from rip.sources.pdf.files import PdfiumPage, lock
+from rip.sources.pdf.fonts import missing_fonts
+from rip.sources.pdf.geometry import whole_dots
+from rip.sources.pdf.objects import BLACK, IMAGE, SHADING, WHITE, PageObjects
+from rip.sources.pdf.painter import Painter
+from rip.sources.pdf.pictures import lift_pictures
+from rip.sources.pdf.rules import fit_rules
+from rip.sources.pdf.strips import Strips
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
+    from rip.sources.pdf.glyphs.cache import GlyphCache
+    from rip.sources.pdf.reader import PageReading
 
-STRIP_BYTES = 36 << 20  # each strip walks the whole page, so a gray page at 600 dpi takes just one
-_MAX_LIFTED, _MAX_LIFTED_PIXELS = 32, 9_000_000  # for a page; that is A4 at 300 ppi
-_NEAR_WHITE = bytes(range(240, 256))
-# Without smoothing, the edges of text and lines are solid and are never screened.
-_FLAGS = (
-    pdfium.FPDF_ANNOT
-    | pdfium.FPDF_PRINTING
-    | pdfium.FPDF_RENDER_NO_SMOOTHTEXT
-    | pdfium.FPDF_RENDER_NO_SMOOTHPATH
-)
+_COARSE_DPI, _FINENESS = 150, 4  # below this, strokes of ordinary text are thinner than a dot
+_PAPER = WHITE[:3]
 
 
-class LoadedPage(NamedTuple):
-    number: int
-    handle: Any
-    bilevel_images: bool  # all of them
+class Loaded(NamedTuple):
+    name: str  # of the file
+    pages: Sequence[tuple[PdfiumPage, range | None]]  # each with its plates, or None for colours
+    warnings: Sequence[str] = ()
+    is_unread: bool = False  # PDFium is then to draw the annotations
+    reading: PageReading | None = None
+    glyphs: GlyphCache | None = None
+
+
+class _Pass(NamedTuple):
+    part: Part
+    strips: Strips
+    painter: Painter
 
 
 class PdfRaster:
     icc: bytes | None = None
     edges: Edges = "hard"
     concurrent = False
+    insets: Sequence[Inset] = ()
 
-    def __init__(
-        self, loaded: Callable[[], AbstractContextManager[LoadedPage]], request: RasterRequest
-    ) -> None:
-        self._loaded, self._channels = loaded, 1 if request.gray else 4
-        self._quarter_turns = 3 if request.turned else 0  # clockwise
-        self._strips: dict[Box, Canvas] = {}
+    def __init__(self, load: Callable[[Printing | None], Loaded], request: RasterRequest) -> None:
+        self._load, self._request = load, request
         self.width, self.height = request.width, request.height
         self.space: ColorSpace = "gray" if request.gray else "rgb"
         self.marked = Box(0, 0, self.width, self.height)
-        self._lifted: dict[int, Inset] = {}  # by the object's index
-        with loaded() as page:
-            if bounds := object_bounds(page.handle):
-                self.marked = self._around(page.handle, bounds).within(self.marked)
-            if not page.bilevel_images:
-                self._lift_pictures(page.handle, bounds)
-        self.insets: Sequence[Inset] = list(self._lifted.values())
+        self._passes: list[_Pass] = []
+        self._warnings: list[str] = []
 
-    def _in_dots(self, page: Any, bounds: Bounds) -> Box:
-        xs, ys, x, y = [], [], ctypes.c_int(), ctypes.c_int()
-        view = (page, 0, 0, self.width, self.height, self._quarter_turns)
-        for corner in (bounds[:2], bounds[2:]):
-            pdfium.FPDF_PageToDevice(*view, *corner, x, y)
-            xs.append(x.value)
-            ys.append(y.value)
-        return Box(min(xs), min(ys), max(xs), max(ys))
+    def _painter(self, loaded: Loaded, page: PdfiumPage, plates: range | None) -> Painter:
+        request = self._request
+        objects = PageObjects(page, self.width, self.height, 3 if request.turned else 0)
+        gray = len(plates) == 1 if plates else request.gray
+        return Painter(objects, gray, _PAPER if plates else request.backdrop, loaded.is_unread)
 
-    def _around(self, page: Any, bounds: list[Bounds]) -> Box:
-        lefts, bottoms, rights, tops = zip(*bounds, strict=True)
-        box = self._in_dots(page, Bounds(min(lefts), min(bottoms), max(rights), max(tops)))
-        spare = 4 + max(self.width, self.height) // 200  # for hinting and hairlines
-        return Box(box.left - spare, box.top - spare, box.right + spare, box.bottom + spare)
-
-    def _lift_pictures(self, page: Any, bounds: list[Bounds]) -> None:
-        room = _MAX_LIFTED_PIXELS
-        for index, own in enumerate(bounds):
-            if len(self._lifted) == _MAX_LIFTED:
-                return
-            if not (size := liftable_size(page, index, bounds, self._quarter_turns)):
-                continue
-            place, pixels = self._in_dots(page, own), size[0] * size[1]
-            enlarged = size[0] < place.width and size[1] < place.height
-            if enlarged and 0 < pixels <= room:
-                room -= pixels
-                if picture := lift(page, index, own, size, self._quarter_turns):
-                    self._lifted[index] = Inset(place, picture)
-
-    def _strip(self, box: Box, row: int) -> Box:
-        """Strips lie on a fixed grid, so that pixels do not depend on the rows asked for."""
-        rows = max(64, STRIP_BYTES // (box.width * self._channels))
-        top = row - (row - self.marked.top) % rows
-        end = self.marked.bottom if row < self.marked.bottom else self.height
-        return Box(box.left, max(top, 0), box.right, min(top + rows, end))
-
-    def _rendered(self, strip: Box) -> Canvas:
-        if strip not in self._strips:
-            self._strips = dict(list(self._strips.items())[-1:])  # bands may overlap
-            self._strips[strip] = self._render(strip, self.width, self.height, self._lifted)
-        return self._strips[strip]
-
-    def with_strip_ready(self, box: Box) -> Self:
-        if (visible := self.marked.within(box)).width and visible.height:
-            self._rendered(self._strip(visible, visible.top))
-        return self
+    @functools.cached_property
+    def _plain(self) -> Strips:
+        with lock:
+            loaded = self._load(None)
+            painter = self._painter(loaded, *loaded.pages[0])
+            painter.choose(painter.objects.painted)
+            return Strips(painter, [self.marked])
 
     def read(self, box: Box) -> Bytes:
-        import numpy as np
+        return self._plain.read(box)
 
-        parts, row = [], box.top
-        while row < box.bottom:
-            strip = self._strip(box, row)
-            pixels = np.frombuffer(memoryview(self._rendered(strip)), np.uint8)
-            pixels = pixels.reshape(strip.height, box.width, -1)
-            parts.append(pixels[row - strip.top : box.bottom - strip.top])
-            row = strip.bottom
-        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+    def with_strip_ready(self, box: Box) -> Self:
+        self._prepare()
+        self._passes[0].strips.paint_first(box)
+        return self
 
-    def _render(self, box: Box, width: int, height: int, without: Iterable[int] = ()) -> Canvas:
-        """A part of the page when the whole is `width` by `height`."""
-        gray, stride = self.space == "gray", box.width * self._channels
-        pixels = white_canvas(stride * box.height)
-        layout = pdfium.FPDFBitmap_Gray if gray else pdfium.FPDFBitmap_BGRx
-        with self._loaded() as page, hidden(page.handle, without):
-            flags = _FLAGS | (0 if gray else pdfium.FPDF_REVERSE_BYTE_ORDER)  # it crashes with gray
-            # Scans and barcodes keep hard edges, unless that would coarsen a photograph.
-            flags |= pdfium.FPDF_RENDER_NO_SMOOTHIMAGE * page.bilevel_images
-            bitmap = pdfium.FPDFBitmap_CreateEx(box.width, box.height, layout, pixels, stride)
-            view = (page.handle, -box.left, -box.top, width, height, self._quarter_turns, flags)
-            pdfium.FPDF_RenderPageBitmap(bitmap, *view)
-            pdfium.FPDFBitmap_Destroy(bitmap)
-        return pixels
+    def _prepare(self) -> None:
+        if self._passes or not (printing := self._request.printing):
+            return
+        with lock:
+            loaded = self._load(printing)
+            self._passes = [self._pass(loaded, *page, printing) for page in loaded.pages]
+            fonts = (name for own in self._passes for name in missing_fonts(own.painter.objects))
+            self._warnings = [*loaded.warnings] + [
+                f"{loaded.name} uses the font {name}, which is neither embedded nor installed, so "
+                "its text may print wrong or blank; install it, or save the PDF with fonts embedded"
+                for name in dict.fromkeys(fonts)
+            ]
+
+    def _pass(
+        self, loaded: Loaded, page: PdfiumPage, plates: range | None, printing: Printing
+    ) -> _Pass:
+        painter, fineness = self._painter(loaded, page, plates), 1
+        objects, stamps = painter.objects, None
+        if min(printing.dpi) < _COARSE_DPI:
+            fineness = _FINENESS
+        fit_rules(objects, printing.dpi, fineness)
+        drawn = objects.painted
+        # PDFium gives white for the colour of a shading pattern.
+        if loaded.reading and not loaded.reading.survey.has_patterns and painter.backdrop == _PAPER:
+            drawn = objects.without_white_ground()
+        if loaded.reading and loaded.glyphs:
+            from rip.sources.pdf.glyphs.stamps import take_stamps
+
+            drawn, stamps = take_stamps(painter, drawn, loaded.reading, loaded.glyphs)
+        lifted = {} if loaded.is_unread else lift_pictures(objects, drawn, printing.dpi)
+        drawn = [item for item in drawn if item not in lifted]
+        painter.choose(drawn, fineness, printing.crisp)
+        areas = [self.marked] if loaded.is_unread else objects.areas_of(drawn)
+        strips = Strips(painter, areas, len(loaded.pages))
+        return _Pass(Part(strips, plates, areas, list(lifted.values()), stamps), strips, painter)
+
+    def drawing(self) -> Drawing:
+        self._prepare()
+        printing, painters = self._request.printing, [own.painter for own in self._passes]
+        assert printing
+        details, items = None, [item for own in painters for item in own.objects.painted]
+        plain = (None, BLACK, WHITE)
+        if printing.finds_details and any(
+            item.fill not in plain or item.stroke not in plain for item in items
+        ):
+            from rip.sources.pdf.details import find_details
+
+            with lock:
+                details = find_details(painters, printing.dpi)
+        pictures = [
+            whole_dots(painter.objects.shown(item))
+            for painter in painters[:1]
+            for item in painter.objects.painted
+            if item.kind in (IMAGE, SHADING)
+        ]
+        return Drawing([own.part for own in self._passes], pictures, details, self._warnings)
 
     def has_marks_outside(self, box: Box) -> bool:
-        """From a coarse rendering of the edges, where even a hairline still leaves a dot."""
-        step = -(-max(self.width, self.height) // 1000)
-        width, height = -(-self.width // step), -(-self.height // step)
-        left, top = box.left * width // self.width, box.top * height // self.height
-        right, bottom = -(-box.right * width // self.width), -(-box.bottom * height // self.height)
-        edges = Box(left, top, right, bottom).surroundings(width, height)
-        return any(self._render(edge, width, height).raw.strip(_NEAR_WHITE) for edge in edges)
+        painters = [own.painter for own in self._passes] or [self._plain.painter]
+        return any(painter.has_marks_outside(box) for painter in painters)

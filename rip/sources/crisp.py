@@ -1,0 +1,110 @@
+"""Gives smoothed black text and rules hard edges again, by their pixels alone.
+
+A screen frays a gray edge, and breaks a thin gray stroke. Only pixels beside white paper change,
+and of those only the edges of black shapes and strokes a few pixels wide: photographs have neither.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rip.model.pages import Box, Inset, Raster
+from rip.support.compiled import inline, kernel
+
+if TYPE_CHECKING:
+    from rip.model.pages import Bytes
+
+REACH = 4  # pixels; nothing further away bears on one
+_PAPER, _BLACK = 4, 215  # as darkness
+_LOSSY_PAPER = 40  # JPEG ripples
+_CAST = 24  # a pixel with more colour than this is no edge of black
+_STROKE_PIXELS = 3
+_STROKE_INK = 48  # the least darkness across a stroke, in all; a watermark's are paler
+
+
+@inline
+def _darkness(pixels: Bytes, y: int, x: int) -> int:
+    row, column = min(max(y, 0), len(pixels) - 1), min(max(x, 0), pixels.shape[1] - 1)
+    return 255 - int(pixels[row, column, min(1, pixels.shape[2] - 1)])
+
+
+@inline
+def _across_stroke(pixels: Bytes, y: int, x: int, down: int, across: int) -> int:
+    """1 where a pixel is to be the ink of a thin stroke, 0 where its paper, -1 if there is none."""
+    own = total = _darkness(pixels, y, x)
+    width, darker = 1, 0
+    for sign in (-1, 1):
+        for n in range(1, REACH + 1):
+            other = _darkness(pixels, y + sign * n * down, x + sign * n * across)
+            if other <= _PAPER:
+                break
+            width, total = width + 1, total + other
+            darker += int(other > own or (other == own and sign < 0))
+    if width > _STROKE_PIXELS or total < _STROKE_INK:
+        return -1
+    # As many pixels as the ink would fill, so that equal rules match wherever they fall.
+    return int(darker < max(1, (total + 127) // 255))
+
+
+@kernel
+def _harden(pixels: Bytes, strokes: bool, out: Bytes) -> None:
+    channels, width = pixels.shape[2], pixels.shape[1]
+    green, paper = min(1, channels - 1), _PAPER if strokes else _LOSSY_PAPER
+    for y in range(len(pixels)):
+        row = pixels[y]
+        for start in range(0, width, 64):
+            stop, tinted = min(start + 64, width), 0
+            for at in range(start * channels, stop * channels):
+                tinted |= row.flat[at] + 1 & 254
+            for x in range(start, stop if tinted else start):
+                own = 255 - int(row[x, green])
+                cast = max(abs(row[x, 0] + own - 255), abs(row[x, 2 * green] + own - 255))
+                if own == 0 or own == 255 or cast > _CAST:
+                    continue
+                least = most = own
+                for down in range(-1, 2):
+                    for across in range(-1, 2):
+                        other = _darkness(pixels, y + down, x + across)
+                        least, most = min(least, other), max(most, other)
+                if least > paper:
+                    continue
+                ink = -1
+                if strokes:
+                    ink = max(
+                        _across_stroke(pixels, y, x, 0, 1), _across_stroke(pixels, y, x, 1, 0)
+                    )
+                if ink < 0 and most >= _BLACK:
+                    ink = int(own >= 128)
+                for channel in range(min(3, channels) if ink >= 0 else 0):
+                    out[y, x, channel] = 0 if ink else 255
+
+
+def crisp_edges(pixels: Bytes, strokes: bool) -> Bytes:
+    """Of gray or RGB. Without `strokes`, as for a scan, thin gray lines keep their tone."""
+    out = pixels.copy()
+    _harden(pixels, strokes, out)
+    return out
+
+
+class Crisp:
+    """A gray or RGB page that another program drew."""
+
+    insets: Sequence[Inset] = ()
+
+    def __init__(self, raster: Raster) -> None:
+        self._raster = raster
+        self.width, self.height, self.space = raster.width, raster.height, raster.space
+        self.marked, self.icc = raster.marked, raster.icc
+        self.edges, self.concurrent = raster.edges, raster.concurrent
+
+    def read(self, box: Box) -> Bytes:
+        around = Box(0, box.top - REACH, self.width, box.bottom + REACH)
+        around = around.within(Box(0, 0, self.width, self.height))
+        pixels = crisp_edges(self._raster.read(around), True)
+        return np.ascontiguousarray(pixels[box.moved(0, -around.top).slices])
+
+    def has_marks_outside(self, box: Box) -> bool:
+        return self._raster.has_marks_outside(box)

@@ -1,0 +1,79 @@
+"""A page's printable annotations and form fields, each as a form and its place."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from pikepdf import Matrix, Rectangle, Stream
+
+from rip.sources.pdf.content.values import (
+    entry,
+    floats,
+    inherited,
+    is_dictionary,
+    items,
+    number,
+    text,
+)
+
+if TYPE_CHECKING:
+    from rip.sources.pdf.content.streams import PageStreams
+
+_HIDDEN, _PRINT = 2, 4
+
+
+class Appearance(NamedTuple):
+    form: Stream
+    matrix: tuple[float, ...]
+    layer: Any  # the optional content that it belongs to, or None
+
+
+def printed_annotations(page: PageStreams, problems: list[str]) -> list[Appearance]:
+    """In the order that they are drawn. What cannot be drawn is added to `problems`."""
+    found = []
+    for note in items(page.page.get("/Annots")):
+        flags, corners = int(number(entry(note, "/F"))), floats(entry(note, "/Rect"))
+        if flags & (_HIDDEN | _PRINT) != _PRINT or len(corners) != 4:
+            continue
+        if text(note.get("/Subtype")) == "Popup":
+            continue
+        place = Rectangle(*map(min, corners[:2], corners[2:]), *map(max, corners[:2], corners[2:]))
+        form = _stored(note)
+        if _wants_drawing(page, note, form):
+            from rip.sources.pdf.annotations.drawn import draw
+
+            if (drawn := draw(page, note, place, form is not None, problems)) is not None:
+                found.append(Appearance(drawn, Matrix().shorthand, note.get("/OC")))
+                continue
+        if form is not None and (matrix := _fitted(form, place)):
+            found.append(Appearance(form, matrix, note.get("/OC")))
+    return found
+
+
+def _stored(note: Any) -> Stream | None:
+    normal = entry(note, "/AP", "/N")
+    if is_dictionary(normal) and not isinstance(normal, Stream):
+        state = text(note.get("/AS")) or text(inherited(note, "/V")) or "Off"
+        normal = next((form for key, form in normal.items() if key[1:] == state), None)
+    return normal if isinstance(normal, Stream) else None
+
+
+def _wants_drawing(page: PageStreams, note: Any, form: Stream | None) -> bool:
+    if entry(note, "/AP", "/N") is None:
+        return True
+    # Programs that fill in forms often set the value, and leave the old appearance.
+    is_stale = entry(page.pdf.Root, "/AcroForm", "/NeedAppearances") is True
+    has_words = text(inherited(note, "/FT")) in ("Tx", "Ch") and inherited(note, "/V") is not None
+    return has_words and (is_stale or form is None)
+
+
+def _fitted(form: Stream, place: Rectangle) -> tuple[float, ...] | None:
+    """Takes the form's box, as its own matrix leaves it, to the annotation's."""
+    box, own = floats(form.get("/BBox")), floats(form.get("/Matrix"))
+    if len(box) != 4:
+        return 1, 0, 0, 1, place.llx, place.lly
+    shown = (Matrix(*own) if len(own) == 6 else Matrix()).transform(Rectangle(*box))
+    if not shown.width or not shown.height:
+        return None
+    across, down = place.width / shown.width, place.height / shown.height
+    return across, 0, 0, down, place.llx - shown.llx * across, place.lly - shown.lly * down

@@ -1,0 +1,151 @@
+"""Draws an annotation or a field that has no appearance of its own."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING, Any
+
+from pikepdf import Dictionary, Matrix, Name, Rectangle, Stream, String
+
+from rip.sources.pdf.annotations.shapes import SHAPES, open_line
+from rip.sources.pdf.annotations.sketch import COLOR_OPERATORS, Sketch, border_width, inside
+from rip.sources.pdf.content.values import (
+    entry,
+    floats,
+    inherited,
+    items,
+    number,
+    pairs,
+    text,
+    written,
+)
+
+if TYPE_CHECKING:
+    from rip.sources.pdf.content.streams import PageStreams
+
+_MULTILINE, _PASSWORD, _RADIO, _PUSH, _COMBO, _COMB = (1 << n for n in (12, 13, 15, 16, 17, 24))
+_MAX_CHARACTERS = 20_000
+_STAMP_RED = [0.8, 0, 0]
+
+
+def draw(
+    page: PageStreams, note: Any, place: Rectangle, has_stored: bool, problems: list[str]
+) -> Stream | None:
+    """A form in the page's own space. None for nothing, or where the stored one is better."""
+    kind, drawing = text(note.get("/Subtype")), _Drawing(page, note)
+    if kind in SHAPES:
+        SHAPES[kind](drawing, note, place)
+    elif kind == "Widget":
+        drawing.field(place)
+    elif kind == "FreeText":
+        drawing.typed_note(place)
+    elif kind == "Stamp":
+        drawing.stamp(place)
+    else:
+        problems.append(f"has an annotation ({kind}) that cannot be drawn")
+    if drawing.lacks and has_stored:
+        return None
+    if drawing.lacks:
+        problems.append(
+            f"has a field or note with characters that no font has ({drawing.lacks[:5]})"
+        )
+    if not drawing.parts:
+        return None
+    opacity = number(note.get("/CA"), 1)
+    if opacity < 1 or kind == "Highlight":
+        blend = Name.Multiply if kind == "Highlight" else Name.Normal
+        drawing.resources.ExtGState = Dictionary(Own=Dictionary(CA=opacity, ca=opacity, BM=blend))
+        drawing.parts.insert(0, b"/Own gs")
+    data = b"\n".join(drawing.parts)
+    return page.scratch.make_stream(data, Subtype=Name.Form, Resources=drawing.resources)
+
+
+class _Drawing(Sketch):
+    def __init__(self, page: PageStreams, note: Any) -> None:
+        super().__init__()
+        self._page, self._note = page, note
+        self.lacks = ""
+
+    def _setting(self, key: str) -> Any:
+        own = inherited(self._note, key)
+        return entry(self._page.pdf.Root, "/AcroForm", key) if own is None else own
+
+    def _frame(self, box: Rectangle, ground: list[float], edge: list[float]) -> Rectangle:
+        """Returns what lies within it."""
+        if ground or edge:
+            fills, strokes = self.color(ground), self.pen(self._note, edge)
+            self.box(inside(box, border_width(self._note) / 2 * strokes))
+            self.paint(fills, strokes)
+        return inside(box, border_width(self._note) * bool(edge))
+
+    def _words(
+        self, words: str, box: Rectangle, turn: float = 0, defaults: bytes = b"", **how: Any
+    ) -> None:
+        if not words.strip() or min(box.width, box.height) <= 0:
+            return
+        from rip.sources.pdf.annotations import lettering
+
+        words, own = words[:_MAX_CHARACTERS], self._setting("/DA")
+        defaults = defaults or (bytes(own) if isinstance(own, String) else b"")
+        style = lettering.read_style(self._page, defaults, words)
+        layout = lettering.Layout(**{"align": number(self._setting("/Q")), **how})
+        width, height = (box.height, box.width) if turn % 180 else (box.width, box.height)
+        form = lettering.set_words(self._page, words, style, layout, width, height)
+        self.resources.XObject, self.lacks = Dictionary(Words=form), style.lacks
+        centred = Matrix().translated(box.llx + box.width / 2, box.lly + box.height / 2)
+        self.add(
+            b"cm /Words Do", *centred.rotated(turn).translated(-width / 2, -height / 2).shorthand
+        )
+
+    def field(self, place: Rectangle) -> None:
+        note, looks = self._note, self._note.get("/MK")
+        box = self._frame(place, floats(entry(looks, "/BG")), floats(entry(looks, "/BC")))
+        kind, flags = text(inherited(note, "/FT")), int(number(inherited(note, "/Ff")))
+        value, turn = inherited(note, "/V"), number(entry(looks, "/R"))
+        padded = inside(box, 2, 0, 2, 0)
+        if kind == "Btn" and flags & _PUSH:
+            self._words(text(entry(looks, "/CA")), box, turn, align=1)
+        elif kind == "Btn":
+            if text(note.get("/AS", None if flags & _RADIO else value)) not in ("", "Off"):
+                self._tick(box, round_mark=bool(flags & _RADIO))
+        elif kind == "Ch":
+            options = [items(option) for option in items(inherited(note, "/Opt"))]
+            shown = {text(option[0]): text(option[-1]) for option in options if option}
+            chosen = "\n".join(shown.get(text(item), text(item)) for item in items(value))
+            self._words(chosen, padded, turn, wraps=not flags & _COMBO)
+        elif kind == "Tx":
+            words = "*" * len(text(value)) if flags & _PASSWORD else text(value)
+            cells = int(number(inherited(note, "/MaxLen"))) if flags & _COMB else 0
+            self._words(
+                words, box if cells else padded, turn, wraps=bool(flags & _MULTILINE), cells=cells
+            )
+
+    def _tick(self, box: Rectangle, round_mark: bool) -> None:
+        side = min(box.width, box.height)
+        across, down = (box.width - side) / 2, (box.height - side) / 2
+        square = inside(box, across, down, across, down)
+        self.add(b"w [] 0 d 0 g 0 G", side / 8)
+        if round_mark:
+            self.ellipse(inside(square, side / 4))
+        else:
+            corners = ((0.2, 0.5), (0.42, 0.25), (0.8, 0.8))
+            self.line((square.llx + x * side, square.lly + y * side) for x, y in corners)
+        self.add(b"f" if round_mark else b"S")
+
+    def typed_note(self, place: Rectangle) -> None:
+        note = self._note
+        if pairs(note.get("/CL")) and self.color([0], stroke=True):
+            open_line(self, note, pairs(note.CL))
+        has_edge = "/BS" in note or "/Border" in note
+        box = self._frame(
+            inside(place, *floats(note.get("/RD"))), floats(note.get("/C")), [0] * has_edge
+        )
+        words = text(note.get("/Contents")) or re.sub(r"<[^>]*>", "", text(note.get("/RC")))
+        self._words(words, inside(box, 1), number(note.get("/Rotate")), wraps=True)
+
+    def stamp(self, place: Rectangle) -> None:
+        color = floats(self._note.get("/C")) or _STAMP_RED
+        box = inside(self._frame(place, [], color), 2)
+        name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text(self._note.get("/Name")) or "Draft")
+        setter = COLOR_OPERATORS.get(len(color), b"")
+        self._words(name.upper(), box, 0, b"/HeBo 0 Tf %s %s" % (written(*color), setter), align=1)

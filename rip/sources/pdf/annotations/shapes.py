@@ -1,0 +1,132 @@
+"""Draws the annotations that are shapes, or marks on text."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Callable
+from typing import Any
+
+from pikepdf import Rectangle
+
+from rip.sources.pdf.annotations.sketch import Point, Sketch, border_width, inside
+from rip.sources.pdf.content.values import floats, items, pairs, text
+
+_ARROW = cmath.rect(1, math.radians(150))
+# Line ends, for a line that runs to the right and ends at 0: corners, and whether they close.
+_ENDINGS: dict[str, tuple[list[complex], bool]] = {
+    "OpenArrow": ([_ARROW, 0, _ARROW.conjugate()], False),
+    "ClosedArrow": ([_ARROW, 0, _ARROW.conjugate()], True),
+    "ROpenArrow": ([-_ARROW, 0, -_ARROW.conjugate()], False),
+    "RClosedArrow": ([-_ARROW, 0, -_ARROW.conjugate()], True),
+    "Butt": ([0.5j, -0.5j], False),
+    "Slash": ([0.25 + 0.43j, -0.25 - 0.43j], False),
+    "Diamond": ([0.5 * 1j**n for n in range(4)], True),
+    "Square": ([(0.4 + 0.4j) * 1j**n for n in range(4)], True),
+    "Circle": ([cmath.rect(0.4, n * math.pi / 12) for n in range(24)], True),
+}
+
+
+def own_color(note: Any) -> list[float]:
+    return floats(note.C) if "/C" in note else [0]
+
+
+def _closed_shape(sketch: Sketch, note: Any, place: Rectangle) -> None:
+    strokes, fills = sketch.pen(note, own_color(note)), sketch.color(floats(note.get("/IC")))
+    box = inside(inside(place, *floats(note.get("/RD"))), border_width(note) / 2)
+    if "/Vertices" in note:
+        sketch.line(pairs(note.Vertices))
+    else:
+        (sketch.ellipse if text(note.Subtype) == "Circle" else sketch.box)(box)
+    sketch.paint(fills, strokes)
+
+
+def open_line(sketch: Sketch, note: Any, points: list[Point]) -> None:
+    """In the pen's colour, with the annotation's line ends."""
+    if len(points) < 2:
+        return
+    sketch.line(points)
+    sketch.add(b"S [] 0 d")
+    fills, size = sketch.color(floats(note.get("/IC"))), max(6, 6 * border_width(note))
+    for name, (tip, before) in zip(
+        items(note.get("/LE")), (points[:2], points[:-3:-1]), strict=False
+    ):
+        if ending := _ENDINGS.get(text(name)):
+            heading = cmath.rect(size, cmath.phase(complex(*tip) - complex(*before)))
+            corners = [complex(*tip) + corner * heading for corner in ending[0]]
+            sketch.line((corner.real, corner.imag) for corner in corners)
+            sketch.add((b"b" if fills else b"s") if ending[1] else b"S")
+
+
+def _line(sketch: Sketch, note: Any, _: Rectangle) -> None:
+    if sketch.pen(note, own_color(note)):
+        open_line(sketch, note, pairs(note.get("/L")) or pairs(note.get("/Vertices")))
+
+
+def _ink(sketch: Sketch, note: Any, _: Rectangle) -> None:
+    if sketch.pen(note, own_color(note)):
+        sketch.add(b"1 J 1 j")
+        for stroke in items(note.get("/InkList")):
+            sketch.line(pairs(stroke) * (1 + (len(pairs(stroke)) == 1)))
+        sketch.add(b"S")
+
+
+def _link(sketch: Sketch, note: Any, place: Rectangle) -> None:
+    if ("/Border" in note or "/BS" in note) and sketch.pen(note, own_color(note)):
+        sketch.box(inside(place, border_width(note) / 2))
+        sketch.add(b"S")
+
+
+def _text_mark(sketch: Sketch, note: Any, place: Rectangle) -> None:
+    kind = text(note.Subtype)
+    whole = [(x, y) for y in (place.ury, place.lly) for x in (place.llx, place.urx)]
+    corners = [complex(*point) for point in pairs(note.get("/QuadPoints")) or whole]
+    color = floats(note.get("/C")) or ([1, 1, 0] if kind == "Highlight" else [0])
+    sketch.color(color)
+    sketch.color(color, stroke=True)
+    for n in range(0, len(corners) - 3, 4):
+        top_left, top_right, left, right = corners[n : n + 4]
+        if ((top_right - top_left) * (right - left).conjugate()).real < 0:  # given anticlockwise
+            left, right, top_right, top_left = corners[n : n + 4]
+        up, along = top_left - left, right - left
+        if kind in ("Highlight", "Redact"):
+            points = [left, right, top_right, top_left]
+        elif kind == "Squiggly":
+            steps = min(2000, max(2, round(6 * abs(along) / (abs(up) or 1))))
+            points = [left + along * k / steps + up * (0.02 + k % 2 / 8) for k in range(steps + 1)]
+        else:
+            points = [end + up * (0.45 if kind == "StrikeOut" else 0.07) for end in (left, right)]
+        sketch.add(b"w", max(0.5, abs(up) / 14))
+        sketch.line((point.real, point.imag) for point in points)
+        sketch.add({"Highlight": b"f", "Redact": b"s"}.get(kind, b"S"))
+
+
+def _caret(sketch: Sketch, note: Any, place: Rectangle) -> None:
+    sketch.color(own_color(note))
+    sketch.line(
+        [(place.llx, place.lly), ((place.llx + place.urx) / 2, place.ury), (place.urx, place.lly)]
+    )
+    sketch.add(b"f")
+
+
+def _icon(sketch: Sketch, note: Any, place: Rectangle) -> None:
+    """A sheet with three lines, as a viewer marks a note or an attachment."""
+    side = min(20, place.width, place.height)
+    sheet = Rectangle(place.llx, place.ury - side, place.llx + side, place.ury)
+    sketch.color(floats(note.get("/C")) or [1, 1, 0.6])
+    sketch.box(inside(sheet, 0.5))
+    sketch.add(b"B")
+    for share in (0.3, 0.5, 0.7):
+        sketch.line((sheet.llx + side * x, sheet.lly + side * share) for x in (0.2, 0.8))
+    sketch.add(b"S")
+
+
+SHAPES: dict[str, Callable[[Sketch, Any, Rectangle], None]] = {
+    **dict.fromkeys(("Square", "Circle", "Polygon"), _closed_shape),
+    **dict.fromkeys(("Line", "PolyLine"), _line),
+    **dict.fromkeys(("Highlight", "Underline", "StrikeOut", "Squiggly", "Redact"), _text_mark),
+    **dict.fromkeys(("Text", "FileAttachment", "Sound"), _icon),
+    "Ink": _ink,
+    "Link": _link,
+    "Caret": _caret,
+}

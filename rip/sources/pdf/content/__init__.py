@@ -1,0 +1,1 @@
+"""Reads what PDFium hides: a page's operators, colour spaces and character codes."""

@@ -1,0 +1,145 @@
+"""Has PDFium measure and draw each glyph once, in half dots, and keeps it as runs of ink."""
+
+from __future__ import annotations
+
+import ctypes
+import math
+import weakref
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pypdfium2_raw as pdfium
+
+from rip.sources.pdf import calls
+from rip.sources.pdf.files import PdfiumFile, close_handle
+from rip.sources.pdf.geometry import mapped
+from rip.sources.pdf.painter import FLAGS
+from rip.support.compiled import kernel
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    from rip.model.pages import Bytes
+
+_EM = 1000  # the size that glyphs are measured at
+_SIDE = 2048  # of the page that they are drawn on
+_MAX_RUNS = 4 << 20
+
+
+class Style(NamedTuple):
+    font: Hashable
+    matrix: tuple[float, float, float, float]  # from ems to dots
+
+
+class Glyph(NamedTuple):
+    """Lengths are in ems, and the box is PDFium's own."""
+
+    width: float
+    left: float
+    bottom: float
+    right: float
+    top: float
+    even: int  # where the runs of its even rows start; -1 if it could not be drawn
+    odd: int
+    end: int
+    first_row: int
+    last_row: int
+
+
+class GlyphCache:
+    """A glyph is the same whichever page first needs it, so workers and order change no dot."""
+
+    def __init__(self) -> None:
+        self._glyphs: dict[Style, dict[int, Glyph]] = {}
+        self.runs = np.empty((1 << 16, 3), np.int16)
+        self._used = 0
+        document = pdfium.FPDF_CreateNewDocument()
+        self._page = pdfium.FPDFPage_New(document, 0, _SIDE, _SIDE)
+        weakref.finalize(self, close_handle, _close, (document, self._page)).atexit = False
+
+    def make_room(self) -> None:
+        """Before each page. Stamps that are in use keep the old runs."""
+        if self._used > _MAX_RUNS:
+            self._glyphs, self.runs, self._used = {}, np.empty_like(self.runs), 0
+
+    def glyphs(
+        self, style: Style, codes: Sequence[int], file: PdfiumFile, font: int
+    ) -> list[Glyph]:
+        known = self._glyphs.setdefault(style, {})
+        if missing := [code for code in codes if code not in known]:
+            text = pdfium.FPDFPageObj_CreateTextObj(file.handle, calls.as_font(font), _EM)
+            pdfium.FPDFPage_InsertObject(self._page, text)
+            try:
+                known.update(
+                    {code: self._make(calls.address_of(text), style, code) for code in missing}
+                )
+            finally:
+                pdfium.FPDFPage_RemoveObject(self._page, text)
+                pdfium.FPDFPageObj_Destroy(text)
+        return [known[code] for code in codes]
+
+    def _make(self, text: int, style: Style, code: int) -> Glyph:
+        calls.set_matrix(text, (1 / _EM, 0, 0, 1 / _EM, 0, 0))
+        calls.set_codes(text, code, code)
+        second_right = calls.bounds(text)[2]
+        calls.set_codes(text, code)
+        box = calls.bounds(text)
+        a, b, c, d = (2 * part for part in style.matrix)
+        spare = 4 + 0.1 * math.hypot(c, d)  # a font's own boxes are not always true
+        left, top, right, bottom = mapped(box, (a, b, c, d, 0, 0))
+        x, y = math.ceil(spare - left), 2 * math.ceil((spare - top) / 2)
+        width, height = x + math.ceil(right + spare), y + math.ceil(bottom + spare)
+        width += -width % 8
+        if max(width, height) > _SIDE:
+            return Glyph(second_right - box[2], *box, -1, 0, 0, 0, 0)
+        calls.set_matrix(text, (a / _EM, -b / _EM, c / _EM, -d / _EM, x, _SIDE - y))
+        pixels = np.full((height, width), 255, np.uint8)
+        start = ctypes.c_void_p(pixels.ctypes.data)
+        bitmap = pdfium.FPDFBitmap_CreateEx(width, height, pdfium.FPDFBitmap_Gray, start, width)
+        pdfium.FPDF_RenderPageBitmap(bitmap, self._page, 0, 0, _SIDE, _SIDE, 0, FLAGS)
+        pdfium.FPDFBitmap_Destroy(bitmap)
+        if len(self.runs) < (needed := self._used + pixels.size // 2):
+            self.runs = np.concatenate([self.runs, np.empty((needed, 3), np.int16)])
+        even, words = self._used, pixels.view(np.int64)
+        odd = _find_runs(pixels, words, 0, x, y, self.runs, even)
+        end = _find_runs(pixels, words, 1, x, y, self.runs, max(odd, even))
+        if min(odd, end) < 0:
+            return Glyph(second_right - box[2], *box, -1, 0, 0, 0, 0)
+        self._used = end
+        return Glyph(second_right - box[2], *box, even, odd, end, -y, height - y)
+
+
+def _close(handles: tuple[Any, Any]) -> None:
+    pdfium.FPDF_ClosePage(handles[1])
+    pdfium.FPDF_CloseDocument(handles[0])
+
+
+@kernel
+def _find_runs(
+    pixels: Bytes,
+    words: NDArray[np.int64],
+    parity: int,
+    x0: int,
+    y0: int,
+    runs: NDArray[np.int16],
+    count: int,
+) -> int:
+    """Returns the new count, or -1 if the glyph reaches the edge and may be cut."""
+    height, width = pixels.shape
+    for y in range(parity, height, 2):
+        start = -1
+        for word in range(width // 8):
+            if words[y, word] == (-1 if start < 0 else 0):
+                continue
+            for x in range(8 * word, 8 * word + 8):
+                if pixels[y, x] < 128 and start < 0:
+                    start = x
+                elif pixels[y, x] >= 128 and start >= 0:
+                    if start == 0 or y == 0 or y == height - 1:
+                        return -1
+                    runs[count, 0], runs[count, 1], runs[count, 2] = y - y0, start - x0, x - x0
+                    start, count = -1, count + 1
+        if start >= 0:
+            return -1
+    return count

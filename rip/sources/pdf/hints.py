@@ -1,0 +1,110 @@
+"""Guesses from a file's bytes whether its content must be read, as loading a reader takes long.
+
+A guess may err only towards reading. Whatever is unusual, or too long to look through, is read.
+"""
+
+from __future__ import annotations
+
+import functools
+import mmap
+import re
+import zlib
+from collections.abc import Iterator
+
+_BUDGET_BYTES = 3 << 20
+_MAX_STREAMS = 3000
+_MAX_FORM_PATHS = 100_000
+_STREAM = re.compile(rb">>\s*stream\r?\n?")
+_LENGTH = re.compile(rb"/Length\s+(\d+)\s*[/>]")
+_FILTER = re.compile(rb"/Filter\s*(\[[^\]]*\]|/\w+|\d)")
+_NOT_CONTENT = re.compile(
+    rb"/Subtype\s*/(?!Form)|/Length1|/XRef|/EmbeddedFile|/FunctionType|/N\s+[13]\b"
+)
+_INK_NAMES = (b"/DeviceCMYK", b"/Separation", b"/DeviceN", b"/CMYK", b"/JPXDecode")
+_CMYK_PROFILE = re.compile(rb"/N\s+4\b")
+_CMYK_OPERATORS = [
+    re.compile(rb"%s(?<=[\d.\s]\s%s)(?![^\s/\[(<%%])" % (k, k)) for k in (b"k", b"K")
+]
+
+
+class _UnsureError(Exception):
+    pass
+
+
+class Hints:
+    def __init__(self, data: bytes | mmap.mmap) -> None:
+        self._data, self._room = data, _BUDGET_BYTES
+        self._contents: list[tuple[bytes, int, int]] = []
+        try:
+            self._objects: bytes | None = b" ".join(self._read_objects())
+        except _UnsureError:
+            self._objects = None
+        if self._objects is None or b"/Encrypt" in self._objects:
+            self._objects = None
+        self.may_scale_pages = self._objects is None or b"/UserUnit" in self._objects
+
+    def _spend(self, size: int) -> None:
+        self._room -= size
+        if self._room < 0:
+            raise _UnsureError
+
+    def _read_objects(self) -> Iterator[bytes]:
+        data, done = self._data, 0
+        for _ in range(_MAX_STREAMS):
+            found = _STREAM.search(data, done, done + self._room + 1)
+            start = found.end() if found else len(data)
+            self._spend(start - done)
+            yield (objects := data[done:start])
+            if not found:
+                return
+            keys = objects[max(0, objects.rfind(b" obj")) :]
+            length = _LENGTH.search(keys)
+            stated = start + int(length[1]) if length else start
+            ends_there = b"endstream" in data[stated : stated + 16]
+            if (done := data.find(b"endstream", stated if ends_there else start)) < 0:
+                break
+            if b"/ObjStm" in keys:
+                yield self._inflated(keys, start, done)
+            elif _CMYK_PROFILE.search(keys):
+                yield b"/CMYK"
+            elif not _NOT_CONTENT.search(keys):
+                self._contents.append((keys, start, done))
+        raise _UnsureError
+
+    def _inflated(self, keys: bytes, start: int, end: int) -> bytes:
+        self._spend(end - start)
+        data, named = self._data[start:end], _FILTER.search(keys)
+        try:
+            for name in re.findall(rb"\w+", named[1]) if named else ():
+                if name == b"ASCII85Decode":
+                    import base64
+
+                    self._spend(20 * len(data))  # it is that much slower
+                    data = base64.a85decode(data.partition(b"~")[0], ignorechars=b" \t\r\n\f")
+                elif name == b"FlateDecode" and b"/Predictor" not in keys:
+                    data = zlib.decompressobj().decompress(data, self._room + 1)
+                    self._spend(len(data))
+                else:
+                    raise _UnsureError
+        except (ValueError, zlib.error):
+            raise _UnsureError from None
+        return data
+
+    @functools.cached_property
+    def needs_survey(self) -> bool:
+        """Whether a page may have inks, or forms that multiply."""
+        if self._objects is None or any(name in self._objects for name in _INK_NAMES):
+            return True
+        paths = 1
+        try:
+            for keys, start, end in self._contents:
+                content = self._inflated(keys, start, end)
+                if b"/BBox" in keys:
+                    paths *= max(1, content.count(b"Do"))
+                if paths > _MAX_FORM_PATHS or any(name in content for name in _INK_NAMES):
+                    return True
+                if any(operator.search(content) for operator in _CMYK_OPERATORS):
+                    return True
+        except _UnsureError:
+            return True
+        return False

@@ -1,0 +1,63 @@
+"""The part of the graphics state that decides which plates an object touches."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from rip.sources.pdf.content.spaces import GRAY, Space
+from rip.sources.pdf.content.values import items, number, text
+from rip.sources.pdf.inks.separation import Action, Pass
+
+
+class PlatesDifferError(Exception):
+    """An object overprints some of a pass's plates and not others: each needs its own pass."""
+
+
+class Brush(NamedTuple):
+    space: Space = GRAY  # that the operands of `sc` are in
+    painted: Space = GRAY  # the same, but for a pattern that of its colours
+    zeros: tuple[bool, ...] = ()  # the CMYK components that are 0
+    has_ink: bool = True  # on some plate of the pass
+    solid: bool = False  # on all of them
+    alpha: float = 1
+    overprints: bool = False
+
+
+class State(NamedTuple):
+    fill: Brush = Brush()
+    stroke: Brush = Brush()
+    skips_zeros: bool = False  # overprint mode 1
+    blend: str = "Normal"
+    strokes_text: bool = False
+
+    def after(self, changes: Any) -> State:
+        """With a graphics state dictionary applied."""
+        fill, stroke = self.fill, self.stroke
+        on_strokes = changes.get("/OP")
+        on_fills = changes.get("/op", on_strokes)
+        fill = fill._replace(
+            alpha=number(changes.get("/ca"), fill.alpha),
+            overprints=fill.overprints if on_fills is None else on_fills is True,
+        )
+        stroke = stroke._replace(
+            alpha=number(changes.get("/CA"), stroke.alpha),
+            overprints=stroke.overprints if on_strokes is None else on_strokes is True,
+        )
+        mode = bool(number(changes.get("/OPM"), self.skips_zeros))
+        blend = next(map(text, items(changes.get("/BM"))), self.blend)
+        return self._replace(fill=fill, stroke=stroke, skips_zeros=mode, blend=blend)
+
+    def within_form(self) -> State:
+        """PDFium applies opacity and blending to a form as a whole."""
+        fill, stroke = self.fill._replace(alpha=1), self.stroke._replace(alpha=1)
+        return self._replace(fill=fill, stroke=stroke, blend="Normal")
+
+    def action(self, brush: Brush, own: Pass) -> Action:
+        zeros = brush.zeros if self.skips_zeros else ()
+        actions = own.separation.actions(brush.painted, brush.overprints, zeros)
+        action, *others = set(actions[own.plates.start : own.plates.stop])
+        if others:
+            raise PlatesDifferError
+        # Blending is slow, and changes nothing beneath a solid.
+        plain = action is Action.ADD and (brush.solid or self.blend != "Normal")
+        return Action.REPLACE if plain else action

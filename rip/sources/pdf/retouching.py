@@ -1,0 +1,87 @@
+"""What is done to PDFium's pixels, which are (rows, columns, channels), before they are printed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rip.model.pages import Box
+from rip.sources.crisp import crisp_edges
+from rip.support.compiled import inline, kernel
+
+if TYPE_CHECKING:
+    from rip.model.pages import Bytes
+
+_CONTRAST = 96  # of three channels together
+
+
+def whiten(pixels: Bytes, boxes: Sequence[Box]) -> None:
+    """PDFium rounds down as it skews a picture, which would leave dots on its white."""
+    for box in boxes:
+        part = pixels[box.slices]
+        part |= (part >= 252) * np.uint8(3)
+
+
+def harden(pixels: Bytes, boxes: Sequence[Box]) -> None:
+    for box in boxes:
+        pixels[box.slices] = crisp_edges(np.ascontiguousarray(pixels[box.slices]), False)
+
+
+@inline
+def _darkness(pixels: Bytes, y: int, x: int, sign: int) -> int:
+    if pixels.shape[2] == 1:
+        return -3 * sign * int(pixels[y, x, 0])
+    return -sign * int(pixels[y, x, 0] + pixels[y, x, 1] + pixels[y, x, 2])
+
+
+@kernel
+def _reduce(fine: Bytes, step: int, sign: int, out: Bytes) -> None:
+    half = step // 2
+    for y in range(len(out)):
+        for x in range(out.shape[1]):
+            for channel in range(out.shape[2]):
+                out[y, x, channel] = fine[y * step + half, x * step + half, channel]
+    for down in range(2):
+        across = 1 - down
+        for y in range(len(out) - down):
+            for x in range(out.shape[1] - across):
+                row, column = y * step + half, x * step + half
+                darkest = _CONTRAST + max(
+                    _darkness(fine, row, column, sign),
+                    _darkness(fine, row + down * step, column + across * step, sign),
+                )
+                first = last = 0
+                for n in range(1, step):
+                    between = _darkness(fine, row + down * n, column + across * n, sign)
+                    if between > darkest:
+                        darkest, first, last = between, n, n
+                    elif first and between == darkest:
+                        last = n
+                # A dot's centre lies half a sample before its own.
+                later = int(first + last + 1 > step)
+                to_y, to_x = y + down * later, x + across * later
+                if first and _darkness(out, to_y, to_x, sign) < darkest:
+                    for channel in range(out.shape[2]):
+                        out[to_y, to_x, channel] = fine[
+                            row + down * first, column + across * first, channel
+                        ]
+
+
+def reduced(fine: Bytes, step: int, light_text: Sequence[Box]) -> Bytes:
+    """Each dot takes the colour at its centre; a stroke between two centres takes the nearer dot.
+
+    `fine` has a dot to spare on each side. Strokes are dark, except within `light_text`.
+    """
+
+    def reduce(box: Box, sign: int) -> Bytes:
+        wider = Box(*(step * side for side in (box.left, box.top, box.right + 2, box.bottom + 2)))
+        out = np.empty((box.height + 2, box.width + 2, fine.shape[2]), np.uint8)
+        _reduce(np.ascontiguousarray(fine[wider.slices]), step, sign, out)
+        return np.ascontiguousarray(out[1:-1, 1:-1])
+
+    result = reduce(Box(0, 0, fine.shape[1] // step - 2, len(fine) // step - 2), 1)
+    for box in light_text:
+        result[box.slices] = reduce(box, -1)
+    return result

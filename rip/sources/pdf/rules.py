@@ -1,0 +1,191 @@
+"""Fits a page's strokes and thin fills to the grid, so that none vanishes and equal ones match."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+from collections.abc import Callable
+
+from rip.model.resolution import Resolution
+from rip.sources.pdf import calls
+from rip.sources.pdf.geometry import Extent, around
+from rip.sources.pdf.objects import PATH, WHITE, Item, PageObjects
+from rip.sources.pdf.outlines import MAX_REDRAWN_DOTS, Outline, Subpath
+from rip.sources.pdf.spans import Span, Spans, whole_width
+
+_THIN_POINTS = 4.5  # the widest bar of an ordinary barcode
+_PAGE_SEGMENTS = 40_000  # beyond these, as on a map, paths are left to PDFium
+_PATH_SEGMENTS, _CURVED_SEGMENTS, _RECTANGLE_SEGMENTS = 8000, 64, 5
+_INSET = 0.03  # dots; PDFium rounds a rectangle's edges outwards
+_SLIVER = 0.75  # dots
+
+
+def fit_rules(objects: PageObjects, dpi: Resolution, fineness: int) -> None:
+    """`fineness` is how many times finer than the dots the page will be drawn."""
+    fitter = _Fitter(
+        dpi, fineness, max(objects.width, objects.height) * fineness < MAX_REDRAWN_DOTS
+    )
+    for item in objects.painted:
+        if item.kind == PATH:
+            (fitter.plan_stroke if item.stroke else fitter.plan_fill)(item)
+    fitter.apply()
+
+
+class _Fitter:
+    def __init__(self, dpi: Resolution, fineness: int, redraws: bool) -> None:
+        self._is_finer = fineness > 1
+        self._thin = [_THIN_POINTS * dots / 72 for dots in dpi]
+        self._has_slivers = min(dpi) < 400  # on a finer grid, no curved fill is so thin
+        self._room = _PAGE_SEGMENTS * redraws
+        self._spans = (Spans(), Spans())
+        self._changes: list[Callable[[], None]] = []
+
+    def apply(self) -> None:
+        for spans in self._spans:
+            spans.settle()
+        for change in self._changes:
+            change()
+
+    def _outline(self, item: Item, count: int, with_curves: bool) -> Outline | None:
+        if count > min(self._room, _PATH_SEGMENTS):
+            return None
+        self._room -= count
+        outline = Outline(item, item.to_dots, count, with_curves and count <= _CURVED_SEGMENTS)
+        return outline if outline.subpaths else None
+
+    def _thin_spans(self, box: Extent) -> list[Span | None]:
+        return [
+            self._spans[axis].add(box[axis], box[axis + 2], box[1 - axis], box[3 - axis])
+            if box[axis + 2] - box[axis] <= self._thin[axis]
+            else None
+            for axis in (0, 1)
+        ]
+
+    def _fitted(self, box: Extent, spans: list[Span | None]) -> Extent:
+        """A long side grows to whole dots, so that it still meets the rules at its ends."""
+        (left, right), (top, bottom) = (
+            self._spans[axis].fitted(span)
+            if span
+            else (math.floor(box[axis] + _INSET), math.ceil(box[axis + 2] - _INSET))
+            for axis, span in enumerate(spans)
+        )
+        return left, top, right, bottom
+
+    def _note_rules(self, item: Item, rules: list[Extent], spans: list[Span | None]) -> None:
+        if not any(span in self._spans[n % 2].touching for n, span in enumerate(spans)):
+            item.rules = rules
+            item.thickness = max(min(box[2] - box[0], box[3] - box[1]) for box in rules)
+
+    def plan_fill(self, item: Item) -> None:
+        count = calls.count_segments(item.handle)
+        if count <= _RECTANGLE_SEGMENTS and any(spans := self._thin_spans(item.extent)):
+            self._changes.append(functools.partial(self._stretch, item, spans))
+        elif outline := self._outline(item, count, self._has_slivers):
+            if not all(all(subpath.rules()) for subpath in outline.subpaths):
+                _keep_sliver(outline)
+            elif item.is_opaque and (boxes := self._thin_boxes(outline.subpaths)):
+                all_spans = [self._thin_spans(box) for box in boxes]
+                self._changes.append(functools.partial(self._refill, outline, boxes, all_spans))
+
+    def _stretch(self, item: Item, spans: list[Span | None]) -> None:
+        old, new = item.extent, self._fitted(item.extent, spans)
+        scales, shifts = [], []
+        for axis in (0, 1):
+            size, middle = old[axis + 2] - old[axis], (old[axis] + old[axis + 2]) / 2
+            scales.append((new[axis + 2] - new[axis] - 2 * _INSET) / size if size > 0.01 else 1)
+            shifts.append((new[axis] + new[axis + 2]) / 2 - middle * scales[axis])
+        item.move((scales[0], 0, 0, scales[1], shifts[0], shifts[1]))
+        item.extent = new
+        self._note_rules(item, [new], spans)
+
+    def _thin_boxes(self, subpaths: list[Subpath]) -> list[Extent]:
+        """The bars of a path that is all level and upright; or the sides of its frames."""
+        boxes = [around((*point, *point) for point in subpath.points) for subpath in subpaths]
+        thin = [b for b in boxes if b[2] - b[0] <= self._thin[0] or b[3] - b[1] <= self._thin[1]]
+        if thin or sum(len(subpath.points) for subpath in subpaths) <= _RECTANGLE_SEGMENTS:
+            return thin
+        left, top, right, bottom = around(boxes)
+        xs, ys = (
+            sorted({point[axis] for own in subpaths for point in own.points}) for axis in (0, 1)
+        )
+        upright = [(a, top, b, bottom) for a, b in itertools.pairwise(xs) if b - a <= self._thin[0]]
+        return upright + [
+            (left, a, right, b) for a, b in itertools.pairwise(ys) if b - a <= self._thin[1]
+        ]
+
+    def _refill(
+        self, outline: Outline, boxes: list[Extent], spans: list[list[Span | None]]
+    ) -> None:
+        moves: tuple[dict[float, float], ...] = ({}, {})
+        rules = [self._fitted(box, own) for box, own in zip(boxes, spans, strict=True)]
+        for box, own, rule in zip(boxes, spans, rules, strict=True):
+            for side in range(4):
+                if own[side % 2]:
+                    moves[side % 2][box[side]] = rule[side]
+        outline.redraw(moves[0], moves[1])
+        if len(boxes) >= len(outline.subpaths):
+            self._note_rules(outline.item, rules, [span for own in spans for span in own])
+
+    def plan_stroke(self, item: Item) -> None:
+        a, b, c, d, _, _ = item.to_dots
+        scales, width = (math.hypot(a, c), math.hypot(b, d)), calls.stroke_width(item.handle)
+        if not 0 < min(scales) * (1 + abs(width)) <= max(scales) * (1 + abs(width)) < 1e5:
+            return
+        pen = (whole_width(width * scales[0]), whole_width(width * scales[1]))
+        item.thickness = min(pen)
+        outline = self._outline(item, calls.count_segments(item.handle), with_curves=True)
+        steps = [step for own in outline.subpaths for step in own.rules()] if outline else []
+        lines = [step for step in steps if step and step[:2] != step[2:]]
+        # PDFium makes a stroke at least a dot wide, but by the mean of its two scales.
+        may_vanish = width * min(scales) < 1 and (
+            self._is_finer or max(scales) > 1.01 * min(scales)
+        )
+        if outline and item.is_opaque and (lines or may_vanish):
+            spans = []
+            for line in lines:
+                axis = int(line[1] == line[3])
+                half = width * scales[axis] / 2
+                span = self._spans[axis].add(
+                    line[axis] - half, line[axis] + half, *line[1 - axis :: 2]
+                )
+                spans.append((axis, line[axis], span))
+            rules = lines if all(steps) else []
+            self._changes.append(functools.partial(self._restroke, outline, pen, spans, rules))
+        elif may_vanish:
+            calls.set_stroke_width(item.handle, 1 / min(scales))
+
+    def _restroke(
+        self,
+        outline: Outline,
+        pen: tuple[int, int],
+        spans: list[tuple[int, float, Span]],
+        lines: list[Extent],
+    ) -> None:
+        if any(span in self._spans[axis].touching for axis, _, span in spans):
+            outline.item.thickness = 0  # strokes side by side are an area, and must leave no seam
+            return
+        moves: tuple[dict[float, float], ...] = ({}, {})
+        for axis, middle, _ in spans:
+            moves[axis][middle] = math.floor(middle - pen[axis] / 2 + 0.47) + pen[axis] / 2
+        outline.redraw(moves[0], moves[1], pen)
+        across, down = pen[0] / 2 + 0.5, pen[1] / 2 + 0.5
+        outline.item.rules = [(a - across, b - down, c + across, d + down) for a, b, c, d in lines]
+
+
+def _keep_sliver(outline: Outline) -> None:
+    """A slanting or curved fill that is thinner than a dot gets a hairline around it."""
+    areas, lengths = zip(*(subpath.area_and_length() for subpath in outline.subpaths), strict=True)
+    item, largest = outline.item, max(map(abs, areas))
+    area = max(abs(sum(areas)), 1e-9)
+    if (rule := calls.draw_mode(item.handle)[0]) == 1:  # even-odd: the rest may be its holes
+        area = (
+            min(area, abs(2 * largest - sum(map(abs, areas))))
+            if len(areas) == 2
+            else sum(map(abs, areas))
+        )
+    if 2 * area < _SLIVER * sum(lengths) and item.fill and item.fill != WHITE:
+        calls.set_stroke_color(item.handle, *item.fill)
+        calls.set_stroke_width(item.handle, 0)
+        calls.set_draw_mode(item.handle, rule, True)
+        item.thickness = 1
