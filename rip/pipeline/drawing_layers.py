@@ -89,7 +89,8 @@ def _stamp(
             amount = amounts[glyphs[n, 7], plate]
             for run in range(glyphs[n, 2 + (y & 1)], glyphs[n, 3 + (y & 1)]):
                 at = uint64(run)
-                if first <= (row := y + runs[at, 0] >> 1) < stop:
+                row = y + runs[at, 0] >> 1
+                if first <= row < stop:
                     start = max(left, x + runs[at, 1] + 1 >> 1)
                     for column in range(start, min(right, x + runs[at, 2] + 1 >> 1)):
                         out[plate, uint64(row - top), uint64(column)] = amount

@@ -109,7 +109,8 @@ class Outline:
         if self.item.stroke:
             a, b, c, d = self._to_dots[:4]
             _scale_dashes(handle, math.sqrt(abs(a * d - b * c) / (step_x * step_y)))
-        calls.set_stroke_width(handle, 1 / unit)  # this also works out its bounds anew
+        calls.set_stroke_width(handle, 1 / unit)
+        calls.transform(handle, 1, 0, 0, 1, 0, 0)  # this works out its bounds anew
 
 
 def _scale_dashes(handle: int, factor: float) -> None:

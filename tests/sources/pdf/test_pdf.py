@@ -10,8 +10,10 @@ from reportlab.pdfbase import pdfdoc
 from testkit import LETTER, black, escp, ghostscript, ink_box, job_bytes, load_plane, make_pdf, pcl
 
 import rip
-from rip.sources.pdf import raster
-from rip.sources.pdf.canvas import white_canvas
+from rip.model.pages import Box
+from rip.sources.pdf import strips
+from rip.sources.pdf.canvas import blank_canvas
+from rip.sources.pdf.objects import PageObjects
 
 LASER = {"profile": "generic-pcl5", "dpi": 300}
 
@@ -213,8 +215,8 @@ def test_strips_and_the_marked_area_lose_nothing(monkeypatch):
 
     pdf = make_pdf(busy)
     usual = black(pdf, dpi=200, halftone="dot-diffusion")
-    monkeypatch.setattr(raster, "STRIP_BYTES", 1)
-    monkeypatch.setattr(raster, "object_bounds", lambda page: [])
+    monkeypatch.setattr(strips, "STRIP_BYTES", 1)
+    monkeypatch.setattr(PageObjects, "areas_of", lambda own, _: [Box(0, 0, own.width, own.height)])
     assert (usual ^ black(pdf, dpi=200, halftone="dot-diffusion")).sum() < 0.002 * usual.sum()
 
 
@@ -235,7 +237,7 @@ def test_damaged_and_prefixed_files(command):
 
 def test_drawing_memory_is_used_again_only_when_free_and_white():
     def black_canvas():
-        pixels = np.frombuffer(white_canvas(99), np.uint8)
+        pixels = np.frombuffer(blank_canvas(3 << 20, 1, (255, 255, 255)), np.uint8)
         assert pixels.min() == 255
         pixels[:] = 0
         return pixels

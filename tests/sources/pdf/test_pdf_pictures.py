@@ -8,7 +8,7 @@ from reportlab.lib.utils import ImageReader
 from testkit import PHOTO, black, make_pdf
 
 import rip
-from rip.sources.pdf import raster
+from rip.sources.pdf import pictures
 
 PICTURE = Image.open(PHOTO).crop((150, 50, 300, 150))  # 3 x 2 inches at 50 ppi
 SIZE, OPTIONS = (360, 288), {"dpi": 200, "halftone": "bayer"}
@@ -81,7 +81,7 @@ def test_other_pictures_stay_in_the_page(affected, monkeypatch):
 
     pdf = hidden_layer() if affected == "hidden" else make_pdf(draw, [SIZE])
     found = black(pdf, **OPTIONS)
-    monkeypatch.setattr(raster, "_MAX_LIFTED", 0)
+    monkeypatch.setattr(pictures, "MAX_LIFTED", 0)
     assert np.array_equal(found, black(pdf, **OPTIONS)) and found.any() == (affected != "hidden")
 
 
