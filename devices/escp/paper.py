@@ -54,12 +54,11 @@ class Paper:
 
     def _advance(self, distance: int, by_lines: bool) -> bytes:
         lines, odd = divmod(distance * 6, self._head.feed_units)
-        if by_lines and not odd:
-            spacing = b"" if self._feeds_sixths else self._head.six_lines_to_the_inch
-            self._feeds_sixths = True
-            return spacing + b"\n" * lines
-        self._feeds_sixths &= not distance  # a fine feed may change the spacing
-        return self._head.feed(distance)
+        spacing = self._head.six_lines_to_the_inch if by_lines and not self._feeds_sixths else b""
+        feed = b"\n" * lines if by_lines and not odd else self._head.feed(distance)
+        # A feed of 1/360 inch is a line at a spacing of its own.
+        self._feeds_sixths = (by_lines or self._feeds_sixths) and b"\x1b+" not in feed
+        return spacing + feed
 
     def end_page(self, end: int, by_lines: bool) -> bytes:
         """`end` is how much of a roll the page takes."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import logging
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -24,6 +25,8 @@ def open_inputs(
 ) -> tuple[Job, list[Document]]:
     """The job, with the inks that the documents bring, and the documents."""
     documents = [open_document(source, reading_for(job), cleanup) for source in sources]
+    if job.source.text == "native":
+        _warn_without_text(documents)
     job = with_document_inks(job, documents)
     read_ahead(job, documents)
     return job, documents
@@ -35,3 +38,12 @@ def reading_for(job: Job) -> Reading:
         functools.partial(text_sheet, job),
         rereads=job.order.rereads_pages,
     )
+
+
+def _warn_without_text(documents: Sequence[Document]) -> None:
+    from rip.sources.text.document import TextDocument
+
+    if not any(isinstance(document, TextDocument) for document in documents):
+        logging.getLogger("rip").warning(
+            "--text native is for plain text, so this goes as graphics; print a text file"
+        )

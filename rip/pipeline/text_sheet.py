@@ -40,7 +40,7 @@ def text_sheet(job: Job) -> TextSheet:
     if not page.margins and (page.mirror or page.rotate or page.orientation.startswith("reverse")):
         across, down = max(left, width - right), max(top, height - bottom)
         left, top, right, bottom = across, down, width - across, height - down
-    endless = getattr(job.profile, "length_follows_content", False)
+    endless = job.profile.length_follows_content
     if endless and job.profile.custom_media:
         height, bottom = (job.profile.custom_media[1].height * 72 - n for n in (0, height - bottom))
     why_not = _why_not_native(job, typewriter)

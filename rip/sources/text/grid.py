@@ -9,7 +9,7 @@ from rip.model.media import Margins
 from rip.model.typed_text import CONDENSED_CPI
 from rip.options.source import SourceOptions
 from rip.sources.reading import TextSheet
-from rip.sources.text.lines import Line
+from rip.sources.text.lines import SECOND_HALF, Line
 from rip.sources.text.styles import pitch
 from rip.support.errors import UsageError
 
@@ -71,21 +71,13 @@ def choose_rows(
     sheet: TextSheet, options: SourceOptions, stated_lpi: float | None, forms: Sequence[int]
 ) -> Rows:
     """For forms of that many lines. `stated_lpi` is the file's own spacing."""
-    frame, longest = frame_of(sheet), max(forms)
-    usual, most = (frame.height - m.top - m.bottom for m in (frame.usual, frame.least))
-    lpi = options.lines_per_inch or (options.font_size and 60 / options.font_size)
-    count = options.lines_per_page
-    if lpi and (options.lines_per_inch or not count):  # the spacing is fixed
-        if count and count > _lines_in(most, lpi):
-            raise UsageError(
-                f"{count} lines at {lpi:g} to the inch are more than {most:.3g} in of paper; "
-                "leave out --lines-per-inch, or choose a longer --media"
-            )
-        count = count or max(_lines_in(usual, lpi), longest * (longest <= _lines_in(most, lpi)))
-        spare = max(0.0, most - count / lpi) / 2
-        fits = count <= _lines_in(usual, lpi)
-        return Rows(frame.usual.top if fits else frame.least.top + spare, lpi, count)
-    lpi = lpi or stated_lpi or USUAL_LPI
+    frame, longest, count = frame_of(sheet), max(forms), options.lines_per_page
+    if options.lines_per_inch:
+        return _rows_at(options.lines_per_inch, frame, count, forms)
+    if options.font_size and not count:
+        return _rows_at(60 / options.font_size, frame, None, [0])
+    lpi = 60 / options.font_size if options.font_size else stated_lpi or USUAL_LPI
+    usual = frame.height - frame.usual.top - frame.usual.bottom
     if not count:
         count = _lines_in(frame.height, lpi)  # as on a form of the paper's length
         keeps_spacing = sheet.continuous and not sheet.landscape
@@ -98,6 +90,24 @@ def choose_rows(
         )
     needed = count if options.lines_per_page else min(count, longest)
     return Rows(frame.usual.top, lpi if needed <= _lines_in(usual, lpi) else needed / usual, count)
+
+
+def _rows_at(lpi: float, frame: Frame, count: int | None, forms: Sequence[int]) -> Rows:
+    """The margins give way first. Only a page that is as long as the paper is set any closer."""
+    usual, most = (frame.height - m.top - m.bottom for m in (frame.usual, frame.least))
+    longest, whole_form = max(forms), _lines_in(frame.height, lpi)
+    if count and count > whole_form:
+        raise UsageError(
+            f"{count} lines at {lpi:g} to the inch are more than {frame.height:.3g} in of paper; "
+            "leave out --lines-per-inch, or choose a longer --media"
+        )
+    is_a_page = longest <= (whole_form if forms[1:] else _lines_in(most, lpi))
+    count = count or max(_lines_in(usual, lpi), longest * (is_a_page or longest == whole_form))
+    if count <= _lines_in(usual, lpi):
+        return Rows(frame.usual.top, lpi, count)
+    if count <= _lines_in(most, lpi):
+        return Rows(frame.least.top + max(0.0, most - count / lpi) / 2, lpi, count)
+    return Rows(frame.least.top, count / most, count)
 
 
 def asked_cpi(sheet: TextSheet, options: SourceOptions) -> float | None:
@@ -140,7 +150,7 @@ def choose_columns(sheet: TextSheet, options: SourceOptions, lines: Sequence[Lin
 
     wide = too_wide(lines, choices[0])
     beyond_help = too_wide(wide, choices[-1])
-    if beyond_help and _is_prose(wide[:_LINES_SAMPLED]):
+    if beyond_help and options.wrap and _is_prose(wide[:_LINES_SAMPLED]):
         return choices[0]
     if len(beyond_help) > len(wide) / 2:
         return choices[0] if asked else choices[-1]
@@ -152,9 +162,12 @@ def choose_columns(sheet: TextSheet, options: SourceOptions, lines: Sequence[Lin
 
 def _is_prose(lines: Sequence[Line]) -> bool:
     def is_sentences(text: str) -> bool:
-        return "   " not in text and sum(c.isalpha() or c in " \0" for c in text) > 0.85 * len(text)
+        gaps = text.count(" ") + text.count(SECOND_HALF)
+        is_words = sum(map(str.isalpha, text)) + gaps > 0.85 * len(text) and gaps > len(text) / 30
+        return is_words and "   " not in text
 
-    return sum(is_sentences(line.text[:300].strip()) for line in lines) > len(lines) / 2
+    is_ragged = len({len(line.text) for line in lines}) > len(lines) / 4
+    return is_ragged and sum(is_sentences(x.text[:300].strip()) for x in lines) > len(lines) / 2
 
 
 def font_size(sheet: TextSheet, options: SourceOptions, rows: Rows, columns: Columns) -> float:

@@ -110,7 +110,13 @@ class Layout:
                 "%s has %s wider than the %d columns that fit, now %s; %schoose a wider --media",
                 *(name, lines, self.columns.room * self.columns.cpi + grid.SLACK, fate, remedy),
             )
-        rows = self.rows.lines
+        _, lpi, rows = self.rows
+        if options.lines_per_inch and lpi != options.lines_per_inch:
+            log.warning(
+                "%s is set at %.3g lines to the inch, so that its %d are printable; "
+                "for exactly %g, lower --lines-per-page",
+                *(name, lpi, rows, options.lines_per_inch),
+            )
         if not options.lines_per_page and rows < longest_form <= _NEARLY_A_FORM * rows:
             log.warning(
                 "%s has pages of %d lines, which run over the %d that fit; "

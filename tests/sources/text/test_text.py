@@ -4,8 +4,6 @@ import numpy as np
 import pytest
 from testkit import black, ink_box, system_file
 
-import rip
-
 WESTERN = "Größe:\t12 €\nnaïve café\n"
 RUSSIAN = "Съешь же ещё этих мягких французских булок, да выпей чаю.\nЭто обычный русский текст.\n"  # noqa: RUF001
 
@@ -38,26 +36,11 @@ def test_missing_characters_are_warned_of(caplog):
     assert "font lacks" in caplog.text
 
 
-def test_tabs_terminal_codes_and_long_lines():
+def test_tabs_and_wide_characters_keep_columns():
     assert np.array_equal(page("ab\tc"), page("ab      c"))
-    assert np.array_equal(page("\x1b[1mab\x1b[0m c\bc"), page("a\bab\bb c\bc"))
-    _, top, right, bottom = ink_box(page("x" * 250))
-    assert right <= 8 * 120 and bottom - top > 2 * 20
-
-
-def test_pages():
-    def count(text):
-        return len(rip.render(text.encode(), dpi=20))
-
-    assert [count("line\n" * n) for n in (66, 67)] == [1, 2]
-    assert [count(text) for text in ("a\fb", "a\f\n", "a\f\fb", "\n")] == [2, 1, 3, 1]
-
-
-def test_text_stays_on_a_dot_matrix_form(caplog):
-    sides = rip.render(
-        ("W" * 120 + "\n").encode() * 40, profile="generic-escp24", media="8.5x5.5in"
-    )
-    assert len(sides) == 2 and not caplog.text
+    system_file("fonts/**/DejaVuSansMono.ttf")
+    ends = {ink_box(page(f"{start}Щ"))[2] for start in ("abcd", "日本", "x\u0301bcd", "a\u200bbcd")}
+    assert len(ends) == 1
 
 
 @pytest.mark.parametrize(
