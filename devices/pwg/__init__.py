@@ -9,7 +9,7 @@ import numpy as np
 
 from rip.jobs.attributes.ipp import media_keyword
 from rip.jobs.device import Device
-from rip.model.pwg_header import SYNC, PwgHeader
+from rip.model.pwg_header import SHEET_BACKS, SYNC, PwgHeader
 from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.errors import UsageError
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from rip.model.pages import Band, Bytes, Sheet
     from rip.transport.output import Output
 
-SHEET_BACKS = ("normal", "flipped", "rotated", "manual-tumble")
 # By the printer's rule and the bound edge: a back's directions across and along the feed.
 _BACKS = {
     ("flipped", "long"): (1, -1),

@@ -1,30 +1,67 @@
-"""List the attached USB printers, each with its URI, IEEE 1284 ID and the profile that fits."""
+"""List the USB printers, each with its URI, IEEE 1284 ID and the profile that fits, and the serial
+ports. Given an IPP printer's URI, ask it what it can do."""
 
 import argparse
+import logging
 
-from rip.jobs.profile import profile_for
-from rip.support.errors import RipError, one_line
-from rip.transport.usb_discovery import claimed, find_printers
+from rip.jobs.profile import profile_for, standalone_text
+from rip.support.errors import RipError, UsageError, one_line
+from rip.transport import is_ipp
+from rip.transport.usb_discovery import Printer, claimed, find_printers
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    pass
+    parser.add_argument(
+        "uri", nargs="?", metavar="URI", help="ipp://host/ipp/print: write its profile as TOML"
+    )
+
+
+def _show_usb(printer: Printer) -> None:
+    print(printer.uri)
+    device_id = {"MFG": printer.text("manufacturer"), "MDL": printer.text("product")}
+    try:
+        with claimed(printer):
+            device_id = printer.device_id() or device_id
+        print("  IEEE 1284 ID:", one_line("".join(f"{k}:{v};" for k, v in device_id.items())))
+    except RipError as error:
+        print("  IEEE 1284 ID: not read:", error)
+    profile = profile_for(device_id)
+    print("  profile:", one_line(profile or "none is known to fit; see `rip profiles`"))
+
+
+def _serial_ports() -> list[tuple[str, str]]:
+    """Each one's URI and description. Linux lists many ports that have no hardware."""
+    from serial.tools.list_ports import comports
+
+    return [(f"serial://{p.device}", p.description) for p in sorted(comports()) if p.hwid != "n/a"]
+
+
+def _show_asked(uri: str) -> None:
+    from rip.pipeline.job_setup import make_job
+
+    if not is_ipp(uri):
+        raise UsageError(f"{uri} cannot be asked; give ipp://HOST/ipp/print, or no URI")
+    print(standalone_text(make_job({}, to=uri).profile), end="")
 
 
 def run(args: argparse.Namespace) -> None:
-    printers = find_printers()
-    if not printers:
-        print("No USB printer is attached. A network printer is --to socket://HOST:9100.")
-    for printer in printers:
-        print(printer.uri)
-        device_id = {"MFG": printer.text("manufacturer"), "MDL": printer.text("product")}
-        try:
-            with claimed(printer):
-                device_id = printer.device_id()
-            print("  IEEE 1284 ID:", one_line("".join(f"{k}:{v};" for k, v in device_id.items())))
-        except RipError as error:
-            print("  IEEE 1284 ID: not read:", error)
-        print(
-            "  profile:",
-            one_line(profile_for(device_id) or "none is known to fit; see `rip profiles`"),
-        )
+    if args.uri:
+        _show_asked(args.uri)
+        return
+    ports = _serial_ports()
+    try:
+        printers = find_printers()
+    except RipError as error:
+        if not ports:
+            raise
+        logging.getLogger("rip").warning("%s", error)
+    else:
+        if not printers:
+            print(
+                "No USB printer is attached. "
+                "A network printer is --to ipp://HOST/ipp/print or socket://HOST:9100."
+            )
+        for printer in printers:
+            _show_usb(printer)
+    for uri, description in ports:
+        print(one_line(uri), one_line(f"  serial port: {description}"), sep="\n")

@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     if not (uri := args.to or load_saved().get("to")):
         raise UsageError(f"no destination is given or saved; add --to with {EXAMPLES}")
-    transport = open_transport(uri, os.path.basename(args.job))
+    transport = open_transport(uri, os.path.basename(args.job), as_is=True)
     try:
         job = sys.stdin.buffer if args.job == "-" else open(args.job, "rb")  # noqa: SIM115
     except OSError as error:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 SYNC = b"RaS2"
 HEADER_BYTES = 1796
 BLACK = 3  # the colour space
+SHEET_BACKS = ("normal", "flipped", "rotated", "manual-tumble")
 # IPP's `media-source` keywords, in the order of their MediaPosition codes.
 MEDIA_SOURCES = (
     "auto", "main", "alternate", "large-capacity", "manual", "envelope", "disc", "photo", "hagaki",

@@ -1,28 +1,66 @@
 """Makes a job from a front's options."""
 
+import contextlib
+import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
 from rip.jobs.job import Job, settle_job
 from rip.jobs.profile import Profile, load_profile
+from rip.model.media import Media, custom_media, parse_media
 from rip.pipeline.backends import generic_profile
 from rip.support.errors import UsageError
+from rip.transport import is_ipp
 
 DEFAULT_DEVICE = "pcl"
+_PAPER_TO_HEAD = 1.25  # 58 mm paper passes a 48 mm head
 
 
 def make_job(options: Mapping[str, Any], default_title: str = "", to: str | None = None) -> Job:
-    """Settle a job from options by name, `device` and `profile` among them. None means unset."""
+    """Settle a job from options by name, `device` and `profile` among them. None means unset.
+
+    With no profile, the IPP printer that the job goes `to` is asked what it can do.
+    """
     asked = {name: value for name, value in options.items() if value is not None}
-    device, profile = _choose_printer(asked.pop("device", None), asked.pop("profile", None))
-    return settle_job(device, profile, asked, default_title)
+    device, name = asked.pop("device", None), asked.pop("profile", None)
+    if to and is_ipp(to) and not name and device in (None, "pwg", "pcl", "ps"):
+        from rip.jobs.asked_profile import asked_profile
+
+        in_color = str(asked.get("color")).lower() == "cmyk"
+        profile = asked_profile(to, device, in_color)
+    else:
+        profile = _named_profile(device, name)
+    if profile.fits_to_head and "media" in asked:
+        with contextlib.suppress(ValueError):  # it is reported with the other options
+            asked["media"] = _within_head(parse_media(asked["media"]), profile)
+    job = settle_job(device or profile.device, profile, asked, default_title)
+    if to and is_ipp(to) and name and job.device == "pwg" and job.printer.duplex != "off":
+        job = _with_printers_backs(job, to)
+    return job
 
 
-def _choose_printer(device: str | None, name: str | None) -> tuple[str, Profile]:
+def _named_profile(device: str | None, name: str | None) -> Profile:
     profile = load_profile(name or generic_profile(device or DEFAULT_DEVICE))
     if device not in (None, "file", profile.device):
         raise UsageError(
             f"profile {profile.name} is for the {profile.device} device, not {device}; "
             "leave out --device, or pick another from `rip profiles`"
         )
-    return device or profile.device, profile
+    return profile
+
+
+def _within_head(media: Media, profile: Profile) -> Media:
+    """People name a roll by its paper's width, which is a little more than the head's."""
+    head = profile.custom_media[1].width if profile.custom_media else media.width
+    is_wider = head < media.width <= head * _PAPER_TO_HEAD
+    return custom_media(head, media.height) if is_wider else media
+
+
+def _with_printers_backs(job: Job, to: str) -> Job:
+    """A guess at how the printer wants back sides would print them upside down."""
+    from rip.jobs.asked_profile import asked_sheet_back
+
+    if "sheet_back" in job.profile.model:
+        return job
+    model = job.profile.model | {"sheet_back": asked_sheet_back(to)}
+    return dataclasses.replace(job, profile=dataclasses.replace(job.profile, model=model))

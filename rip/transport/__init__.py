@@ -1,28 +1,40 @@
-"""Delivers a job's bytes to a printer, by a URI's scheme. Transports know nothing of languages."""
+"""Delivers a job's bytes to a printer, by a URI's scheme."""
 
 import importlib
+import re
 from contextlib import AbstractContextManager
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 from urllib.parse import SplitResult, parse_qsl, urlsplit
 
 from rip.support import parsers
 from rip.support.errors import UsageError, choose_from
+from rip.transport.end_mark import with_end_mark
+from rip.transport.sink import Sink
 
-_MODULES = {"usb": "usb_printer", "socket": "network", "file": "device_file", "cups": "cups_queue"}
-EXAMPLES = "usb://, socket://host:9100, file:///dev/usb/lp0 or cups://queue"
+__all__ = ["EXAMPLES", "Address", "Sink", "is_ipp", "open_transport", "parse_address"]
+
+_MODULES = {
+    "usb": "usb_printer", "socket": "network", "ipp": "ipp", "ipps": "ipp",
+    "serial": "serial_port", "file": "device_file", "cups": "cups_queue",
+}  # fmt: skip
+EXAMPLES = (
+    "usb://, ipp://host/ipp/print, socket://host:9100, serial:///dev/ttyUSB0?baud=9600, "
+    "file:///dev/usb/lp0 or cups://queue"
+)
 TIMEOUT_SECONDS = 300.0  # long enough to fill a paper tray
-
-
-class Sink(Protocol):
-    def write(self, data: bytes, /) -> object:
-        """Take all of the data, or return how much was taken."""
-
-    def flush(self) -> object: ...
 
 
 class Address(NamedTuple):
     uri: str
     parts: SplitResult
+
+    @property
+    def is_cable(self) -> bool:
+        """Whether it is a link that has no way of its own to say where a job ends."""
+        is_port = self.parts.scheme == "file" and re.match(
+            r"/dev/(usb/)?(u?lp|tty)", self.parts.path
+        )
+        return self.parts.scheme in ("usb", "serial") or bool(is_port)
 
     def wrong(self, remedy: str) -> UsageError:
         return UsageError(f"--to cannot be {self.uri!r}; {remedy}")
@@ -44,8 +56,7 @@ class Address(NamedTuple):
             raise self.wrong(f"for timeout, {error} seconds") from None
 
 
-def open_transport(uri: str, title: str) -> AbstractContextManager[Sink]:
-    """Check the URI now; connect when the context is entered, and finish when it ends well."""
+def parse_address(uri: str) -> Address:
     try:
         parts = urlsplit(uri, allow_fragments=False)
     except ValueError:
@@ -53,6 +64,19 @@ def open_transport(uri: str, title: str) -> AbstractContextManager[Sink]:
     address = Address(uri, parts)
     if parts.scheme not in _MODULES:
         raise address.wrong(f"give {EXAMPLES}, or use -o for a file")
-    module = importlib.import_module(f"rip.transport.{_MODULES[parts.scheme]}")
+    return address
+
+
+def is_ipp(uri: str) -> bool:
+    return uri.lower().startswith(("ipp:", "ipps:"))
+
+
+def open_transport(uri: str, title: str, as_is: bool = False) -> AbstractContextManager[Sink]:
+    """Check the URI now; connect when the context is entered, and finish when it ends well.
+
+    Unless it is to go `as_is`, PostScript gets the end mark that a cable needs.
+    """
+    address = parse_address(uri)
+    module = importlib.import_module(f"rip.transport.{_MODULES[address.parts.scheme]}")
     transport: AbstractContextManager[Sink] = module.prepare(address, title)
-    return transport
+    return with_end_mark(transport) if address.is_cable and not as_is else transport

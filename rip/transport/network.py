@@ -16,6 +16,7 @@ from rip.transport.pump import Pump
 PORT = 9100
 CONNECT_SECONDS = 15.0
 DRAIN_SECONDS = 90.0
+_QUEUED_BYTES = 16384
 
 log = logging.getLogger("rip")
 
@@ -69,6 +70,8 @@ def _connection(host: str, port: int, timeout: float) -> Iterator[Pump]:
 
     with link:
         link.setblocking(False)
+        if hasattr(socket, "TCP_NOTSENT_LOWAT"):  # or megabytes would still print after a cancel
+            link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NOTSENT_LOWAT, _QUEUED_BYTES)
         pump = Pump(send, lambda: stalled, timeout)
         yield pump
         pump.flush()

@@ -22,6 +22,7 @@ class Printer(NamedTuple):
     configuration: Any
     interface: Any
     endpoint: int
+    back_channel: int | None  # the endpoint of its replies
 
     @property
     def ids(self) -> str:
@@ -103,20 +104,21 @@ def _interfaces(device: Any) -> Iterator[Printer]:
         for interface in configuration:
             kind = (interface.bInterfaceClass, interface.bInterfaceSubClass)
             if kind == _PRINTER_CLASS and interface.bInterfaceProtocol in _PROTOCOLS:
-                for endpoint in interface:
-                    bulk = (
-                        usb.util.endpoint_type(endpoint.bmAttributes) == usb.util.ENDPOINT_TYPE_BULK
-                    )
-                    if (
-                        bulk
-                        and usb.util.endpoint_direction(endpoint.bEndpointAddress)
-                        == usb.util.ENDPOINT_OUT
-                    ):
-                        yield Printer(device, configuration, interface, endpoint.bEndpointAddress)
+                bulk = {
+                    usb.util.endpoint_direction(
+                        endpoint.bEndpointAddress
+                    ): endpoint.bEndpointAddress
+                    for endpoint in reversed(list(interface))
+                    if usb.util.endpoint_type(endpoint.bmAttributes) == usb.util.ENDPOINT_TYPE_BULK
+                }
+                two_way = interface.bInterfaceProtocol == _PROTOCOLS[0]
+                back = bulk.get(usb.util.ENDPOINT_IN) if two_way else None
+                if out := bulk.get(usb.util.ENDPOINT_OUT):
+                    yield Printer(device, configuration, interface, out, back)
 
 
 @contextlib.contextmanager
-def claimed(printer: Printer) -> Iterator[None]:
+def claimed(printer: Printer, reattach: bool = True) -> Iterator[None]:
     """Take the interface from the kernel's driver, and give it back afterwards."""
     device, interface = printer.device, printer.interface
     number, detached = interface.bInterfaceNumber, False
@@ -138,7 +140,7 @@ def claimed(printer: Printer) -> Iterator[None]:
         with contextlib.suppress(usb.core.USBError):
             usb.util.release_interface(device, number)
         with contextlib.suppress(usb.core.USBError):
-            if detached:
+            if detached and reattach:
                 device.attach_kernel_driver(number)
         usb.util.dispose_resources(device)
 

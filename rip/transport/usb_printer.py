@@ -8,22 +8,28 @@ from urllib.parse import unquote
 
 import usb.core
 
+from rip.support import parsers
 from rip.support.errors import RipError
-from rip.transport import Address
+from rip.transport import Address, usb_quirks
 from rip.transport.pump import Pump
 from rip.transport.usb_discovery import Printer, claimed, find_printers
 
 _PAPER_OUT, _SELECTED, _NO_ERROR = 0x20, 0x10, 0x08
+_MOST_REPLIES, _REPLY_MILLISECONDS = 64, 50
 
 log = logging.getLogger("rip")
 
 
 def prepare(address: Address, title: str) -> contextlib.AbstractContextManager[Pump]:
-    query = address.query("vendor", "product", "serial", "timeout")
+    query = address.query("vendor", "product", "serial", "timeout", "reattach")
     vendor, _, product = unquote(address.parts.netloc).partition(":")
     product = product or unquote(address.parts.path.strip("/"))
     wanted = (query.get("vendor", vendor), query.get("product", product), query.get("serial", ""))
-    return _connection(address.uri, wanted, address.timeout())
+    try:
+        reattach = parsers.boolean(query["reattach"]) if "reattach" in query else None
+    except ValueError as error:
+        raise address.wrong(f"for reattach, {error}") from None
+    return _connection(address.uri, wanted, address.timeout(), reattach)
 
 
 def _is_named(wanted: str, number: int, name: str) -> bool:
@@ -62,9 +68,23 @@ def _trouble(status: int | None) -> tuple[str, str] | None:
     return "is off line", "put it on line"
 
 
+def _discard_replies(printer: Printer) -> None:
+    """A printer whose replies are left unread may stop taking data."""
+    ids = printer.device.idVendor, printer.device.idProduct
+    if printer.back_channel and usb_quirks.may_be_read(*ids):
+        with contextlib.suppress(usb.core.USBError, NotImplementedError):  # none is waiting
+            for _ in range(_MOST_REPLIES):
+                if not printer.device.read(printer.back_channel, 4096, _REPLY_MILLISECONDS):
+                    break
+
+
 @contextlib.contextmanager
-def _connection(uri: str, wanted: tuple[str, str, str], timeout: float) -> Iterator[Pump]:
+def _connection(
+    uri: str, wanted: tuple[str, str, str], timeout: float, reattach: bool | None
+) -> Iterator[Pump]:
     printer, reported = _choose(uri, *wanted), None
+    if reattach is None:
+        reattach = usb_quirks.may_reattach(printer.device.idVendor, printer.device.idProduct)
 
     def send(data: bytes, seconds: float) -> int:
         try:
@@ -76,13 +96,15 @@ def _connection(uri: str, wanted: tuple[str, str, str], timeout: float) -> Itera
 
     def stalled() -> str:
         nonlocal reported
+        _discard_replies(printer)
         if (trouble := _trouble(printer.port_status())) and trouble != reported:
             log.warning("the printer %s; %s, and the job will go on", *trouble)
         reported = trouble
         cause, remedy = trouble or (f"took no data for {timeout:g} s", "check that it is ready")
         return f"USB printer {printer.ids} {cause}; {remedy}, and print again"
 
-    with claimed(printer):
+    with claimed(printer, reattach):
         pump = Pump(send, stalled, timeout)
         yield pump
         pump.flush()
+        _discard_replies(printer)

@@ -20,6 +20,7 @@ class Descriptor:
 
 @dataclass(eq=False)
 class Printer:
+    vendor_id: int = 0x4B8
     product_id: int = 5
     serial: str = "A1"
     device_id: bytes = b"MANUFACTURER:EPSON;CMD:ESCP9,BDC;MDL:FX-890;"
@@ -28,6 +29,7 @@ class Printer:
     # For each write: bytes taken, 0 for a time-out, or an errno negated. The last repeats.
     script: list = field(default_factory=lambda: [1 << 20])
     status: int = 0x18
+    replies: int = 0  # it takes no data until these have been read
     permitted: bool = True
     driver_attached: bool = True
     received: bytearray = field(default_factory=bytearray)
@@ -48,7 +50,7 @@ class Bus(usb.backend.IBackend):
 
     def get_device_descriptor(self, device):
         return Descriptor(
-            idVendor=0x4B8,
+            idVendor=device.vendor_id,
             idProduct=device.product_id,
             bNumConfigurations=1,
             iManufacturer=1,
@@ -108,6 +110,8 @@ class Bus(usb.backend.IBackend):
     def bulk_write(self, device, endpoint, number, data, timeout):
         assert device.claimed == {number} and endpoint == 1 + number + device.alternate
         assert device.interfaces[number][device.alternate] == (7, 1, 2)
+        if device.replies:
+            raise usb.core.USBTimeoutError("timed out", -7, errno.ETIMEDOUT)
         step = device.script.pop(0) if len(device.script) > 1 else device.script[0]
         if step <= 0:
             raise (
@@ -117,6 +121,13 @@ class Bus(usb.backend.IBackend):
             )
         device.received += data[:step].tobytes()
         return min(step, len(data))
+
+    def bulk_read(self, device, endpoint, number, buffer, timeout):
+        assert endpoint == 0x81
+        if not device.replies:
+            raise usb.core.USBTimeoutError("timed out", -7, errno.ETIMEDOUT)
+        device.replies -= 1
+        return 8
 
     def ctrl_transfer(self, device, kind, request, value, index, buffer, timeout):
         if kind == 0x80:

@@ -2,11 +2,13 @@ import errno
 from pathlib import Path
 
 import pytest
+import serial.tools.list_ports
 import usb.backend.libusb0
 import usb.backend.libusb1
 import usb.backend.openusb
 from hypothesis import given
 from hypothesis import strategies as st
+from serial.tools.list_ports_common import ListPortInfo
 from testkit import PHOTO, job_bytes
 from testkit.usb_bus import Bus, Printer
 
@@ -24,6 +26,7 @@ def attach(monkeypatch):
             monkeypatch.setattr(library, "get_backend", lambda: bus)
 
     use(None)
+    monkeypatch.setattr(serial.tools.list_ports, "comports", list)
     Path("job").write_bytes(JOB)
     return lambda *printers: use(Bus(*printers))
 
@@ -67,6 +70,47 @@ def test_paper_that_never_comes(attach, capsys):
     attach(Printer(script=[0], status=0x30))
     assert cli.main(["send", "job", "--to", "usb://?timeout=5"]) == 1
     assert "out of paper; load paper, and print again" in capsys.readouterr().err.splitlines()[-1]
+
+
+def test_replies_are_read_so_that_the_printer_goes_on(attach, command):
+    attach(printer := Printer(replies=3))
+    command("send", "job", "--to", "usb://")
+    assert printer.received == JOB
+    attach(zebra := Printer(vendor_id=0xA5F, replies=3))
+    command("send", "job", "--to", "usb://?timeout=2", status=1)
+    assert zebra.replies == 3
+
+
+@pytest.mark.parametrize(
+    ("ids", "query", "attached"),
+    [
+        ((0x4F9, 7), "", False),
+        ((0xA5F, 0x123), "", False),
+        ((0xA5F, 0x123), "?reattach=yes", True),
+        ((0x4F9, 0x33), "", True),
+        ((0x4F9, 0x33), "?reattach=no", False),
+    ],
+)
+def test_some_printers_do_not_get_the_kernels_driver_back(ids, query, attached, attach, command):
+    attach(printer := Printer(*ids))
+    command("send", "job", "--to", "usb://" + query)
+    assert printer.received == JOB and printer.driver_attached == attached
+
+
+def test_postscript_ends_with_control_d_unless_it_is_only_sent(attach, command):
+    Path("job.ps").write_bytes(job := job_bytes(PHOTO, device="ps"))
+    attach(printer := Printer())
+    command("print", PHOTO, "--device", "ps", "--to", "usb://")
+    command("send", "job.ps", "--to", "usb://")
+    assert printer.received == job + b"\x04" + job
+
+
+def test_devices_lists_serial_ports(command, monkeypatch):
+    ports = [ListPortInfo(f"/dev/{name}", True) for name in ("ttyS9", "ttyUSB0")]
+    ports[1].hwid = "USB VID:PID=0403:6001"
+    monkeypatch.setattr(serial.tools.list_ports, "comports", lambda: ports)
+    said = command("devices")
+    assert "serial:///dev/ttyUSB0" in said and "ttyS9" not in said
 
 
 def test_without_libusb(command):
