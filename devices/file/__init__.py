@@ -7,11 +7,10 @@ import os
 from typing import TYPE_CHECKING, Any, BinaryIO, Protocol
 
 from rip.jobs.device import Device
+from rip.jobs.extra_files import ExtraFiles
 from rip.model.pages import Box
 from rip.support.errors import UsageError
 from rip.support.whole_files import PageFiles
-
-from .extras import Extras
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -55,7 +54,7 @@ class FileDevice(Device):
         self._by_page = self._names and ("{page}" in path or not self._format.HOLDS_PAGES)
         self._files: dict[str, tuple[Writer, BinaryIO | None]] = {}
         self._page: list[tuple[Writer, slice]] = []
-        self._extras = Extras(job, output)
+        self._extras = ExtraFiles(job, output)
         self._held: HeldPlanes | None = None
         if job.spots or (job.separates_spots and not job.films) or not self._format.MIXES_INKS:
             self.keep_plates_apart()

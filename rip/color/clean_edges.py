@@ -94,7 +94,7 @@ def _is_noisy_logo(raster: Raster, to_srgb: Callable[[Bytes], Bytes], flats: Int
         return np.asarray(np.abs(first - second).max(axis=0) <= _RIPPLE)
 
     near = np.array([alike(rows, color[:, None, None]) for color in flats.astype(np.int16)])
-    flat, inner = near.any(axis=0), np.s_[..., _AREA:-_AREA]
+    flat, inner = np.asarray(near.any(axis=0)), np.s_[..., _AREA:-_AREA]
     calm = alike(rows[inner], below[..., 2 * _AREA :]) & alike(
         rows[inner], below[..., : -2 * _AREA]
     )
@@ -102,7 +102,7 @@ def _is_noisy_logo(raster: Raster, to_srgb: Callable[[Bytes], Bytes], flats: Int
     if in_inks < np.count_nonzero(~flat) or np.count_nonzero(calm & ~flat[inner]) > 0.01 * in_inks:
         return False
     ripples = (near[..., 1:] & near[..., :-1]).any(axis=0) & np.diff(rows).any(axis=0)
-    return np.count_nonzero(ripples) > np.count_nonzero(near[..., :-1] & ~near[..., 1:])
+    return bool(ripples.sum() > np.count_nonzero(near[..., :-1] & ~near[..., 1:]))
 
 
 def _likes(flats: Ints) -> Flags:

@@ -114,7 +114,7 @@ def _pull(distance: Floats, near: float, far: float | Floats) -> Floats:
 def _along(colors: Floats, start: Floats, end: Floats) -> tuple[Floats, Floats]:
     """For each colour, the nearest place on a line from 0 to 1, and its distance in levels."""
     line, offsets = (end - start).astype(np.float32), (colors.T - start[:, None]).astype(np.float32)
-    places = (line @ offsets / max(line @ line, 1e-9)).clip(0, 1)
+    places = (line @ offsets / max(float(line @ line), 1e-9)).clip(0, 1)
     offsets -= line[:, None] * places
     return places, 255 * np.sqrt(np.einsum("cn,cn->n", offsets, offsets))
 

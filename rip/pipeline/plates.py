@@ -39,9 +39,9 @@ class Plates:
     def separator_for(self, raster: Raster) -> Separator:
         job, separate = self._job, self._into_inks(raster)
         if job.inks:
-            knocks_out = job.underbase or job.substrate != WHITE
+            knocks_out = bool(job.underbase) or job.substrate != WHITE
         else:  # otherwise the substrate is one of the colours that are mixed
-            knocks_out = job.underbase and not job.opaque_spots
+            knocks_out = bool(job.underbase) and not job.opaque_spots
         if not knocks_out:
             return separate
         from rip.color.substrate import knocked_out

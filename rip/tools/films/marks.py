@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -12,11 +13,14 @@ from rip.halftone import geometry
 from rip.model.inks import INK_NAMES
 from rip.model.pages import Box, Sheet
 from rip.support.errors import one_line
+from rip.support.system_fonts import text_fonts
 
 if TYPE_CHECKING:
     from rip.jobs.job import Job
     from rip.model.pages import Bytes
     from rip.model.resolution import Resolution
+
+    Font = ImageFont.FreeTypeFont | ImageFont.ImageFont
 
 # All in inches.
 BORDER_INCHES = 0.5
@@ -53,7 +57,9 @@ def label(job: Job, ink: str) -> str:
     if screen == "spot":
         screen = f"{geometry.ruling(options, job.dpi):g} lpi  {options.angle[ink]:g}\u00b0"
     name = next((spot.name for spot in job.spots if spot.key == ink), None) or INK_NAMES[ink]
-    return f"{one_line(name)[:40].upper()}  {screen}  {one_line(job.title)[:60]}"
+    order = job.printing_order
+    place = f"  {order.index(ink) + 1}/{len(order)}" if job.spots else ""
+    return f"{one_line(name)[:40].upper()}{place}  {screen}  {one_line(job.title)[:60]}"
 
 
 def _placed(dots: Bytes, left: int, top: int) -> tuple[Box, Bytes]:
@@ -71,9 +77,25 @@ def _target(width: int, height: int, dpi: Resolution) -> Bytes:
     return target
 
 
+def _font_for(text: str, size: float) -> tuple[Font, set[str]]:
+    """Pillow's own, unless one of this machine's lacks fewer of the letters; and those lacking."""
+
+    def judged(font: Font) -> tuple[Font, set[str]]:
+        box = bytes(font.getmask("\uffff"))
+        rare = (letter for letter in text if not letter.isascii())
+        return font, {letter for letter in rare if bytes(font.getmask(letter)) == box}
+
+    best = judged(ImageFont.load_default(size))
+    for path in text_fonts() if best[1] else ():
+        with contextlib.suppress(OSError):  # a damaged font
+            best = min(best, judged(ImageFont.truetype(path, size)), key=lambda pair: len(pair[1]))
+    return best
+
+
 def _lettering(text: str, dpi: Resolution) -> Bytes:
     fine = max(*dpi, 300)
-    font = ImageFont.load_default(_LABEL_HEIGHT * fine)
+    font, lacking = _font_for(text, _LABEL_HEIGHT * fine)
+    text = "".join(ascii(letter)[1:-1] if letter in lacking else letter for letter in text)
     image = Image.new("L", (int(font.getlength(text)) + 1, round(1.3 * _LABEL_HEIGHT * fine)))
     ImageDraw.Draw(image).text((0, 0), text, 255, font)
     size = (max(1, image.width * dpi.x // fine), max(1, image.height * dpi.y // fine))

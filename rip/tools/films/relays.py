@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import dataclasses
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Protocol, cast
 
 import numpy as np
 
-from rip.devices.file.extras import Extras
 from rip.jobs.device import Device
+from rip.jobs.extra_files import ExtraFiles
 from rip.model.held_planes import HeldPlanes
 from rip.model.pages import Band, Box, Sheet
 from rip.pipeline.backends import open_device
@@ -18,11 +18,18 @@ from rip.tools.films.marks import BORDER_INCHES, stamps
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from rip.devices.file import FileDevice
     from rip.jobs.job import Job
     from rip.model.pages import Bytes
     from rip.tools.films.options import FilmOptions
     from rip.transport.output import Output
+
+
+class _PlateFiles(Protocol):
+    """What the file device has beyond a `Device`."""
+
+    def keep_plates_apart(self) -> None: ...
+
+    def start_plates(self, sheet: Sheet, keys: Sequence[str]) -> None: ...
 
 
 class _Finish:
@@ -63,13 +70,13 @@ class FilmDevice(Device):
     def __init__(self, options: FilmOptions, job: Job, output: Output) -> None:
         self._job, self._options = job, options
         self.films = 0
-        self._extras = Extras(job, output)  # made here, from the planes without their marks
+        self._extras = ExtraFiles(job, output)  # made here, from the planes without their marks
         options_left = dataclasses.replace(job.ink_options, proof=None, save_inks=None)
         job = dataclasses.replace(job, ink_options=options_left)
         if job.device != "file":
             job = dataclasses.replace(job.with_process_inks(), inks="k", spots=())
         self._inner = open_device(job, output)
-        self._files = cast("FileDevice", self._inner) if job.device == "file" else None
+        self._files = cast(_PlateFiles, self._inner) if job.device == "file" else None
         if self._files and options.skip_empty:
             self._files.keep_plates_apart()
 

@@ -6,21 +6,20 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from rip.jobs.job import Job
+    from rip.jobs.proof import Proof
     from rip.model.held_planes import HeldPlanes
     from rip.model.pages import Box, Sheet
     from rip.transport.output import Output
 
-    from .proof import Proof
 
-
-class Extras:
+class ExtraFiles:
     """They are written with the plates: all, or none."""
 
     def __init__(self, job: Job, output: Output) -> None:
         self._job, self._output = job, output
         self.proof: Proof | None = None
         if job.ink_options.proof:
-            from . import proof
+            from rip.jobs import proof
 
             self.proof = proof.Proof(job, job.ink_options.proof, output)
 
