@@ -68,7 +68,8 @@ def summarise(pixels: Bytes, is_flat: NDArray[np.bool_], substrate: Color) -> Ar
     pixels, is_flat, total = pixels[inked], is_flat[inked], max(1, inked.sum())
     codes, counts = np.unique(pixels[is_flat] @ np.array([1 << 16, 1 << 8, 1]), return_counts=True)
     found = np.column_stack([codes >> 16, codes >> 8 & 255, codes & 255]).astype(np.int16, "F")
-    colors, shares = [], []
+    colors: list[Bytes] = []
+    shares = []
     for place in np.argsort(-counts, kind="stable")[:200]:
         color = found[place]
         nearby = _levels_apart(found, color) <= _SAME_LEVELS

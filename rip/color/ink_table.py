@@ -52,7 +52,7 @@ def palette_separator(palette: Palette, dot_on_dot: bool = False) -> Separator:
 
 def _coverage(dot_on_dot: bool) -> Bytes:
     """By the share that later inks show on, and an opaque ink's own: how much it must cover."""
-    later, share = np.indices((256, 256))
+    later, share = np.indices((256, 256), float)
     if dot_on_dot:
         covered = share + later * np.minimum(4 * share / _FADE, 1)
     else:

@@ -17,7 +17,8 @@ _TO_LAB = np.array([[0, 116, 0], [500, -500, 0], [0, 200, -200]]) / 116
 
 
 def to_lab(colors: Floats) -> Floats:
-    return lightness(srgb_to_linear(colors) @ _TO_XYZ.T) @ _TO_LAB.T
+    found: Floats = lightness(srgb_to_linear(colors) @ _TO_XYZ.T) @ _TO_LAB.T
+    return found
 
 
 def difference(first: Floats, second: Floats) -> Floats:

@@ -25,7 +25,9 @@ def bounded_least_squares(
     """
     found, size = start.clip(0, 1).astype(float, order="C"), start.shape[1]
     _solve_all(
-        *(np.ascontiguousarray(array, float) for array in (matrices, targets, costs)),
+        np.ascontiguousarray(matrices, float),
+        np.ascontiguousarray(targets, float),
+        np.ascontiguousarray(costs, float),
         float(ridge),
         np.empty((size, size + 1)),
         np.empty((size, size + 1)),

@@ -44,7 +44,8 @@ class OpaqueMixing:
         self._prices = _prices(self._colors, self._colors[-1])
 
     def look(self, mixes: Floats) -> Floats:
-        return (mixes @ self._colors).clip(0, 1)
+        looks: Floats = (mixes @ self._colors).clip(0, 1)
+        return looks
 
     def improved(self, mixes: Floats, colors: Floats) -> Floats:
         looks = self.look(mixes)

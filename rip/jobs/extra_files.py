@@ -33,4 +33,5 @@ class ExtraFiles:
         if path := self._job.ink_options.save_inks:
             from rip.jobs.ink_sets import write_ink_set
 
-            write_ink_set(self._job, self._output.files.create(path))
+            job, file = self._job, self._output.files.create(path)
+            write_ink_set(file, job.spots, job.opaque_spots, job.substrate, bool(job.underbase))

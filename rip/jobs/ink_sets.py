@@ -12,7 +12,9 @@ from rip.support.checked_fields import parse_values, read_versioned_toml, settin
 from rip.support.errors import RipError, UsageError
 
 if TYPE_CHECKING:
-    from rip.jobs.job import Job
+    from collections.abc import Sequence
+
+    from rip.model.inks import Color, SpotInk
 
 FORMAT = 1
 _KEYS = ("inks", "ink_model", "substrate", "underbase")
@@ -53,15 +55,18 @@ def load_ink_set(path: str) -> dict[str, Any]:
     return options
 
 
-def write_ink_set(job: Job, file: BinaryIO) -> None:
+def write_ink_set(
+    file: BinaryIO, spots: Sequence[SpotInk], opaque: bool, substrate: Color, underbase: bool
+) -> None:
+    """An `underbase` is the first of the inks."""
     import tomli_w
 
     table: dict[str, Any] = {
         "format": FORMAT,
-        "inks": [f"{spot.name}={hex_color(spot.color)}" for spot in job.spots],
-        "ink_model": "opaque" if job.opaque_spots else "clear",
-        "substrate": hex_color(job.substrate),
+        "inks": [f"{spot.name}={hex_color(spot.color)}" for spot in spots],
+        "ink_model": "opaque" if opaque else "clear",
+        "substrate": hex_color(substrate),
     }
-    if job.underbase:
+    if underbase:
         table["underbase"] = table["inks"][0]
     tomli_w.dump(table, file)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypedDict
 from rip.model.inks import WHITE, Color, NamedInk
 from rip.support import parsers
 from rip.support.checked_fields import setting
-from rip.support.errors import choose_from, one_line
+from rip.support.errors import nearest, one_line
 from rip.support.parsers import File
 
 MAX_INKS = 12
@@ -48,6 +48,8 @@ def _name_and_color(item: Any) -> tuple[str, Color | None]:
         raise ValueError("give each ink as Name=#rrggbb")
     if not (name := " ".join(item[0].split())) or re.fullmatch("#[0-9a-fA-F]{3,8}", name):
         raise ValueError("an ink has no name: give each as Name=#rrggbb")
+    if "=" in name:
+        raise ValueError("put commas between the inks, and no = in a name")
     try:
         return name, None if item[1] is None else parse_color(item[1])
     except ValueError as error:
@@ -58,9 +60,9 @@ def _riso_ink(name: str) -> NamedInk:
     from rip.model.riso_inks import RISO_INKS, riso_color
 
     if (color := riso_color(name)) is None:
-        shown = one_line(name)
-        remedy = choose_from(name.title(), RISO_INKS)
-        raise ValueError(f"{shown} is no riso ink: write {shown}=#rrggbb, or {remedy}")
+        close = nearest(name.title(), RISO_INKS)
+        known = f"did you mean {close}?" if close else f"choose from {', '.join(RISO_INKS)}"
+        raise ValueError(f"{one_line(name)} is no riso ink: write Name=#rrggbb, or {known}")
     return NamedInk(name, color)
 
 
@@ -74,7 +76,7 @@ def parse_inks(value: Any) -> InkList | str:
                 raise ValueError(f"give auto:N, with N from 1 to {MAX_INKS}")
             return InkList(to_pick=int(auto[1]))
         # A comma within rgb(...) parts no inks.
-        value = [item for item in re.split(r",(?![\d\s,%.]*\))", value) if item.strip()]
+        value = [item for item in re.split(r";|,(?![\d\s,%.]*\))", value) if item.strip()]
     items = list(value.items()) if isinstance(value, Mapping) else value
     if not isinstance(items, list | tuple) or not 1 <= len(items) <= MAX_INKS:
         raise ValueError(f"give 1 to {MAX_INKS} inks, as Red=#c81e28,Gold=#fabe14")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from rip import color
@@ -12,10 +11,7 @@ if TYPE_CHECKING:
     from rip.color import Separator
     from rip.jobs.job import Job
     from rip.model.pages import Box, Bytes, Raster, Sheet
-    from rip.pipeline.registration import Registration
-
-    # Writes amounts into blank (plates, rows, sheet width), whose first row is given.
-    Fill = Callable[[int, Bytes], None]
+    from rip.pipeline.registration import Fill, Registration
 
 
 class Plates:

@@ -11,9 +11,13 @@ from rip.color.spreading import Reach, choked, trap
 from rip.model.inks import luminance
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from rip.jobs.job import Job
     from rip.model.pages import Bytes, Sheet
-    from rip.pipeline.plates import Fill
+
+    # Writes amounts into blank (plates, rows, sheet width), whose first row is given.
+    Fill = Callable[[int, Bytes], None]
 
 _BLOCK_DOTS = 2 << 20
 _BANDS_KEPT = 4  # above the one asked for, as other threads may be that far behind

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
+import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -77,26 +79,32 @@ def _target(width: int, height: int, dpi: Resolution) -> Bytes:
     return target
 
 
-def _font_for(text: str, size: float) -> tuple[Font, set[str]]:
-    """Pillow's own, unless one of this machine's lacks fewer of the letters; and those lacking."""
+def _has(font: Font, letter: str) -> bool:
+    return bytes(font.getmask(letter)) != bytes(font.getmask("\uffff"))
 
-    def judged(font: Font) -> tuple[Font, set[str]]:
-        box = bytes(font.getmask("\uffff"))
-        rare = (letter for letter in text if not letter.isascii())
-        return font, {letter for letter in rare if bytes(font.getmask(letter)) == box}
 
-    best = judged(ImageFont.load_default(size))
-    for path in text_fonts() if best[1] else ():
-        with contextlib.suppress(OSError):  # a damaged font
-            best = min(best, judged(ImageFont.truetype(path, size)), key=lambda pair: len(pair[1]))
-    return best
+def _runs(text: str, size: float) -> Iterator[tuple[Font, str]]:
+    """The text in Pillow's own font, and in this machine's where that lacks a letter."""
+    own = ImageFont.load_default(size)
+    for is_plain, letters in itertools.groupby(text, lambda c: c.isascii() or _has(own, c)):
+        run = "".join(letters)
+        for path in () if is_plain else text_fonts():
+            with contextlib.suppress(OSError):  # a damaged font
+                font = ImageFont.truetype(path, size)
+                if all(_has(font, letter) for letter in run):
+                    yield font, run
+                    break
+        else:
+            yield own, run if is_plain else ascii(run)[1:-1]
 
 
 def _lettering(text: str, dpi: Resolution) -> Bytes:
     fine = max(*dpi, 300)
-    font, lacking = _font_for(text, _LABEL_HEIGHT * fine)
-    text = "".join(ascii(letter)[1:-1] if letter in lacking else letter for letter in text)
-    image = Image.new("L", (int(font.getlength(text)) + 1, round(1.3 * _LABEL_HEIGHT * fine)))
-    ImageDraw.Draw(image).text((0, 0), text, 255, font)
+    runs, left = list(_runs(text, height := _LABEL_HEIGHT * fine)), 0.0
+    width = sum(font.getlength(run) for font, run in runs)
+    image = Image.new("L", (int(width) + 1, round(1.3 * height)))
+    for font, run in runs:
+        ImageDraw.Draw(image).text((left, math.ceil(0.97 * height)), run, 255, font, anchor="ls")
+        left += font.getlength(run)
     size = (max(1, image.width * dpi.x // fine), max(1, image.height * dpi.y // fine))
     return (np.asarray(image.resize(size, Image.Resampling.BOX)) > 100).astype(np.uint8)
