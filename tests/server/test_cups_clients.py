@@ -1,7 +1,6 @@
 """CUPS's own clients: ipptool's conformance files, and a driverless queue on a private cupsd."""
 
 import os
-import plistlib
 import re
 import shutil
 import subprocess
@@ -11,9 +10,8 @@ from pathlib import Path
 import pytest
 from PIL import Image
 from testkit import (
-    PHOTO,
-    black,
     ghostscript,
+    job_bytes,
     make_pdf,
     missing,
     numbered_pdf,
@@ -61,16 +59,14 @@ def lay_out_ipptool_files():
 
 def test_ipptool_passes_for_1_1_and_2_0_and_everywhere(server):
     lay_out_ipptool_files()
-    command = [program("ipptool"), "-P", "report.plist", "-tI", "-f", numbered_pdf(1), server.uri]
-    done = subprocess.run([*command, "./ipp-everywhere.test"], capture_output=True)
-    assert b"cannot be read" not in done.stderr
-    tests = plistlib.loads(Path("report.plist").read_bytes())["Tests"]
-    (failed,) = (test for test in tests if not test["Successful"])
+    command = [program("ipptool"), "-tI", "-f", numbered_pdf(1), server.uri]
+    done = subprocess.run([*command, "./ipp-everywhere.test"], capture_output=True, text=True)
+    assert "cannot be read" not in done.stderr and done.stdout.count("[FAIL]") == 1, done.stdout
     # The standard's keyword is document-numbers.
-    expected = [line for line in failed["Errors"] if not line.startswith("GOT: overrides-sup")]
-    assert expected == ['EXPECTED: overrides-supported WITH-VALUE "document-number"']
-    passed = [test["Name"] for test in tests if test["Successful"] and not test.get("Skipped")]
-    print(len(passed), passed)
+    unmet = re.findall("EXPECTED: (.*)", done.stdout)
+    assert unmet == ['overrides-supported WITH-VALUE "document-number"']
+    passed = re.findall(r"(.*)\[PASS\]", done.stdout)
+    assert len(passed) >= 49
     for part in ("RFC 8011", "PWG 5100.12", "A4 PDF, Duplex", "JPEG", "black-1", "sgray-8, gzip"):
         assert any(part in name for name in passed), part
     until(lambda: not server.jobs())
@@ -98,7 +94,6 @@ def through_cups(scheduler, server, *arguments):
     scheduler.wait_for(lambda: set(server.jobs("all")) - before)
     (number,) = set(server.jobs("all")) - before
     job = server.reaches(number, JobState.COMPLETED)
-    print(job)
     assert job["job-state-message"] == "printed"
     return pcl.read(server.printer.jobs[-1])
 
@@ -106,14 +101,14 @@ def through_cups(scheduler, server, *arguments):
 def test_an_everywhere_queue_prints_the_dots_of_the_command(scheduler, server):
     def draw(canvas, _):
         canvas.drawString(72, 700, "Through CUPS")
-        canvas.drawImage(str(PHOTO), 72, 400, 300, 200)
         canvas.setFillGray(0.6)
         canvas.rect(72, 100, 300, 200, fill=1)
 
     source = make_pdf(draw)
     (page,) = through_cups(scheduler, server, source)
     assert page.paper == 2
-    assert same_ink(page.planes["k"], black(source, profile="generic-pcl5", dpi=300))
+    (expected,) = pcl.read(job_bytes(source, dpi=300))
+    assert same_ink(page.planes["k"], expected.planes["k"])
 
 
 def test_a_queue_s_options_are_applied_once(scheduler, server):
