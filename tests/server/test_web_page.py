@@ -16,7 +16,8 @@ from rip.support.ipp import JobState, Operation
 HELD = {"job_hold_until": "indefinite"}
 MARKUP = "<img src=x onerror='document.title=1'>&amp;"
 DROP = """(() => {
-    const data = new DataTransfer(), bytes = Uint8Array.from(atob(arguments[1]), c => c.charCodeAt());
+    const data = new DataTransfer();
+    const bytes = Uint8Array.from(atob(arguments[1]), c => c.charCodeAt());
     data.items.add(new File([bytes], arguments[0]));
     document.body.dispatchEvent(new DragEvent("drop", { dataTransfer: data, bubbles: true }));
 })()"""
