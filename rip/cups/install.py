@@ -11,6 +11,7 @@ import sysconfig
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
+from urllib.parse import parse_qsl
 
 import rip
 from rip.cups import samples
@@ -21,6 +22,7 @@ from rip.support.whole_files import whole_file
 from rip.transport.cups_programs import is_queue_name, run_command
 
 _SERVER_FOLDERS = ("/usr/lib/cups", "/usr/libexec/cups", "/usr/local/libexec/cups")
+_SERIAL_FLOWS = {"none": "none", "rtscts": "hard", "xonxoff": "soft", "dsrdtr": "dtrdsr"}
 _IS_RUNNING = "check that CUPS is running"
 
 log = logging.getLogger("rip")
@@ -110,6 +112,8 @@ def _cups_uri(uri: str) -> str:
     """CUPS delivers with its own back ends, whose URIs differ a little from ours."""
     if uri.startswith(("file:///dev/usb/lp", "file:///dev/lp")):
         return "parallel:" + uri.removeprefix("file://")
+    if uri.startswith("serial:"):
+        return _serial_uri(uri)
     if uri.startswith("cups:") or ":" not in uri:
         raise UsageError(
             f"a queue cannot print to {uri!r}; give a URI from `lpinfo -v`, or socket://host"
@@ -127,6 +131,17 @@ def _cups_uri(uri: str) -> str:
         )
         raise RipError(f"CUPS finds {len(found)} USB printers for {uri}; {remedy}")
     return found[0]
+
+
+def _serial_uri(uri: str) -> str:
+    """CUPS would pass over a flow control that it does not know, and the printer lose data."""
+    port, _, query = uri.removeprefix("serial:").partition("?")
+    settings = {"baud": "9600"} | dict(parse_qsl(query.replace("+", "&")))
+    if flow := settings.get("flow", "").lower():
+        if flow not in (*_SERIAL_FLOWS, *_SERIAL_FLOWS.values()):
+            raise UsageError(f"there is no flow={flow}; choose from {', '.join(_SERIAL_FLOWS)}")
+        settings["flow"] = _SERIAL_FLOWS.get(flow, flow)
+    return f"serial:/{port.lstrip('/')}?" + "+".join(map("=".join, settings.items()))
 
 
 def _run_as(user: str, arguments: Sequence[str], **environment: str) -> str | None:
