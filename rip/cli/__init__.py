@@ -19,7 +19,7 @@ COMMANDS = {
     "print": "print pictures, PDFs, SVG, PostScript, CUPS raster or text",
     "inspect": "say what will matter in a file before it is printed",
     "serve": "be a driverless network printer",
-    "preview": "show a PCL or ESC/P job as it will look on paper",
+    "preview": "show a printer's job as it will look on paper",
     "send": "send a finished job to a printer",
     "profiles": "list the printer profiles, or show one",
     "devices": "list attached USB printers and the profiles that fit",

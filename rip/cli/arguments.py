@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
+from rip import transport
 from rip.jobs.profile import load_profile
 from rip.jobs.saved_defaults import load_saved
 from rip.options import GROUPS, OPTIONS, flag
@@ -68,7 +69,9 @@ def add_options(
 
 
 def add_profile(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--device", help="pcl, escp, ps or file (default: the profile's, or pcl)")
+    parser.add_argument(
+        "--device", help="pcl, escp, ps, pwg, zpl, escpos or file (default: the profile's, or pcl)"
+    )
     parser.add_argument("--profile", help="a name from `rip profiles`, or a TOML file")
 
 
@@ -84,11 +87,7 @@ def add_destination(parser: argparse.ArgumentParser) -> None:
 
 
 def add_printer_uri(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--to",
-        metavar="URI",
-        help="usb://, socket://host:9100, file:///dev/usb/lp0 or cups://queue",
-    )
+    parser.add_argument("--to", metavar="URI", help=transport.EXAMPLES)
 
 
 def typed_options(args: argparse.Namespace) -> dict[str, Any]:
@@ -102,7 +101,7 @@ def with_saved_defaults(typed: dict[str, Any]) -> dict[str, Any]:
         return typed
     # An IPP printer describes itself, and a saved profile is another printer's.
     to = typed.get("to", "")
-    asks_printer = to.lower().startswith(("ipp:", "ipps:")) and to != saved.get("to")
+    asks_printer = transport.is_ipp(to) and to != saved.get("to")
     if asks_printer and saved.keys() & _PRINTER_KEYS and not typed.keys() & _PRINTER_KEYS:
         return typed
     usual = saved.get("profile") or generic_profile(saved.get("device", DEFAULT_DEVICE))

@@ -10,7 +10,7 @@ import os
 import traceback
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any, ClassVar, cast
 
 from rip.jobs.device import Device
 from rip.support.errors import RipError
@@ -41,6 +41,7 @@ def package_of(name: str) -> str:
 
 
 def load(name: str) -> type[Device]:
+    """The back end, within a class that reports its failures as its own."""
     with _blaming(name, "does not load", "reinstall it, or tell its authors"):
         backend = _entry_points()[name].load()
         if not isinstance(getattr(backend, "suffix", ""), str) or not callable(backend):
@@ -51,7 +52,10 @@ def load(name: str) -> type[Device]:
             f"the {name} plug-in ({package_of(name)}) lacks its profile {profile}; "
             "reinstall it, or ask its authors to ship that file"
         )
-    return cast("type[Device]", backend)
+    members = {"suffix": ".prn", "Model": None, "options": (), "profile": f"generic-{name}"}
+    members = {member: getattr(backend, member, default) for member, default in members.items()}
+    members |= {"_name": name, "_backend": backend}
+    return cast("type[Device]", type(name, (_Guarded,), members))
 
 
 def profile_file(name: str) -> Path | None:
@@ -70,19 +74,19 @@ def profile_files() -> dict[str, Path]:
     return found
 
 
-def open_guarded(backend: type[Device], job: Job, model: Any, output: Output) -> Device:
-    with _blaming(job.device, "failed in __init__"):
-        return cast("Device", _Guarded(job.device, backend(job, model, output)))
-
-
 class _Guarded:
     """Passes everything on to a plug-in, with `Device`'s defaults for what that leaves out."""
 
-    def __init__(self, name: str, device: Device) -> None:
-        self._name, self._device = name, device
+    _name: ClassVar[str]
+    _backend: ClassVar[Any]
+
+    def __init__(self, job: Job, model: Any, output: Output) -> None:
+        with _blaming(self._name, "failed in __init__"):
+            self._device = type(self)._backend(job, model, output)
 
     def __getattr__(self, member: str) -> Any:
-        if not callable(default := getattr(Device, member, None)):
+        default = getattr(Device, member)
+        if not callable(default):
             return getattr(self._device, member, default)
 
         def call(*arguments: Any) -> Any:

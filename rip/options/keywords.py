@@ -49,7 +49,7 @@ def with_keywords(message: str, own: frozenset[str] = frozenset()) -> str:
 def _is_value(name: str, word: str) -> bool:
     """Whether the word after a flag is its value, and not more of the sentence."""
     if name == "device":
-        return word in ("file", "pcl", "escp", "ps")
+        return word in ("file", "pcl", "escp", "ps", "pwg", "zpl", "escpos")
     if name not in OPTIONS or OPTIONS[name].parse in (*_FREE_TEXT, parsers.boolean):
         return False
     with contextlib.suppress(ValueError, RipError):

@@ -8,7 +8,7 @@ from typing import Any
 # `.prn`, `.bin` and the like suit any printer's job, so they say nothing.
 _DEVICES = {
     ".pbm": "file", ".pdf": "file", ".png": "file", ".tif": "file", ".tiff": "file",
-    ".ps": "ps", ".pcl": "pcl", ".escp": "escp",
+    ".ps": "ps", ".pcl": "pcl", ".escp": "escp", ".pwg": "pwg", ".zpl": "zpl", ".escpos": "escpos",
 }  # fmt: skip
 _NEVER_WRITTEN = (".bmp", ".eps", ".gif", ".jpeg", ".jpg", ".pgm", ".ppm", ".svg", ".webp")
 
