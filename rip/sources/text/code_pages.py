@@ -24,6 +24,7 @@ _SEARCHED_STRETCHES = 20_000
 _OUT_OF_THE_RACE = 8  # oddities more than the best
 _CLOSE = 1.0
 _MOST_NAMED = 4
+_NO_MATCH = 0.1  # the confidence that chardet reports when it has none
 
 
 def guess_code_page(data: bytes) -> list[tuple[str, str]]:
@@ -87,6 +88,7 @@ def _unlike_any_language(text: str, encoding: str, sample: bytes) -> float:
         data, ignore_threshold=True, include_encodings=[known], no_match_encoding=known
     )
     confidence = found[0]["confidence"]
+    confidence *= confidence != _NO_MATCH
     weight = min(4.0, 0.4 * math.sqrt(len(re.findall(rb"[\x80-\xff]", data))))
     return weight * math.log(0.1 / max(confidence, 0.002))
 

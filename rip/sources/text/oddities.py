@@ -102,7 +102,7 @@ def _between(before: str, character: str, after: str) -> float:
     if unicodedata.category(character) in ("Cc", "Cn", "Co") or character == "\ufffd":
         return 6
     if WORD.match(character):
-        return 0.5 * (before.isdigit() or after.isdigit())
+        return 0.5 * (before.isdigit() or after.isdigit()) + 3 * (before == after in _RULES)
     touches = before.isalpha(), after.isalpha()
     if character in _BLOCKS:
         return 0 if before in _BLOCKS or after in _BLOCKS else 1 + sum(touches)
