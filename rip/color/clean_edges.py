@@ -28,7 +28,6 @@ if TYPE_CHECKING:
     Flags = NDArray[np.uint32]
     Ints = NDArray[np.int64]
 
-_REACH = 2  # pixels to the flat colours on either side of an edge
 # In levels of sRGB: what counts as a flat colour, as noise beside one, and as a blend of two.
 _SAME, _NOISE, _BLEND = 4, 28, 48
 _LIKE = 16
@@ -46,8 +45,18 @@ class CleanEdges:
     icc: bytes | None = None
     insets: Sequence[Inset] = ()
 
-    def __init__(self, raster: Raster, flats: Sequence[Color], zoom: int, edges: Edges) -> None:
-        """The first flat colour is the substrate's."""
+    def __init__(
+        self,
+        raster: Raster,
+        flats: Sequence[Color],
+        zoom: int = 1,
+        edges: Edges = "hard",
+        reach: int = 2,
+        within: Sequence[Box] | None = None,
+    ) -> None:
+        """The first flat colour is the substrate's. An edge has flat colours `reach` pixels from it
+        on either side. Only the boxes `within` are cleaned, if they are given."""
+        self._reach, self._within = reach, within
         self._raster, self._zoom, self._flats = raster, zoom, np.array(flats, np.int64)
         self._to_srgb = srgb_reader(raster, flats[0])
         self.width, self.height = raster.width * zoom, raster.height * zoom
@@ -55,7 +64,7 @@ class CleanEdges:
         self.edges, self.concurrent = edges, raster.concurrent
         near = np.abs(np.arange(256) - self._flats[..., None]) <= _SAME
         self._by_level = np.tensordot(1 << np.arange(len(flats)), near, 1).astype(np.uint32)
-        noisy = _is_noisy_logo(raster, self._to_srgb, self._flats)
+        noisy = raster.concurrent and _is_noisy_logo(raster, self._to_srgb, self._flats)
         self._hue = _NOISY_HUE if noisy else 1.0
         self._likes = _likes(self._flats) if noisy else np.empty(0, np.uint32)
 
@@ -65,10 +74,17 @@ class CleanEdges:
         return Box(*firsts, *lasts).within(Box(0, 0, self._raster.width, self._raster.height))
 
     def read(self, box: Box) -> Bytes:
-        around, zoom = self._in_pixels(box, _REACH), self._zoom
+        reach, zoom = self._reach, self._zoom
+        around = self._in_pixels(box, reach)
         pixels = self._to_srgb(self._raster.read(around))
-        flags = np.zeros((around.height + 2 * _REACH, around.width + 2 * _REACH), np.uint32)
-        _flag_flats(pixels, self._by_level, self._likes, flags)
+        flags = np.zeros((around.height + 2 * reach, around.width + 2 * reach), np.uint32)
+        _flag_flats(pixels, self._by_level, self._likes, reach, flags)
+        if self._within is not None:
+            cleaned = np.zeros(flags.shape, bool)
+            for part in (own.within(around) for own in self._within):
+                if part.width and part.height:
+                    cleaned[part.moved(reach - around.left, reach - around.top).slices] = True
+            flags *= cleaned
         first, last = self._in_pixels(box, 0).moved(0, -around.top)[1::2]
         out = np.empty(((last - first) * zoom, around.width * zoom, 3), np.uint8)
         smooth = self._raster.edges == "smooth"
@@ -115,10 +131,10 @@ def _likes(flats: Ints) -> Flags:
 
 
 @kernel
-def _flag_flats(pixels: Bytes, by_level: Flags, likes: Flags, flags: Flags) -> None:
+def _flag_flats(pixels: Bytes, by_level: Flags, likes: Flags, reach: int, flags: Flags) -> None:
     red, green, blue, channels = by_level[0], by_level[1], by_level[2], pixels.shape[2]
     for y in range(len(pixels)):
-        row, found = pixels[y], flags[y + _REACH, _REACH:]
+        row, found = pixels[y], flags[y + reach, reach:]
         for x in range(len(row)):
             at = x * channels
             found[x] = red[row.flat[at]] & green[row.flat[at + 1]] & blue[row.flat[at + 2]]
@@ -189,15 +205,17 @@ def _clean(
     smooth: bool,
     out: Bytes,
 ) -> None:
+    reach = (len(flags) - len(pixels)) // 2
     for y in range(first, first + len(out) // zoom):
         for x in range(len(columns)):
-            column = 0
-            for n in range(2 * _REACH + 1):
-                column |= flags[y + n, x]
-            columns[x] = column
+            columns[x] = 0
+        for n in range(2 * reach + 1):
+            nearby = flags[y + n]
+            for x in range(len(columns)):
+                columns[x] |= nearby[x]
         known = a = b = -1
         for x in range(pixels.shape[1]):
-            own, seen = int64(flags[y + _REACH, x + _REACH]) & (1 << _LIKE) - 1, 0
+            own, seen = int64(flags[y + reach, x + reach]) & (1 << _LIKE) - 1, 0
             if own & own - 1:  # it is close to several, so it stays as it is
                 known = a = b = -1
             elif own and own != known:
@@ -206,7 +224,7 @@ def _clean(
                     a += 1
                 b = a
             elif not own:
-                for n in range(2 * _REACH + 1):
+                for n in range(2 * reach + 1):
                     seen |= columns[x + n]
                 known = a = b = -1
                 if seen:

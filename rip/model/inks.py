@@ -43,6 +43,7 @@ class SpotInk(NamedTuple):
     name: str  # the user's or the document's text
     color: Color  # of its solid
     in_document: bool = False  # a document paints with it, by `name`
+    drawn_as: Color | None = None  # in art that is separated by colour, if not as `color`
 
 
 def hex_color(color: Color) -> str:

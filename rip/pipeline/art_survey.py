@@ -35,7 +35,7 @@ def survey(job: Job, documents: Sequence[Document]) -> Art:
     """Of the first pages that will print. A stream, which can be read only once, is left alone."""
     samples = [np.empty((0, 2, 3), np.uint8)]
     for page in itertools.islice(_chosen_pages(job, documents), _PAGES):
-        samples += _pairs(page, job.substrate)
+        samples.append(_pairs(page, job.substrate))
     pairs = np.concatenate(samples)
     is_flat = np.abs(np.diff(pairs.astype(np.int16), axis=1)).max(axis=(1, 2)) <= _FLAT_LEVELS
     return ink_choice.summarise(pairs[:, 0], is_flat, job.substrate)
@@ -52,19 +52,17 @@ def _chosen_pages(job: Job, documents: Sequence[Document]) -> Iterator[SourcePag
                 yield page
 
 
-def _pairs(page: SourcePage, substrate: Color) -> Iterator[Bytes]:
+def _pairs(page: SourcePage, substrate: Color) -> Bytes:
     """Rows of a pixel and its neighbour down and to the right, evenly over the page."""
     width, height = (max(1, round(_DRAWN_SIDE * side / max(page.size))) for side in page.size)
-    whole = page.raster(RasterRequest(False, width, height, False, substrate))
-    placed = [(Box(0, 0, whole.width, whole.height), whole), *whole.insets]
-    step = max(1, max(whole.width, whole.height) / _SIDE)
-    for place, raster in placed:
-        to_srgb, stride = srgb_reader(raster, substrate), step * raster.width / max(1, place.width)
-        columns = np.arange(0, raster.width, stride).astype(int)
-        beside = np.minimum(columns + 1, raster.width - 1)
-        for top in np.arange(0, raster.height, stride).astype(int).tolist():
-            rows = raster.read(Box(0, top, raster.width, min(top + 2, raster.height)))
-            yield to_srgb(np.stack([rows[0, columns], rows[-1, beside]], axis=1))[..., :3]
+    raster = page.raster(RasterRequest(False, width, height, False, substrate))
+    step = max(1, max(raster.width, raster.height) / _SIDE)
+    columns = np.arange(0, raster.width, step).astype(int)
+    beside, pairs = np.minimum(columns + 1, raster.width - 1), []
+    for top in np.arange(0, raster.height, step).astype(int).tolist():
+        rows = raster.read(Box(0, top, raster.width, min(top + 2, raster.height)))
+        pairs.append(np.stack([rows[0, columns], rows[-1, beside]], axis=1))
+    return srgb_reader(raster, substrate)(np.concatenate(pairs))[..., :3]
 
 
 def picked_inks(job: Job, art: Art, count: int) -> list[NamedInk]:

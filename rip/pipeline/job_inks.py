@@ -12,6 +12,7 @@ from rip.model.inks import (
     NamedInk,
     SpotInk,
     distinct_key,
+    ink_key,
     is_dark,
     luminance,
 )
@@ -29,14 +30,28 @@ def with_document_inks(job: Job, documents: Sequence[Document]) -> Job:
         job = _with_own_inks(job, listed, documents)
     elif job.awaits_spots:
         inks = _document_inks(documents) if job.separates_spots else []
+        if len(inks) > MAX_SPOTS:
+            raise RipError(
+                f"the job has {len(inks)} spot inks, and {MAX_SPOTS} is the limit; "
+                "--color cmyk folds them into the process inks"
+            )
         job = job.with_spots(_spots(job, inks, in_document=True))
+        if inks and job.underbase and not job.spots[0].in_document:
+            log.info(
+                "beside spot inks, white is no ink; to print it, paint it in a spot ink named %s",
+                one_line(job.spots[0].name),
+            )
     if job.inks and is_dark(job.substrate) and not job.underbase:
         log.warning("process inks do not show on so dark a substrate; add --underbase White")
-    if job.underbase and not job.ink_options.substrate and not job.separates_spots:
+    if job.underbase and not job.ink_options.substrate and not _has_document_inks(job):
         log.info("white art is taken for a white shirt, and gets no ink; --substrate gives another")
     if job.ink_options.trap and job.opaque_spots:
         _check_trap_order(job)
     return job
+
+
+def _has_document_inks(job: Job) -> bool:
+    return any(spot.in_document for spot in job.spots)
 
 
 def backdrop(job: Job) -> Color:
@@ -50,11 +65,6 @@ def _document_inks(documents: Sequence[Document]) -> list[NamedInk]:
     for document in documents:
         for ink in document.spot_inks() if isinstance(document, HasSpotInks) else ():
             inks.setdefault(ink.name, ink)
-    if len(inks) > MAX_SPOTS:
-        raise RipError(
-            f"the job has {len(inks)} spot inks, and {MAX_SPOTS} is the limit; "
-            "--color cmyk folds them into the process inks"
-        )
     return list(inks.values())
 
 
@@ -64,7 +74,13 @@ def _with_own_inks(job: Job, listed: InkList, documents: Sequence[Document]) -> 
 
     art = art_survey.survey(job, documents)
     inks = listed.inks or art_survey.picked_inks(job, art, listed.to_pick)
-    job = job.with_spots(_spots(job, inks, in_document=False))
+    spots = _spots(job, inks, in_document=False)
+    # A document's spot ink goes to the ink of its name, whatever colour it has been given.
+    drawn = {ink_key(ink.name): ink.color for ink in _document_inks(documents)}
+    named = [ink_key(spot.name) if listed.inks else "" for spot in spots]
+    job = job.with_spots(
+        [spot._replace(drawn_as=drawn.get(key)) for spot, key in zip(spots, named, strict=True)]
+    )
     _check_distinct(job)
     art_survey.check_reach(art, palette_of(job))
     return job

@@ -9,19 +9,22 @@ from rip.color import srgb_reader
 from rip.color.clean_edges import CleanEdges
 from rip.color.ink_table import palette_separator
 from rip.color.mixing import Palette
-from rip.model.pages import Inset
 
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from rip.color import Separator
     from rip.jobs.job import Job
-    from rip.model.pages import Box, Bytes, Edges, Raster
+    from rip.model.inks import Color
+    from rip.model.pages import Box, Bytes, Raster
 
 _EDGE_PPI, _MAX_ZOOM = 250, 16  # coarser pictures have their edges placed within their pixels
+_BLUR_INCHES = 1 / 75
 
 
 def palette_of(job: Job) -> Palette:
     """An underbase is the first of opaque inks, but the ground of clear ones."""
-    colors = tuple(spot.color for spot in job.spots)
+    colors = _art_colors(job)
     if job.opaque_spots or len(colors) == 1 == bool(job.underbase):
         return Palette(colors, job.substrate, opaque=True)
     if job.underbase:
@@ -41,17 +44,22 @@ def separator_for(job: Job, raster: Raster) -> Separator:
     return into_inks
 
 
-def with_clean_edges(job: Job, raster: Raster, place: Box) -> Raster:
-    """A drawing's own edges are hard already, but it may hold pictures."""
-    insets = [Inset(box, with_clean_edges(job, picture, box)) for box, picture in raster.insets]
-    if not raster.concurrent:
-        raster.insets = insets
-        return raster
-    enlarged = min(place.width / raster.width, place.height / raster.height)
+def with_clean_edges(job: Job, picture: Raster, place: Box) -> Raster:
+    enlarged = min(place.width / picture.width, place.height / picture.height)
     zoom = max(1, min(math.ceil(_EDGE_PPI * enlarged / min(job.dpi)), int(enlarged), _MAX_ZOOM))
-    blurs = raster.edges == "smooth" and (enlarged < 1 or zoom == _MAX_ZOOM)
-    edges: Edges = "smooth" if blurs else "hard"
-    flats = list(dict.fromkeys([job.substrate, *(spot.color for spot in job.spots)]))
-    cleaned = CleanEdges(raster, flats, zoom, edges)
-    cleaned.insets = insets
-    return cleaned
+    blurs = picture.edges == "smooth" and (enlarged < 1 or zoom == _MAX_ZOOM)
+    return CleanEdges(picture, _flat_colors(job), zoom, "smooth" if blurs else "hard")
+
+
+def with_clean_pictures(job: Job, drawing: Raster, pictures: Sequence[Box]) -> Raster:
+    """A drawing's own edges are hard already. Those in its pictures are blurred over some dots."""
+    reach = max(2, round(_BLUR_INCHES * max(job.dpi)))
+    return CleanEdges(drawing, _flat_colors(job), reach=reach, within=pictures)
+
+
+def _flat_colors(job: Job) -> list[Color]:
+    return list(dict.fromkeys([job.substrate, *_art_colors(job)]))
+
+
+def _art_colors(job: Job) -> tuple[Color, ...]:
+    return tuple(spot.drawn_as or spot.color for spot in job.spots)

@@ -8,6 +8,8 @@ from rip import color
 from rip.model.inks import WHITE
 
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from rip.color import Separator
     from rip.jobs.job import Job
     from rip.model.pages import Box, Bytes, Raster, Sheet
@@ -31,6 +33,14 @@ class Plates:
         from rip.pipeline.own_inks import with_clean_edges
 
         return with_clean_edges(self._job, raster, place)
+
+    def prepared_drawing(self, raster: Raster, pictures: Sequence[Box]) -> Raster:
+        """The same for a drawing's colours. It keeps its size."""
+        if self._job.inks or not pictures:
+            return raster
+        from rip.pipeline.own_inks import with_clean_pictures
+
+        return with_clean_pictures(self._job, raster, pictures)
 
     def separator_for(self, raster: Raster) -> Separator:
         job, separate = self._job, self._into_inks(raster)

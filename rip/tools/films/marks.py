@@ -60,7 +60,7 @@ def label(job: Job, ink: str) -> str:
         screen = f"{geometry.ruling(options, job.dpi):g} lpi  {options.angle[ink]:g}\u00b0"
     name = next((spot.name for spot in job.spots if spot.key == ink), None) or INK_NAMES[ink]
     order = job.printing_order
-    place = f"  {order.index(ink) + 1}/{len(order)}" if job.spots else ""
+    place = f"  {order.index(ink) + 1}/{len(order)}" if not job.inks else ""
     return f"{one_line(name)[:40].upper()}{place}  {screen}  {one_line(job.title)[:60]}"
 
 
