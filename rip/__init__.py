@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from rip.model.pages import Band, Progress, Sheet
     from rip.tools.dithering import dither
     from rip.tools.films import films
+    from rip.tools.preview.sheets import Preview, preview
     from rip.transport.output import Output
 
 __version__ = VERSION
@@ -21,6 +22,7 @@ __all__ = [
     "Device",
     "Job",
     "Output",
+    "Preview",
     "Progress",
     "Result",
     "RipError",
@@ -28,6 +30,7 @@ __all__ = [
     "UsageError",
     "dither",
     "films",
+    "preview",
     "print_job",
     "render",
 ]
@@ -37,6 +40,7 @@ _HOMES = {
     "jobs.device": ("Device",),
     "tools.dithering": ("dither",),
     "tools.films": ("films",),
+    "tools.preview.sheets": ("Preview", "preview"),
     "jobs.job": ("Job",),
     "transport.output": ("Output",),
     "model.pages": ("Band", "Progress", "Sheet"),

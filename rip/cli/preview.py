@@ -2,21 +2,14 @@
 its pages, ink coverage and head passes, and with -o draw each sheet."""
 
 import argparse
-import os
-import sys
 
 from rip.cli.arguments import checked
-from rip.jobs.profile import load_profile
-from rip.model.inks import INKS
 from rip.model.printed_page import PrintedPage
 from rip.options import OPTIONS
-from rip.options.tone import Dot
-from rip.pipeline.backends import generic_profile
 from rip.support import parsers
-from rip.support.errors import RipError, UsageError, one_line
+from rip.support.errors import UsageError, one_line
 from rip.support.whole_files import PageFiles, StagedFiles
-from rip.tools import preview
-from rip.tools.preview.picture import draw_page
+from rip.tools.preview import sheets
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,28 +35,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _read_job(path: str) -> bytes:
-    try:
-        if path != "-" and os.path.getsize(path) > preview.MAX_JOB_BYTES:
-            raise RipError(f"{path} is over {preview.MAX_JOB_BYTES >> 30} GB; preview fewer pages")
-        with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:
-            return file.read(os.fstat(file.fileno()).st_size or preview.MAX_JOB_BYTES)
-    except OSError as error:
-        raise RipError(f"cannot read {path}: {error.strerror}; check the path") from None
-
-
-def _dot(args: argparse.Namespace, job: bytes, page: PrintedPage) -> Dot:
-    nine_pins = page.passes is not None and page.dpi.y % 72 == 0 and page.dpi.y < 360
-    generic = "generic-escp9" if nine_pins else generic_profile(preview.language_of(job))
-    profile = load_profile(args.profile or generic)
-    if not profile.dot:
-        raise UsageError(f"profile {profile.name} states no dot size; choose another --profile")
-    return profile.dot
-
-
 def _describe(number: int, page: PrintedPage) -> str:
-    coverage = page.coverage()
-    inks = ", ".join(f"{ink.upper()} {coverage[ink]:.1%}" for ink in INKS if ink in coverage)
+    inks = ", ".join(
+        f"{ink.upper()} {share:.1%}" for ink, share in sheets.coverage_of(page).items()
+    )
     size = f"{page.width / page.dpi.x:.3g} x {page.height / page.dpi.y:.3g} in"
     label = f" ({one_line(page.label)})" if page.label else ""
     line = f"page {number}{label}: {size}, " + (
@@ -76,16 +51,16 @@ def _describe(number: int, page: PrintedPage) -> str:
 def run(args: argparse.Namespace) -> None:
     if args.output and not args.output.lower().endswith(".png"):
         raise UsageError("a preview is a PNG; give -o a name that ends in .png")
-    job, lines = _read_job(args.job), []
-    profile = load_profile(args.profile) if args.profile else None
+    options = sheets.PreviewOptions(args.dpi, args.pages, args.paper, args.profile, args.pins)
+    job, lines = sheets.PreviewedJob(args.job, options), []
     with StagedFiles([args.job]) as files:
         names = PageFiles(args.output or "", files)
-        for number, page in enumerate(preview.read_pages(job, args.pins, profile), 1):
+        for number, page in job.pages():
             lines.append(_describe(number, page))
-            if args.output and (not args.pages or any(number in r for r in args.pages)):
-                picture = draw_page(page, args.dpi, _dot(args, job, page) if args.paper else None)
+            if args.output and job.is_chosen(number):
+                picture = job.draw(page)
                 with names.create(number) as file:
                     picture.save(file, "PNG", dpi=(args.dpi, args.dpi))
         if args.output and not files.paths:
-            raise UsageError(f"no page is chosen, of the {len(lines)} read; change --pages")
+            raise sheets.none_chosen(len(lines))
     print(*lines, "1 page" if len(lines) == 1 else f"{len(lines)} pages", sep="\n")
