@@ -73,6 +73,9 @@ def earlier_filters(head: bytes, submitted: str, is_first: bool, takes_pdf: bool
         return Earlier(frozenset(done), left_copies=_raster_copies(head))
     if submitted == "application/vnd.cups-pdf":  # another machine has laid it out
         return Earlier(frozenset(_PLACING | _GATHERING | _PICTURE_SIZE | _TEXT))
+    if submitted.startswith("text/") and not head.startswith(b"%PDF-"):
+        # Text is set to fit. Scaling it would only cost the printer's own font.
+        return Earlier(frozenset({"fit-to-page", "fitplot"}))
     was_picture = submitted.startswith("image/") and submitted not in _RASTER_TYPES
     if is_first or not head.startswith(b"%PDF-") or (takes_pdf and not was_picture):
         return Earlier()

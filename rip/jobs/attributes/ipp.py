@@ -44,11 +44,15 @@ def media_keyword(media: Media) -> str:
         return _MEDIA_KEYWORDS[name]
     if all(abs(8 * inches - round(8 * inches)) < 1e-4 for inches in media[1:]):
         size = f"{media.width:g}x{media.height:g}in"
-        return "na_index-4x6_4x6in" if size == "4x6in" else f"custom_{size}_{size}"
+        return "na_index-4x6_4x6in" if size == "4x6in" else _custom_keyword(size)
     size = "x".join(f"{round(inches * 25.4, 2):g}" for inches in media[1:]) + "mm"
     if not name:
-        return f"custom_{size}_{size}"
+        return _custom_keyword(size)
     return f"{name.replace('-', '_') if name.startswith('jis') else 'iso_' + name}_{size}"
+
+
+def _custom_keyword(size: str) -> str:
+    return f"custom_{size.replace('.', '-')}_{size}"  # only the last part may hold a point
 
 
 def ipp_options(

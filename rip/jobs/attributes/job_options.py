@@ -17,7 +17,7 @@ from rip.jobs.profile import Profile
 from rip.model.resolution import parse_resolution
 from rip.options import OPTIONS
 from rip.support import parsers
-from rip.support.errors import UsageError
+from rip.support.errors import UsageError, nearest
 
 SIDES = {"one-sided": "off", "two-sided-long-edge": "long", "two-sided-short-edge": "short"}
 QUALITIES = {"3": "draft", "4": "normal", "5": "best"}
@@ -61,6 +61,7 @@ def translate(
     page_handling.read_margins(job, job.options.get("media") or usual.get("media"))
     page_handling.read_order(job)
     _read_own(job)
+    _name_misspellings(job)
     for name, (nothing, remedy) in _BEYOND_US.items():
         if job.first(name)[1] not in ("", *nothing):
             job.ignore(name, remedy)
@@ -147,3 +148,12 @@ def _read_own(job: Translation) -> None:
             job.set(name, option, names.match(value, names.choices_of(option)) or value)
         else:
             job.options.setdefault(option, None)
+
+
+def _name_misspellings(job: Translation) -> None:
+    """Other unknown names may be for another filter, but these can only be for us."""
+    known = {names.own_name(option).lower(): names.own_name(option) for option in OPTIONS}
+    for name in job.attributes:
+        if name.startswith("rip") and name not in known:
+            close = nearest(name, list(known))
+            job.ignore(name, f"did you mean {known[close]}?" if close else "rip has no such option")

@@ -107,6 +107,17 @@ def test_what_cannot_be_done_is_named_and_the_job_goes_on(text):
     assert not job.options and not job.vital and job.ignored[name].startswith(f"{name}=")
 
 
+def test_a_misspelt_option_of_ours_is_named():
+    assert read("RipHalftones=Bayer").ignored["riphalftones"].endswith("did you mean RipHalftone?")
+
+
+def test_a_media_keyword_has_points_only_in_its_size():
+    assert media_keyword(parse_media("2.25x1.25in")) == "custom_2-25x1-25in_2.25x1.25in"
+    assert read("media=custom_2-25x1-25in_2.25x1.25in", "generic-zpl").options == {
+        "media": "2.25x1.25in"
+    }
+
+
 def test_no_job_can_name_a_file():
     assert not any(map(names.is_for_jobs, FILE_OPTIONS)) and names.is_for_jobs("text_tone")
 

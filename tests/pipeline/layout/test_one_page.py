@@ -75,7 +75,10 @@ def test_a_fitted_page_is_whole_and_true_on_an_uneven_grid(place, way, rotate, m
         dpi="60x36",
         media="5x7in",
         margins="0.1in,0.5in,0.8in,0.2in",
-        **{"position": place, "orientation": way, "rotate": rotate, "mirror": mirror},
+        position=place,
+        orientation=way,
+        rotate=rotate,
+        mirror=mirror,
         number_up=number,
     )
     left, top, right, bottom = ink_box(side["k"])
