@@ -17,9 +17,10 @@ from rip.support.compiled import inline, kernel
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
 
-REACH = 4  # pixels; nothing further away bears on one
+REACH = 8  # pixels; nothing further away bears on one
 _PAPER, _BLACK = 4, 215  # as darkness
-_LOSSY_PAPER = 40  # JPEG ripples
+_RIPPLE = 40  # of a JPEG
+_FULL = 236
 _CAST = 24  # a pixel with more colour than this is no edge of black
 _STROKE_PIXELS = 3
 _STROKE_INK = 48  # the least darkness across a stroke, in all; a watermark's are paler
@@ -37,7 +38,7 @@ def _across_stroke(pixels: Bytes, y: int, x: int, down: int, across: int) -> int
     own = total = _darkness(pixels, y, x)
     width, darker = 1, 0
     for sign in (-1, 1):
-        for n in range(1, REACH + 1):
+        for n in range(1, _STROKE_PIXELS + 1):
             other = _darkness(pixels, y + sign * n * down, x + sign * n * across)
             if other <= _PAPER:
                 break
@@ -49,10 +50,33 @@ def _across_stroke(pixels: Bytes, y: int, x: int, down: int, across: int) -> int
     return int(darker < max(1, (total + 127) // 255))
 
 
+@inline
+def _on_edge(pixels: Bytes, y: int, x: int) -> int:
+    """Whether it is ink. A straight bar's two edges are rounded together, to keep its width."""
+    own = _darkness(pixels, y, x)
+    for down in range(2 if own < _FULL else 0):
+        across = 1 - down
+        before, after = (
+            _darkness(pixels, y - across, x - down),
+            _darkness(pixels, y + across, x + down),
+        )
+        if max(abs(before - own), abs(after - own)) > _RIPPLE // 2:
+            continue
+        ahead = _darkness(pixels, y + down, x + across)
+        sign = 1 if ahead > _darkness(pixels, y - down, x - across) else -1
+        for n in range(1, REACH + 1):
+            other = _darkness(pixels, y + sign * n * down, x + sign * n * across)
+            if other < _FULL:
+                # Halves go one way, whatever noise a JPEG has left.
+                is_darker = own + sign * (_RIPPLE // 2) + int(sign > 0) > other
+                return int(own + other >= (128 if is_darker else 383))
+    return int(own >= 128)
+
+
 @kernel
 def _harden(pixels: Bytes, strokes: bool, out: Bytes) -> None:
     channels, width = pixels.shape[2], pixels.shape[1]
-    green, paper = min(1, channels - 1), _PAPER if strokes else _LOSSY_PAPER
+    green, paper = min(1, channels - 1), _PAPER if strokes else _RIPPLE
     for y in range(len(pixels)):
         row = pixels[y]
         for start in range(0, width, 64):
@@ -77,7 +101,7 @@ def _harden(pixels: Bytes, strokes: bool, out: Bytes) -> None:
                         _across_stroke(pixels, y, x, 0, 1), _across_stroke(pixels, y, x, 1, 0)
                     )
                 if ink < 0 and most >= _BLACK:
-                    ink = int(own >= 128)
+                    ink = _on_edge(pixels, y, x)
                 for channel in range(min(3, channels) if ink >= 0 else 0):
                     out[y, x, channel] = 0 if ink else 255
 

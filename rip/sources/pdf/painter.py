@@ -10,10 +10,10 @@ import pypdfium2_raw as pdfium
 
 from rip.model.pages import Box
 from rip.sources.pdf.canvas import Canvas, blank_canvas
+from rip.sources.pdf.edges import PictureEdges, Turn
 from rip.sources.pdf.files import lock
-from rip.sources.pdf.geometry import is_upright, whole_dots
-from rip.sources.pdf.objects import IMAGE, SHADING, TEXT, WHITE, Item, PageObjects
-from rip.sources.pdf.pictures import has_hard_edges
+from rip.sources.pdf.geometry import whole_dots
+from rip.sources.pdf.objects import TEXT, WHITE, Item, PageObjects
 
 if TYPE_CHECKING:
     from rip.model.inks import Color
@@ -24,8 +24,7 @@ if TYPE_CHECKING:
 
 # Without smoothing, the edges of text and lines are solid and are never screened.
 FLAGS = pdfium.FPDF_PRINTING | pdfium.FPDF_RENDER_NO_SMOOTHTEXT | pdfium.FPDF_RENDER_NO_SMOOTHPATH
-_MAX_TURNS = 32  # between hard and smooth pictures; each walks the whole page
-_MAX_EXAMINED = 200  # pictures; more are the tiles of a large one
+_AVERAGING = 4
 _NEAR_WHITE = bytes(range(240, 256))
 
 
@@ -38,10 +37,7 @@ class Painter:
         self._flags = FLAGS | (0 if gray else pdfium.FPDF_REVERSE_BYTE_ORDER)  # gray would crash
         self._annotations = pdfium.FPDF_ANNOT * with_annotations
         self._fineness = 1
-        self._turns: list[tuple[bool, list[Item]]] = []  # whether their pictures are hard
-        self._hard: list[Box] = []
-        self._smooth: list[Box] = []
-        self._skewed: list[Box] = []
+        self._edges = PictureEdges(objects, [], False)
         self._light_text: list[Box] = []
 
     @property
@@ -50,25 +46,10 @@ class Painter:
 
     def choose(self, items: Sequence[Item], fineness: int = 1, crisp: bool = False) -> None:
         """What `paint` draws. With a `fineness`, it is drawn that much finer and then reduced."""
-        objects, self._fineness = self.objects, fineness
-        pictures = [item for item in items if item.kind == IMAGE]
-        hard = {x for n, x in enumerate(pictures) if has_hard_edges(objects, x, n < _MAX_EXAMINED)}
-        self._turns = [(bool(pictures) and pictures[0] in hard, [])]
-        for item in items:
-            differs = item.kind == IMAGE and (item in hard) != self._turns[-1][0]
-            # A transparent form is blended as a whole, so it cannot be painted in parts.
-            if differs and item.holder.is_opaque and len(self._turns) < _MAX_TURNS:
-                self._turns.append((item in hard, []))
-            self._turns[-1][1].append(item)
-        smooth = [x for x in items if x.kind in (IMAGE, SHADING) and x not in hard]
-        self._hard = [
-            whole_dots(objects.shown(item)) for item in pictures if crisp and item in hard
-        ]
-        self._smooth = [whole_dots(objects.shown(item)) for item in smooth if fineness > 1]
-        self._skewed = [whole_dots(x.extent) for x in pictures if not is_upright(x.to_dots)]
+        self._fineness, self._edges = fineness, PictureEdges(self.objects, items, crisp)
         if fineness > 1:
             text = [item for item in items if item.kind == TEXT]
-            objects.snap_baselines(text)
+            self.objects.snap_baselines(text)
             self._light_text = [whole_dots(item.extent, 1) for item in text if item.fill == WHITE]
 
     def paint(self, box: Box) -> Painted:
@@ -76,27 +57,28 @@ class Painter:
             parts = (own.within(box).moved(-box.left, -box.top) for own in boxes)
             return [part for part in parts if part.width and part.height]
 
-        smooth, fine = local(self._smooth), self._fineness
-        canvas = self._draw(box, 1) if fine == 1 or smooth else None
-        # A row more on each side, where a thin stroke may lie between two strips.
-        wider = Box(box.left - 1, box.top - 1, box.right + 1, box.bottom + 1)
-        finer = self._draw(wider, fine) if fine > 1 else None
+        edges, fine = self._edges, self._fineness
+        # A dot more on each side, where a thin stroke may lie between two strips.
+        wider = box if fine == 1 else Box(box.left - 1, box.top - 1, box.right + 1, box.bottom + 1)
+        canvas = self._draw(wider, fine)
+        # Photographs are never drawn finer, as they would only darken.
+        patches = [(part, 1) for part in local(edges.smooth) if fine > 1]
+        patches += [(part, _AVERAGING) for part in local(edges.averaged)]
+        drawn = [self._draw(part.moved(box.left, box.top), step) for part, step in patches]
 
         @functools.cache
         def pixels() -> Bytes:
             from rip.sources.pdf import retouching
 
-            plain = None if canvas is None else self.pixels_of(canvas, box.width)
-            if finer is None:
-                assert plain is not None
-                result = plain
-            else:
-                fine_pixels = self.pixels_of(finer, wider.width * fine)
-                result = retouching.reduced(fine_pixels, fine, local(self._light_text))
-                for part in smooth if plain is not None else ():
-                    result[part.slices] = plain[part.slices]  # type: ignore[index]
-            retouching.whiten(result, local(self._skewed))
-            retouching.harden(result, local(self._hard))
+            result = self.pixels_of(canvas, wider.width * fine)
+            if fine > 1:
+                result = retouching.reduced(result, fine, local(self._light_text))
+            for (part, step), own in zip(patches, drawn, strict=True):
+                patch = self.pixels_of(own, part.width * step)
+                result[part.slices] = patch if step == 1 else retouching.averaged(patch, step)
+            retouching.whiten(result, local(edges.skewed))
+            retouching.harden(result, local(edges.bilevel), strokes=True)
+            retouching.harden(result, local(edges.line_art), strokes=False)
             return result
 
         return pixels
@@ -109,14 +91,14 @@ class Painter:
     def _draw(self, box: Box, fineness: int) -> Canvas:
         width, height = self.objects.width * fineness, self.objects.height * fineness
         fine_box = Box(*(side * fineness for side in box))
-        return self.draw(fine_box, width, height, self._turns, self.backdrop)
+        return self.draw(fine_box, width, height, self._edges.turns, self.backdrop)
 
     def draw(
         self,
         box: Box,
         width: int,
         height: int,
-        turns: Sequence[tuple[bool, Sequence[Item]]],
+        turns: Sequence[Turn],
         backdrop: Color,
     ) -> Canvas:
         """A part of the page when the whole is `width` by `height`."""

@@ -7,6 +7,7 @@ separated and scaled as a picture file is. All others stay in the page.
 from __future__ import annotations
 
 import ctypes
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -70,7 +71,7 @@ def pixel_size(item: Item) -> tuple[int, int]:
     return width.value, height.value
 
 
-def _is_bilevel(objects: PageObjects, item: Item) -> bool:
+def is_bilevel(objects: PageObjects, item: Item) -> bool:
     image, (width, height) = calls.as_object(item.handle), pixel_size(item)
     # Asking for the depth decodes the image, so a stream too long for 1 bit is not asked.
     if pdfium.FPDFImageObj_GetImageDataRaw(image, None, 0) > 3 * (width // 8 + 1) * height + 64:
@@ -80,12 +81,14 @@ def _is_bilevel(objects: PageObjects, item: Item) -> bool:
     return bool(facts.bits_per_pixel == 1)
 
 
-def has_hard_edges(objects: PageObjects, item: Item, examines: bool) -> bool:
-    """Scans and barcodes have; smoothing would leave gray edges, to be screened."""
-    if _is_bilevel(objects, item):
-        return True
+def dots_per_pixel(item: Item) -> tuple[float, float]:
+    (a, b, c, d, _, _), (width, height) = item.to_dots, pixel_size(item)
+    return math.hypot(a, b) / max(1, width), math.hypot(c, d) / max(1, height)
+
+
+def looks_like_line_art(item: Item) -> bool:
     width, height = pixel_size(item)
-    small = examines and 0 < width * height <= _MAX_EXAMINED_PIXELS
+    small = 0 < width * height <= _MAX_EXAMINED_PIXELS
     if not small or not (bitmap := pdfium.FPDFImageObj_GetBitmap(calls.as_object(item.handle))):
         return False
     stride, rows = pdfium.FPDFBitmap_GetStride(bitmap), pdfium.FPDFBitmap_GetHeight(bitmap)
@@ -122,7 +125,7 @@ def lift_pictures(
             and not any(
                 are_near(shown, box, gap) for later in drawn[index + 1 :] for box in later.marks
             )
-            and not _is_bilevel(objects, item)
+            and not is_bilevel(objects, item)
         ):
             room -= width * height
             if picture := _lift(objects, item, width, height, place, shown):

@@ -9,10 +9,11 @@ from collections.abc import Callable
 
 from rip.model.resolution import Resolution
 from rip.sources.pdf import calls
+from rip.sources.pdf.bars import Span, whole_width
 from rip.sources.pdf.geometry import Extent, around
 from rip.sources.pdf.objects import PATH, WHITE, Item, PageObjects
 from rip.sources.pdf.outlines import MAX_REDRAWN_DOTS, Outline, Subpath
-from rip.sources.pdf.spans import Span, Spans, whole_width
+from rip.sources.pdf.spans import Spans
 
 _THIN_POINTS = 4.5  # the widest bar of an ordinary barcode
 _PAGE_SEGMENTS = 40_000  # beyond these, as on a map, paths are left to PDFium
@@ -166,8 +167,8 @@ class _Fitter:
             outline.item.thickness = 0  # strokes side by side are an area, and must leave no seam
             return
         moves: tuple[dict[float, float], ...] = ({}, {})
-        for axis, middle, _ in spans:
-            moves[axis][middle] = math.floor(middle - pen[axis] / 2 + 0.47) + pen[axis] / 2
+        for axis, middle, span in spans:
+            moves[axis][middle] = self._spans[axis].fitted(span)[0] + pen[axis] / 2
         outline.redraw(moves[0], moves[1], pen)
         across, down = pen[0] / 2 + 0.5, pen[1] / 2 + 0.5
         outline.item.rules = [(a - across, b - down, c + across, d + down) for a, b, c, d in lines]

@@ -4,14 +4,10 @@ import bisect
 import collections
 import math
 
-Span = tuple[float, float]
+from rip.sources.pdf.bars import MIN_BARS, Span, barcodes_among, centred, fit_bars
+
 _TOUCH = 0.06  # dots
 _MAX_COMPARED = 40
-
-
-def whole_width(dots: float) -> int:
-    """A half goes one way, whatever noise the arithmetic has left."""
-    return max(1, math.floor(dots + 0.47))
 
 
 class Spans:
@@ -20,6 +16,7 @@ class Spans:
     def __init__(self) -> None:
         self._lengths: dict[Span, list[Span]] = collections.defaultdict(list)
         self.touching: set[Span] = set()
+        self._bars: dict[Span, tuple[int, int]] = {}
 
     def add(self, low: float, high: float, start: float, end: float) -> Span:
         """A rule from `low` to `high` on this axis, and from `start` to `end` on the other."""
@@ -36,6 +33,15 @@ class Spans:
             for other in spans[max(first, last - _MAX_COMPARED) : last]:
                 if other[1] > high + _TOUCH and self._side_by_side(span, other):
                     self.touching.update((span, other))
+        for side in (0, 1):  # a barcode's bars all start, or all end, on one line
+            level: dict[float, dict[Span, float]] = collections.defaultdict(dict)
+            for span in spans:
+                for own in self._lengths[span] if span not in self._bars else ():
+                    level[round(own[side], 1)][span] = own[1] - own[0]
+            for lengths in level.values():
+                if len(lengths) >= MIN_BARS and self.touching.isdisjoint(lengths):
+                    for bars in barcodes_among(list(lengths), min(lengths.values())):
+                        self._bars.update(zip(bars, fit_bars(bars), strict=True))
 
     def _side_by_side(self, first: Span, second: Span) -> bool:
         return any(
@@ -49,6 +55,4 @@ class Spans:
         if span in self.touching:
             first = math.floor(low + 0.47)
             return first, max(first + 1, math.floor(high + 0.47))
-        width = whole_width(high - low)
-        first = math.floor((low + high - width) / 2 + 0.47)
-        return first, first + width
+        return self._bars.get(span) or centred(span)
