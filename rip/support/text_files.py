@@ -57,6 +57,7 @@ def read_text(path: str | os.PathLike[str], kind: str) -> str:
 def looks_like_text(head: bytes) -> bool:
     """Whether a file's first bytes have next to no control characters but those of reports."""
     text = head.decode(marked_encoding(head) or "latin-1", errors="ignore")
-    text = re.sub(r"(?s)\x1b(\(.[\0-\x1f]{,8}|[DB][^\0]{,32}\0|.[\0-\x1f]{,2})", "", text)  # a printer's code, with its arguments
+    # The arguments of a printer's codes may be any bytes.
+    text = re.sub(r"(?s)\x1b(\(.[\0-\x1f]{,8}|[DB][^\0]{,32}\0|.[\0-\x1f]{,2})", "", text)
     strays = re.findall(r"[\0-\x06\x10\x11\x13\x15-\x19\x1c-\x1f]", text.rstrip("\0") or text)
     return len(strays) <= max(len(text) // 100, len(text) > 16)

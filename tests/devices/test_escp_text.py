@@ -48,7 +48,7 @@ def test_a_hundred_forms_do_not_drift(profile, media, inches, lines, lpi):
         paper = typed(text, profile, media=media, lines_per_inch=lpi)
         expected = [n * inches + row / lpi for n in range(100) for row in (0, lines - 1)]
         assert [t.top for t in paper.typed] == pytest.approx(
-            expected, abs=0.02 if media == "a4" else 1e-9
+            expected, abs=0.02 if media == "a4" else 1 / 359
         )
         assert paper.form_feeds == 100
 

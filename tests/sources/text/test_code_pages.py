@@ -39,5 +39,5 @@ def test_a_few_accents_in_a_long_report_are_enough(words, encodings):
 def test_candidates_are_named_only_in_doubt(caplog):
     assert typed("┌───┐\r\n│Bär│\r\n└───┘".encode("cp437")).typed[1].text == "│Bär│"
     assert "read as cp437; " in caplog.text
-    typed("Año 2020".encode("cp1252"))
-    assert "read as cp1252 (Año), but could be cp1250 (Ańo)" in caplog.text
+    typed("Győr".encode("cp1250"))
+    assert all(word in caplog.text for word in ("but could be", "cp1250 (Győr)", "cp1252 (Gyõr)"))
