@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
+import logging
 import unicodedata
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rip.jobs.device import Device
-from rip.support import parsers
-from rip.support.checked_fields import setting
 from rip.support.errors import RipError
 
+from .adaptive import BlockEncoder
 from .compress import RowEncoder
-from .paper import CUSTOM, PAPERS, inset_of
+from .model import PclModel
+from .paper import CUSTOM, Paper
 
 if TYPE_CHECKING:
     from rip.jobs.job import Job
@@ -28,26 +28,6 @@ _DUPLEX = {"off": 0, "long": 1, "short": 2}
 _MAX_COPIES = 99  # old printers' limit
 
 
-def _mode(value: object) -> int:
-    return int(parsers.choice("0", "2", "3", "9")(value))
-
-
-@dataclass(frozen=True)
-class PclModel:
-    """A profile's `[pcl]` table. The keys are described in docs/profiles.md."""
-
-    compression: tuple[int, ...] = setting((0, 2, 3), parsers.list_of(_mode))
-    planes: str = setting("cmy", parsers.choice("cmy", "kcmy"))
-    pjl: bool = setting(True, parsers.boolean)
-    copies: bool = setting(True, parsers.boolean)
-    raster_size: bool = setting(True, parsers.boolean)
-    skip_rows: str = setting("offset", parsers.choice("offset", "offset-keeps-seed", "cursor"))
-
-    def __post_init__(self) -> None:
-        if self.skip_rows == "cursor" and max(self.compression) > 2:
-            raise ValueError("skip_rows = 'cursor' is for printers without compression 3 and 9")
-
-
 class PclDevice(Device):
     suffix = ".pcl"
     Model = PclModel
@@ -57,15 +37,24 @@ class PclDevice(Device):
         self._dpi, self._units = job.dpi.x, max(job.dpi.x, 300)
         self._inks = model.planes if job.inks != "k" else "k"
         self._media: Media | None = None
-        self._in_page = False
+        self._in_page = self._warned_of_memory = False
         self.makes_copies = model.copies and job.order.copies <= _MAX_COPIES
         profile = job.profile
         if job.dpi.x != job.dpi.y or self._dpi not in RESOLUTIONS or self._units % self._dpi:
             raise RipError(f"PCL has no {job.dpi} dpi; use 150, 300 or 600")
-        if profile.margins.left * 300 + 0.01 < max(map(inset_of, profile.media), default=75):
+        insets = [self._paper(media).inset for media in profile.media] or [CUSTOM.inset]
+        if profile.margins.left * 300 + 0.01 < max(insets):
             raise RipError(
                 f"profile {profile.name} has a left margin that PCL cannot reach; make it 0.25in"
             )
+
+    def _paper(self, media: Media) -> Paper:
+        """Where code 100 would ask for an envelope, B5 paper goes as a custom size."""
+        job = self._job
+        is_paper = self._model.b5_is_envelope and "envelope" not in (job.printer.tray or "")
+        if media.name == "b5" and is_paper and job.profile.custom_media:
+            return CUSTOM
+        return self._model.paper(media)
 
     def start_job(self) -> None:
         if self._model.pjl:
@@ -80,7 +69,7 @@ class PclDevice(Device):
         if sheet.media != self._media and not sheet.back:
             self._write(self._paper_commands(sheet))
             self._media = sheet.media
-        self._sheet, self._in_page = sheet, True
+        self._sheet, self._in_page, self._stored_bytes = sheet, True, 0
         self._encoder: RowEncoder | None = None
 
     def _paper_commands(self, sheet: Sheet) -> bytes:
@@ -90,20 +79,35 @@ class PclDevice(Device):
             commands += b"\x1b&l%dS" % _DUPLEX[printer.duplex]
         if printer.tray:
             commands += b"\x1b&l%dH" % profile.trays[printer.tray]
-        if media.name not in PAPERS:
+        if (code := self._paper(media).code) == CUSTOM.code:
             commands += b"\x1b&f%di%dJ" % (round(media.width * 720), round(media.height * 720))
         # Size and orientation reset the top margin, so it is cleared after them.
-        commands += b"\x1b&l%da0o0l0E" % PAPERS.get(media.name, CUSTOM).code
+        commands += b"\x1b&l%da0o0l0E" % code
         return commands + (b"\x1b&u%dD" % self._units if self._units != 300 else b"")
 
     def write_band(self, band: Band) -> None:
         """Rows pack best from one of the sheet's bytes, and start there until a dot lies left."""
         planes, left = self._in_printer_order(band.planes), self._sheet.printable.left
+        if self._model.memory_kb and not self._warned_of_memory:
+            self._count_memory(planes, self._model.memory_kb)
         split = planes.shape[1]
         if left % 8 and (not self._encoder or self._encoder.left != left):
             split = next(iter(np.flatnonzero(planes[:, :, left // 8].any(axis=0))), split)
         self._write_rows(planes, band.top, 0, split, -(-left // 8) * 8)
         self._write_rows(planes, band.top, split, planes.shape[1], left)
+
+    def _count_memory(self, planes: Bytes, memory_kb: int) -> None:
+        """Old lasers keep each row unpacked, up to its last dot."""
+        inked = planes[:, :, self._sheet.printable.left // 8 :] != 0
+        lengths = inked.shape[2] - inked[:, :, ::-1].argmax(axis=2)
+        self._stored_bytes += int(lengths[inked.any(axis=2)].sum())
+        if self._stored_bytes > memory_kb * 1024:
+            self._warned_of_memory = True
+            logging.getLogger("rip").warning(
+                "page %d needs more than the printer's %d KB, and may come out in parts; "
+                "lower --dpi, or raise memory_kb in the profile if it has more",
+                *(self._sheet.number, memory_kb),
+            )
 
     def _write_rows(self, planes: Bytes, top: int, first: int, stop: int, left: int) -> None:
         if not self._encoder or left < self._encoder.left:
@@ -125,21 +129,24 @@ class PclDevice(Device):
     def _start_raster(self, left: int, top: int) -> None:
         self._end_raster()
         step, width = self._units // self._dpi, self._sheet.printable.right - left
-        x = left * step - inset_of(self._sheet.media) * self._units // 300
+        x = left * step - self._paper(self._sheet.media).inset * self._units // 300
         commands = b"\x1b*p%dx%dY\x1b*t%dR" % (x, top * step, self._dpi)
         if self._model.raster_size:
             commands += b"\x1b*r0f%dS" % width
         if self._inks != "k":
             commands += b"\x1b*r-%dU" % len(self._inks)
-        self._write(commands + b"\x1b*r1A")
-        model = self._model
-        self._encoder = RowEncoder(
-            len(self._inks), left, width, model.compression, model.skip_rows, step
-        )
+        model, modes = self._model, tuple(mode for mode in self._model.compression if mode != 5)
+        # Mode 9 saves more than blocks do, and cannot be within one.
+        if 5 in model.compression and 9 not in modes and self._inks == "k":
+            self._write(commands + b"\x1b*r1A\x1b*b5M")
+            self._encoder = BlockEncoder(left, width)
+        else:
+            self._write(commands + b"\x1b*r1A")
+            self._encoder = RowEncoder(len(self._inks), left, width, modes, model.skip_rows, step)
 
     def _end_raster(self) -> None:
         if self._encoder:
-            self._write(b"\x1b*rC" if self._model.raster_size else b"\x1b*rB")
+            self._write(self._encoder.finish() + self._model.end_command)
             self._encoder = None
 
     def end_page(self) -> None:

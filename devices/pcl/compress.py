@@ -100,7 +100,12 @@ def _escape(group: int, out: Bytes, size: int) -> int:
 
 
 @inline
-def _take_row(source: Bytes, shift: int, row: Bytes) -> int:
+def transfer_command(count: int, out: Bytes, size: int) -> int:
+    return _parameter(count, _W, out, _escape(_B, out, size))
+
+
+@inline
+def take_row(source: Bytes, shift: int, row: Bytes) -> int:
     """Copy a row, moved left by some bits. Return its length without the blank end."""
     length = len(row) - PADDING
     row[length - 1] = source[length - 1] << shift & 255
@@ -115,7 +120,7 @@ def _take_row(source: Bytes, shift: int, row: Bytes) -> int:
 
 
 @inline
-def _compress(
+def cheapest_mode(
     row: Bytes,
     seed: Bytes,
     seed_known: bool,
@@ -177,7 +182,7 @@ def _encode_rows(
     for y in range(first, stop):
         inked = 0
         for ink in range(len(planes)):
-            length = _take_row(planes[ink, y, left >> 3 :], left & 7, rows[ink])
+            length = take_row(planes[ink, y, left >> 3 :], left & 7, rows[ink])
             lengths[ink] = length
             inked |= length
         if not inked:
@@ -197,7 +202,7 @@ def _encode_rows(
 
         for ink in range(len(planes)):
             row, seed, length = rows[ink], seeds[ink], lengths[ink]
-            best, best_size = _compress(
+            best, best_size = cheapest_mode(
                 row, seed, seed_known, length, modes, state[_MODE], floors, trials
             )
             size = _escape(_B, out, size)
@@ -235,3 +240,7 @@ class RowEncoder:
         settings = (self.left, self._modes, *self._skipping, self._state)
         scratch = (self._rows, self._seeds, self._lengths, self._floors, self._trials)
         return out[: _encode_rows(planes, first, stop, *settings, *scratch, out)].tobytes()
+
+    def finish(self) -> bytes:
+        """What it has held back."""
+        return b""

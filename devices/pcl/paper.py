@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-from rip.model.media import Media
-
 
 class Paper(NamedTuple):
     code: int
@@ -17,7 +15,3 @@ PAPERS = {
     "a5": Paper(25, 71), "a4": Paper(26, 71), "a3": Paper(27, 71), "jis-b5": Paper(45, 71),
     "jis-b4": Paper(46, 71), "dl": Paper(90, 71), "c5": Paper(91, 71), "b5": Paper(100, 71),
 }  # fmt: skip
-
-
-def inset_of(media: Media) -> int:
-    return PAPERS.get(media.name, CUSTOM).inset

@@ -11,10 +11,12 @@ import numpy as np
 from rip.model.media import NAMED
 from rip.model.printed_page import PrintedPage, cut_off, draw_rows, unreadable
 from rip.model.resolution import Resolution
+from rip.support.checked_fields import read_record
 
 from . import RESOLUTIONS
 from .commands import Command, commands
 from .decompress import MODES, decode_row
+from .model import PclModel
 from .paper import CUSTOM, PAPERS
 
 if TYPE_CHECKING:
@@ -34,14 +36,19 @@ _MAX_INCHES = 22
 class _Printer:
     """Places are in inches: x from the logical page's left edge, and y from the sheet's top."""
 
-    def __init__(self) -> None:
+    def __init__(self, model: PclModel) -> None:
+        self.model = model
         self.finished: list[PrintedPage] = []
         self.page: PrintedPage | None = None
         self.reset()
 
     def reset(self) -> None:
         self.eject()
-        self.size, self.inset, self.landscape = NAMED["letter"][1:], 75, False
+        self.size, self.inset, self.landscape = (
+            NAMED["letter"][1:],
+            self.model.paper(NAMED["letter"]).inset,
+            False,
+        )
         self.custom, self.shift = [8.5, 11.0], [0.0, 0.0]
         self.units, self.dpi, self.copies, self.mode, self.inks = 300, 75, 1, 0, "k"
         self.line, self.top, self.left, self.follows_page = 1 / 6, 0.5, 0.0, True
@@ -143,7 +150,7 @@ class _Printer:
         if command.name == "&lO":
             self.landscape = bool(code)
         elif names:
-            self.size, self.inset = NAMED[names[0]][1:], PAPERS[names[0]].inset
+            self.size, self.inset = NAMED[names[0]][1:], self.model.paper(NAMED[names[0]]).inset
         else:
             self.size, self.inset = (self.custom[0], self.custom[1]), CUSTOM.inset
         self.top = 0.5
@@ -228,7 +235,7 @@ class _Printer:
 
 
 def read_pages(job: bytes, profile: Profile) -> Iterator[PrintedPage]:
-    printer = _Printer()
+    printer = _Printer(read_record(PclModel, profile.model))
     for command in commands(job):
         if not printer.obey(command):
             raise unreadable(str(command), command.at)

@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from collections.abc import Mapping
 
     from rip.jobs.job import Job
-    from rip.model.media import Media
     from rip.model.pages import Band, Bytes, Curve, Sheet
     from rip.transport.output import Output
 
@@ -35,6 +34,12 @@ _PROLOG = """\
 /RipDict 16 dict def RipDict begin
 % dict Feature -: a printer that lacks the feature still prints
 /Feature { mark exch { setpagedevice } stopped cleartomark } bind def
+% width height Paper -: setpagedevice starts a new sheet, so it is called only for another size
+/Paper {
+  currentpagedevice /PageSize 2 copy known { get aload pop } { pop pop 0 0 } ifelse
+  2 index sub abs 1 gt exch 3 index sub abs 1 gt or
+  { 2 array astore << /PageSize 3 -1 roll >> setpagedevice } { pop pop } ifelse
+} bind def
 % height xdpi ydpi Grid -: one unit to a dot, from the top left, on the device's own grid
 /Grid {
   72 exch div exch 72 exch div exch 3 -1 roll 1 index mul 0 exch
@@ -77,7 +82,6 @@ class PostScriptDevice(Device):
         self.screens_itself = printer_can and job.printer.screening != "rip"
         self.makes_copies = model.copies
         self._screen = screen_procedure(job, None)
-        self._media: Media | None = None
         self._pages, self._largest, self._in_page = 0, (0, 0), False
 
     def take_curves(self, curves: Mapping[str, Curve]) -> None:
@@ -128,22 +132,19 @@ class PostScriptDevice(Device):
     def start_page(self, sheet: Sheet) -> None:
         width, height = sheet.media.width * 72, sheet.media.height * 72
         box = (round(width), round(height))
-        # setpagedevice starts a new sheet, so it is called only when the size changes.
-        size = [f"<< /PageSize [{width:.7g} {height:.7g}] >> setpagedevice"] * (
-            sheet.media != self._media
-        )
+        size = f"{width:.7g} {height:.7g}"
         if not self._pages:
+            first = f"<< /PageSize [{size}] >> setpagedevice"
             self._write(
-                "%%BeginSetup", "RipDict begin", *size, *self._features(sheet), "%%EndSetup"
+                "%%BeginSetup", "RipDict begin", first, *self._features(sheet), "%%EndSetup"
             )
-            size = []
-        self._pages, self._media, self._in_page = self._pages + 1, sheet.media, True
+        self._pages, self._in_page = self._pages + 1, True
         self._largest = (max(self._largest[0], box[0]), max(self._largest[1], box[1]))
         self._write(
             f"%%Page: {self._pages} {self._pages}",
             "%%PageBoundingBox: 0 0 {} {}".format(*box),
             "%%BeginPageSetup",
-            *size,
+            f"{size} Paper",  # on every page, as a spooler may reorder them
             f"save Space setcolorspace Screen {sheet.height} {sheet.dpi.x} {sheet.dpi.y} Grid",
             "%%EndPageSetup",
         )

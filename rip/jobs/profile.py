@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from rip.model import device_id as ids
-from rip.model.media import Margins, Media, parse_margins, parse_media
+from rip.model.media import Margins, Media, custom_media, parse_margins, parse_media
 from rip.model.resolution import Resolution, parse_resolution
 from rip.options import FILE_OPTIONS, OPTIONS
 from rip.options.printer import QUALITIES
@@ -26,6 +26,7 @@ from rip.support.errors import RipError, UsageError, choose_from
 from rip.support.user_folders import config_folder
 
 FORMAT = 1
+PAPER_TO_HEAD = 1.25  # 58 mm paper passes a 48 mm head
 _MAX_ANCESTORS = 8
 
 
@@ -95,6 +96,14 @@ class Profile:
         custom = [f"any size from {least.name} to {most.name}"] if least and most else []
         return [media.name for media in self.media] + custom
 
+    def within_head(self, media: Media) -> Media:
+        """People name a roll by its paper's width, which is a little more than the head's."""
+        if not (self.fits_to_head and self.custom_media):
+            return media
+        head = self.custom_media[1].width
+        is_wider = head < media.width <= head * PAPER_TO_HEAD
+        return custom_media(head, media.height) if is_wider else media
+
     def takes_custom(self, width: float, height: float) -> bool:
         if not self.custom_media:
             return not self.media
@@ -152,6 +161,9 @@ def _with_inherited(table: dict[str, Any], path: Path, ancestors: int = 0) -> di
     parent = _read_table(_find(name, files, path.parent), ancestors + 1)
     for own_key in ("description", "source", "matches"):
         parent.pop(own_key, None)
+    if "matches" in table and path not in _built_in().values():  # users know their own printers
+        parent.pop("speaks", None)
+        parent.pop("excludes", None)
     for key in ("defaults", "quality", parent.get("device")):
         if type(key) is str and type(table.get(key)) is type(parent.get(key)) is dict:
             table[key] = parent[key] | table[key]

@@ -30,7 +30,7 @@ class PrintedPage(NamedTuple):
 
 def unreadable(command: str, at: int) -> RipError:
     return RipError(
-        f"cannot read {command} at byte {at}; only undamaged raster jobs can be previewed"
+        f"cannot read {command} at byte {at}; only undamaged jobs of graphics can be previewed"
     )
 
 

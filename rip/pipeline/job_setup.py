@@ -7,13 +7,12 @@ from typing import Any
 
 from rip.jobs.job import Job, settle_job
 from rip.jobs.profile import Profile, load_profile
-from rip.model.media import Media, custom_media, parse_media
+from rip.model.media import parse_media
 from rip.pipeline.backends import generic_profile
 from rip.support.errors import UsageError
 from rip.transport import is_ipp
 
 DEFAULT_DEVICE = "pcl"
-_PAPER_TO_HEAD = 1.25  # 58 mm paper passes a 48 mm head
 
 
 def make_job(options: Mapping[str, Any], default_title: str = "", to: str | None = None) -> Job:
@@ -32,7 +31,7 @@ def make_job(options: Mapping[str, Any], default_title: str = "", to: str | None
         profile = _named_profile(device, name)
     if profile.fits_to_head and "media" in asked:
         with contextlib.suppress(ValueError):  # it is reported with the other options
-            asked["media"] = _within_head(parse_media(asked["media"]), profile)
+            asked["media"] = profile.within_head(parse_media(asked["media"]))
     job = settle_job(device or profile.device, profile, asked, default_title)
     if to and is_ipp(to) and name and job.device == "pwg" and job.printer.duplex != "off":
         job = _with_printers_backs(job, to)
@@ -47,13 +46,6 @@ def _named_profile(device: str | None, name: str | None) -> Profile:
             "leave out --device, or pick another from `rip profiles`"
         )
     return profile
-
-
-def _within_head(media: Media, profile: Profile) -> Media:
-    """People name a roll by its paper's width, which is a little more than the head's."""
-    head = profile.custom_media[1].width if profile.custom_media else media.width
-    is_wider = head < media.width <= head * _PAPER_TO_HEAD
-    return custom_media(head, media.height) if is_wider else media
 
 
 def _with_printers_backs(job: Job, to: str) -> Job:

@@ -1,12 +1,17 @@
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
+from rip.devices.pcl.adaptive import BlockEncoder
 from rip.devices.pcl.compress import RowEncoder
-from testkit import PHOTO, job_bytes, make_pdf, numbered_pdf, pcl, run, write_profile
+from testkit import PHOTO, job_bytes, make_pdf, numbered_pdf, pcl, run, same_ink, write_profile
 
 import rip
+from rip.jobs.profile import load_profile
+from rip.tools.preview import read_pages
 
 
 def encode(rows, modes):
@@ -34,7 +39,7 @@ RUNS = st.lists(
 )
 
 
-@pytest.mark.parametrize("modes", [[0], [2], [3], [9], [2, 3, 9]])
+@pytest.mark.parametrize("modes", [[0], [2], [3], [5], [9], [2, 3, 5, 9]])
 @given(rows=st.lists(RUNS, min_size=1, max_size=6))
 def test_any_rows_read_back(modes, rows):
     data = [
@@ -112,7 +117,57 @@ def test_a_printer_that_keeps_its_seed_gets_no_delta_after_a_skip():
         'extends = "generic-pcl5"\n[pcl]\ncompression = [3]\nskip_rows = "offset-keeps-seed"'
     )
     assert b"\x1b*b1y0m" in job_bytes(art, profile=profile, scale="pixel")
-    assert b"\x1b*b1y0m" not in job_bytes(art, scale="pixel")
+    assert b"\x1b*b1y0m" not in job_bytes(art, profile="hp-laserjet-3", scale="pixel")
+
+
+def test_a_block_to_the_byte():
+    planes = np.array([[[7] * 9, [7] * 9, [7] * 9, [7] * 8 + [1], [0] * 9, [0] * 9, [1] + [0] * 8]])
+    encoder = BlockEncoder(0, 72)
+    assert encoder.encode(planes.astype(np.uint8), 0, 7) == b""
+    records = "020002f807 050002 0300020801 040002 00000101"
+    assert encoder.finish() == b"\x1b*b20W" + bytes.fromhex(records)
+
+
+def test_blocks_make_a_page_of_text_smaller():
+    without = write_profile('extends = "generic-pcl5"\n[pcl]\ncompression = [0, 2, 3]')
+    assert len(job_bytes(make_pdf(_text))) < 0.98 * len(job_bytes("page.pdf", profile=without))
+
+
+@pytest.mark.parametrize("profile", ["hp-deskjet-500", "hp-deskjet-550c"])
+@pytest.mark.parametrize(("media", "inset"), [("a4", 37), ("letter", 75), ("com10", 38)])
+def test_a_deskjets_logical_page(profile, media, inset):
+    options = {"profile": profile, "media": media, "color": "gray"}
+    art, job = np.zeros((8, 8), bool), job_bytes(np.zeros((8, 8), bool), scale="pixel", **options)
+    expected = rip.render(art, scale="pixel", **options)[0]["k"]
+    assert (int(re.search(rb"\x1b\*p(\d+)x", job)[1]) + inset) % 8 == 0
+    (page,) = read_pages(job, profile=load_profile(profile))
+    assert same_ink(np.unpackbits(page.planes["k"], axis=1), expected)
+
+
+def test_what_old_lasers_understand():
+    job = job_bytes(numbered_pdf(1), profile="hp-laserjet-3")
+    assert b"\x1b*rB\x0c" in job and 5 not in pcl.read(job)[0].modes
+
+
+def test_b5_paper_is_not_asked_for_as_an_envelope():
+    def code(**options):
+        job = job_bytes(numbered_pdf(1), media="b5", dpi=150, **options)
+        return int(re.search(rb"\x1b&l(\d+)a", job)[1])
+
+    assert (code(), code(tray="envelope"), code(profile="hp-laserjet-4")) == (101, 100, 100)
+
+
+def test_the_4050s_lower_tray_is_not_its_first():
+    def tray(name):
+        return pcl.read(job_bytes(numbered_pdf(1), profile="hp-laserjet-4050", tray=name))[0].tray
+
+    assert [tray(name) for name in ("tray-1", "main", "lower")] == [4, 1, 5]
+
+
+def test_a_page_that_outgrows_the_memory_earns_one_warning(command):
+    words = ("print", PHOTO, PHOTO, "--profile", "hp-laserjet-2", "--scale", "fit")
+    assert command(*words).count("395 KB") == 1
+    assert "KB" not in command(*words, "--dpi", 150).replace(" KB)", "")
 
 
 def test_colour_planes():

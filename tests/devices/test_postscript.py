@@ -150,7 +150,9 @@ def test_the_page_device_is_set_only_when_the_size_changes():
     rip.print_job(
         make_pdf(lambda *_: None, [(612, 792), (595, 842), (595, 842)]), "job.ps", **PS, dpi=300
     )
-    assert Path("job.ps").read_bytes().partition(b"%%EndSetup")[2].count(b"setpagedevice") == 1
+    spy = "/setpagedevice { (called) = setpagedevice } bind def"
+    said = run("gs", "-q", "-sDEVICE=pbmraw", "-r9", "-o", "spied", "-c", spy, "-f", "job.ps")
+    assert said.count(b"called") == 3  # the first size, duplex, and the second size
     assert [Image.open(f).size for f in ghostscript("job.ps", "pbmraw", 72)] == [
         (612, 792),
         (595, 842),
@@ -167,3 +169,12 @@ def test_a_printer_cannot_be_asked_to_diffuse(command):
     assert "--screening rip" in command(
         "print", PHOTO, "--device", "ps", "--screening", "printer", "--halftone", "dbs", status=2
     )
+
+
+def test_pages_keep_their_sizes_when_cups_reverses_them():
+    sizes = [(612, 792), (420, 595), (420, 595)]
+    rip.print_job(make_pdf(lambda canvas, _: canvas.rect(50, 50, 9, 9), sizes), "a.ps", device="ps")
+    options = (1, "user", "title", 1, "outputorder=reverse", "a.ps")
+    Path("b.ps").write_bytes(run("/usr/lib/cups/filter/pstops", *options))
+    widths = [load_plane(page).shape[1] for page in ghostscript("b.ps", "pbmraw", 72)]
+    assert widths == [420, 420, 612]

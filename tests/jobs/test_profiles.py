@@ -21,14 +21,16 @@ from testkit import (
 import rip
 from rip import cli
 from rip.jobs.profile import load_profile, profile_files, profile_for
+from rip.model.device_id import parse_device_id
 from rip.pipeline.job_setup import make_job
+from rip.tools.preview import read_pages
 
 PRINTERS = [name for name in profile_files() if name != "generic-file"]
 
 
 @pytest.mark.parametrize("name", PRINTERS)
 def test_the_photo_prints_through_every_profile_and_reads_back(name):
-    profile, options = load_profile(name), {"profile": name, "scale": "35%"}
+    profile, options = load_profile(name), {"profile": name, "scale": "25%"}
     planes = rip.render(PHOTO, **options)[0]
     if profile.device == "pcl":
         found = pcl.read(job_bytes(PHOTO, **options))[0].planes
@@ -36,6 +38,9 @@ def test_the_photo_prints_through_every_profile_and_reads_back(name):
         found = escp.read(
             job_bytes(PHOTO, **options), profile.model["pins"], profile.resolutions[0]
         ).forms[0]
+    elif profile.device != "ps":  # other people's readers have them in tests/devices
+        (page,) = read_pages(job_bytes(PHOTO, **options), profile=profile)
+        found = {"k": np.unpackbits(page.planes["k"], axis=1)}
     else:
         rip.print_job(PHOTO, "job.ps", screening="rip", **options)
         found = {"k": load_plane(ghostscript("job.ps", "pbmraw", 600)[0])}
@@ -50,7 +55,7 @@ def test_every_quality_is_one_that_the_printer_has(name, command):
     qualities = re.findall(r"^(?:draft|normal|best): +(.*)", shown, re.M)
     assert len(set(qualities)) == 3
     assert all(
-        ("spot" in quality) == bool(re.search("laser|hl-|pcl5|-ps", name)) for quality in qualities
+        ("spot" in quality) == bool(re.search("laser|hl-|pcl5|-ps|pwg", name)) for quality in qualities
     )
     assert name in command("profiles")
 
@@ -68,7 +73,7 @@ def test_options_overrule_the_quality_and_the_profile():
         ('extends = "generic-pcl5"\nmargin = "5mm"', "did you mean margins"),
         ('extends = "generic-pcl5"\nmargins = 5', "with its unit"),
         ('extends = "generic-pcl5"\nmargins = "1mm"', "cannot reach"),
-        ('extends = "generic-pcl5"\n[pcl]\ncompression = [4]', "0, 2, 3, 9"),
+        ('extends = "generic-pcl5"\n[pcl]\ncompression = [4]', "0, 2, 3, 5, 9"),
         ('extends = "generic-pcl5"\n[pcl]\npins = 9', "compression"),
         ('extends = "generic-pcl5"\n[defaults]\nhalftone = "fine"', "bayer"),
         ('extends = "generic-pcl5"\n[quality.super]\nlpi = 99', "draft"),
@@ -116,10 +121,37 @@ def test_a_new_model_is_one_file_as_an_editor_saves_it(encoding, command):
         ),
         ({"MFG": "Acme", "MDL": "9", "CMD": "PJL, PCL"}, "generic-pcl5"),
         ({"MFG": "Acme", "MDL": "9", "CMD": "PJL,GDI"}, None),
+        *(
+            (parse_device_id(text), name)
+            for text, name in {
+                "MFG:HP;MDL:Deskjet 5700;CMD:MLC,PCL,PML,DW-PCL,DESKJET,DYN;": None,
+                "MFG:Hewlett-Packard;MDL:OfficeJet G55;CMD:MLC,PCL,PML,SCL;": None,
+                "MFG:HP;MDL:Smart Tank 510;CMD:PCL3GUI,PCL,PJL;": None,
+                "MFG:HEWLETT-PACKARD;MDL:DESKJET 820C;CMD:SCP,VLINK;": None,
+                "MFG:HEWLETT-PACKARD;MDL:DESKJET 850C;CMD:PCL,MLC,PML;": "generic-pcl3-cmyk",
+                "MFG:Hewlett-Packard;MDL:HP Color LaserJet 2600n;CMD:ACL;": None,
+                "MFG:Hewlett-Packard;MDL:HP Color LaserJet CP1215;": None,
+                "MFG:HP;MDL:HP Color LaserJet 2605;CMD:PJL,PML,MLC,PCL;": "generic-pcl5c",
+                "MFG:HP;MDL:hp LaserJet 1150;CMD:PJL,MLC,BIDI-ECP,PCL,DW-PCL;": "generic-pcl5",
+                "MFG:Zebra Technologies;COMMAND SET:ZPL;MODEL:ZTC GX420d;": "generic-zpl",
+                "MFG:Zebra Technologies;COMMAND SET:EPL;MODEL:ZTC GK420d (EPL);": None,
+                "MFG:Zebra Technologies ;CMD:ZPL;MDL:ZTC ZD621-300dpi ZPL;": "generic-zpl-300",
+                "MFG:EPSON;CMD:ESC/POS;MDL:TM-T20II;": "generic-escpos-80",
+                "MFG:EPSON;CMD:ESC/POS;MDL:TM-T88V;": "epson-tm-t88",
+                "MFG:EPSON;CMD:ESC/POS;MDL:TM-U220;": None,
+                "MFG:Acme;CMD:ESCPOS;MDL:POS-58;": "generic-escpos-58",
+            }.items()
+        ),
     ],
 )
 def test_the_profile_that_fits_a_device_id(device_id, name):
     assert profile_for(device_id) == name
+
+
+def test_a_users_own_pattern_is_not_overruled():
+    Path("config/profiles").mkdir(parents=True)
+    write_profile('extends = "generic-pcl5"\nmatches = ["*Officejet X*"]', "config/profiles/x")
+    assert profile_for({"MFG": "HP", "MDL": "Officejet X451", "CMD": "PJL"}) == "x"
 
 
 def test_an_outside_package_adds_a_back_end(monkeypatch):

@@ -2,6 +2,7 @@
 
 import io
 import re
+import struct
 from types import SimpleNamespace
 
 import numpy as np
@@ -43,6 +44,20 @@ def _unpack(mode, data, seed):
     return bytes(row)
 
 
+def _block_rows(block):
+    """No row may count on the seed of the block before: printers differ there."""
+    source, seed = io.BytesIO(block), None
+    while record := source.read(3):
+        kind, number = struct.unpack(">BH", record)
+        assert kind in (0, 2, 3, 4, 5) and number and (seed is not None or kind in (0, 2, 4))
+        if kind < 4:
+            assert len(data := source.read(number)) == number
+            seed = _unpack(kind, data, seed)
+        elif kind == 4:
+            seed = b""
+        yield from [seed] * (1 if kind < 4 else number)
+
+
 def read(job):
     """Pages, each with `planes`, the settings in force, the commands since the last, and modes."""
     pages, state, commands, rows, modes = [], {"&uD": 300, "&lX": 1, "&lS": 0}, [], [], set()
@@ -62,7 +77,14 @@ def read(job):
             found = re.compile(rb"([-+]?\d*)([A-Za-z])").match(job, at)
             value, letter, at = int(found[1] or 0), found[2].decode(), found.end()
             name = group + letter.upper()
-            if name in ("*bW", "*bV"):
+            if name == "*bW" and mode == 5:
+                assert value <= min(32767, len(job) - at)
+                for row in _block_rows(job[at : at + value]):
+                    rows += [(0, y, state["*pX"], row)] * bool(row)
+                    y += 1
+                modes.add(mode)
+                at += value
+            elif name in ("*bW", "*bV"):
                 assert at + value <= len(job)
                 seeds[plane] = _unpack(mode, job[at : at + value], seeds.get(plane, b""))
                 rows.append((plane, y, state["*pX"], seeds[plane]))

@@ -73,7 +73,9 @@ class Bus(usb.backend.IBackend):
         )
 
     def get_endpoint_descriptor(self, device, endpoint, number, alternate, config):
-        return Descriptor(bEndpointAddress=(0x81, 1 + number + alternate)[endpoint], bmAttributes=2)
+        return Descriptor(
+            bEndpointAddress=(0x81 + number, 1 + number + alternate)[endpoint], bmAttributes=2
+        )
 
     def open_device(self, device):
         if not device.permitted:
@@ -123,7 +125,7 @@ class Bus(usb.backend.IBackend):
         return min(step, len(data))
 
     def bulk_read(self, device, endpoint, number, buffer, timeout):
-        assert endpoint == 0x81
+        assert endpoint == 0x81 + number
         if not device.replies:
             raise usb.core.USBTimeoutError("timed out", -7, errno.ETIMEDOUT)
         device.replies -= 1

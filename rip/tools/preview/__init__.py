@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from rip.jobs.profile import Profile, load_profile
-from rip.pipeline.backends import generic_profile
+from rip.pipeline.backends import generic_profile, read_model
 from rip.support.errors import RipError
 
 if TYPE_CHECKING:
@@ -58,6 +58,7 @@ def read_pages(
     reader = importlib.import_module(f"rip.devices.{language}.reader")
     if not profile or profile.device != language:
         profile = load_profile(generic_profile(language))
+    read_model(profile)  # so that a wrong one is reported as such
     pages = reader.read_pages(job, pins if language in ("escp", "file") else profile)
     count = 0
     for count, page in enumerate(pages, 1):
