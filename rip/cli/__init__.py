@@ -3,7 +3,6 @@
 import argparse
 import importlib
 import logging
-import os
 import signal
 import sys
 from collections.abc import Sequence
@@ -34,7 +33,6 @@ COMMANDS = {
     "completion": "write a completion script for bash, zsh or fish",
     "man": "write the manual page",
 }
-COMMANDS = {n: text for n, text in COMMANDS.items() if os.path.exists(f"{__path__[0]}/{n}.py")}
 _PREFIXES = {logging.INFO: "rip: ", logging.WARNING: "rip: warning: ", logging.ERROR: "rip: "}
 
 

@@ -120,6 +120,10 @@ def _built_in() -> dict[str, Path]:
     return {file.stem: file for file in folder.glob("*.toml")}
 
 
+def is_built_in(profile: Profile) -> bool:
+    return profile.path == _built_in().get(profile.name)
+
+
 def profile_files() -> dict[str, Path]:
     """Every profile by name. A user's own file hides a built-in one of the same name."""
     own = {file.stem: file for file in (config_folder() / "profiles").glob("*.toml")}

@@ -14,8 +14,12 @@ if TYPE_CHECKING:
     from rip.model.pages import Curve
 
 
+def is_calibrated(job: Job) -> bool:
+    return job.calibration_file.exists() if job.tone.tone == "auto" else job.tone.tone != "linear"
+
+
 def _calibration(job: Job) -> Calibration | None:
-    if job.tone.tone == "linear" or (job.tone.tone == "auto" and not job.calibration_file.exists()):
+    if not is_calibrated(job):
         return None
     from rip.jobs.calibration import load_calibration
 

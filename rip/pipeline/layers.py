@@ -14,6 +14,8 @@ from rip.pipeline.resample import Resampler
 from rip.tone.sharpen import sharpened
 
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from rip.color import Separator
     from rip.jobs.job import Job
     from rip.model.pages import Bytes, Curve
@@ -35,6 +37,7 @@ class PageLayers:
         self._warnings: list[str] = []
         self.layers: list[Layer] = []
         self.pictures = [self._visible]  # on the sheet; all else is text, rules and flat tints
+        self.is_drawn = isinstance(self._raster, Drawn)
         if isinstance(self._raster, Drawn):
             self._add_drawing(self._raster, curves)
         else:
@@ -69,7 +72,7 @@ class PageLayers:
         for part in drawing.parts:
             fixed = drawing_layers.opposites if part.plates else None
             separators.append(separate := fixed or self._plates.separator_for(part.raster))
-            layers = self._layers_of(part, separate, fixed)
+            layers = self._layers_of(part, drawing.pictures, separate, fixed)
             self.layers += [drawing_layers.OnPlates(layer, part.plates) for layer in layers]
         if drawing.parts[0].plates and job.color.ink_limit and len(job.inks) > 1:
             self.layers.append(drawing_layers.InkLimit(visible, job.color.ink_limit))
@@ -78,11 +81,14 @@ class PageLayers:
 
             self.layers.append(Legible(job, drawing, separators, curves, corner, visible))
 
-    def _layers_of(self, part: Part, separate: Separator, fixed: Separator | None) -> list[Layer]:
+    def _layers_of(
+        self, part: Part, pictures: Sequence[Box], separate: Separator, fixed: Separator | None
+    ) -> list[Layer]:
         from rip.pipeline.drawing_layers import Area, Stamper
 
         corner, visible = self._content[:2], self._visible
-        raster = sharpened(part.raster, self._job.tone.sharpen, self._inches(self._content))
+        raster = part.raster if fixed else self._plates.prepared_drawing(part.raster, pictures)
+        raster = sharpened(raster, self._job.tone.sharpen, self._inches(self._content))
         boxes = [area.moved(*corner).within(visible) for area in part.areas]
         layers: list[Layer] = [Area(raster, separate, corner, box) for box in boxes if box.width]
         for picture, place, shown in part.pictures:

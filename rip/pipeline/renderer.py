@@ -1,5 +1,6 @@
 """Turns one side into bands: colour, resampling, tone and halftone."""
 
+import functools
 import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -10,6 +11,7 @@ from rip import halftone
 from rip.jobs.job import Job
 from rip.model.pages import Band, Sheet
 from rip.pipeline.curves import job_curves
+from rip.pipeline.flat_tints import around_pictures, tint_screen
 from rip.pipeline.layer import Layer
 from rip.pipeline.layers import PageLayers
 from rip.pipeline.plates import Plates
@@ -38,12 +40,23 @@ class Renderer:
         """The side's bands from the top, then any warnings about it."""
         job, curves = self._job, [self.curves[ink] for ink in self._job.plates]
         pages = [PageLayers(job, self._plates, curves, side.sheet, page) for page in side.pages]
-        yield from self._screen(side.sheet, [x for page in pages for x in page.layers], threads)
+        screeners = [screen.start(side.sheet.width) for screen in self._screens]
+        if screeners and any(page.is_drawn for page in pages) and self._tint_screen:
+            tints = self._tint_screen.start(side.sheet.width)
+            pictures = [box for page in pages for box in page.pictures]
+            screeners = [around_pictures(tints, screeners[0], pictures)]
+        layers = [layer for page in pages for layer in page.layers]
+        yield from self._screen(side.sheet, layers, screeners, threads)
         for page in pages:
             yield from page.warnings()
 
-    def _screen(self, sheet: Sheet, layers: list[Layer], threads: int) -> Iterator[Band]:
-        screeners = [screen.start(sheet.width) for screen in self._screens]
+    @functools.cached_property
+    def _tint_screen(self) -> halftone.Screen | None:
+        return tint_screen(self._job)
+
+    def _screen(
+        self, sheet: Sheet, layers: list[Layer], screeners: "list[halftone.Screener]", threads: int
+    ) -> Iterator[Band]:
         block = math.lcm(*(screen.block for screen in self._screens))
         lookahead = max((screen.lookahead for screen in self._screens), default=0)
         inks = range(len(self._job.plates))

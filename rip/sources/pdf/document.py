@@ -73,6 +73,24 @@ class PdfDocument:
             self._reader = Reader(self._source, self._password, len(self._sizes))
         return self._reader
 
+    def _load_page(self, index: int) -> PdfiumPage:
+        self._loads += 1
+        if not self._loads % _REOPEN_AFTER:
+            self._file = None
+        return PdfiumPage(self._opened(), index)
+
+    def _reading(self, index: int) -> PageReading:
+        reading = self._read().page(index)
+        if reading.survey.multiplies_forms:  # PDFium would take hours
+            raise RipError(
+                f"{self.label(index)} has forms within forms past counting; "
+                "leave it out with --pages"
+            )
+        return reading
+
+    def label(self, index: int) -> str:
+        return f"{self.name} page {index + 1}"
+
     def page(self, index: int) -> PdfPage | None:
         if index >= len(self._sizes):
             return None
@@ -80,24 +98,20 @@ class PdfDocument:
         width, height = (side * self._units[index] / 72 for side in self._sizes[index])
         return PdfPage(self, index, (width, height) if min(width, height) > 0 else (8.5, 11))
 
-    def readings(self) -> Iterator[PageReading]:
-        """Of the pages that can be read, unless the file clearly has no inks."""
-        for index in range(len(self._sizes) if self._hints.needs_survey else 0):
-            reading = None
-            with _unless_unreadable():
-                reading = self._read().page(index)
-            if reading:
-                yield reading
-
     def spot_inks(self) -> list[NamedInk]:
         inks: dict[str, NamedInk] = {}
-        for reading in self.readings():
+        for index in range(len(self._sizes) if self._hints.needs_survey else 0):
             with _unless_unreadable():  # the page says so when it is printed
-                inks = {
-                    **inks,
-                    **{ink.name: inks.get(ink.name, ink) for ink in reading.spot_inks()},
-                }
+                for ink in self._read().page(index).spot_inks():
+                    inks.setdefault(ink.name, ink)
         return list(inks.values())
+
+    def examine(self, index: int) -> tuple[PdfiumPage, PageReading | None]:
+        """The page as it is written, and what can be read of it."""
+        reading = None
+        with _unless_unreadable():
+            reading = self._reading(index)
+        return self._load_page(index), reading
 
     def read_ahead(self, request: RasterRequest, printable: Box) -> None:
         self._ahead = request, Ahead(lambda: self._raster(0, request).with_strip_ready(printable))
@@ -114,11 +128,8 @@ class PdfDocument:
     def load(self, index: int, printing: Printing | None = None) -> Loaded:
         """The page for PDFium to draw: as it is, or else rewritten."""
         with lock:
-            self._loads += 1
-            if not self._loads % _REOPEN_AFTER:
-                self._file = None
-            label, glyphs = f"{self.name} page {index + 1}", self._glyph_cache(printing)
-            page = None if glyphs or self._hints.needs_survey else PdfiumPage(self._opened(), index)
+            label, glyphs = self.label(index), self._glyph_cache(printing)
+            page = None if glyphs or self._hints.needs_survey else self._load_page(index)
             if page and not page.has_printed_annotations():
                 return Loaded(self.name, [(page, None)])
             try:
@@ -127,7 +138,7 @@ class PdfDocument:
                 raise
             except Exception as error:  # a damaged file can fail in any way
                 log.debug("%s cannot be read: %r", label, error)
-            page = page or PdfiumPage(self._opened(), index)
+            page = page or self._load_page(index)
             return Loaded(self.name, [(page, None)], self._losses(label, page), is_unread=True)
 
     def _load_as_read(
@@ -138,17 +149,13 @@ class PdfDocument:
         glyphs: GlyphCache | None,
         page: PdfiumPage | None,
     ) -> Loaded:
-        reading = self._read().page(index)
-        if reading.survey.multiplies_forms:
-            raise RipError(
-                f"{label} has forms within forms past counting; leave it out with --pages"
-            )
+        reading = self._reading(index)
         warnings = [f"{label} {problem}" for problem in reading.problems]
         if passes := reading.passes(printing):
             file = PdfiumFile(passes[0], label)
             pages = [(PdfiumPage(file, n), plates) for n, plates in enumerate(passes[1])]
         else:
-            pages = [(page or PdfiumPage(self._opened(), index), None)]
+            pages = [(page or self._load_page(index), None)]
         return Loaded(self.name, pages, warnings, reading=reading, glyphs=glyphs)
 
     def _losses(self, label: str, page: PdfiumPage) -> list[str]:
@@ -193,7 +200,10 @@ class PdfPage:
     def __init__(self, document: PdfDocument, index: int, size: tuple[float, float]) -> None:
         self._document, self._index, self.size = document, index, size
         self.paper: tuple[float, float] | None = size
-        self.label = f"{document.name} page {index + 1}"
+        self.label = document.label(index)
 
     def raster(self, request: RasterRequest) -> PdfRaster:
         return self._document.raster(self._index, request)
+
+    def examine(self) -> tuple[PdfiumPage, PageReading | None]:
+        return self._document.examine(self._index)

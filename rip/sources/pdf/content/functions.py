@@ -65,7 +65,7 @@ def unpack_samples(data: bytes, bits: int, rows: int, per_row: int) -> NDArray[A
     if bits in (8, 16, 32):
         return packed.view(f">u{bits // 8}")
     each = np.unpackbits(packed, axis=1, count=bits * per_row).reshape(rows, per_row, bits)
-    weights = (1 << np.arange(bits)[::-1]).astype(np.uint8 if bits < 8 else np.uint32)
+    weights: NDArray[Any] = (1 << np.arange(bits)[::-1]).astype(np.uint8 if bits < 8 else np.uint32)
     return np.asarray(each @ weights)
 
 

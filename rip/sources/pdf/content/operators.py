@@ -106,20 +106,16 @@ class Operators:
         count = _find_operators(np.frombuffer(data, np.uint8), _CLASSES, table)
         # For each: its code, and where its operands start, where it starts and where it ends.
         self.table = table[:count].copy()
+        self._codes = set(self.table[:, 0].tolist())
 
-    def count(self, *operators: bytes) -> int:
-        return int(self._among(operators).sum())
-
-    def _among(self, operators: Collection[bytes]) -> NDArray[np.bool_]:
-        wanted = np.array([code_of(name) for name in operators], np.int32)
-        found: NDArray[np.bool_] = (self.table[:, :1] == wanted).any(axis=1)
-        return found
+    def has(self, *operators: bytes) -> bool:
+        return any(code_of(name) in self._codes for name in operators)
 
     def only(self, operators: Collection[bytes]) -> Iterator[tuple[bytes, int, int, int]]:
         """Each of these in order, with the three places that `table` has."""
-        names = {code_of(name): name for name in operators}
-        rows = self.table[self._among(operators)].tolist()
-        return ((names[code], start, own, end) for code, start, own, end in rows)
+        names = {code: name for name in operators if (code := code_of(name)) in self._codes}
+        wanted = (self.table[:, :1] == np.array(list(names), np.int32)).any(axis=1) if names else []
+        return ((names[code], a, b, c) for code, a, b, c in self.table[wanted].tolist())
 
     def operands(self, *operators: bytes) -> list[bytes]:
         return [self.data[start:own] for _, start, own, _ in self.only(operators)]

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import collections
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 from pikepdf import Object, Stream
 
-from rip.sources.pdf.content.spaces import CMYK, DEVICE_SPACES, PROCESS_NAMES, Space
+from rip.sources.pdf.content.spaces import CMYK, DEVICE_SPACES, GRAY, PROCESS_NAMES, RGB, Space
 from rip.sources.pdf.content.streams import (
     MAX_DEPTH,
     Content,
@@ -40,12 +40,17 @@ class Survey:
     def has_patterns(self) -> bool:
         return any(space.kind == "pattern" for space in self.spaces)
 
-    def spots(self) -> dict[str, Space]:
-        """Each spot ink, with a space that has it: its own, where there is one."""
-        found: dict[str, Space] = {}
+    def painted_spaces(self) -> Iterator[Space]:
+        """Those beneath palettes and patterns, in their stead."""
         for space in self.spaces:
             while space.kind in ("indexed", "pattern") and space.base:
                 space = space.base
+            yield space
+
+    def spots(self) -> dict[str, Space]:
+        """Each spot ink, with a space that has it: its own, where there is one."""
+        found: dict[str, Space] = {}
+        for space in self.painted_spaces():
             for name in space.names:
                 if name not in found or len(space.names) < len(found[name].names):
                     found[name] = space
@@ -57,8 +62,9 @@ class Survey:
 
     def _visit(self, content: Content, depth: int) -> int:
         operators, drawn = content.operators, 0
-        if operators.count(b"k", b"K"):
-            self.spaces[CMYK] = None
+        for name, space in ((b"g", GRAY), (b"rg", RGB), (b"k", CMYK)):
+            if operators.has(name, name.upper()):
+                self.spaces[space] = None
 
         def used(kind: str, *names: bytes) -> list[Any]:
             return [content.resource(kind, x) for x in dict.fromkeys(operators.operands(*names))]
