@@ -134,6 +134,10 @@ def _find(name: str, files: dict[str, Path], folder: Path) -> Path:
     if name.lower().endswith(".toml") or os.sep in name:
         return folder / name
     if name not in files:
+        from rip.jobs import plug_ins
+
+        files = plug_ins.profile_files() | files
+    if name not in files:
         raise UsageError(f"there is no profile {name!r}; {choose_from(name, files)}")
     return files[name]
 

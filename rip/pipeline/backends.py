@@ -11,14 +11,11 @@ from rip.support.checked_fields import read_record
 from rip.support.errors import RipError, UsageError, choose_from
 
 if TYPE_CHECKING:
-    from importlib.metadata import EntryPoints
-
     from rip.jobs.device import Device
     from rip.jobs.job import Job
     from rip.jobs.profile import Profile
     from rip.transport.output import Output
 
-ENTRY_POINT_GROUP = "rip.devices"
 # Name: class and generic profile. Reading entry points is slow, so ours are listed here.
 _BUILT_IN = {
     "pcl": ("PclDevice", "generic-pcl5"),
@@ -31,24 +28,16 @@ _BUILT_IN = {
 }
 
 
-def _outside_backends() -> EntryPoints:
-    from importlib.metadata import entry_points
-
-    return entry_points(group=ENTRY_POINT_GROUP)
-
-
 def find_backend(name: str) -> type[Device]:
     if name in _BUILT_IN:
         module = importlib.import_module(f"rip.devices.{name}")
         return cast("type[Device]", getattr(module, _BUILT_IN[name][0]))
-    outside = _outside_backends()
-    if name not in outside.names:
-        names = [*_BUILT_IN, *sorted(outside.names)]
+    from rip.jobs import plug_ins
+
+    if name not in (outside := plug_ins.names()):
+        names = [*_BUILT_IN, *outside]
         raise UsageError(f"there is no device {name!r}; {choose_from(name, names)}")
-    try:
-        return cast("type[Device]", outside[name].load())
-    except (ImportError, AttributeError) as error:
-        raise RipError(f"the {name} back end does not load ({error}); reinstall it") from None
+    return plug_ins.load(name)
 
 
 def generic_profile(device: str) -> str:

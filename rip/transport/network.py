@@ -70,6 +70,7 @@ def _connection(host: str, port: int, timeout: float) -> Iterator[Pump]:
 
     with link:
         link.setblocking(False)
+        link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         if hasattr(socket, "TCP_NOTSENT_LOWAT"):  # or megabytes would still print after a cancel
             link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NOTSENT_LOWAT, _QUEUED_BYTES)
         pump = Pump(send, lambda: stalled, timeout)

@@ -1,13 +1,10 @@
 import re
-import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
 from testkit import (
     PHOTO,
-    PROJECT,
-    RIP,
     STORED,
     escp,
     ghostscript,
@@ -148,6 +145,7 @@ def test_the_profile_that_fits_a_device_id(device_id, name):
     assert profile_for(device_id) == name
 
 
+<<<<<<< ours
 def test_a_users_own_pattern_is_not_overruled():
     Path("config/profiles").mkdir(parents=True)
     write_profile('extends = "generic-pcl5"\nmatches = ["*Officejet X*"]', "config/profiles/x")
@@ -169,6 +167,8 @@ def test_an_outside_package_adds_a_back_end(monkeypatch):
     assert Path("photo.txt").read_text() == f"page 1: {dots} dots\n"
 
 
+=======
+>>>>>>> theirs
 def test_saved_defaults_are_for_one_printer(command, tmp_path):
     command(
         "defaults",

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 
 from rip.support.errors import RipError
 from rip.support.ipp import Status
+from rip.transport.cancelling import cancel_check
 from rip.transport.ipp.client import Answer, Client
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.05, 2.0
@@ -20,6 +21,7 @@ _PASSING = (
 def pauses() -> Iterator[float]:
     pause = _FIRST_PAUSE
     while True:
+        cancel_check.get()()
         yield pause
         pause = min(1.5 * pause, _LONGEST_PAUSE)
 
