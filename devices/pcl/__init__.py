@@ -136,7 +136,7 @@ class PclDevice(Device):
         if self._inks != "k":
             commands += b"\x1b*r-%dU" % len(self._inks)
         model, modes = self._model, tuple(mode for mode in self._model.compression if mode != 5)
-        # Mode 9 saves more than blocks do, and cannot be within one.
+        # Mode 9 cannot be within a block, and on screened pages it saves more than blocks do.
         if 5 in model.compression and 9 not in modes and self._inks == "k":
             self._write(commands + b"\x1b*r1A\x1b*b5M")
             self._encoder = BlockEncoder(left, width)

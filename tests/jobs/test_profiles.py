@@ -52,7 +52,8 @@ def test_every_quality_is_one_that_the_printer_has(name, command):
     qualities = re.findall(r"^(?:draft|normal|best): +(.*)", shown, re.M)
     assert len(set(qualities)) == 3
     assert all(
-        ("spot" in quality) == bool(re.search("laser|hl-|pcl5|-ps|pwg", name)) for quality in qualities
+        ("spot" in quality) == bool(re.search("laser|hl-|pcl5|-ps|pwg", name))
+        for quality in qualities
     )
     assert name in command("profiles")
 
@@ -145,30 +146,12 @@ def test_the_profile_that_fits_a_device_id(device_id, name):
     assert profile_for(device_id) == name
 
 
-<<<<<<< ours
 def test_a_users_own_pattern_is_not_overruled():
     Path("config/profiles").mkdir(parents=True)
     write_profile('extends = "generic-pcl5"\nmatches = ["*Officejet X*"]', "config/profiles/x")
     assert profile_for({"MFG": "HP", "MDL": "Officejet X451", "CMD": "PJL"}) == "x"
 
 
-def test_an_outside_package_adds_a_back_end(monkeypatch):
-    """With the very code that the manual shows."""
-    manual = (PROJECT / "docs" / "extending.md").read_text()
-    Path("rip_dotcount.py").write_text(re.search(r"```python\n(.*?)```", manual, re.S)[1])
-    Path("dotcount.toml").write_text(re.search(r"```toml\n(format.*?)```", manual, re.S)[1])
-    Path("x-1.dist-info").mkdir()
-    Path("x-1.dist-info/METADATA").write_text("Name: x\nVersion: 1\n")
-    Path("x-1.dist-info/entry_points.txt").write_text(
-        "[rip.devices]\ndotcount = rip_dotcount:DotCount\n"
-    )
-    subprocess.run([*RIP, "print", PHOTO, "--device", "dotcount"], check=True)
-    dots = rip.render(PHOTO, dpi=200, media="letter")[0]["k"].sum()
-    assert Path("photo.txt").read_text() == f"page 1: {dots} dots\n"
-
-
-=======
->>>>>>> theirs
 def test_saved_defaults_are_for_one_printer(command, tmp_path):
     command(
         "defaults",
