@@ -60,10 +60,11 @@ _SIGNATURES: dict[bytes, str | Foreign] = {
         "a program, a database or a recording", "check that it is the right file"
     ),
 }
-_CONTROL = rb"[\0-\x06\x0e-\x19\x1c-\x1f\x7f]"  # none that typing or a terminal leaves
+# None that typing or a terminal leaves, or that sets a dot-matrix report wide or condensed.
+_CONTROL = rb"[\0-\x06\x10\x11\x13\x15-\x19\x1c-\x1f\x7f]"
 _PDF_OBJECT = rb"(?<!\S)\d+\s+\d+\s+obj\b"
 _POSTSCRIPT = (
-    rb"(?s)\x04?%!(PS-|PS[ \t]*[\r\n]"
+    rb"(?s)\x04?%!(PS(-\S+( [A-Z]\S+)?)?[ \t]*[\r\n]|[^\n]*\n%%[A-Z]"
     rb"|.*?\s(showpage|moveto|findfont|selectfont|newpath|gsave|rectfill|def|%%BoundingBox:)\s)"
 )
 _PCL_COMMAND = rb"\x1b[&*()][a-z][-+.\d]*[A-Za-z]|\x1b%-?\d+[ABX]"

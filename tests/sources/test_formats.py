@@ -26,6 +26,8 @@ TEXTS = [
     b"BMW parts list for the month of March, by dealer\n",
     b"GIF89a is a format from 1989.\n",
     b"RIFF RAFF\n",
+    b"%!PS-Adobe-3.0 is the first line of most such files.\n",
+    b"P1 2024 03 \x0fcondensed\x12 report\n",
     b"P7\nis the car park\n",
     b"RaSt is the first word of a raster.\n",
     b"8BPS, 16BPS and other rates\n",

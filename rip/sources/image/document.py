@@ -18,13 +18,15 @@ from PIL import Image, UnidentifiedImageError
 
 from rip.sources.image import jpeg, metadata, pixels, png
 from rip.sources.image.canvas import Canvas, Need, spilled
-from rip.sources.image.failures import reading
+from rip.sources.image.failures import can_take, reading
 from rip.sources.image.pages import Frame, ImageDocument
 from rip.support.errors import RipError, UsageError
 
 _PAGED_FORMATS = ("DCX",)  # other formats' frames are animation, layers or previews
 # Importing the one plug-in that is needed is quicker than letting Pillow try them all.
 _PLUG_INS = {"JPEG": "Jpeg", "PNG": "Png"}
+_OPENING_BYTES: dict[str | None, int] = {"WebP": 1 << 30}  # Pillow makes its canvases at once
+_HEIF_THREADS_BYTES, _HEIF_BYTES_TO_A_PIXEL = 128 << 20, 8
 _ROW_BY_ROW_DECODERS = ("jpeg", "raw", "zip")
 
 
@@ -37,7 +39,7 @@ def open_image(path: str, name: str, kind: str | None) -> ImageDocument | None:
     formats = [kind] if kind in _PLUG_INS else None
     with (
         contextlib.suppress(UnidentifiedImageError),
-        reading(name),
+        reading(name, _OPENING_BYTES.get(kind, 1)),
         warnings.catch_warnings(action="ignore"),
         Image.open(path, formats=formats) as image,  # a job may have more than it can hold open
     ):
@@ -94,6 +96,10 @@ def _decode(image: Any, frame: int, need: Need) -> Canvas:
         return png.decode(image, need)
     if image.format == "TGA" and image.mode == "RGBA" and not image.getchannel("A").getbbox():
         return pixels.normalised(image.convert("RGB"), need)  # its fourth byte is only padding
+    if image.format == "HEIF":  # its decoder would abort the process
+        pixel_count = image.width * image.height
+        if not can_take(_HEIF_THREADS_BYTES + _HEIF_BYTES_TO_A_PIXEL * pixel_count):
+            raise MemoryError
     if image.format in ("JPEG", "MPO"):
         jpeg.draft(image, need)
     image.filename = ""  # or Pillow would map the file, which may then change under us

@@ -2,6 +2,7 @@
 
 import contextlib
 import mmap
+import re
 import threading
 from collections.abc import Iterator
 
@@ -9,6 +10,7 @@ from PIL import Image, UnidentifiedImageError
 
 from rip.support.errors import RipError, is_out_of_memory
 
+_UNKNOWN_KIND = r"Unsupported |Unimplemented |unknown \w+ mode|cannot read this "
 _pillow_limit = threading.RLock()
 
 
@@ -23,16 +25,18 @@ def reading(name: str, working_bytes: int = 1) -> Iterator[None]:
             raise
         except Exception as error:
             # Some decoders call the data broken when it is memory that they lack.
-            if is_out_of_memory(error) or not _can_take(working_bytes):
+            if is_out_of_memory(error) or not can_take(working_bytes):
                 raise MemoryError from None
             if isinstance(error, ImportError):
                 raise
+            if re.match(_UNKNOWN_KIND, str(error)):
+                raise RipError(f"{name} is an unusual picture ({error}); save it as PNG") from None
             raise RipError(f"{name} is damaged or cut off ({error}); get a whole copy") from None
         finally:
             Image.MAX_IMAGE_PIXELS = limit
 
 
-def _can_take(count: int) -> bool:
+def can_take(count: int) -> bool:
     try:
         mmap.mmap(-1, count).close()
     except (OSError, MemoryError):

@@ -154,6 +154,9 @@ def _coded_bands(page: Any, least_rows: int) -> Iterator[Samples]:
     for first in range(0, down, together):
         count = min(together, down - first)
         shape = (min(count * rows, height - first * rows), width, planes * samples)
+        if planes == count == across == 1 and (whole := _segment(page, first)) is not None:
+            yield whole[0, : shape[0], :width].reshape(shape)  # it may be all of the picture
+            continue
         band = np.zeros(shape, page.dtype)
         for plane, y, x in np.ndindex(planes, count, across):
             part = _segment(page, (plane * down + first + y) * across + x)
