@@ -90,12 +90,13 @@ def _bake(palette: Palette) -> NDArray[np.uint64]:
     amounts = np.empty((len(nodes), len(palette.inks)))
     for part in (slice(first, first + _CHUNK) for first in range(0, len(nodes), _CHUNK)):
         amounts[part] = model.improved(starts[part], nodes[part])[:, : len(palette.inks)]
+    _keep_tints_pure(amounts, nodes, palette, model.solids)
     if palette.opaque:
         _keep_blends_pure(amounts, nodes, palette)
-    _keep_tints_pure(amounts, nodes, palette, model.solids)
     _make_solids_exact(amounts.reshape(*(NODES,) * 3, -1), palette)
     levels = np.rint(255 * amounts).astype(np.uint8)
     levels[levels < _LEAST_AMOUNT] = 0
+    levels[levels > 255 - _LEAST_AMOUNT] = 255
     return np.stack([kernels.packed(levels[:, n : n + 4]) for n in range(0, levels.shape[1], 4)])
 
 
@@ -145,6 +146,8 @@ def _keep_tints_pure(amounts: Floats, colors: Floats, palette: Palette, solids: 
         tints, distances = _along(colors, bare, ink)
         # A clear ink on coloured paper does not print its own colour: that needs a longer ramp.
         far = _TO_TINT[1] + 255 * np.linalg.norm(solid - ink) * tints
+        if palette.opaque:  # a long one near the solid would flatten the end of every blend
+            far -= 1.5 * STEP * (1 - _pull(tints, 0.8, 0.95))
         pull = _pull(distances, _TO_TINT[0], far)
         near = np.flatnonzero(pull)
         weight = pull[near] / (1 + distances[near]) ** 3  # the lines meet at the substrate

@@ -33,12 +33,12 @@ log = logging.getLogger("rip")
 
 def survey(job: Job, documents: Sequence[Document]) -> Art:
     """Of the first pages that will print. A stream, which can be read only once, is left alone."""
-    samples = [np.empty((0, 2, 3), np.uint8)]
+    samples = [np.empty((0, 3, 3), np.uint8)]
     for page in itertools.islice(_chosen_pages(job, documents), _PAGES):
-        samples.append(_pairs(page, job.substrate))
-    pairs = np.concatenate(samples)
-    is_flat = np.abs(np.diff(pairs.astype(np.int16), axis=1)).max(axis=(1, 2)) <= _FLAT_LEVELS
-    return ink_choice.summarise(pairs[:, 0], is_flat, job.substrate)
+        samples.append(_neighbourhoods(page, job.substrate))
+    pixels = np.concatenate(samples)
+    is_flat = np.abs(np.diff(pixels.astype(np.int16), axis=1)).max(axis=(1, 2)) <= _FLAT_LEVELS
+    return ink_choice.summarise(pixels[:, 1], is_flat, job.substrate)
 
 
 def _chosen_pages(job: Job, documents: Sequence[Document]) -> Iterator[SourcePage]:
@@ -52,17 +52,18 @@ def _chosen_pages(job: Job, documents: Sequence[Document]) -> Iterator[SourcePag
                 yield page
 
 
-def _pairs(page: SourcePage, substrate: Color) -> Bytes:
-    """Rows of a pixel and its neighbour down and to the right, evenly over the page."""
+def _neighbourhoods(page: SourcePage, substrate: Color) -> Bytes:
+    """Rows of a pixel between its neighbours down to the left and right, evenly over the page."""
     width, height = (max(1, round(_DRAWN_SIDE * side / max(page.size))) for side in page.size)
     raster = page.raster(RasterRequest(False, width, height, False, substrate))
     step = max(1, max(raster.width, raster.height) / _SIDE)
     columns = np.arange(0, raster.width, step).astype(int)
-    beside, pairs = np.minimum(columns + 1, raster.width - 1), []
+    left, right = ((columns + side).clip(0, raster.width - 1) for side in (-1, 1))
+    found = []
     for top in np.arange(0, raster.height, step).astype(int).tolist():
         rows = raster.read(Box(0, top, raster.width, min(top + 2, raster.height)))
-        pairs.append(np.stack([rows[0, columns], rows[-1, beside]], axis=1))
-    return srgb_reader(raster, substrate)(np.concatenate(pairs))[..., :3]
+        found.append(np.stack([rows[-1, left], rows[0, columns], rows[-1, right]], axis=1))
+    return srgb_reader(raster, substrate)(np.concatenate(found))[..., :3]
 
 
 def picked_inks(job: Job, art: Art, count: int) -> list[NamedInk]:

@@ -1,11 +1,11 @@
 """Art and documents for the tests of spot inks."""
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageDraw
+from reportlab.lib.colors import CMYKColor, CMYKColorSep
 from skimage.color import deltaE_ciede2000, rgb2lab
 
-from rip.model.inks import NamedInk
-from rip.sources.image.document import from_memory
+from testkit import make_pdf
 
 RED, GOLD, SKY = (200, 30, 40), (250, 190, 20), (60, 160, 230)
 BLACK, WHITE = (0, 0, 0), (255, 255, 255)
@@ -18,16 +18,39 @@ def stripes(*colors, width=40, height=40):
     return np.array(colors, np.uint8).repeat(width, axis=0)[None].repeat(height, axis=0)
 
 
-def naming_spots(*names):
-    """A document that names spot inks, and paints only gray."""
-    document = from_memory(stripes((128, 128, 128)))
-    document.spot_inks = lambda: [NamedInk(name, RED) for name in names]
-    return document
-
-
 def proof_difference(art, proof, pixels):
     """CIEDE2000 by scikit-image, for each square of this many of the art's pixels a side."""
     size = (art.width // pixels, art.height // pixels)
     with Image.open(proof) as printed:
         pair = [picture.resize(size, Image.Resampling.HAMMING) for picture in (art, printed)]
     return deltaE_ciede2000(*(rgb2lab(np.asarray(picture)) for picture in pair))
+
+
+def logo(ground=(*WHITE, 255), scale=4):
+    """120 pixels square, with smoothed edges: a gold disc in a sky one, and a red wedge on both."""
+    image = Image.new("RGBA", (120 * scale,) * 2, ground)
+    draw = ImageDraw.Draw(image)
+    draw.ellipse([n * scale for n in (10, 10, 110, 110)], SKY)
+    draw.ellipse([n * scale for n in (35, 25, 85, 75)], GOLD)
+    draw.polygon([n * scale for n in (5, 100, 55, 50, 115, 95)], RED)
+    return image.reduce(scale)
+
+
+def cover(planes, count):
+    """For each ink, the coverage in the middle of each of `count` stripes."""
+    return {
+        ink: [part[8:-8, 8:-8].mean() for part in np.array_split(plane, count, axis=1)]
+        for ink, plane in planes.items()
+    }
+
+
+def spot_pdf(*patches):
+    """Half-inch squares in a row, in a border as wide. Each is an ink's name, CMYK and tint."""
+
+    def draw(canvas, _):
+        for place, (name, cmyk, tint) in enumerate(patches, 1):
+            spot = CMYKColorSep(*cmyk, spotName=name, density=tint)
+            canvas.setFillColor(spot if name else CMYKColor(*cmyk))
+            canvas.rect(36 * place, 36, 36, 36, stroke=0, fill=1)
+
+    return make_pdf(draw, [(36 * len(patches) + 72, 108)], "spots.pdf")
