@@ -13,7 +13,9 @@ from testkit.layout import framed, grid_of, pages_on
 
 from rip import cli
 from rip.cups import filter as our_filter
+from rip.cups.install import _cups_uri
 from rip.cups.ppd_reader import read_ppd
+from rip.support.errors import UsageError
 
 TYPES = {"pdf": "application/pdf", "picture": "image/tiff", "raster": "image/pwg-raster"}
 
@@ -131,6 +133,9 @@ def test_tone_options_apply_after_pdftopdf_and_not_after_imagetopdf(queue):
 def test_what_no_filter_applies_is_warned_of(queue):
     queue.job(framed("pdf", 1), "application/pdf", "scaling=50", through=["pdftopdf"])
     assert "scaling=50 cannot be applied" in queue.warnings[0]
+    for options, count in (("page-left=99", 1), ("page-left=99 fit-to-page", 0)):
+        queue.job(framed("pdf", 1), "application/pdf", options, through=["pdftopdf"])
+        assert sum("add -o fit-to-page" in warning for warning in queue.warnings) == count
     Image.new("L", (20, 10)).save("bar.gif")
     queue.job("bar.gif", "image/gif", "number-up=2", through=["imagetopdf"])
     assert "number-up=2 cannot be applied" in queue.warnings[0]
@@ -155,10 +160,51 @@ def test_text_reaches_the_printer_as_text(queue):
     queue.install("generic-escp24", "--feed", "continuous")
     assert '*cupsFilter2: "text/plain ' in Path("queue.ppd").read_text()
     Path("note.txt").write_text("Invoice 1234\n" * 80)
-    job = queue.job("note.txt", "text/plain", "cpi=12 lpi=8 number-up=1 orientation-requested=3")
+    options = "cpi=12 lpi=8 number-up=1 orientation-requested=3 fit-to-page"
+    job = queue.job("note.txt", "text/plain", options)
     settings = {"feed": "continuous", "cpi": 12, "lines_per_inch": 8}
     assert job == job_bytes("note.txt", profile="generic-escp24", **settings)
-    assert not queue.warnings
+    assert job.count(b"Invoice 1234") == 80 and not queue.warnings
+    Path("note.txt").write_text("x" * 80 + "END")
+    assert b"END" in queue.job("note.txt", "text/plain", "cpi=10")
+    assert b"END" not in queue.job("note.txt", "text/plain", "cpi=10 nowrap")
+
+
+def test_a_label_queue_takes_pdf_as_it_is_and_has_the_printers_settings(queue):
+    queue.install("generic-zpl", "--darkness", "12", "--crop", "auto")
+    ppd = read_ppd("queue.ppd")
+    assert ppd.takes_pdf and (ppd.defaults["ripdarkness"], ppd.options) == ("12", {})
+    pdf, settings = framed("pdf", 1), {"profile": "generic-zpl", "crop": "auto"}
+    assert queue.job(pdf, TYPES["pdf"], copies=3) == job_bytes(
+        pdf, **settings, darkness=12, copies=3
+    )
+    job = queue.job(pdf, TYPES["pdf"], "RipDarkness=0 RipTracking=Mark media=2x1")
+    assert job == job_bytes(pdf, **settings, darkness=0, tracking="mark", media="2x1in")
+
+
+def test_a_receipt_queue_takes_the_papers_width_for_the_heads(queue):
+    queue.install("generic-escpos-80")
+    pdf = framed("pdf", 1, (226.8, 300))
+    job = queue.job(pdf, TYPES["pdf"], "media=Custom.80x200mm RipCut=None")
+    assert job == job_bytes(pdf, profile="generic-escpos-80", cut="none") and not queue.warnings
+
+
+@pytest.mark.parametrize(("uri", "marks"), [("usb://Make/Model", 1), ("socket://printer", 0)])
+def test_postscript_ends_with_a_mark_where_the_link_does_not_close(uri, marks, queue, monkeypatch):
+    queue.install("generic-ps", "--dpi", "300")
+    monkeypatch.setenv("DEVICE_URI", uri)
+    Image.new("L", (9, 9)).save("dot.png", dpi=(100, 100))
+    assert queue.job("dot.png", "image/png")[-2:].count(b"\x04") == marks
+    assert queue.job("dot.png", "image/png", "page-ranges=2") == b""
+
+
+def test_a_serial_port_is_named_in_the_words_of_cupss_back_end():
+    assert _cups_uri("serial:///dev/ttyS0?flow=xonxoff&baud=19200") == (
+        "serial:/dev/ttyS0?baud=19200+flow=soft"
+    )
+    assert _cups_uri("serial:/dev/ttyS0?bits=8+flow=hard").endswith("?baud=9600+bits=8+flow=hard")
+    with pytest.raises(UsageError, match="choose from none, rtscts"):
+        _cups_uri("serial:///dev/ttyS0?flow=fast")
 
 
 def test_a_queue_keeps_the_options_that_it_was_made_with(queue):

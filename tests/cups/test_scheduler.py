@@ -81,8 +81,13 @@ def test_pdf_png_and_text_arrive_with_their_copies(cups, queue):
     ] * 3
 
     Path("note.txt").write_text("one\n\ftwo two\n")
-    planes, _ = sides(cups, queue, "-n", 2, "note.txt")
-    assert len(planes) == 4 and len({plane.sum() for plane in planes}) == 2
+    if queue == "pins":
+        job = cups.print(queue, "-n", 2, "-o", "cpi=12", "note.txt")
+        typed = [(run.text, run.cpi) for run in escp.read(job, 24, (180, 180)).typed]
+        assert typed == [("one", 12), ("two two", 12)] * 2
+    else:
+        planes, _ = sides(cups, queue, "-n", 2, "note.txt")
+        assert len(planes) == 4 and len({plane.sum() for plane in planes}) == 2
 
 
 def test_duplex_paper_and_tray(cups):

@@ -1,12 +1,13 @@
 """The attributes that choose the paper: its size, its tray and its kind."""
 
+import contextlib
 import re
 
 from rip.jobs.attributes import names
 from rip.jobs.attributes.option_text import parse_options
 from rip.jobs.attributes.translation import Translation
 from rip.jobs.profile import Profile
-from rip.model.media import NAMED, with_size
+from rip.model.media import NAMED, parse_media, with_size
 from rip.support.errors import choose_from
 
 SIZE_NAMES = ("pagesize", "pageregion", "media-col", "media")  # the first that names one wins
@@ -86,7 +87,9 @@ def _collection_size(collection: dict[str, str]) -> str:
 
 
 def _read_size(job: Translation, name: str, word: str) -> None:
-    size = _size(job.profile, word)
+    if size := _size(job.profile, word):
+        with contextlib.suppress(ValueError):  # too small a sheet is refused below
+            size = job.profile.within_head(parse_media(size)).name
     if not size or not job.set(name, "media", size):
         choices = [names.PAGE_SIZES.get(media.name, media.name) for media in job.profile.media]
         choices += ["Custom.WxHmm"] * bool(job.profile.custom_media)

@@ -1,6 +1,7 @@
 """What label and receipt printers need: marks within the head's reach, and sheets cut to length."""
 
 from rip.jobs.job import Job
+from rip.jobs.profile import PAPER_TO_HEAD
 from rip.model.media import custom_media
 from rip.model.pages import Box, Correction, Sheet
 from rip.pipeline.layout.fitting import Fit, Slot, fit_page, in_dots
@@ -9,7 +10,6 @@ from rip.pipeline.layout.sheets import MAX_SIDE_DOTS
 from rip.pipeline.layout.view import View
 from rip.support.errors import RipError
 
-_PAPER_TO_HEAD = 1.25  # 58 mm paper passes a 48 mm head
 _BLANK_INCHES = 0.25
 _LONGEST_ENLARGED_INCHES = 12
 
@@ -25,7 +25,7 @@ def fit_to_head(job: Job, view: View, slot: Slot) -> Fit:
         true = fit_page(job, view, slot._replace(scale="actual"))
         if fits(true.size, slot.room):
             return true
-        is_near = fits(true.size, (media.width * _PAPER_TO_HEAD, media.height * _PAPER_TO_HEAD))
+        is_near = fits(true.size, (media.width * PAPER_TO_HEAD, media.height * PAPER_TO_HEAD))
         if is_near and not any(_beyond_reach(job, view, true, slot.sheet)):
             return true
         fit = fit_page(job, view, slot._replace(scale="fit"))
@@ -42,7 +42,7 @@ def _cropped_on_roll(job: Job, view: View, slot: Slot) -> Fit:
     """As wide as the head allows, but a thin strip is not blown up into metres of paper."""
     width, height = turn(view.size, slot.held + view.turns)
     is_free = view.may_turn and job.page.orientation == "auto" and view.page.paper
-    if is_free and width > max(height, slot.room[0] * _PAPER_TO_HEAD):
+    if is_free and width > max(height, slot.room[0] * PAPER_TO_HEAD):
         slot, (width, height) = slot._replace(held=1), (height, width)
         longest = height
     else:
