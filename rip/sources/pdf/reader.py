@@ -13,8 +13,8 @@ from rip.model.inks import NamedInk
 from rip.sources.pdf.annotations import printed_annotations
 from rip.sources.pdf.content.streams import PageStreams
 from rip.sources.pdf.content.survey import Survey
+from rip.sources.pdf.content.text_runs import Runs, read_runs
 from rip.sources.pdf.content.values import UnreadableError, number
-from rip.sources.pdf.glyphs.runs import Runs, read_runs
 
 if TYPE_CHECKING:
     from rip.model.pages import Printing

@@ -64,7 +64,7 @@ def _wants_drawing(page: PageStreams, note: Any, form: Stream | None) -> bool:
     # Programs that fill in forms often set the value, and leave the old appearance.
     is_stale = entry(page.pdf.Root, "/AcroForm", "/NeedAppearances") is True
     has_words = text(inherited(note, "/FT")) in ("Tx", "Ch") and inherited(note, "/V") is not None
-    return has_words and (is_stale or form is None)
+    return (is_stale or form is None) if has_words else (is_stale and form is None)
 
 
 def _fitted(form: Stream, place: Rectangle) -> tuple[float, ...] | None:

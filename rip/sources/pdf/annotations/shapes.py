@@ -12,6 +12,7 @@ from pikepdf import Rectangle
 from rip.sources.pdf.annotations.sketch import Point, Sketch, border_width, inside
 from rip.sources.pdf.content.values import floats, items, pairs, text
 
+_ICON_POINTS = 18  # whatever its rectangle
 _ARROW = cmath.rect(1, math.radians(150))
 # Line ends, for a line that runs to the right and ends at 0: corners, and whether they close.
 _ENDINGS: dict[str, tuple[list[complex], bool]] = {
@@ -111,7 +112,7 @@ def _caret(sketch: Sketch, note: Any, place: Rectangle) -> None:
 
 def _icon(sketch: Sketch, note: Any, place: Rectangle) -> None:
     """A sheet with three lines, as a viewer marks a note or an attachment."""
-    side = min(20, place.width, place.height)
+    side = _ICON_POINTS
     sheet = Rectangle(place.llx, place.ury - side, place.llx + side, place.ury)
     sketch.color(floats(note.get("/C")) or [1, 1, 0.6])
     sketch.box(inside(sheet, 0.5))

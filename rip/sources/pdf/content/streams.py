@@ -48,6 +48,10 @@ class PageStreams:
         parts = [part for part in items(page.get("/Contents")) if isinstance(part, Stream)]
         self.resources = inherited(page, "/Resources")
         self.content = Content(self, _parted(parts), [self.resources])
+        for_fields = entry(pdf.Root, "/AcroForm", "/DR")
+        self.around_annotations = Content(
+            self, self.content.operators, [for_fields, self.resources]
+        )
 
     def key(self, value: Object) -> Hashable:
         return identity(value), value.is_owned_by(self.scratch)

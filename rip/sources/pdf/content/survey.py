@@ -29,7 +29,7 @@ class Survey:
         self._drawn: dict[Hashable, int | None] = {}  # forms that each draws; None while within it
         self._fonts: set[Hashable] = set()
         drawn = self._visit(page.content, 0)
-        drawn += sum(self._inner(page.content, form, 0) for form in annotations)
+        drawn += sum(self._inner(page.around_annotations, form, 0) for form in annotations)
         self.multiplies_forms = drawn > self._written + MAX_NESTED_FORMS
 
     @property

@@ -13,9 +13,9 @@ import numpy as np
 
 from rip.model.drawing import Stamps
 from rip.sources.pdf import calls
+from rip.sources.pdf.content.text_runs import Runs
 from rip.sources.pdf.geometry import around, whole_dots
 from rip.sources.pdf.glyphs.cache import Glyph, GlyphCache, Style
-from rip.sources.pdf.glyphs.runs import Runs
 from rip.sources.pdf.objects import BLACK, PATH, TEXT, Item, PageObjects
 from rip.sources.pdf.overlaps import boxes_of
 from rip.support.compiled import kernel

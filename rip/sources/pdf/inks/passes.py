@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from pikepdf import Dictionary
+from pikepdf import Dictionary, Name
 
 from rip.sources.pdf.content.values import written
 from rip.sources.pdf.inks.images import Images
@@ -57,7 +57,8 @@ def _page_content(
     if "/XObject" not in resources:
         resources.XObject = Dictionary()
     for n, (source, matrix, layer) in enumerate(annotations):
-        if (form := made.stream(page.content, source, None)) is not None:
+        if (form := made.stream(page.around_annotations, source, None)) is not None:
+            form.Subtype = Name.Form  # an appearance need not say so
             resources.XObject[f"/Note{n}"] = form
             painting = b"q %s cm /Note%d Do Q" % (written(*matrix), n)
             if layer is not None:
