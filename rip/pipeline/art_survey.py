@@ -86,7 +86,7 @@ def picked_inks(job: Job, art: Art, count: int) -> list[NamedInk]:
         inks.append(NamedInk(next(name for name in names if name.casefold() not in taken), color))
     fewer = f", as the art needs no more than {len(inks)}" * (len(inks) < count)
     listed = ",".join(f"{ink.name}={hex_color(ink.color)}" for ink in inks)
-    log.info('picked --inks "%s"%s', listed, fewer)
+    log.info('picked the inks "%s"%s', listed, fewer)
     return inks
 
 
