@@ -27,6 +27,9 @@ _MAX_STRIP_ROWS = 248  # some printers read only the height's low byte
 _CLOSE_SPACING, _USUAL_SPACING = b"\x1b3\x10", b"\x1b2"
 # These first feed the last row past the cutter, which only the printer knows the place of.
 _CUTS = {"partial": b"\x1dVB\0", "full": b"\x1dVA\0", "none": b""}
+# A printer obeys DLE DC4 wherever it meets it, in an image too, and opens its cash drawer.
+_DRAWER_PULSE = b"\x10\x14\x01"
+_PULSE_OFF, _PULSE_ON = b"\x1d(D\3\0\x14\1\0", b"\x1d(D\3\0\x14\1\1"
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class EscposModel:
     buffer_bytes: int = setting(4096, parsers.integer(256, 1 << 20))
     cutter: str = setting("partial", parsers.choice(*_CUTS))
     feed_lines: int = setting(4, parsers.integer(0, 255))
+    guard_drawer: bool = setting(False, parsers.boolean)
 
 
 class EscposDevice(Device):
@@ -72,7 +76,9 @@ class EscposDevice(Device):
     def write_band(self, band: Band) -> None:
         for strip in self._strips.add(band):
             rows = strip.planes[0, :, : self._row_bytes]
-            self._write(_columns(rows, self._width) if self._in_columns else _raster(rows))
+            image = _columns(rows, self._width) if self._in_columns else _raster(rows)
+            is_guarded = self._model.guard_drawer and _DRAWER_PULSE in image
+            self._write(_PULSE_OFF + image + _PULSE_ON if is_guarded else image)
 
     def end_page(self) -> None:
         if self._in_columns:

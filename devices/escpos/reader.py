@@ -93,8 +93,11 @@ class _Printer:
             case b"\x1dv" if self.take(1) == b"0":
                 mode, row_bytes, rows = self.number(), self.number(2), self.number(2)
                 self.print_image(self.raster(row_bytes, rows, 1 + mode % 2, 1 + mode // 2 % 2))
-            case b"\x1d(" | b"\x1d8" if self.take(1) == b"L":
-                return self.graphics(self.number(2 if command == b"\x1d(" else 4))
+            case b"\x1d(" | b"\x1d8":
+                family, size = self.take(1), self.number(2 if command == b"\x1d(" else 4)
+                if family != b"D":  # which only turns real-time commands on or off
+                    return family == b"L" and self.graphics(size)
+                self.take(size)
             case b"\x1b*":
                 return self.columns()
             case b"\n":

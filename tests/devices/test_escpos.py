@@ -98,6 +98,15 @@ def test_a_job_that_stops_is_cut_off_between_strips():
     assert out.getvalue().endswith(CUT) and 0 < len(receipts(out.getvalue())[0]) < 9000
 
 
+def test_dots_that_spell_the_drawer_command_are_guarded():
+    row = np.frombuffer(b"\x10\x14\x01\x00\x01".ljust(64, b"\0"), np.uint8)
+    dots = np.unpackbits(row)[None] > 0
+    job = job_bytes(~dots, profile="epson-tm-t88", scale="pixel")
+    off, on = bytes.fromhex("1d28440300140100"), bytes.fromhex("1d28440300140101")
+    assert off + python_escpos(dots) + on in job
+    assert np.array_equal(receipts(job)[0], dots)
+
+
 def test_preview_names_text(command):
     Path("job").write_bytes(b"\x1b@Total 9.99\n" + CUT)
     assert "text (b'Total" in command("preview", "job", status=1)

@@ -6,7 +6,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from rip.devices.pwg.compress import compress_rows
-from testkit import PHOTO, black, cups_raster, ghostscript, job_bytes, load_plane, numbered_pdf, write_profile
+from testkit import (
+    PHOTO,
+    black,
+    cups_raster,
+    ghostscript,
+    job_bytes,
+    load_plane,
+    numbered_pdf,
+    run,
+    write_profile,
+)
 
 import rip
 from rip.tools.preview import read_pages
@@ -63,6 +73,15 @@ def test_backs_follow_the_printers_rule(rule, long, short):
         assert np.array_equal(back.dots, front.dots[::down, ::across])
         first, second = read_pages(Path("job.pwg").read_bytes())
         assert np.array_equal(first.planes["k"], second.planes["k"])
+
+
+def test_cups_filter_turns_it_into_the_same_picture():
+    options = {"profile": "generic-pwg", "dpi": 300, "media": "4x4in"}
+    rip.print_job(PHOTO, "job.pwg", **options)
+    arguments = (1, "user", "title", 1, "", "job.pwg")
+    Path("job.pdf").write_bytes(run("/usr/lib/cups/filter/rastertopdf", *arguments))
+    found = load_plane(ghostscript("job.pdf", "pbmraw", 300)[0])
+    assert np.array_equal(found, black(PHOTO, **options))
 
 
 def test_preview_reads_ghostscripts_raster(command):

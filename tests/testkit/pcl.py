@@ -51,7 +51,8 @@ def _block_rows(block):
         kind, number = struct.unpack(">BH", record)
         assert kind in (0, 2, 3, 4, 5) and number and (seed is not None or kind in (0, 2, 4))
         if kind < 4:
-            assert len(data := source.read(number)) == number
+            data = source.read(number)
+            assert len(data) == number
             seed = _unpack(kind, data, seed)
         elif kind == 4:
             seed = b""
