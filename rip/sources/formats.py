@@ -42,7 +42,7 @@ _SIGNATURES: dict[bytes, str | Foreign] = {
     rb"BM.{12}[\x0c-\x7c]\0\0\0": "BMP",
     rb"8BPS\0": "PSD",
     rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51": "JPEG 2000",
-    rb"\x04%!|%!|\xc5\xd0\xd3\xc6": "PostScript",
+    rb"[\x04\s]*%!|\xc5\xd0\xd3\xc6": "PostScript",
     rb"\x1b%-12345X\s*(@PJL[^\n]*\n\s*)*+\x04?%!PS": "PostScript",  # as Windows prints to a file
     rb"\x1b%-12345X|\0*\x1b\x01@EJL": _PRINTERS_JOB,
     rb"PK\x03\x04": Foreign("an office document or a ZIP archive", _TO_PDF),
@@ -64,7 +64,7 @@ _SIGNATURES: dict[bytes, str | Foreign] = {
 _CONTROL = rb"[\0-\x06\x10\x11\x13\x15-\x19\x1c-\x1f\x7f]"
 _PDF_OBJECT = rb"(?<!\S)\d+\s+\d+\s+obj\b"
 _POSTSCRIPT = (
-    rb"(?s)\x04?%!(PS(-\S+( [A-Z]\S+)?)?[ \t]*[\r\n]|[^\n]*\n%%[A-Z]"
+    rb"(?s)[\x04\s]*%!(PS(-\S+( [A-Z]\S+)?)?[ \t]*[\r\n]|[^\n]*\n%%[A-Z]"
     rb"|.*?\s(showpage|moveto|findfont|selectfont|newpath|gsave|rectfill|def|%%BoundingBox:)\s)"
 )
 _PCL_COMMAND = rb"\x1b[&*()][a-z][-+.\d]*[A-Za-z]|\x1b%-?\d+[ABX]"

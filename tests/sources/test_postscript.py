@@ -44,8 +44,9 @@ def test_a_printer_drivers_file_prints():
     source = b"%!PS-Adobe-3.0\n72 72 72 72 rectfill showpage\n%%EOF\n"
     pjl = b"\x1b%-12345X@PJL JOB\r\n@PJL ENTER LANGUAGE = POSTSCRIPT\r\n"
     wrapped = pjl + source + b"\x04\x1b%-12345X@PJL EOJ\r\n\x1b%-12345X"
-    (planes,) = rip.render(wrapped, dpi=72)
-    assert ink_box(planes["k"]) == (72, 648, 144, 720)
+    for file in (wrapped, b"\x04" + source, b"\r\n" + source):
+        (planes,) = rip.render(file, dpi=72)
+        assert ink_box(planes["k"]) == (72, 648, 144, 720)
 
 
 def test_eps_has_the_size_of_its_box():

@@ -26,7 +26,7 @@ _PAGED_FORMATS = ("DCX",)  # other formats' frames are animation, layers or prev
 # Importing the one plug-in that is needed is quicker than letting Pillow try them all.
 _PLUG_INS = {"JPEG": "Jpeg", "PNG": "Png"}
 _OPENING_BYTES: dict[str | None, int] = {"WebP": 1 << 30}  # Pillow makes its canvases at once
-_HEIF_THREADS_BYTES, _HEIF_BYTES_TO_A_PIXEL = 128 << 20, 8
+_HEIF_THREADS_BYTES, _HEIF_BYTES_TO_A_PIXEL = 256 << 20, 8
 _ROW_BY_ROW_DECODERS = ("jpeg", "raw", "zip")
 
 
