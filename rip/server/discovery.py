@@ -11,6 +11,7 @@ from zeroconf import Error, IPVersion, ServiceInfo
 from zeroconf.asyncio import AsyncZeroconf
 
 from rip.server.formats import ANY, FORMATS
+from rip.server.paper import printer_kinds
 from rip.server.printer import PRINTER_PATH, Printer
 from rip.server.protocol.raster_attributes import urf_keywords
 
@@ -100,7 +101,7 @@ def _txt_record(printer: Printer, port: int) -> dict[str, str]:
         "Copies": "T",
         "Collate": "T",
         "PaperCustom": "FT"[bool(profile.custom_media)],
-        "kind": "document,photo",
+        "kind": ",".join(printer_kinds(profile)).replace("labels", "label"),
         "air": "none",
         "priority": "0",
         **({"TLS": "1.2"} if printer.secure else {}),

@@ -5,16 +5,19 @@ import logging
 import re
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from urllib.parse import urlsplit
 
 from rip.options.remedies import explain
 from rip.support.errors import RipError, UsageError
 from rip.support.whole_files import StagedFiles
-from rip.transport import open_transport
+from rip.transport import is_ipp, open_transport
+from rip.transport.cancelling import cancel_check
 from rip.transport.output import Output
 
 _PATIENCE_SECONDS = 86400  # a tray may stay empty overnight
+_SLICE_BYTES = 4096  # so that a slow printer can be told from one that has stopped
+_WAITING = re.compile(r"the job (waits|will go on)")
 _ADVICE_TO_REPEAT = re.compile(r",? (and|then) (print|try) again$")
 
 
@@ -40,13 +43,18 @@ class Link(logging.Handler):
         super().__init__(logging.WARNING)
         self.is_open = False
         self.blocked_since: float | None = None  # while a call waits for the printer
-        self.complaint = ""
+        self.complaint = ""  # why it waits, if it says
+        self.remarks: list[str] = []
+        self.follows_job = is_ipp(uri)  # then a long wait is only the printing
         self._uri, self._title, self._thread = uri, title, threading.get_ident()
         self._stack = contextlib.ExitStack()
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.thread == self._thread:
-            self.complaint = record.getMessage()
+            if _WAITING.search(message := record.getMessage()):
+                self.complaint = message
+            else:
+                self.remarks.append(message)
 
     def open(self) -> None:
         with self._calling():
@@ -55,13 +63,19 @@ class Link(logging.Handler):
 
     def write(self, data: bytes) -> None:
         with self._calling():
-            self._output.write(data)
-            self._output.flush()
+            for start in range(0, len(data), _SLICE_BYTES):
+                self._output.write(data[start : start + _SLICE_BYTES])
+                self._output.flush()
+                self.blocked_since = time.monotonic()
 
-    def close(self) -> None:
-        """Wait until the printer has the whole job."""
-        with self._calling():
-            self._stack.close()
+    def close(self, check: Callable[[], None]) -> None:
+        """Wait until the printer has the whole job. `check` raises to cancel it there."""
+        earlier = cancel_check.set(check)
+        try:
+            with self._calling():
+                self._stack.close()
+        finally:
+            cancel_check.reset(earlier)
 
     def abandon(self, cause: BaseException) -> None:
         """A transport that hands on only whole jobs then drops this one."""

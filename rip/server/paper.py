@@ -1,6 +1,7 @@
 """The paper sizes that the printer offers, and their margins."""
 
 from rip.jobs.job import Job
+from rip.jobs.profile import Profile
 from rip.model.media import IMAGE, NAMED, Margins, Media, local_media
 from rip.pipeline.placement import default_media, make_sheet
 from rip.support.errors import RipError
@@ -17,6 +18,18 @@ def offered_media(job: Job) -> list[Media]:
     common = (NAMED[name] for name in _COMMON_SIZES)
     listed = job.profile.media or [m for m in common if job.profile.takes_custom(*m[1:])]
     return list(dict.fromkeys([*listed, loaded_media(job)]))
+
+
+def media_type(job: Job) -> str:
+    if job.profile.length_follows_content or job.printer.feed != "sheet":
+        return "continuous"
+    return "labels" if job.profile.fits_to_head else "stationery"
+
+
+def printer_kinds(profile: Profile) -> list[str]:
+    if profile.fits_to_head:
+        return ["receipt", "roll"] if profile.length_follows_content else ["labels"]
+    return ["document", "photo"]
 
 
 def margins_on(job: Job, media: Media) -> Margins:

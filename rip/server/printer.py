@@ -35,12 +35,16 @@ class Printer:
     ) -> None:
         self.profile, self.location = job.profile, options.location
         self.model = (job.profile.description or job.profile.name)[:127]
-        self.name = options.name or job.profile.name.replace("-", " ")[:63]
+        was_asked = bool(job.profile.table)  # of the printer, so its name is only a key
+        usual_name = self.model if was_asked else job.profile.name.replace("-", " ")
+        self.name = options.name or usual_name[:63]
         self.uuid: str = store.setting("uuid")
         self.host_name = f"rip-{self.uuid[:8]}.local"  # the machine's own may be Avahi's to answer
         self.secure = bool(options.certificate)
         self._store, self._device = store, job.device
         self._flags = {k: v for k, v in flags.items() if k not in ("device", "profile")}
+        if "media" in flags:  # as it was settled: a roll's is cut to the head's width
+            self._flags["media"] = job.page.media
         self._flag_defaults = {name: str(c.default) for name, c in job_template(job).items()}
         self._identified = (0.0, "")
         self._apply({})

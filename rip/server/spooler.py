@@ -53,10 +53,10 @@ class Spooler:
         """For another thread to call now and then, as this one may be blocked by the printer."""
         link = self._link
         since = link.blocked_since if link else None
-        if link and since and time.monotonic() - since > _STALL_SECONDS:
+        if link and since and (trouble := _stall(link, time.monotonic() - since)):
             if link.is_open or not self._queue.trouble:
                 self._stalled = link.is_open
-                self._queue.report(_stall(link))
+                self._queue.report(trouble)
         elif self._stalled:
             self._stalled = False
             self._queue.report(None)
@@ -69,6 +69,10 @@ class Spooler:
                 return bool(self._stop_at and time.monotonic() > self._stop_at)
             return bool(self._stop_at) or entry.state != JobState.PENDING
 
+        def check() -> None:
+            if link.is_open and is_called_off():
+                raise Stopped
+
         try:
             task = print_task(entry, self._printer, self._queue.store)
             with contextlib.closing(self._worker.run(task, is_called_off)) as pieces:
@@ -78,7 +82,10 @@ class Spooler:
                             self._begin(entry, link, is_called_off)
                         link.write(piece.data)
                     self._note(entry, piece)
-            link.close()
+            if entry.finished:
+                raise Stopped
+            link.close(check)
+            self._note(entry, Piece(b"", warnings=tuple(link.remarks)))
         except LinkFailed as failure:
             self._queue.cut_off(entry, str(failure).partition("; ")[0])
             self._queue.wait_for(lambda: self._stop_at, RETRY_SECONDS)  # it may be going down
@@ -129,9 +136,13 @@ def _advance(entry: Entry, progress: Progress) -> None:
         entry.impressions += progress.copies
 
 
-def _stall(link: Link) -> Trouble:
+def _stall(link: Link, seconds: float) -> Trouble | None:
+    if link.complaint:
+        is_empty = "paper" in link.complaint and "jam" not in link.complaint
+        return Trouble("media-empty-error" if is_empty else "other-error", link.complaint)
+    if seconds < _STALL_SECONDS or (link.is_open and link.follows_job):
+        return None
     if not link.is_open:
         return Trouble("connecting-to-device", "the printer does not answer; check that it is on")
-    reason = "media-empty-error" if "out of paper" in link.complaint else "timed-out-report"
-    usual = "the printer is taking no data; if it is not busy, check it for paper and errors"
-    return Trouble(reason, link.complaint or usual)
+    message = "the printer is taking no data; if it is not busy, check it for paper and errors"
+    return Trouble("timed-out-report", message)

@@ -1,5 +1,6 @@
 """Checks the printer and its options, before anything listens."""
 
+import dataclasses
 import io
 from collections.abc import Mapping
 from typing import Any
@@ -19,6 +20,11 @@ def check_printer(flags: Mapping[str, Any], to: str | None) -> tuple[Job, str]:
         raise UsageError(f"there is no printer to serve; add --to {EXAMPLES}")
     uri = patient(to)
     job = make_job(flags, "", to)
+    if job.device == "pwg" and job.profile.duplex and "profile" in flags:
+        # Any client may ask for two sides, so find out now how this printer wants the backs.
+        job = dataclasses.replace(
+            job, profile=make_job({**flags, "duplex": "long"}, "", to).profile
+        )
     with open_output(io.BytesIO(), None, "") as nowhere:
         open_device(job, nowhere)
     return job, uri

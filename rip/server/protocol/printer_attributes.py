@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterable
 
 from rip.server.formats import ANY, FORMATS
+from rip.server.paper import printer_kinds
 from rip.server.printer import ICON_SIZES, PRINTER_PATH, Printer
 from rip.server.protocol.job_attributes import date_time, up_time
 from rip.server.protocol.raster_attributes import raster_attributes
@@ -49,7 +50,6 @@ _FIXED: Attributes = {
     "printer-geo-location": [Value(Tag.UNKNOWN)],
     "printer-get-attributes-supported": tagged(Tag.KEYWORD, "document-format"),
     "printer-is-accepting-jobs": tagged(Tag.BOOLEAN, True),
-    "printer-kind": tagged(Tag.KEYWORD, "document", "photo"),
     "printer-organization": tagged(Tag.TEXT, ""),
     "printer-organizational-unit": tagged(Tag.TEXT, ""),
     # Our printers tell nothing of their supplies, and -2 says so.
@@ -83,6 +83,7 @@ def _identity(printer: Printer) -> Attributes:
         "printer-name": tagged(Tag.NAME, printer.name),
         "printer-dns-sd-name": tagged(Tag.NAME, printer.name),
         "printer-info": tagged(Tag.TEXT, printer.name),
+        "printer-kind": tagged(Tag.KEYWORD, *printer_kinds(printer.profile)),
         "printer-location": tagged(Tag.TEXT, printer.location),
         "printer-make-and-model": tagged(Tag.TEXT, printer.model),
         "printer-device-id": tagged(

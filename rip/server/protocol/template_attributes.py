@@ -4,7 +4,7 @@ from rip.jobs.attributes.ipp import media_keyword
 from rip.jobs.job import Job
 from rip.model.media import Margins, Media
 from rip.options.order import MAX_COPIES
-from rip.server.paper import loaded_media, margins_on, offered_media
+from rip.server.paper import loaded_media, margins_on, media_type, offered_media
 from rip.server.printer import Printer
 from rip.support.ipp import Attributes, IntegerRange, Tag, Value, tagged
 
@@ -51,7 +51,7 @@ def _paper_attributes(printer: Printer) -> Attributes:
         listed.append(usual_margins | {"media-size": tagged(Tag.COLLECTION, spans)})
         for end, media in zip(("min", "max"), custom, strict=True):
             names.append(f"custom_{end}_{media_keyword(media).rpartition('_')[2]}")
-    kind = "stationery" if job.printer.feed == "sheet" else "continuous"
+    kind = media_type(job)
     loaded = _media_col(job, loaded_media(job)) | {
         "media-source": tagged(Tag.KEYWORD, printer.template["media-source"].default),
         "media-type": tagged(Tag.KEYWORD, kind),

@@ -61,10 +61,9 @@ def _render(task: Task, result: _Result) -> None:
     job, sources = task.job, list[Any]()
     for document in task.documents:
         if document.format == TEST_PAGE:
-            from rip.tools.charts import prepare_chart
-            from rip.tools.charts.testpage import test_chart
+            from rip.server.rendering.chart import chart_for
 
-            job, chart = prepare_chart(job, test_chart)
+            job, chart = chart_for(job)
             sources.append(chart)
         else:
             check_content(document)

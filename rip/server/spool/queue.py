@@ -219,7 +219,7 @@ def _is_ready(entry: Entry) -> bool:
 
 def _log(entry: Entry, outcome: str) -> None:
     sides = f", {entry.impressions} side{'s' * (entry.impressions != 1)}" * bool(entry.impressions)
-    notes = "".join(f": {note}" for note in [entry.message, *entry.warnings] if note)
+    notes = ". Warning: ".join([f": {entry.message}" * bool(entry.message), *entry.warnings])
     user, address, _ = entry.owner
     log.info(
         "job %d %r from %r at %s: %s", entry.id, entry.name, user, address, outcome + sides + notes
