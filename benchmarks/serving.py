@@ -19,12 +19,12 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from reportlab.pdfgen.canvas import Canvas
-
 import pages
+from reportlab.pdfgen.canvas import Canvas
+from timing import print_table, run_once
+
 from rip.support import ipp
 from rip.support.ipp import GroupTag, Operation, Tag, tagged
-from timing import print_table, run_once
 
 CLIENTS, JOBS = 20, 500
 KILLS_AFTER = (20, 45, 70, 95, 120, 150)  # jobs; the rest show the memory of one long life
