@@ -16,7 +16,8 @@ from rip.transport.cancelling import cancel_check
 from rip.transport.output import Output
 
 _PATIENCE_SECONDS = 86400  # a tray may stay empty overnight
-_SLICE_BYTES = 4096  # so that a slow printer can be told from one that has stopped
+# Once a printer proves slow it gets small slices, so that it can be told from one that has stopped.
+_SLICE_BYTES, _SMALL_SLICE_BYTES, _SLOW_SECONDS = 64 << 10, 4 << 10, 2.0
 _WAITING = re.compile(r"the job (waits|will go on)")
 _ADVICE_TO_REPEAT = re.compile(r",? (and|then) (print|try) again$")
 
@@ -47,7 +48,7 @@ class Link(logging.Handler):
         self.remarks: list[str] = []
         self.follows_job = is_ipp(uri)  # then a long wait is only the printing
         self._uri, self._title, self._thread = uri, title, threading.get_ident()
-        self._stack = contextlib.ExitStack()
+        self._stack, self._slice_bytes = contextlib.ExitStack(), _SLICE_BYTES
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.thread == self._thread:
@@ -63,12 +64,16 @@ class Link(logging.Handler):
 
     def write(self, data: bytes) -> None:
         with self._calling():
-            for start in range(0, len(data), _SLICE_BYTES):
-                self._output.write(data[start : start + _SLICE_BYTES])
+            end = 0
+            while (start := end) < len(data):
+                self.blocked_since = since = time.monotonic()
+                end = start + self._slice_bytes
+                self._output.write(data[start:end])
                 self._output.flush()
-                self.blocked_since = time.monotonic()
+                if time.monotonic() - since > _SLOW_SECONDS:
+                    self._slice_bytes = _SMALL_SLICE_BYTES
 
-    def close(self, check: Callable[[], None]) -> None:
+    def finish(self, check: Callable[[], None]) -> None:
         """Wait until the printer has the whole job. `check` raises to cancel it there."""
         earlier = cancel_check.set(check)
         try:

@@ -84,7 +84,7 @@ class Spooler:
                     self._note(entry, piece)
             if entry.finished:
                 raise Stopped
-            link.close(check)
+            link.finish(check)
             self._note(entry, Piece(b"", warnings=tuple(link.remarks)))
         except LinkFailed as failure:
             self._queue.cut_off(entry, str(failure).partition("; ")[0])
