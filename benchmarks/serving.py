@@ -44,7 +44,7 @@ class Rig:
 
     def __init__(self, folder: str, *flags: str) -> None:
         self.arrivals: list[Arrival] = []
-        self.port = 0
+        self.port, self.got_data = 0, threading.Event()
         self._printer = socket.create_server(("127.0.0.1", 0))
         to = f"socket://127.0.0.1:{self._printer.getsockname()[1]}"
         self._flags = ["--to", to, "--state", f"{folder}/state", "--media", "letter", *flags]
@@ -57,6 +57,8 @@ class Rig:
                 data, moment = bytearray(), 0.0
                 with contextlib.suppress(ConnectionError):
                     while piece := link.recv(1 << 20):
+                        if not data:
+                            self.got_data.set()
                         data += piece
                         moment = time.perf_counter()
                 if title := re.search(rb'JOB NAME="(.*?)"', data[:200]):
@@ -186,7 +188,9 @@ def many_clients(_: int = 0) -> None:
         sent, memory = clients.map(send, range(JOBS)), {}
         for turn, count in enumerate(KILLS_AFTER):
             wait_for(lambda count=count: len(rig.arrivals) >= count)
-            time.sleep(0.007 * turn)  # at another point of a job each time
+            if turn % 2:  # in mid-print
+                rig.got_data.clear()
+                rig.got_data.wait(_PATIENCE_SECONDS)
             rig.kill()
             rig.start()
         for count in range(200, JOBS, 70):

@@ -47,6 +47,9 @@ def run(args: argparse.Namespace) -> None:
     from rip.server.startup import check_printer
 
     flags = arguments.with_saved_defaults(arguments.typed_options(args))
+    if args.systemd and not flags.get("to"):
+        flags["to"] = args.to = "usb://"
+        logging.getLogger("rip").warning("the unit prints to usb://; add --to for another printer")
     flags = {name: value for name, value in flags.items() if name not in _OF_ONE_JOB}
     job, to = check_printer(flags, flags.pop("to", None))
     if args.systemd:

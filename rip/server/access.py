@@ -8,6 +8,7 @@ import logging
 import re
 import socket
 from collections.abc import Iterable
+from pathlib import Path
 from typing import NamedTuple
 
 from aiohttp import web
@@ -57,12 +58,23 @@ def is_loopback(text: str | None) -> bool:
     return bool(address and address.is_loopback)
 
 
+def _search_domains() -> list[str]:
+    """The local network's own, such as a router hands out. Finding them asks no name server."""
+    try:
+        text = Path("/etc/resolv.conf").read_text(errors="replace")
+    except OSError:
+        return []
+    lines = re.findall(r"^(?:search|domain)\s(.*)", text, re.M)
+    return [f".{domain}" for line in lines for domain in line.split()]
+
+
 class Gate:
     def __init__(self, store: Store, host_names: Iterable[str], has_certificate: bool) -> None:
         self._store, self._has_certificate = store, has_certificate
         own = socket.gethostname()
         stems = ("localhost", own.partition(".")[0])
-        names = [own, *host_names, *(stem + end for stem in stems for end in _PRIVATE_DOMAINS)]
+        domains = [*_PRIVATE_DOMAINS, *_search_domains()]
+        names = [own, *host_names, *(stem + domain for stem in stems for domain in domains)]
         self._host_names = {name.lower().rstrip(".") for name in names}
         self._one_guess = asyncio.Lock()
         self._proven = b""

@@ -1,5 +1,6 @@
 """What IPP clients ask of the printer, and what then reaches it."""
 
+import contextlib
 import gzip
 import io
 import random
@@ -8,9 +9,19 @@ from pathlib import Path
 
 import pytest
 from PIL import Image
-from testkit import PHOTO, ghostscript, job_bytes, numbered_pdf, page_number, pcl, same_ink
+from testkit import (
+    PHOTO,
+    ghostscript,
+    job_bytes,
+    make_pdf,
+    numbered_pdf,
+    page_number,
+    pcl,
+    same_ink,
+)
 from testkit.server import Server, until
 
+from rip.server.spool.store import Store
 from rip.support import ipp
 from rip.support.ipp import IntegerRange, JobState, Operation, Status
 
@@ -124,6 +135,20 @@ def test_what_cannot_be_honoured_is_named_or_refused(server):
     for operation in (Operation.VALIDATE_JOB, Operation.PRINT_JOB):
         answer = server.ask(operation, b"text", job, ipp_attribute_fidelity=True)
         assert answer.status == Status.ATTRIBUTES_OR_VALUES_NOT_SUPPORTED and not answer.jobs
+
+
+def test_pages_that_make_no_sense_are_refused_rather_than_all_printed(server):
+    answer = server.ask(Operation.PRINT_JOB, b"text", {"page_ranges": IntegerRange(5, 2)})
+    assert answer.status == Status.ATTRIBUTES_OR_VALUES_NOT_SUPPORTED and not answer.jobs
+
+
+def test_a_pdf_s_password_may_come_with_it_and_is_then_forgotten(server):
+    source = make_pdf(lambda c, _: c.rect(72, 72, 36, 36, stroke=0, fill=1), encrypt="sesame")
+    message = server.reaches(server.submit(source), JobState.ABORTED)["job-state-message"]
+    assert "document-password" in message
+    assert pages_in(server.printed(source, document_password=b"sesame")) == [2]
+    with contextlib.closing(Store(server.state)) as store:
+        assert "sesame" not in repr(store.entries())
 
 
 def test_the_description_comes_from_the_profile(server):

@@ -86,6 +86,11 @@ def test_after_a_kill_waiting_jobs_print_once_and_the_cut_one_is_held(server):
     assert not server.documents()
 
 
+def is_listening(server):
+    with contextlib.suppress(ConnectionError), server.connect():
+        return True
+
+
 def is_running(process):
     with contextlib.suppress(OSError):
         return bool(Path(f"/proc/{process}/cmdline").read_bytes())  # a zombie has none
@@ -129,6 +134,20 @@ def test_sigterm_keeps_the_queue_and_the_log_has_a_line_for_each_job(server):
     server.start()
     server.reaches(waiting, JobState.COMPLETED)
     assert pages_of(server.printer.jobs[1:]) == [[3]] and server.submit(b"x") == waiting + 1
+
+
+def test_sigterm_in_mid_print_resets_the_printer_and_holds_the_job(server):
+    number = stalled_in_mid_print(server)
+    server.process.terminate()
+    until(lambda: not is_listening(server))
+    time.sleep(3.2)  # past the grace
+    server.printer.takes = None
+    assert server.process.wait(30) == 0
+    (job,) = until(lambda: server.printer.jobs)
+    assert len(pcl.read(job)) < 20 and job.endswith(pcl.UEL)
+    server.start()
+    assert server.job(number)["job-state-reasons"] == "job-held-for-review"
+    server.ask(Operation.CANCEL_JOB, job_id=number)
 
 
 @pytest.fixture

@@ -48,6 +48,11 @@ def test_the_unit_runs_the_same_command(command, tmp_path):
     assert not Path("state").exists()
 
 
+def test_a_unit_for_no_named_printer_says_that_it_takes_usb(command):
+    printed = command("serve", "--systemd")
+    assert " --to usb:// " in printed and "warning: the unit prints to usb://" in printed
+
+
 def test_other_commands_load_nothing_of_the_server():
     Path("notes.txt").write_text("Notes\n")
     script = "import sys, rip.cli; rip.cli.main(['print', 'notes.txt']); print(*sys.modules)"

@@ -37,6 +37,7 @@ _TAG_OF_TYPE = {
     bool: Tag.BOOLEAN,
     int: Tag.INTEGER,
     str: Tag.KEYWORD,
+    bytes: Tag.OCTETS,
     dict: Tag.COLLECTION,
     ipp.IntegerRange: Tag.RANGE,
     ipp.Resolution: Tag.RESOLUTION,

@@ -51,6 +51,7 @@ def job_description(request: Request, entry: Entry) -> Attributes:
     }
     if entry.documents and (first := entry.documents[0]).format != TEST_PAGE:
         described["document-format-supplied"] = tagged(Tag.MIME_TYPE, first.format)
+        described["compression-supplied"] = tagged(Tag.KEYWORD, first.compression)
         described["document-name-supplied"] = tagged(Tag.NAME, first.name)
     return described
 

@@ -30,6 +30,7 @@ _FIXED: Attributes = {
     "document-format-default": tagged(Tag.MIME_TYPE, ANY),
     "document-format-preferred": tagged(Tag.MIME_TYPE, "application/pdf"),
     "document-format-supported": tagged(Tag.MIME_TYPE, *FORMATS),
+    "document-password-supported": tagged(Tag.INTEGER, 1023),  # bytes
     "generated-natural-language-supported": tagged(Tag.LANGUAGE, "en"),
     "natural-language-configured": tagged(Tag.LANGUAGE, "en"),
     "identify-actions-default": tagged(Tag.KEYWORD, "display"),
@@ -37,6 +38,7 @@ _FIXED: Attributes = {
     "ipp-features-supported": tagged(Tag.KEYWORD, "ipp-everywhere"),
     "ipp-versions-supported": tagged(Tag.KEYWORD, *(f"{a}.{b}" for a, b in VERSIONS)),
     "job-ids-supported": tagged(Tag.BOOLEAN, True),
+    "landscape-orientation-requested-preferred": tagged(Tag.ENUM, 4),
     "multiple-document-jobs-supported": tagged(Tag.BOOLEAN, True),
     "multiple-operation-time-out": tagged(Tag.INTEGER, INCOMING_SECONDS),
     "multiple-operation-time-out-action": tagged(Tag.KEYWORD, "process-job"),

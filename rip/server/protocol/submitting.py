@@ -80,19 +80,19 @@ def document_format(request: Request) -> str:
     return kind
 
 
-def _described_document(request: Request) -> tuple[Document, str]:
-    """With its compression."""
+def _described_document(request: Request) -> Document:
     if (compression := request.one("compression", Tag.KEYWORD, "none")) not in COMPRESSIONS:
         remedy = f"choose from {', '.join(COMPRESSIONS)}"
         raise request.unsupported("compression", Status.COMPRESSION_NOT_SUPPORTED, remedy)
     name = name_in(request.operation, "document-name") or "the document"
-    return Document("", name, document_format(request), 0), compression
+    password = request.one("document-password", Tag.OCTETS, b"").decode(errors="replace")
+    return Document("", name, document_format(request), 0, compression, password)
 
 
 def _receiving(request: Request, entry: Entry) -> AbstractAsyncContextManager[Document]:
     site = request.site
     room = site.limits.max_bytes - entry.size
-    return received(request.document, site.queue.store, *_described_document(request), room)
+    return received(request.document, site.queue.store, _described_document(request), room)
 
 
 def _new_entry(request: Request) -> Entry:
@@ -108,7 +108,8 @@ def _new_entry(request: Request) -> Entry:
     )
     reasons = _sort_attributes(request, asked, entry.attributes)
     entry.warnings, request.remark = reasons[:5], ". ".join(reasons)
-    if reasons and request.one("ipp-attribute-fidelity", Tag.BOOLEAN):
+    must_obey = request.one("ipp-attribute-fidelity", Tag.BOOLEAN)
+    if reasons and (must_obey or "page-ranges" in request.ignored):  # or all pages would print
         raise Refusal(Status.ATTRIBUTES_OR_VALUES_NOT_SUPPORTED, request.remark, request.ignored)
     printer = request.site.printer
     try:

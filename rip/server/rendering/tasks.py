@@ -26,5 +26,6 @@ def make_task(
     except OSError:
         raise UsageError("the document is gone from the server's disk; print it again") from None
     translated = printer.translate(attributes, raster=kinds == {"raster"}, pdf=kinds == {"PDF"})
-    job = printer.settle(translated.options, title)
+    password = next((document.password for document in documents if document.password), None)
+    job = printer.settle(translated.options | {"password": password}, title)
     return Task(job, placed, tuple(translated.ignored.values()))

@@ -19,6 +19,7 @@ from rip.support.errors import RipError
 _LOOK_UP_SECONDS = 0.1  # between looks for a cancel; messages are taken at once
 _STOP_SECONDS = 1.5
 _START_SECONDS = 300.0  # the first start compiles kernels
+_STARTS = 3
 _AHEAD_BYTES = 32 << 10  # what is rendered ahead is still printed after a cancel
 
 
@@ -37,6 +38,12 @@ class Worker:
         """Have a child that is ready. Raises RipError if the defaults cannot be rendered."""
         if self._child and self._child.poll() is None:
             return
+        for _ in range(_STARTS - 1):  # it may have been killed for another's want of memory
+            with contextlib.suppress(_Died):
+                return self._start()
+        self._start()
+
+    def _start(self) -> None:
         self.close()
         ours, theirs = socket.socketpair()
         theirs.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _AHEAD_BYTES)

@@ -15,6 +15,8 @@ class Document(NamedTuple):
     name: str
     format: str  # as the client gave it
     size: int
+    compression: str = "none"  # as it was sent
+    password: str = ""  # a PDF's; forgotten when the job ends
 
 
 class Owner(NamedTuple):

@@ -182,6 +182,7 @@ class Queue:
                 return
             entry.ended_at, entry.reason, entry.message = time.time(), reason, message
             entry.state, entry.incoming = state, False
+            entry.documents = [document._replace(password="") for document in entry.documents]
             recorded = self._record(entry)
             self.store.delete_documents(entry.documents)
             if not recorded:  # there may be room now

@@ -28,13 +28,14 @@ class BadCompression(RipError):
 
 @contextlib.asynccontextmanager
 async def received(
-    chunks: AsyncIterator[bytes], store: Store, described: Document, compression: str, room: int
+    chunks: AsyncIterator[bytes], store: Store, described: Document, room: int
 ) -> AsyncIterator[Document]:
     """The document, with its file and size. It is deleted unless the block ends well."""
     document = described._replace(file=os.urandom(8).hex())
     try:
         try:
-            size = await _write(_unpacked(chunks, compression), store, document.file, room)
+            pieces = _unpacked(chunks, document.compression)
+            size = await _write(pieces, store, document.file, room)
         except (ConnectionError, TimeoutError):
             raise
         except OSError as error:

@@ -123,7 +123,7 @@ def _uploaded(request: web.Request, site: Site) -> AbstractAsyncContextManager[D
     """The body is the file itself, and the form is in the query."""
     described = Document("", as_name(request.query.get("name", "")) or "the file", ANY, 0)
     chunks = body_of(request, site.limits.idle_seconds)
-    return upload.received(chunks, site.queue.store, described, "none", site.limits.max_bytes)
+    return upload.received(chunks, site.queue.store, described, site.limits.max_bytes)
 
 
 @_call("POST", "/api/jobs")
