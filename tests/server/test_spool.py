@@ -28,8 +28,14 @@ def running(tmp_path_factory):
 
 @pytest.fixture
 def server(running):
-    running.printer.jobs.clear()
+    """As new, whatever an earlier test left."""
     running.printer.takes = None
+    running.printer.switch_off()
+    running.printer.switch_on()
+    if running.process.poll() is not None:
+        running.start()
+    running.ask(Operation.CANCEL_MY_JOBS)
+    running.printer.jobs.clear()
     return running
 
 
@@ -97,7 +103,7 @@ def is_running(process):
 
 
 def test_a_job_that_the_printer_drops_is_held_until_it_is_released(server):
-    server.printer.takes = 1
+    server.printer.takes = 0
     number = server.submit(numbered_pdf(2), {"media": "iso_a4_210x297mm"})
     until(lambda: server.job(number)["job-impressions-completed"] == 2)
     server.printer.switch_off()
@@ -133,7 +139,8 @@ def test_sigterm_keeps_the_queue_and_the_log_has_a_line_for_each_job(server):
     server.printer.switch_on()
     server.start()
     server.reaches(waiting, JobState.COMPLETED)
-    assert pages_of(server.printer.jobs[1:]) == [[3]] and server.submit(b"x") == waiting + 1
+    assert pages_of(server.printer.jobs[1:]) == [[3]]
+    assert server.submit(b"x", {"job_hold_until": "indefinite"}) == waiting + 1
 
 
 def test_sigterm_in_mid_print_resets_the_printer_and_holds_the_job(server):

@@ -42,10 +42,10 @@ class _Result(logging.Handler):
         self._warnings.append(self.named(record.getMessage()))
 
     def named(self, message: str) -> str:
-        """With the client's names for the documents."""
+        """In the client's terms, with its names for the documents."""
         for document in self._task.documents:
             message = message.replace(document.file, document.name)
-        return message
+        return message.replace("with --password", "as document-password, or print it from a viewer")
 
     def send(self, progress: Progress | None = None) -> None:
         self._line.send(Piece(b"".join(self._data), progress, tuple(self._warnings)))
