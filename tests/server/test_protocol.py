@@ -105,6 +105,7 @@ def test_a_compressed_document_is_unpacked(server, pack, compression):
             {"copies": 2, "sides": "two-sided-short-edge", "page_ranges": IntegerRange(1, 2)},
             {"copies": 2, "duplex": "short", "pages": "1-2"},
         ),
+        ({"RipMargins": "2in", "print_scaling": "fit"}, {"margins": "2in", "scale": "fit"}),
         ({"number_up": 4, "media": "iso_a4_210x297mm"}, {"number_up": 4, "media": "a4"}),
         (
             {"media_col": A5, "print_scaling": "fit", "page_delivery": "reverse-order-face-down"},
