@@ -77,6 +77,8 @@ def chart_sheet(job: Job) -> Sheet:
     media = placement.default_media(job)
     sheet = placement.make_sheet(job, local_media() if media == IMAGE else media, job.dpi)
     area = sheet.printable
+    if job.profile.fits_to_head:  # such printers have a small test page of their own
+        return sheet
     if area.right * 25.4 / job.dpi.x < _ROOM[0] or area.bottom * 25.4 / job.dpi.y < _ROOM[1]:
         raise UsageError(
             f"this page does not fit on {sheet.media.name}; add --media a4 or --media letter"

@@ -14,6 +14,7 @@ from rip.model.pages import Box
 from rip.options.halftone import HalftoneOptions
 from rip.pipeline.curves import job_curves
 from rip.tools.charts import Chart, Pen
+from rip.tools.charts.small_testpage import small_test_chart
 from rip.tools.charts.wedge import amount_of
 
 _LEFT, _WIDTH = 32.0, 160.0
@@ -83,6 +84,9 @@ def _small_text(pen: Pen) -> None:
 
 
 def test_chart(job: Job, description: str) -> Chart:
+    if job.profile.fits_to_head:
+        return small_test_chart(job, description)
+
     def draw(pen: Pen) -> None:
         _wedge(pen)
         if pen.ink == "k":

@@ -1,6 +1,7 @@
 """The calibration wedge. Its geometry, in millimetres, is what a scan is read by."""
 
 from rip.jobs.job import Job
+from rip.support.errors import UsageError
 from rip.tools.charts import RULER_ACROSS, RULER_DOWN, RULER_ORIGIN, Chart, Pen
 
 # Closer together in the light tones, where dot gain is steepest.
@@ -26,6 +27,9 @@ def _square(pen: Pen, centre: tuple[float, float], side: float, amount: int = 25
 
 
 def wedge_chart(job: Job, description: str) -> Chart:
+    if job.profile.fits_to_head:
+        raise UsageError("the wedge is wider than a thermal head; adjust tone with --dot-gain")
+
     def draw(pen: Pen) -> None:
         for step, percent in enumerate(PERCENTS):
             x, y = patch_centre(pen.ink, step)
