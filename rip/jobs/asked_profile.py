@@ -142,6 +142,9 @@ def _resolutions(printer: Description, generic: Profile) -> dict[str, Any]:
         return min(listed, key=lambda dpi: abs(dpi[0] - dots) + abs(dpi[1] - dots))
 
     usual, draft = nearest(_BEST_DPI), nearest(_DRAFT_DPI)
+    for own in printer.resolutions("printer-resolution-default")[:1]:
+        if own in listed and max(own) < _DRAFT_DPI:  # a thermal head, which has no finer dots
+            usual = draft = own
     keys: dict[str, Any] = {
         "resolutions": [f"{x}x{y}" for x, y in dict.fromkeys([usual, *listed])],
         "quality": {"draft": {"dpi": "{}x{}".format(*draft)}},

@@ -166,16 +166,25 @@ def _with_inherited(table: dict[str, Any], path: Path, ancestors: int = 0) -> di
         raise RipError(f"profile {path} extends itself; remove one `extends` from the circle")
     name = str(table.pop("extends"))
     files = _built_in() if name == path.stem else profile_files()
-    parent = _read_table(_find(name, files, path.parent), ancestors + 1)
+    parent_path = _find(name, files, path.parent)
+    parent = _read_table(parent_path, ancestors + 1)
     for own_key in ("description", "source", "matches"):
         parent.pop(own_key, None)
-    if "matches" in table and path not in _built_in().values():  # users know their own printers
-        parent.pop("speaks", None)
-        parent.pop("excludes", None)
+    if path not in (built_in := _built_in()).values() and parent_path in built_in.values():
+        _for_unknown_printer(parent, has_own_matches="matches" in table)
     for key in ("defaults", "quality", parent.get("device")):
         if type(key) is str and type(table.get(key)) is type(parent.get(key)) is dict:
             table[key] = parent[key] | table[key]
     return parent | table
+
+
+def _for_unknown_printer(inherited: dict[str, Any], has_own_matches: bool) -> None:
+    """A user's profile may be for an older or odder printer than the one that it extends."""
+    if has_own_matches:
+        inherited.pop("speaks", None)
+        inherited.pop("excludes", None)
+    if 5 in (modes := inherited.get("pcl", {}).get("compression", ())):
+        modes.remove(5)
 
 
 def _profile(keys: dict[str, Any], path: Path, **fixed: object) -> Profile:

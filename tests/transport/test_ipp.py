@@ -12,7 +12,7 @@ from testkit.ipp_printers import ScriptedPrinter, ippeveprinter, job_state, kept
 import rip
 from rip import cli
 from rip.pipeline.job_setup import make_job
-from rip.support.ipp import GroupTag, Operation, Status, Tag, plain, tagged
+from rip.support.ipp import GroupTag, Operation, Resolution, Status, Tag, plain, tagged
 
 ATTRIBUTES = """{
 OPERATION Get-Job-Attributes
@@ -123,6 +123,16 @@ def test_the_profile_follows_the_printers_answer(printer, command):
     assert ticket == {"media": ["iso_a4_210x297mm"], "sides": ["two-sided-long-edge"]}
     job = make_job({"profile": "generic-pwg", "duplex": "long"}, to=printer.uri)
     assert job.profile.model == {"sheet_back": "rotated"}
+
+
+def test_a_label_printer_gets_its_heads_own_resolution(printer):
+    head, finer = Resolution(203, 203), Resolution(300, 300)
+    printer.attributes |= {
+        "pwg-raster-document-resolution-supported": tagged(Tag.RESOLUTION, head, finer),
+        "printer-resolution-default": tagged(Tag.RESOLUTION, head),
+    }
+    job = make_job({"quality": "draft"}, to=printer.uri)
+    assert job.dpi == (203, 203) and job.halftone.halftone["k"] == "floyd-steinberg"
 
 
 def offer(printer, *formats, device_id=""):
