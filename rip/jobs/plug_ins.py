@@ -10,16 +10,12 @@ import os
 import traceback
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, cast
+from typing import TYPE_CHECKING, Any
 
-from rip.jobs.device import Device
 from rip.support.errors import RipError
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoints
-
-    from rip.jobs.job import Job
-    from rip.transport.output import Output
 
 ENTRY_POINT_GROUP = "rip.devices"
 
@@ -40,9 +36,8 @@ def package_of(name: str) -> str:
     return f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.module
 
 
-def load(name: str) -> type[Device]:
-    """The back end, within a class that reports its failures as its own."""
-    with _blaming(name, "does not load", "reinstall it, or tell its authors"):
+def load(name: str) -> Any:
+    with blaming(name, "does not load", "reinstall it, or tell its authors"):
         backend = _entry_points()[name].load()
         if not isinstance(getattr(backend, "suffix", ""), str) or not callable(backend):
             raise TypeError("its entry point names no back end")
@@ -52,10 +47,7 @@ def load(name: str) -> type[Device]:
             f"the {name} plug-in ({package_of(name)}) lacks its profile {profile}; "
             "reinstall it, or ask its authors to ship that file"
         )
-    members = {"suffix": ".prn", "Model": None, "options": (), "profile": f"generic-{name}"}
-    members = {member: getattr(backend, member, default) for member, default in members.items()}
-    members |= {"_name": name, "_backend": backend}
-    return cast("type[Device]", type(name, (_Guarded,), members))
+    return backend
 
 
 def profile_file(name: str) -> Path | None:
@@ -74,32 +66,8 @@ def profile_files() -> dict[str, Path]:
     return found
 
 
-class _Guarded:
-    """Passes everything on to a plug-in, with `Device`'s defaults for what that leaves out."""
-
-    _name: ClassVar[str]
-    _backend: ClassVar[Any]
-
-    def __init__(self, job: Job, model: Any, output: Output) -> None:
-        with _blaming(self._name, "failed in __init__"):
-            self._device = type(self)._backend(job, model, output)
-
-    def __getattr__(self, member: str) -> Any:
-        default = getattr(Device, member)
-        if not callable(default):
-            return getattr(self._device, member, default)
-
-        def call(*arguments: Any) -> Any:
-            with _blaming(self._name, f"failed in {member}"):
-                if member != "write_band" and not hasattr(self._device, member):
-                    return default(self._device, *arguments)
-                return getattr(self._device, member)(*arguments)
-
-        return call
-
-
 @contextlib.contextmanager
-def _blaming(name: str, failure: str, remedy: str = "report it to its authors") -> Iterator[None]:
+def blaming(name: str, failure: str, remedy: str = "report it to its authors") -> Iterator[None]:
     try:
         yield
     except (RipError, MemoryError):

@@ -32,12 +32,12 @@ def find_backend(name: str) -> type[Device]:
     if name in _BUILT_IN:
         module = importlib.import_module(f"rip.devices.{name}")
         return cast("type[Device]", getattr(module, _BUILT_IN[name][0]))
-    from rip.jobs import plug_ins
+    from rip.jobs import guarded_device, plug_ins
 
     if name not in (outside := plug_ins.names()):
         names = [*_BUILT_IN, *outside]
         raise UsageError(f"there is no device {name!r}; {choose_from(name, names)}")
-    return plug_ins.load(name)
+    return guarded_device.load_guarded(name)
 
 
 def generic_profile(device: str) -> str:

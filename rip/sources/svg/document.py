@@ -30,7 +30,7 @@ def svg_to_pdf(path: str, name: str) -> tuple[bytes, bool] | None:
     """The PDF, and whether the drawing states its size. None for text that only starts like SVG."""
     data = _read(path, name)
     try:
-        root = ElementTree.fromstring(data.lstrip())  # it resolves no outside entity
+        root = ElementTree.fromstring(_decoded(data.lstrip()))  # it resolves no outside entity
     except (ElementTree.ParseError, ValueError, LookupError) as error:
         if not re.search(rb"<\?xml|xmlns|viewBox=|\0", data):
             return None
@@ -66,6 +66,12 @@ def _read(path: str, name: str) -> bytes:
     if len(data) > MAX_BYTES:
         raise RipError(f"{name} is over {MAX_BYTES >> 20} MB of SVG; save it as PDF")
     return data
+
+
+def _decoded(data: bytes) -> str | bytes:
+    """The XML parser cannot itself read encodings such as Shift JIS."""
+    declared = re.match(rb"""<\?xml[^>]*encoding=["']((?!utf)[\w-]+)""", data, re.I)
+    return data.decode(declared[1].decode()) if declared else data
 
 
 def _convert(root: ElementTree.Element, installed: typst.Fonts) -> tuple[bytes, bool]:

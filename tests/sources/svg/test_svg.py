@@ -33,6 +33,7 @@ def warned(caplog):
         gzip.compress(svg(SQUARE)),
         svg(SQUARE).decode().encode("utf-16"),
         b"\xef\xbb\xbf" + svg(SQUARE),
+        b'<?xml version="1.0" encoding="Shift_JIS"?><!-- \x90\x7d -->' + svg(SQUARE),
         b'\n<?xml version="1.0" encoding="ISO-8859-1"?>\n<!-- \xe9'
         + b"x" * 5000
         + b"-->"
