@@ -113,7 +113,8 @@ def _printer_menus(job: Job) -> Iterator[str]:
     profile = job.profile
     dpis = {
         f"{d}dpi": (f"{d} dpi", f"/HWResolution[{d.x} {d.y}]")
-        for d in profile.resolutions or [job.dpi]
+        # A thermal head has one resolution, which the queue was made for.
+        for d in (() if profile.fits_to_head else profile.resolutions) or [job.dpi]
     }
     yield from _menu("Resolution", "Resolution", dpis, f"{job.dpi}dpi")
     spaces = {"gray": ("Grayscale", "/cupsColorSpace 18"), "cmyk": ("Color", "/cupsColorSpace 19")}

@@ -109,3 +109,8 @@ def test_preview_reads_stored_graphics_and_names_what_it_cannot(command):
     for text, words in (("^XA^FO9,9^FDHello^FS^XZ", "^FD"), ("^XA^GFA,4,4,2,FF", "cut off")):
         Path("job").write_text(text)
         assert words in command("preview", "job", status=1)
+
+
+def test_a_queue_offers_only_its_heads_resolution(command):
+    command("cups", "ppd", "--device", "zpl", "--dpi", 300, "-o", "zpl.ppd")
+    assert re.findall(r"^\*Resolution (\w+)", Path("zpl.ppd").read_text(), re.M) == ["300dpi"]
