@@ -21,6 +21,8 @@ _BOX = r"%%BoundingBox:[ \t]*\S+[ \t]+\S+[ \t]+(\d+\.?\d*)[ \t]+(\d+\.?\d*)"
 _ANY_OFFICE_PAGE = (595, 792)  # what fits both A4 and Letter
 _OFFICE_PAPERS = ((612, 792), (595, 842), (612, 1008), (842, 1191))
 _SAFE = ("-dSAFER", "-dBATCH", "-dNOPAUSE", "-P-")
+# On the device's own vast page, a file that fills its page would take minutes.
+_MEASURE = ("-sDEVICE=bbox", "-r72", "-g612x842")
 _FLAGS = (
     "-sDEVICE=pdfwrite", "-dEPSCrop", "-dAutoRotatePages=/None",
     # Inks, overprint and pixels stay as they are written.
@@ -50,7 +52,7 @@ def postscript_to_pdf(path: str, name: str, paper: Size, folder: str) -> str:
     try:
         comments = _comments(path)
         if not _names_paper(comments) and not _holds(paper, _ANY_OFFICE_PAGE):
-            comments += _run([program, *_SAFE, "-sDEVICE=bbox", *source], folder, seconds)[1]
+            comments += _run([program, *_SAFE, *_MEASURE, *source], folder, seconds)[1]
         width, height = _paper_for(comments, paper)
         size = (f"-dDEVICEWIDTHPOINTS={width:g}", f"-dDEVICEHEIGHTPOINTS={height:g}")
         command = [program, *_SAFE, *_FLAGS, *size, "-sOutputFile=pages.pdf", *source]
