@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rip.halftone.matrices import bayer
 from rip.model.resolution import Resolution
 
 _WIDTH = 8
@@ -35,4 +36,12 @@ def row_repeating_matrix(lpi: float, dpi: Resolution) -> list[list[float]] | Non
     to_dot, to_hole = distance(0.4, 0.3), distance(0.4 + _WIDTH / 2, 0.3)
     order = np.round(to_dot / (to_dot + to_hole), 6) + 1e-7 * (down >= height)
     rows: list[list[float]] = order.tolist()
+    return rows
+
+
+def with_more_levels(matrix: list[list[float]]) -> list[list[float]]:
+    """Sixteen copies take each step in turn. Only the row of that step then fails to repeat."""
+    ranks, turns = np.argsort(np.argsort(matrix, axis=None)).reshape(len(matrix), -1), bayer(4)
+    finer = np.tile(ranks, turns.shape) * turns.size + np.kron(turns, np.ones_like(ranks))
+    rows: list[list[float]] = finer.tolist()
     return rows

@@ -45,7 +45,8 @@ class Box(NamedTuple):
         return slice(self.top, self.bottom), slice(self.left, self.right)
 
     def within(self, other: Box) -> Box:
-        return Box(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
+        (a, b, c, d), (e, f, g, h) = self, other  # spelt out, as each band asks it of each layer
+        return Box(a if a > e else e, b if b > f else f, c if c < g else g, d if d < h else h)
 
     def surroundings(self, width: int, height: int) -> list[Box]:
         """The rest of a rectangle that holds this box."""

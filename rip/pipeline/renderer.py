@@ -10,8 +10,8 @@ import numpy as np
 from rip import halftone
 from rip.jobs.job import Job
 from rip.model.pages import Band, Sheet
+from rip.pipeline.compact_screens import CompactScreens, compact_screens
 from rip.pipeline.curves import job_curves
-from rip.pipeline.flat_tints import around_pictures, tint_screen
 from rip.pipeline.layer import Layer
 from rip.pipeline.layers import PageLayers
 from rip.pipeline.plates import Plates
@@ -41,18 +41,17 @@ class Renderer:
         job, curves = self._job, [self.curves[ink] for ink in self._job.plates]
         pages = [PageLayers(job, self._plates, curves, side.sheet, page) for page in side.pages]
         screeners = [screen.start(side.sheet.width) for screen in self._screens]
-        if screeners and any(page.is_drawn for page in pages) and self._tint_screen:
-            tints = self._tint_screen.start(side.sheet.width)
+        if screeners and any(page.is_drawn for page in pages) and self._compact:
             pictures = [box for page in pages for box in page.pictures]
-            screeners = [around_pictures(tints, screeners[0], pictures)]
+            screeners = [self._compact.start(side.sheet.width, pictures)]
         layers = [layer for page in pages for layer in page.layers]
         yield from self._screen(side.sheet, layers, screeners, threads)
         for page in pages:
             yield from page.warnings()
 
     @functools.cached_property
-    def _tint_screen(self) -> halftone.Screen | None:
-        return tint_screen(self._job)
+    def _compact(self) -> CompactScreens | None:
+        return compact_screens(self._job)
 
     def _screen(
         self, sheet: Sheet, layers: list[Layer], screeners: "list[halftone.Screener]", threads: int

@@ -12,7 +12,7 @@ from testkit import PHOTO, RIP
 from rip.halftone import dot_diffusion, hilbert
 from rip.halftone.bits import LINEAR
 from rip.halftone.ordered import threshold_and_pack
-from rip.pipeline.resample import _scale_across, _window_picks, make_filter
+from rip.support.scaling import _scale_across, _window_picks, make_filter
 from rip.support import cache, compiled
 from rip.support.compiled import build, load
 
@@ -35,7 +35,7 @@ def test_threshold_and_pack_equals_numpy():
 
 
 def _enlarging():
-    across = make_filter(101, 333, 0, 333, "smooth")
+    across = make_filter(101, 333, 0, 333, smooth=True)
     return AMOUNTS[None].copy(), *across, _window_picks(across), np.zeros((1, 19, 333), np.uint8), 0
 
 

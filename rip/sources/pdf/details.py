@@ -11,6 +11,7 @@ import numpy as np
 from rip.model import drawing
 from rip.model.pages import Box
 from rip.sources.pdf import calls
+from rip.sources.pdf.edges import Turn
 from rip.sources.pdf.geometry import Extent, around, is_upright
 from rip.sources.pdf.objects import BLACK, PATH, TEXT, WHITE, Item
 from rip.sources.pdf.overlaps import boxes_of, touching
@@ -141,7 +142,7 @@ def _ground(
         max(1, min(side, side * _GROUND_DPI // dots, 3000)) if items else 1
         for side, dots in zip(sides, dpi, strict=True)
     )
-    shown = [(False, [item for item in items if item.fill or item.stroke])]
+    shown = [Turn([item for item in items if item.fill or item.stroke])]
     canvas = painter.draw(Box(0, 0, width, height), width, height, shown, painter.backdrop)
     scaled = boxes * np.array([width / sides[0], height / sides[1]] * 2)
     first = np.floor(scaled[:, :2] - 0.5).clip(0, (width - 1, height - 1))

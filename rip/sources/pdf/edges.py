@@ -2,20 +2,36 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from rip.model.pages import Box
 from rip.sources.pdf.geometry import is_upright, whole_dots
 from rip.sources.pdf.objects import IMAGE, SHADING, Item, PageObjects
-from rip.sources.pdf.pictures import dots_per_pixel, is_bilevel, looks_like_line_art
+from rip.sources.pdf.pictures import (
+    Enlarged,
+    as_enlarged,
+    dots_per_pixel,
+    is_bilevel,
+    looks_like_line_art,
+)
 
-_MAX_TURNS = 32  # between hard and smooth pictures; each walks the whole page
+_MAX_TURNS = 64  # each walks the whole page
 _MAX_EXAMINED = 200  # pictures; more are the tiles of a large one
 _REDUCED = 0.8  # dots to a pixel; below this, taking the nearest would lose strokes
 _UNEVEN = 4  # dots to a pixel; below this, taking the nearest makes equal bars unequal
 _MAX_AVERAGED, _MAX_AVERAGED_DOTS = 32, 500_000
 
-Turn = tuple[bool, Sequence[Item]]  # objects to paint, and whether their pictures go unsmoothed
+_PASTED_DOTS, _PASTED_ZOOM = 200_000, 3  # at least, in area; otherwise PDFium is as quick
+
+
+class Turn(NamedTuple):
+    """Objects that are painted in one go."""
+
+    items: list[Item]
+    nearest: bool = False  # their pictures are not smoothed
+    pasted: Enlarged | None = None  # the only item, which we enlarge ourselves
 
 
 class PictureEdges:
@@ -24,26 +40,33 @@ class PictureEdges:
     Where the nearest pixel would be too rough, they are averaged, and with `crisp` hardened after.
     """
 
-    def __init__(self, objects: PageObjects, items: Sequence[Item], crisp: bool) -> None:
+    def __init__(
+        self, objects: PageObjects, items: Sequence[Item], crisp: bool, pastes: bool
+    ) -> None:
         self.smooth: list[Box] = []
         self.skewed: list[Box] = []
         self.averaged: list[Box] = []  # drawn finer for that
         self.bilevel: list[Box] = []  # these two are hardened
         self.line_art: list[Box] = []
-        turns: list[tuple[bool, list[Item]]] = [(False, [])]
-        self._seen = 0
+        self.turns: list[Turn] = [Turn([])]
+        self._seen, has_picture = 0, False  # in the last turn
         for item in items:
             if item.kind == SHADING:
                 self.smooth.append(whole_dots(objects.shown(item)))
             elif item.kind == IMAGE:
-                nearest = self._takes_nearest(objects, item, crisp)
-                if self._seen == 1:
-                    turns[0] = (nearest, turns[0][1])
+                nearest, turns = self._takes_nearest(objects, item, crisp), self.turns
                 # A transparent form is blended as a whole, so it cannot be painted in parts.
-                elif nearest != turns[-1][0] and item.holder.is_opaque and len(turns) < _MAX_TURNS:
-                    turns.append((nearest, []))
-            turns[-1][1].append(item)
-        self.turns: Sequence[Turn] = turns
+                may_turn = item.holder.is_opaque and len(turns) < _MAX_TURNS
+                if may_turn and pastes and (picture := _worth_pasting(objects, item)):
+                    turns += [Turn([item], nearest, picture), Turn([])]
+                    has_picture = False
+                    continue
+                if not has_picture:
+                    turns[-1] = turns[-1]._replace(nearest=nearest)
+                elif may_turn and nearest != turns[-1].nearest:
+                    turns.append(Turn([], nearest))
+                has_picture = True
+            self.turns[-1].items.append(item)
 
     def _takes_nearest(self, objects: PageObjects, item: Item, crisp: bool) -> bool:
         self._seen += 1
@@ -66,3 +89,8 @@ class PictureEdges:
         if is_reduced or averages or not (bilevel and upright):
             (self.bilevel if bilevel else self.line_art).append(around)
         return min(zooms) >= _REDUCED / _UNEVEN if averages else not is_reduced
+
+
+def _worth_pasting(objects: PageObjects, item: Item) -> Enlarged | None:
+    is_coarse = math.prod(dots_per_pixel(item)) >= _PASTED_ZOOM
+    return as_enlarged(objects, item, _PASTED_DOTS) if is_coarse else None

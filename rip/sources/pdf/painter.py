@@ -37,7 +37,7 @@ class Painter:
         self._flags = FLAGS | (0 if gray else pdfium.FPDF_REVERSE_BYTE_ORDER)  # gray would crash
         self._annotations = pdfium.FPDF_ANNOT * with_annotations
         self._fineness = 1
-        self._edges = PictureEdges(objects, [], False)
+        self._edges = PictureEdges(objects, [], False, False)
         self._light_text: list[Box] = []
 
     @property
@@ -46,7 +46,8 @@ class Painter:
 
     def choose(self, items: Sequence[Item], fineness: int = 1, crisp: bool = False) -> None:
         """What `paint` draws. With a `fineness`, it is drawn that much finer and then reduced."""
-        self._fineness, self._edges = fineness, PictureEdges(self.objects, items, crisp)
+        pastes = self.gray and fineness == 1 and not self._annotations
+        self._fineness, self._edges = fineness, PictureEdges(self.objects, items, crisp, pastes)
         if fineness > 1:
             text = [item for item in items if item.kind == TEXT]
             self.objects.snap_baselines(text)
@@ -108,11 +109,17 @@ class Painter:
         with lock:
             stride = box.width * self.channels
             bitmap = pdfium.FPDFBitmap_CreateEx(box.width, box.height, layout, canvas, stride)
-            for turn, (hard, items) in enumerate(turns, 1):
-                self.objects.show_only(items)
-                flags = self._flags | pdfium.FPDF_RENDER_NO_SMOOTHIMAGE * hard
-                flags |= self._annotations * (turn == len(turns))
-                pdfium.FPDF_RenderPageBitmap(bitmap, self.objects.page.handle, *view, flags)
+            for turn in turns:
+                if turn.pasted and width == self.objects.width:
+                    from rip.sources.pdf.pasting import paste
+
+                    pixels = self.pixels_of(canvas, box.width)[None, ..., 0]
+                    paste(self.objects, turn.pasted, not turn.nearest, pixels, box)
+                elif turn.items or self._annotations:
+                    self.objects.show_only(turn.items)
+                    flags = self._flags | pdfium.FPDF_RENDER_NO_SMOOTHIMAGE * turn.nearest
+                    flags |= self._annotations * (turn is turns[-1])
+                    pdfium.FPDF_RenderPageBitmap(bitmap, self.objects.page.handle, *view, flags)
             pdfium.FPDFBitmap_Destroy(bitmap)
         return canvas
 
@@ -130,7 +137,7 @@ class Painter:
             -(-box.right * width // whole.width),
             -(-box.bottom * height // whole.height),
         )
-        everything = [(False, objects.painted)]
+        everything = [Turn(objects.painted)]
         return any(
             self.draw(edge, width, height, everything, WHITE[:3]).raw.strip(_NEAR_WHITE)
             for edge in Box(left, top, right, bottom).surroundings(width, height)

@@ -1,7 +1,7 @@
-"""Decides how each picture of a page is scaled.
+"""A page's pictures: what kind each is, and which of them need not be scaled by PDFium.
 
 PDFium enlarges slowly. So an upright, opaque picture with nothing on top of it is lifted out, to be
-separated and scaled as a picture file is. All others stay in the page.
+separated and scaled as a picture file is.
 """
 
 from __future__ import annotations
@@ -9,7 +9,7 @@ from __future__ import annotations
 import ctypes
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import pypdfium2_raw as pdfium
 
@@ -18,7 +18,7 @@ from rip.model.pages import Box, ColorSpace, Edges, Inset
 from rip.model.resolution import Resolution
 from rip.sources.line_art import FLAT_COLORS, SAMPLE_SIDE, is_line_art
 from rip.sources.pdf import calls
-from rip.sources.pdf.geometry import are_near, is_upright, then, whole_dots
+from rip.sources.pdf.geometry import Matrix, are_near, is_upright, then, whole_dots
 from rip.sources.pdf.objects import IMAGE, Item, PageObjects
 
 if TYPE_CHECKING:
@@ -28,7 +28,6 @@ _SMALLEST = 1.0  # square inches; icons are not worth lifting
 _CLEARANCE = 1 / 72  # inches, for hairlines, whose bounds have no width
 MAX_LIFTED, MAX_LIFTED_PIXELS = 32, 9_000_000  # for a page; that is A4 at 300 ppi
 _MAX_EXAMINED_PIXELS = 1_000_000  # looking at a picture decodes it once more
-_FLAGS = pdfium.FPDF_PRINTING | pdfium.FPDF_REVERSE_BYTE_ORDER
 _TONES = bytes(0 if level < 48 else 128 if level < 208 else 255 for level in range(256))
 
 
@@ -104,6 +103,69 @@ def looks_like_line_art(item: Item) -> bool:
     )
 
 
+class Enlarged(NamedTuple):
+    """An upright picture with fewer pixels than dots, as far as a crop leaves it."""
+
+    item: Item
+    size: tuple[int, int]  # in pixels, across and down the page
+    place: Box  # of those pixels
+    shown: Box
+    to_pixels: Matrix  # from dots
+
+    def in_gray(self, objects: PageObjects, box: Box, ground: int) -> bytearray:
+        pixels = bytearray([ground]) * (box.width * box.height)
+        self._render(objects, box, pixels, pdfium.FPDFBitmap_Gray, 0)
+        return pixels
+
+    def in_rgba(self, objects: PageObjects) -> bytearray:
+        box, order = Box(0, 0, *self.size), pdfium.FPDF_REVERSE_BYTE_ORDER
+        pixels = bytearray(4 * box.width * box.height)
+        self._render(objects, box, pixels, pdfium.FPDFBitmap_BGRA, order)
+        return pixels
+
+    def _render(
+        self, objects: PageObjects, box: Box, pixels: bytearray, layout: int, flags: int
+    ) -> None:
+        """The page with only this picture: so PDFium applies masks, colour spaces and layers."""
+        to_box = then(self.to_pixels, (1, 0, 0, 1, -box.left, -box.top))
+        matrix = pdfium.FS_MATRIX(*then(objects.from_points(), to_box))
+        address, size = ctypes.addressof(ctypes.c_char.from_buffer(pixels)), (box.width, box.height)
+        bitmap = pdfium.FPDFBitmap_CreateEx(*size, layout, address, len(pixels) // box.height)
+        objects.show_only([self.item])
+        whole, flags = pdfium.FS_RECTF(0, 0, *size), flags | pdfium.FPDF_PRINTING
+        pdfium.FPDF_RenderPageBitmapWithMatrix(bitmap, objects.page.handle, matrix, whole, flags)
+        pdfium.FPDFBitmap_Destroy(bitmap)
+
+
+def as_enlarged(objects: PageObjects, item: Item, least_dots: float) -> Enlarged | None:
+    place, to_dots = Box(*map(round, item.extent)), item.to_dots
+    width, height = pixel_size(item)[:: 1 if abs(to_dots[0]) > abs(to_dots[1]) else -1]
+    if not (0 < width < place.width and 0 < height < place.height and is_upright(to_dots)):
+        return None
+    if place.width * place.height < least_dots or not item.is_opaque:
+        return None
+    if not (clip := objects.clip(item)):
+        return None
+    if (shown := place.within(Box(*map(round, clip)))).width * shown.height < least_dots:
+        return None
+    steps = (place.width / width, place.height / height) * 2
+    inner = shown.moved(-place.left, -place.top)
+    a, b, c, d = (round(side / step, 3) for side, step in zip(inner, steps, strict=True))
+    kept = whole_dots((a, b, c, d))
+    left, top, right, bottom = item.extent
+    gap = 0.25  # PDFium rounds a picture's edges outwards, to whole pixels
+    zoom_x, zoom_y = (width - 2 * gap) / (right - left), (height - 2 * gap) / (bottom - top)
+    shift_x, shift_y = gap - left * zoom_x - kept.left, gap - top * zoom_y - kept.top
+    in_dots = Box(*(round(side * step) for side, step in zip(kept, steps, strict=True)))
+    return Enlarged(
+        item,
+        (kept.width, kept.height),
+        in_dots.moved(place.left, place.top),
+        shown,
+        (zoom_x, 0, 0, zoom_y, shift_x, shift_y),
+    )
+
+
 def lift_pictures(
     objects: PageObjects, drawn: Sequence[Item], dpi: Resolution
 ) -> dict[Item, Lifted]:
@@ -113,51 +175,13 @@ def lift_pictures(
     for index, item in enumerate(drawn):
         if item.kind != IMAGE or len(lifted) == MAX_LIFTED:
             continue
-        place, to_dots = Box(*map(round, item.extent)), item.to_dots
-        width, height = pixel_size(item)[:: 1 if abs(to_dots[0]) > abs(to_dots[1]) else -1]
-        if (
-            place.width * place.height >= _SMALLEST * dpi.x * dpi.y
-            and (width < place.width and height < place.height and 0 < width * height <= room)
-            and is_upright(to_dots)
-            and item.is_opaque
-            and (clip := objects.clip(item))
-            and (shown := place.within(whole_dots(clip))).width * shown.height
-            and not any(
-                are_near(shown, box, gap) for later in drawn[index + 1 :] for box in later.marks
-            )
-            and not is_bilevel(objects, item)
-        ):
-            room -= width * height
-            if picture := _lift(objects, item, width, height, place, shown):
-                lifted[item] = picture
+        picture = as_enlarged(objects, item, _SMALLEST * dpi.x * dpi.y)
+        if not picture or (pixels := math.prod(picture.size)) > room:
+            continue
+        later = (box for other in drawn[index + 1 :] for box in other.marks)
+        if any(are_near(picture.shown, box, gap) for box in later) or is_bilevel(objects, item):
+            continue
+        room -= pixels
+        if (rgba := picture.in_rgba(objects))[3::4] == b"\xff" * pixels:
+            lifted[item] = Lifted(PdfPicture(rgba, *picture.size), picture.place, picture.shown)
     return lifted
-
-
-def _lift(
-    objects: PageObjects, item: Item, width: int, height: int, place: Box, shown: Box
-) -> Lifted | None:
-    """Render the page with only this picture, a pixel to a pixel. None if any part is clear.
-
-    That way PDFium still applies masks, colour spaces and hidden layers.
-    """
-    left, top, right, bottom = item.extent
-    gap = 0.25  # PDFium rounds a picture's edges outwards, to whole pixels
-    zoom_x, zoom_y = (width - 2 * gap) / (right - left), (height - 2 * gap) / (bottom - top)
-    steps = (place.width / width, place.height / height) * 2
-    inner = shown.moved(-place.left, -place.top)
-    a, b, c, d = (round(side / step, 3) for side, step in zip(inner, steps, strict=True))
-    kept = whole_dots((a, b, c, d))  # the pixels that a crop leaves
-    shift = (gap - left * zoom_x - kept.left, gap - top * zoom_y - kept.top)
-    matrix = pdfium.FS_MATRIX(*then(objects.from_points(), (zoom_x, 0, 0, zoom_y, *shift)))
-    width, height = kept.width, kept.height
-    rgba = bytearray(4 * width * height)
-    address = ctypes.addressof(ctypes.c_char.from_buffer(rgba))
-    bitmap = pdfium.FPDFBitmap_CreateEx(width, height, pdfium.FPDFBitmap_BGRA, address, 4 * width)
-    objects.show_only([item])
-    whole = pdfium.FS_RECTF(0, 0, width, height)
-    pdfium.FPDF_RenderPageBitmapWithMatrix(bitmap, objects.page.handle, matrix, whole, _FLAGS)
-    pdfium.FPDFBitmap_Destroy(bitmap)
-    if rgba[3::4] != b"\xff" * (width * height):
-        return None
-    kept = Box(*(round(side * step) for side, step in zip(kept, steps, strict=True)))
-    return Lifted(PdfPicture(rgba, width, height), kept.moved(place.left, place.top), shown)

@@ -115,7 +115,8 @@ class Operators:
         """Each of these in order, with the three places that `table` has."""
         names = {code: name for name in operators if (code := code_of(name)) in self._codes}
         wanted = (self.table[:, :1] == np.array(list(names), np.int32)).any(axis=1) if names else []
-        return ((names[code], a, b, c) for code, a, b, c in self.table[wanted].tolist())
+        codes, starts, owns, ends = self.table[wanted].T.tolist()
+        return zip(map(names.__getitem__, codes), starts, owns, ends, strict=True)
 
     def operands(self, *operators: bytes) -> list[bytes]:
         return [self.data[start:own] for _, start, own, _ in self.only(operators)]

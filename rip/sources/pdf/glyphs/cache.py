@@ -101,13 +101,12 @@ class GlyphCache:
         pdfium.FPDFBitmap_Destroy(bitmap)
         if len(self.runs) < (needed := self._used + pixels.size // 2):
             self.runs = np.concatenate([self.runs, np.empty((needed, 3), np.int16)])
-        even, words = self._used, pixels.view(np.int64)
-        odd = _find_runs(pixels, words, 0, x, y, self.runs, even)
-        end = _find_runs(pixels, words, 1, x, y, self.runs, max(odd, even))
-        if min(odd, end) < 0:
+        even = self._used
+        ends = _find_runs(pixels, pixels.view(np.int64), x, y, self.runs, even)
+        if ends < 0:
             return Glyph(second_right - box[2], *box, -1, 0, 0, 0, 0)
-        self._used = end
-        return Glyph(second_right - box[2], *box, even, odd, end, -y, height - y)
+        odd, self._used = divmod(ends, 1 << 32)
+        return Glyph(second_right - box[2], *box, even, odd, self._used, -y, height - y)
 
 
 def _close(handles: tuple[Any, Any]) -> None:
@@ -119,16 +118,16 @@ def _close(handles: tuple[Any, Any]) -> None:
 def _find_runs(
     pixels: Bytes,
     words: NDArray[np.int64],
-    parity: int,
     x0: int,
     y0: int,
     runs: NDArray[np.int16],
     count: int,
 ) -> int:
-    """Returns the new count, or -1 if the glyph reaches the edge and may be cut."""
-    height, width = pixels.shape
-    for y in range(parity, height, 2):
-        start = -1
+    """Even rows and then odd ones. Returns where each end, or -1 if the glyph may be cut off."""
+    (height, width), odd = pixels.shape, count
+    for n in range(height):
+        y, start = 2 * n if 2 * n < height else 2 * (n - (height + 1) // 2) + 1, -1
+        odd = count if y == 1 else odd
         for word in range(width // 8):
             if words[y, word] == (-1 if start < 0 else 0):
                 continue
@@ -142,4 +141,4 @@ def _find_runs(
                     start, count = -1, count + 1
         if start >= 0:
             return -1
-    return count
+    return odd << 32 | count

@@ -30,6 +30,7 @@ _SMALLEST, _LARGEST = 50, 400  # dots to the em; PDFium has a cache of its own f
 _AGREE = 0.25  # dots
 _SPARE = 2  # dots
 _MAX_ITEMS = 30_000
+_UNDRAWN = Glyph(0, 0, 0, 0, 0, -1, 0, 0, 0, 0)
 
 
 def take_stamps(
@@ -97,7 +98,7 @@ def _lay_out(
     style_of, a, b, _, _, x, y, char_space, word_space = table.repeat(lengths, axis=0).T
 
     keys, which = np.unique(style_of.astype(np.int64) << 16 | runs.codes, return_inverse=True)
-    found = [Glyph(0, 0, 0, 0, 0, -1, 0, 0, 0, 0)] * int((keys < 0).sum())
+    found = [_UNDRAWN] * int((keys < 0).sum())
     for style, (number, font) in styles.items():
         codes = (keys[keys >> 16 == number] & 0xFFFF).tolist()
         found += cache.glyphs(style, codes, objects.page.file, font)

@@ -1,16 +1,16 @@
-"""Gives a drawn page's flat tints a screen that makes a small job. Pictures keep the exact one."""
+"""Screens for drawn pages on office printers, which make the job small."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from rip import halftone
 from rip.halftone.geometry import ruling
-from rip.halftone.row_repeating import row_repeating_matrix
+from rip.halftone.row_repeating import row_repeating_matrix, with_more_levels
 from rip.jobs.profile import is_built_in
 from rip.model.pages import Box
 from rip.options.halftone import HalftoneOptions
@@ -25,7 +25,18 @@ _RUN_LENGTH_DEVICES = ("pcl", "pwg")  # they compress equal bytes in a row
 _SCREEN_OPTIONS = {"halftone", "lpi", "angle", "spot"}
 
 
-def tint_screen(job: Job) -> Screen | None:
+class CompactScreens(NamedTuple):
+    """They have the same dots in the same places, so no seam shows between them."""
+
+    tints: Screen
+    pictures: Screen
+
+    def start(self, width: int, boxes: Sequence[Box]) -> Screener:
+        """For a side whose pictures lie within `boxes`."""
+        return _around_pictures(self.tints.start(width), self.pictures.start(width), boxes)
+
+
+def compact_screens(job: Job) -> CompactScreens | None:
     """None where somebody has chosen or measured the screen, or colours need their angles."""
     options, usual = job.halftone, HalftoneOptions()
     is_usual = (options.halftone["k"], options.angle["k"], options.spot) == (
@@ -41,25 +52,24 @@ def tint_screen(job: Job) -> Screen | None:
         return None
     if not (matrix := row_repeating_matrix(ruling(options, job.dpi), job.dpi)):
         return None
-    options = replace(usual, halftone=dict.fromkeys(usual.halftone, "matrix"), matrix=matrix)
-    curve = curves_from(replace(job, halftone=options), None)["k"]
-    return halftone.make_screen(options, "k", job.dpi, curve)
+    tints = replace(usual, halftone=dict.fromkeys(usual.halftone, "matrix"), matrix=matrix)
+    pictures = replace(tints, matrix=with_more_levels(matrix))
+    curve = curves_from(replace(job, halftone=pictures), None)["k"]
+    return CompactScreens(
+        *(halftone.make_screen(x, "k", job.dpi, curve) for x in (tints, pictures))
+    )
 
 
-def around_pictures(tints: Screener, exact: Screener, pictures: Sequence[Box]) -> Screener:
+def _around_pictures(tints: Screener, finer: Screener, pictures: Sequence[Box]) -> Screener:
     def screen(top: int, amounts: Bytes, out: Bytes) -> None:
         tints(top, amounts, out)
         band = Box(0, top, amounts.shape[1], top + len(out))
         boxes = [own for box in pictures if (own := box.within(band)).width and own.height]
         if not boxes:
             return
-        exact(top, amounts, dots := np.empty_like(out))
+        finer(top, amounts, dots := np.empty_like(out))
         for box in boxes:
-            first, stop = box.left // 8, -(-box.right // 8)
-            mask = np.full(stop - first, 255, np.uint8)
-            mask[0] >>= box.left % 8
-            mask[-1] &= 255 << -box.right % 8 & 255
-            place = np.s_[box.top - top : box.bottom - top, first:stop]
-            out[place] ^= (out[place] ^ dots[place]) & mask
+            place = np.s_[box.top - top : box.bottom - top, box.left // 8 : -(-box.right // 8)]
+            out[place] = dots[place]
 
     return screen

@@ -1,0 +1,61 @@
+"""Enlarges a picture onto a gray canvas, in its turn among PDFium's objects, ten times as fast."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rip.model.pages import Box
+from rip.sources.pdf.pictures import Enlarged
+from rip.support.compiled import kernel, uint16
+from rip.support.scaling import Scaler, make_filter
+
+if TYPE_CHECKING:
+    from rip.model.pages import Bytes
+    from rip.sources.pdf.objects import PageObjects
+
+_ROWS = 128  # at a time, to stay in the processor's cache
+
+
+@kernel
+def _blend(on_white: Bytes, on_black: Bytes, out: Bytes, top: int, left: int) -> None:
+    for y in range(len(on_white)):
+        white, black, row = on_white[y], on_black[y], out[top + y, left:]
+        for x in range(len(white)):
+            through = uint16(uint16(max(white[x], black[x]) - black[x]) * row[x] + 128)
+            row[x] = black[x] + (uint16(through + (through >> 8)) >> 8)
+
+
+def paste(objects: PageObjects, picture: Enlarged, smooth: bool, canvas: Bytes, box: Box) -> None:
+    """`canvas` is (1, rows, columns), and shows `box` of the page."""
+    place, visible = picture.place, picture.shown.within(box)
+    if not (visible.width and visible.height):
+        return
+    part, (width, height) = visible.moved(-place.left, -place.top), picture.size
+    down = make_filter(height, place.height, part.top, part.bottom, smooth)
+    scaler = Scaler(make_filter(width, place.width, part.left, part.right, smooth), down)
+    (left, right), (top, bottom) = scaler.columns, down.span(0, part.height)
+    needed = Box(left, top, right, bottom)
+    x, y = visible.left - box.left, visible.top - box.top
+    # How it looks on white and on black tells how clear it is, whatever kind of mask it has.
+    grounds = (
+        (255,) if canvas[0, y : y + part.height, x : x + part.width].min() == 255 else (255, 0)
+    )
+    renderings = [picture.in_gray(objects, needed, ground) for ground in grounds]
+    if renderings[0] == renderings[-1]:
+        del renderings[1:]
+    pixels = np.stack(
+        [np.frombuffer(own, np.uint8).reshape(-1, needed.width) for own in renderings]
+    )
+    for first in range(0, part.height, _ROWS):
+        stop = min(first + _ROWS, part.height)
+        start, end = down.span(first, stop)
+        wide = np.empty((len(pixels), end - start, part.width), np.uint8)
+        scaler.scale_across(np.ascontiguousarray(pixels[:, start - top : end - top]), wide, 0)
+        if len(pixels) == 1:
+            scaler.scale_down(wide, first, stop, canvas, y + first, x)
+        else:
+            both = np.empty((2, stop - first, part.width), np.uint8)
+            scaler.scale_down(wide, first, stop, both, 0, 0)
+            _blend(both[0], both[1], canvas[0], y + first, x)
