@@ -112,5 +112,5 @@ def test_preview_reads_stored_graphics_and_names_what_it_cannot(command):
 
 
 def test_a_queue_offers_only_its_heads_resolution(command):
-    command("cups", "ppd", "--device", "zpl", "--dpi", 300, "-o", "zpl.ppd")
-    assert re.findall(r"^\*Resolution (\w+)", Path("zpl.ppd").read_text(), re.M) == ["300dpi"]
+    ppd = command("cups", "ppd", "--profile", "generic-zpl", "--dpi", 300)
+    assert re.findall(r"^\*Resolution (\w+)", ppd, re.M) == ["300dpi"]
