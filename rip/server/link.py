@@ -85,7 +85,7 @@ class Link(logging.Handler):
     def abandon(self, cause: BaseException) -> None:
         """A transport that hands on only whole jobs then drops this one."""
         with contextlib.suppress(LinkFailed), self._calling():
-            if urlsplit(self._uri).scheme == "socket":
+            if urlsplit(self._uri).scheme in ("socket", "serial"):
                 self._stack.close()  # closing at once could lose the reset, which is on its way
             else:
                 self._stack.__exit__(type(cause), cause, None)
