@@ -31,7 +31,8 @@ def job_template(job: Job) -> dict[str, Choice]:
     sizes = map(media_keyword, offered_media(job))
     sides = _word_for(job.printer.duplex, SIDES, "one-sided")
     colors = ["auto", "monochrome", *["color"] * ("cmyk" in profile.colors)]
-    resolutions = tuple(Resolution(*dpi) for dpi in sorted({job.dpi, *profile.resolutions}))
+    others = () if profile.fits_to_head else profile.resolutions  # a thermal head has only one
+    resolutions = tuple(Resolution(*dpi) for dpi in sorted({job.dpi, *others}))
     collated = "collated" if order.collate else "uncollated"
     delivery = "reverse" if order.reverse else "same"
     orientation = _word_for(job.page.orientation, TURNS, str(_NO_ORIENTATION))

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pytest
 from PIL import Image
-from testkit import escp, ghostscript, job_bytes, numbered_pdf, run
+from testkit import cups_raster, escp, ghostscript, job_bytes, numbered_pdf, run
 from testkit.ipp_printers import ScriptedPrinter, job_state, keywords
 from testkit.server import Server, until
 
-from rip.support.ipp import JobState, Operation, Tag, tagged
+from rip.support.ipp import JobState, Operation, Resolution, Tag, tagged
 
 
 def whole_escp_forms(job):
@@ -43,7 +43,15 @@ def whole_receipts(job):
     return (commands + rest).count(b"\x1dV")
 
 
+def whole_raster_pages(job):
+    Path("job.pwg").write_bytes(job)
+    pages = cups_raster.read("job.pwg")
+    assert len(pages) == job.count(b"PwgRaster\0")
+    return len(pages)
+
+
 PRINTERS = {
+    "generic-pwg": ({"dpi": 300}, whole_raster_pages),
     "epson-lq-850": ({}, whole_escp_forms),
     "generic-ps": ({"dpi": 300}, whole_postscript_pages),
     "generic-zpl": ({}, whole_labels),
@@ -65,6 +73,16 @@ def test_the_description_conforms(server):
     run("ipptool", "-t", server.uri, "get-printer-attributes.test")
     for name in server.describe()["media-supported"]:
         assert re.fullmatch(r"[a-z]+_[a-z0-9-]+_[\d.]+x[\d.]+(in|mm)", name)  # PWG 5101.1
+
+
+def test_only_a_thermal_head_has_no_choice_of_resolution(server):
+    is_thermal = server.options["profile"] in ("generic-zpl", "generic-escpos-58")
+    assert (server.describe()["printer-resolution-supported"] == (203, 203, 3)) == is_thermal
+    if is_thermal:
+        answer = server.ask(
+            Operation.VALIDATE_JOB, job={"printer_resolution": Resolution(300, 300)}
+        )
+        assert "printer-resolution" in answer.unsupported
 
 
 def test_text_and_pdf_give_the_bytes_of_the_command(server):

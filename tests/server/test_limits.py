@@ -9,7 +9,7 @@ import time
 import pikepdf
 import pytest
 from PIL import Image
-from testkit import make_pdf, numbered_pdf, page_number, pcl
+from testkit import job_bytes, make_pdf, numbered_pdf, page_number, pcl
 from testkit.server import Server, until
 
 from rip.support.ipp import JobState, Operation, Status
@@ -18,7 +18,7 @@ LIMITS = {
     "max-megabytes": 2,
     "max-jobs": 3,
     "max-connections": 4,
-    "idle-seconds": 1,
+    "idle-seconds": 2,
     "page-seconds": 5,
     "render-megabytes": 500,
 }
@@ -26,6 +26,8 @@ LIMITS = {
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
+    first = numbered_pdf(1, path=tmp_path_factory.mktemp("first") / "page.pdf")
+    job_bytes(first, dpi=300)  # compiles the kernels, which would outlast the time for a page
     flags = [f"--{name}={value}" for name, value in LIMITS.items()]
     with Server(tmp_path_factory.mktemp("serve"), "--dpi=300", "--workers=1", *flags) as running:
         yield running
@@ -165,11 +167,11 @@ def test_silent_clients_are_dropped(server):
         since = time.monotonic()
         for link, start in zip(links, starts, strict=True):
             link.sendall(start)
-        assert all(is_closed(link, 20) for link in links) and time.monotonic() - since >= 1
+        assert all(is_closed(link, 20) for link in links) and time.monotonic() - since >= 1.9
     until(lambda: not server.documents(), 20)
 
 
 def test_the_longest_idle_connection_gives_way(server):
     with contextlib.ExitStack() as stack:
         links = [stack.enter_context(server.connect()) for _ in range(5)]
-        assert is_closed(links[0], 0.7) and not is_closed(links[4], 0.01)
+        assert is_closed(links[0], 1.5) and not is_closed(links[4], 0.01)

@@ -9,6 +9,8 @@ _SURE_DPI = 300  # that every client can make
 def _resolutions(printer: Printer) -> list[int]:
     """Clients make only square pixels. Whatever comes is resampled to the printer's dots."""
     usual = printer.usual_job.dpi
+    if printer.profile.fits_to_head:
+        return [max(usual)]
     square = {dpi.x for dpi in printer.profile.resolutions if dpi.x == dpi.y}
     return sorted(square | {max(usual), _SURE_DPI})
 

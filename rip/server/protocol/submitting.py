@@ -126,10 +126,12 @@ def _sort_attributes(request: Request, asked: Attributes, obeyed: Attributes) ->
     printer = request.site.printer
     ignored, usual = printer.translate(asked).ignored, printer.translate({}).options
     known = {*ignored, *printer.template, *_NEVER_UNKNOWN}
+    listed = (*_FOR_THE_SERVER, *["printer-resolution"] * printer.profile.fits_to_head)
     for name, values in asked.items():
-        if name in _FOR_THE_SERVER and values[0].data is not None:
+        if name in listed and values[0].data is not None:
             if values[0].data not in (supported := printer.template[name].supported):
-                ignored[name] = f"{name} cannot be applied; choose from {', '.join(supported)}"
+                choices = ", ".join(map(str, supported))
+                ignored[name] = f"{name} cannot be applied; choose from {choices}"
         elif name not in known and printer.translate({name: values}).options == usual:
             ignored[name] = f"{name} means nothing to this printer; leave it out"
             values = [Value(Tag.UNSUPPORTED)]
