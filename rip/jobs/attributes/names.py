@@ -1,5 +1,6 @@
 """The PPD's names for our choices. The PPD writer and the filter both go by these."""
 
+import functools
 import re
 from collections.abc import Iterable
 
@@ -44,6 +45,7 @@ def match(word: str, choices: Iterable[str]) -> str | None:
     return next((c for c in choices if keyword(c).lower() == keyword(word).lower()), None)
 
 
+@functools.cache  # each job asks for every option's
 def own_name(option: str) -> str:
     return "Rip" + keyword(option)
 
