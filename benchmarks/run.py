@@ -7,14 +7,29 @@ import os
 import tempfile
 from pathlib import Path
 
+import documents
+import inks
 import jobs
 import pages
+import pictures
 import quality
+import reports
+import serving
 import rip.devices
 import stages
 
 PARTS = {
     "peers": jobs.beside_peers,
+    "documents": documents.beside_ghostscript,
+    "plates": documents.plates,
+    "png": pictures.png_beside_ghostscript,
+    "serve": serving.one_job,
+    "serve-load": serving.many_clients,
+    "reports": reports.reports,
+    "inks": inks.six_inks,
+    "proofs": inks.proofs,
+    "huge": pictures.huge_photo,
+    "tiff": pictures.long_tiff,
     "stages": stages.stages,
     "growth": jobs.growth,
     "screens": quality.screens,
@@ -27,7 +42,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=9, help="timed runs of each job (9)")
     parser.add_argument("--only", choices=PARTS, help="one part instead of all")
+    parser.add_argument("pdfs", nargs="*", type=Path, help="more PDFs for the part `documents`")
     args = parser.parse_args()
+    documents.MORE += [path.resolve() for path in args.pdfs]
     for package in (rip, rip.devices):  # as an installed copy is, even where Python writes no .pyc
         compileall.compile_dir(package.__path__[0], quiet=1)
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):

@@ -125,23 +125,9 @@ def wait_for(condition: Callable[[], Any]) -> Any:
     return found
 
 
-def write_invoice(path: Path) -> None:
-    """A sparse page of black text and rules."""
-    canvas = Canvas(str(path), pages.LETTER)
-    canvas.setFont("Helvetica-Bold", 20)
-    canvas.drawString(72, 710, "Invoice 2318")
-    canvas.setFont("Courier", 11)
-    for row in range(14):
-        canvas.drawString(72, 650 - 20 * row, f"{row + 1:3} x Ribbon, size {row % 5}")
-        canvas.drawRightString(540, 650 - 20 * row, f"{8.4 * (row + 1):.2f}")
-    canvas.lines([(72, 668, 540, 668), (72, 378, 540, 378)])
-    canvas.drawRightString(540, 360, "Total 882.00")
-    canvas.save()
-
-
 def one_job(rounds: int) -> None:
     """From the start of ipptool to the printer's last byte. The server is idle before each."""
-    write_invoice(Path("invoice.pdf"))
+    pages.write_invoice(Path("invoice.pdf"))
     rows = []
     with running() as rig:
 
@@ -168,7 +154,7 @@ def one_job(rounds: int) -> None:
 
 def many_clients(_: int = 0) -> None:
     """Each try has a title of its own, as a kill may cut off the answer to one that was stored."""
-    write_invoice(Path("invoice.pdf"))
+    pages.write_invoice(Path("invoice.pdf"))
     document, tries = Path("invoice.pdf").read_bytes(), itertools.count()
     # The short queue keeps the clients sending all through the kills.
     with running("--max-jobs", "60") as rig, ThreadPoolExecutor(CLIENTS) as clients:

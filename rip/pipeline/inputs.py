@@ -36,7 +36,7 @@ def reading_for(job: Job) -> Reading:
     return Reading(
         job.source,
         functools.partial(text_sheet, job),
-        rereads=job.order.rereads_pages,
+        rereads=job.order.rereads_pages or job.page.booklet,
     )
 
 

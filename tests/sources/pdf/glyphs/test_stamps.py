@@ -1,0 +1,212 @@
+"""The glyph cache, against PDFium drawing every glyph itself."""
+
+import random
+
+import numpy as np
+import pikepdf
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pikepdf import Array, Dictionary, Name
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
+from scipy.ndimage import binary_dilation
+from testkit import job_bytes, make_pdf, system_file
+
+import rip
+from rip.sources.pdf.content.streams import PageStreams
+from rip.sources.pdf.content.text_runs import read_runs
+from rip.sources.pdf.glyphs import cache, stamps
+
+SIZE = (200, 100)
+LINE = "BT /F 10 Tf 20 50 Td (Quick wavy fjords 0189) Tj ET"
+OPTIONS = {"dpi": 600, "pages": "2", "tone": "linear", "halftone": "bayer", "workers": 1}
+
+
+def document(content, forms=None):
+    """Three pages, as shorter files go without the cache."""
+    pdf = pikepdf.new()
+    hidden = pdf.make_indirect(Dictionary(Type=Name.OCG, Name="notes"))
+    pdf.Root.OCProperties = Dictionary(OCGs=[hidden], D=Dictionary(OFF=[hidden]))
+    ramp = Dictionary(FunctionType=2, N=1, Domain=[0, 1], C0=[0], C1=[1])
+    shading = Dictionary(
+        ShadingType=2, ColorSpace=Name.DeviceGray, Coords=[0, 0, 200, 0], Function=ramp
+    )
+    invert = Dictionary(FunctionType=2, N=1, Domain=[0, 1], C0=[1], C1=[0])
+    fonts = {
+        key: pdf.make_indirect(Dictionary(Type=Name.Font, Subtype=Name.Type1, BaseFont=Name(name)))
+        for key, name in (("F", "/Times-Roman"), ("G", "/Helvetica-Bold"))
+    }
+    resources = pdf.make_indirect(
+        Dictionary(
+            Font=Dictionary(**fonts),
+            Properties=Dictionary(Off=hidden),
+            Pattern=Dictionary(P=Dictionary(PatternType=2, Shading=shading)),
+            ExtGState=Dictionary(
+                Half=Dictionary(ca=0.5),
+                Minus=Dictionary(BM=Name.Difference),
+                Invert=Dictionary(TR=invert),
+            ),
+            XObject=Dictionary(),
+        )
+    )
+    for name, (words, keys) in (forms or {}).items():
+        keys = {key: hidden if key == "OC" else value for key, value in keys.items()}
+        resources.XObject[name] = pdf.make_stream(
+            words.encode(),
+            Subtype=Name.Form,
+            Resources=resources,
+            **{"BBox": [0, 0, *SIZE], **keys},
+        )
+    for _ in range(3):
+        page = pdf.add_blank_page(page_size=SIZE)
+        page.Resources, page.Contents = resources, pdf.make_stream(content.encode("latin-1"))
+    pdf.save("text.pdf")
+    return "text.pdf"
+
+
+@pytest.fixture
+def compare(monkeypatch):
+    """Checks that no dot moves by more than one, and returns how many glyphs were stamped."""
+    counts, take = [], stamps.take_stamps
+
+    def counting(*arguments):
+        drawn, found = take(*arguments)
+        counts.append(len(found.glyphs) if found else 0)
+        return drawn, found
+
+    monkeypatch.setattr(stamps, "take_stamps", counting)
+
+    def run(pdf, **options):
+        counts.clear()
+        monkeypatch.delenv("RIP_GLYPH_CACHE", raising=False)
+        cached, stamped = rip.render(pdf, **OPTIONS | options)[0], sum(counts)
+        monkeypatch.setenv("RIP_GLYPH_CACHE", "off")
+        plain = rip.render(pdf, **OPTIONS | options)[0]
+        assert sum(counts) == stamped  # the switch works
+        for ink in plain:
+            a, b = cached[ink], plain[ink]
+            reach = np.ones((3, 3) if "halftone" in options else (7, 7), bool)  # a tint has gaps
+            for first, second in ((a, b), (b, a), (~a, ~b), (~b, ~a)):
+                assert (first & ~binary_dilation(second, reach)).sum() <= 1  # a corner's very tip
+            assert a.sum() == pytest.approx(b.sum(), rel=0.04)
+        return stamped
+
+    return run
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        LINE,
+        "BT /F 10 Tf 20 50 Td 1.5 Tc 4 Tw 80 Tz 3 Ts (Quick wavy fjords 0189) Tj ET",
+        "BT /F 1 Tf 9 2 -2 9 20 20 Tm [-900 (Quick) -333.5 () 80 (wavy)<666a6f7264 73>-250(0189) 9] TJ ET",
+        r"BT /F 10 Tf 12 TL 20 80 Td (Quick) ' 5 1 (wavy \146jo\162ds) "
+        + '" () Tj (\\(18\\)) Tj ET',
+        "q 2 Tc /G 9 Tf Q BT /F -10 Tf 150 50 Td (Quick wavy) Tj /G 8 Tf ( fjords 0189) Tj ET",
+        f"0 0 200 100 re f 1 g {LINE}",
+        f"{LINE} 20 52 100 1 re f",
+        f"10 10 180 80 re W n /Span BMC {LINE} EMC",
+    ],
+)
+def test_plain_text_is_stamped_where_pdfium_would_draw_it(compare, content):
+    assert compare(document(content), halftone="threshold") == 19
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        f"20 53 100 20 re W n {LINE}",
+        f"20 40 m 120 50 l 20 60 l W n {LINE}",
+        f"{LINE} 1 g 40 40 20 30 re f",
+        f"/Half gs {LINE}",
+        f"0 0 60 100 re f 1 g /Minus gs {LINE}",
+        f"0 0 200 100 re f /Invert gs {LINE}",
+        f"/OC /Off BDC {LINE} EMC",
+        f"/Pattern cs /P scn {LINE}",
+        f"1 Tr {LINE}",
+        f"3 Tr {LINE}",
+        f"7 Tr {LINE} 0 0 60 100 re f",
+    ],
+)
+def test_what_is_not_sure_is_left_to_pdfium(compare, content):
+    assert compare(document(content)) == 0
+
+
+@pytest.mark.parametrize(
+    ("before", "keys", "stamped"),
+    [
+        ("", {"Matrix": [0, 0.9, -0.9, 0, 150, -12]}, 19),
+        ("", {"BBox": [0, 0, 60, 100]}, 0),
+        ("", {"OC": True}, 0),
+        ("/OC /Off BDC", {}, 0),
+        ("0.5 g", {}, 19),
+        ("/Half gs", {}, 0),
+    ],
+)
+def test_text_in_a_form(compare, before, keys, stamped):
+    assert compare(document(f"{before} /X Do", {"/X": (LINE, keys)})) == stamped
+
+
+def test_text_under_text_that_pdfium_draws_stays_beneath(compare):
+    assert compare(document(f"{LINE} 1 G 1 Tr {LINE}")) == 0
+
+
+@pytest.mark.parametrize(
+    "options", [{"color": "cmyk"}, {"rotate": 90}, {"mirror": True}, {"dpi": "600x1200"}]
+)
+@pytest.mark.parametrize("color", ["1 0 0 rg", "0 1 0 1 k"])
+def test_colours_and_placements(compare, color, options):
+    assert compare(document(f"{color} {LINE}"), **options) >= 19
+
+
+def test_an_embedded_font_with_two_bytes_to_a_code(compare):
+    import typst
+
+    with open("words.typ", "w") as file:
+        file.write(
+            "#set page(width: 3in, height: 1in)\n" + "#pagebreak()".join(["Žluťoučký kůň"] * 3)
+        )
+    typst.compile("words.typ", output="words.pdf")
+    with pikepdf.open("words.pdf") as pdf:
+        assert {font.Subtype for font in pdf.pages[1].Resources.Font.values()} == {"/Type0"}
+    assert compare("words.pdf", halftone="threshold") == 12
+
+
+def test_workers_order_and_a_full_cache_change_no_byte(monkeypatch):
+    pdfmetrics.registerFont(TTFont("DejaVu", system_file("fonts/truetype/dejavu/DejaVuSans.ttf")))
+
+    def draw(canvas, number):
+        chance = random.Random(number)
+        for row in range(6):
+            canvas.setFont(chance.choice(["DejaVu", "Courier"]), chance.choice([8, 9.5]))
+            canvas.drawString(9 + chance.random(), 9 + 14.1 * row, str(chance.random()))
+
+    pdf, options = make_pdf(draw, [SIZE] * 13), {"device": "ps", "media": "letter"}
+    alone = job_bytes(pdf, workers=1, **options)
+    assert job_bytes(pdf, workers=3, **options) == alone
+    monkeypatch.setattr(cache, "_MAX_RUNS", 1)
+    assert job_bytes(pdf, workers=1, **options) == alone
+    forwards, backwards = (rip.render(pdf, reverse=way) for way in (False, True))
+    assert all(
+        np.array_equal(a["k"], b["k"]) for a, b in zip(forwards, backwards[::-1], strict=True)
+    )
+
+
+@given(st.lists(st.binary(min_size=1, max_size=9) | st.integers(-999, 999), min_size=1, max_size=6))
+def test_strings_are_read_as_qpdf_wrote_them(parts):
+    pdf = pikepdf.new()
+    page = pdf.add_blank_page()
+    page.Resources = Dictionary(Font=Dictionary(F=Dictionary(Subtype=Name.Type1)))
+    shown = Array([pikepdf.String(x) if isinstance(x, bytes) else x for x in parts]).unparse()
+    page.Contents = pdf.make_stream(b"BT /F 9 Tf " + shown + b" TJ ET")
+    codes, kerns, kern = b"", [], 0
+    for part in parts:
+        if isinstance(part, bytes):
+            kerns += [kern * bool(codes)] + [0] * (len(part) - 1)
+            codes, kern = codes + part, 0
+        else:
+            kern += part
+    runs = read_runs(PageStreams(pdf, page.obj).content)
+    assert (runs.codes.tolist(), runs.kerns.tolist()) == (list(codes), kerns)
+    assert len(runs.settings) == bool(codes)

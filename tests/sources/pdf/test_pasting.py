@@ -1,0 +1,63 @@
+"""Pictures that we enlarge ourselves, against PDFium enlarging them."""
+
+import numpy as np
+import pytest
+from PIL import Image
+from reportlab.lib.utils import ImageReader
+from scipy.ndimage import uniform_filter
+from testkit import PHOTO, black, make_pdf
+
+from rip.sources.pdf import edges, pasting, pictures, strips
+
+PICTURE = Image.open(PHOTO).crop((150, 50, 300, 150))
+OPTIONS = {"dpi": 300, "halftone": "bayer", "tone": "linear"}
+
+
+def page(way):
+    def draw(canvas, _):
+        picture = PICTURE.copy()
+        canvas.rect(40, 120, 280, 20, fill=1)
+        canvas.saveState()
+        if way == "masked":
+            picture.putalpha(Image.linear_gradient("L").rotate(90).resize(picture.size))
+        elif way == "cropped":
+            crop = canvas.beginPath()
+            crop.rect(90.3, 80.7, 170, 120)
+            canvas.clipPath(crop, stroke=0)
+        elif way == "turned":
+            canvas.transform(0, 1, -1, 0, 320, -30)
+        canvas.drawImage(ImageReader(picture), 72, 72, 216, 144, mask="auto")
+        canvas.restoreState()
+        canvas.setFillGray(1)
+        canvas.drawString(130, 150, "on top")
+
+    return make_pdf(draw, [(360, 288)])
+
+
+@pytest.mark.parametrize("way", ["plain", "masked", "cropped", "turned"])
+def test_a_pasted_picture_looks_as_pdfiums_does(way, monkeypatch):
+    pasted, paste = [], pasting.paste
+    monkeypatch.setattr(pasting, "paste", lambda *given: pasted.append(paste(*given)))
+    ours = black(page(way), **OPTIONS)
+    monkeypatch.setattr(strips, "STRIP_BYTES", 1)
+    assert (ours ^ black(page(way), **OPTIONS)).mean() < 1e-4
+    assert len(pasted) > 2
+    monkeypatch.setattr(edges, "_PASTED_DOTS", 1e12)
+    difference = uniform_filter(ours * 1.0 - black(page(way), **OPTIONS), 16)
+    assert np.abs(difference).max() < 0.08 and abs(difference.mean()) < 0.003
+
+
+def test_a_cropped_picture_is_lifted_with_its_crop(monkeypatch):
+    def draw(canvas, _):
+        crop = canvas.beginPath()
+        crop.rect(108, 72, 144, 108)
+        canvas.clipPath(crop, stroke=0)
+        canvas.drawImage(ImageReader(PICTURE), 72, 72, 216, 144)
+
+    monkeypatch.setattr(edges, "_PASTED_DOTS", 1e12)
+    pdf = make_pdf(draw, [(360, 288)])
+    lifted = black(pdf, **OPTIONS)
+    monkeypatch.setattr(pictures, "MAX_LIFTED", 0)
+    plain = black(pdf, **OPTIONS)
+    assert lifted.sum() == lifted[450:900, 450:1050].sum()
+    assert (lifted ^ plain).any() and np.abs(uniform_filter(lifted * 1.0 - plain, 16)).max() < 0.08
