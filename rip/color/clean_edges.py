@@ -13,7 +13,7 @@ import numpy as np
 
 from rip.color import srgb_reader
 from rip.color.separation import LUMA
-from rip.model.pages import Box, ColorSpace, Edges, Inset, Raster
+from rip.model.pages import Box, ColorSpace, Edges, Raster
 from rip.support.compiled import inline, int64, kernel
 
 if TYPE_CHECKING:
@@ -43,7 +43,6 @@ class CleanEdges:
 
     space: ColorSpace = "rgb"
     icc: bytes | None = None
-    insets: Sequence[Inset] = ()
 
     def __init__(
         self,

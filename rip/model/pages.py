@@ -71,7 +71,6 @@ class Raster(Protocol):
     icc: bytes | None  # the embedded profile; without one, gray and rgb are encoded sRGB
     marked: Box  # all else is white
     concurrent: bool  # several threads may call `read` at once, in any order
-    insets: Sequence[Inset]  # `read` leaves these out
 
     @property
     def edges(self) -> Edges: ...
@@ -85,13 +84,6 @@ class Raster(Protocol):
 
     def has_marks_outside(self, box: Box) -> bool:
         """Whether printing only `box` loses anything but white."""
-
-
-class Inset(NamedTuple):
-    """A picture that lies on top of a drawing, and keeps its own pixels."""
-
-    place: Box
-    raster: Raster
 
 
 class Printing(NamedTuple):

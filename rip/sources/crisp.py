@@ -6,12 +6,11 @@ and of those only the edges of black shapes and strokes a few pixels wide: photo
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip.model.pages import Box, Inset, Raster
+from rip.model.pages import Box, Raster
 from rip.support.compiled import inline, kernel
 
 if TYPE_CHECKING:
@@ -115,8 +114,6 @@ def crisp_edges(pixels: Bytes, strokes: bool) -> Bytes:
 
 class Crisp:
     """A gray or RGB page that another program drew."""
-
-    insets: Sequence[Inset] = ()
 
     def __init__(self, raster: Raster) -> None:
         self._raster = raster

@@ -12,6 +12,7 @@ from typing import BinaryIO, Self
 from rip.support.errors import RipError, UsageError
 
 _REMEDIES = {
+    errno.ENOMEM: "free some memory",
     errno.ENOSPC: "free some space, or write elsewhere",
     errno.EDQUOT: "free some space, or write elsewhere",
     errno.EFBIG: "raise the file size limit, or write elsewhere",

@@ -26,7 +26,7 @@ class _Sharpened:
     def __init__(self, raster: Raster, percent: int, radius: float) -> None:
         self._raster, self._percent, self._radius = raster, percent, radius
         self.width, self.height, self.space = raster.width, raster.height, raster.space
-        self.marked, self.insets = raster.marked, raster.insets
+        self.marked = raster.marked
         self.icc, self.edges, self.concurrent = raster.icc, raster.edges, raster.concurrent
 
     def read(self, box: Box) -> Bytes:

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from rip.model.pages import Box, ColorSpace, Edges, Inset, RasterRequest
+from rip.model.pages import Box, ColorSpace, Edges, RasterRequest
 from rip.pipeline.layout.geometry import grown
 from rip.pipeline.side import Placed
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
     from rip.model.pages import Bytes
     from rip.model.resolution import Resolution
 
@@ -22,7 +20,6 @@ class _Black:
     space: ColorSpace = "gray"
     edges: Edges = "bilevel"
     concurrent = True
-    insets: Sequence[Inset] = ()
 
     def __init__(self, width: int, height: int) -> None:
         self.width, self.height, self.marked = width, height, Box(0, 0, width, height)

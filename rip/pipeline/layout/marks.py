@@ -40,8 +40,5 @@ def _marked(raster: Raster, least: int) -> Box | None:
             columns = np.flatnonzero(marked.max(axis=0).max(axis=1))
             box = Box(int(columns[0]), int(rows[0]), int(columns[-1]) + 1, int(rows[-1]) + 1)
             found.append(box.moved(area.left, top))
-    for inset in raster.insets:
-        if inner := _marked(inset.raster, _SCANNED):
-            found.append(_as_part(inner, inset.raster).of(inset.place).within(whole))
     found = [box for box in found if box.width and box.height]
     return around(found) if found else None

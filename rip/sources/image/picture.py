@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 from PIL import Image
 
-from rip.model.pages import Box, ColorSpace, Edges, Inset, Raster
+from rip.model.pages import Box, ColorSpace, Edges, Raster
 from rip.sources.line_art import FLAT_COLORS, SAMPLE_SIDE, is_line_art
 
 if TYPE_CHECKING:
@@ -35,7 +35,6 @@ class Picture:
     """It is turned a box at a time, as a turned copy would double the memory."""
 
     concurrent = True
-    insets: Sequence[Inset] = ()
 
     def __init__(
         self,

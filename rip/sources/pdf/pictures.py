@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import pypdfium2_raw as pdfium
 
 from rip.model.drawing import Lifted
-from rip.model.pages import Box, ColorSpace, Edges, Inset
+from rip.model.pages import Box, ColorSpace, Edges
 from rip.model.resolution import Resolution
 from rip.sources.line_art import FLAT_COLORS, SAMPLE_SIDE, is_line_art
 from rip.sources.pdf import calls
@@ -37,7 +37,6 @@ class PdfPicture:
     space: ColorSpace = "rgb"
     icc: bytes | None = None
     concurrent = True
-    insets: Sequence[Inset] = ()
 
     def __init__(self, rgba: bytearray, width: int, height: int) -> None:
         self._rgba, self.width, self.height = rgba, width, height

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple, Self
 
 from rip.model.drawing import Drawing, Part
-from rip.model.pages import Box, ColorSpace, Edges, Inset, Printing, RasterRequest
+from rip.model.pages import Box, ColorSpace, Edges, Printing, RasterRequest
 from rip.sources.pdf.files import PdfiumPage, lock
 from rip.sources.pdf.fonts import missing_fonts
 from rip.sources.pdf.geometry import whole_dots
@@ -45,7 +45,6 @@ class PdfRaster:
     icc: bytes | None = None
     edges: Edges = "hard"
     concurrent = False
-    insets: Sequence[Inset] = ()
 
     def __init__(self, load: Callable[[Printing | None], Loaded], request: RasterRequest) -> None:
         self._load, self._request = load, request

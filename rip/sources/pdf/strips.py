@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from rip.model.pages import Box, ColorSpace, Edges, Inset
+from rip.model.pages import Box, ColorSpace, Edges
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
@@ -18,7 +18,6 @@ class Strips:
     icc: bytes | None = None
     edges: Edges = "hard"
     concurrent = False
-    insets: Sequence[Inset] = ()
 
     def __init__(self, painter: Painter, areas: Sequence[Box], sharers: int = 1) -> None:
         """No strip reaches into or out of one of the `areas`. Several rasters may share memory."""

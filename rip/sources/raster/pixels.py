@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip.model.pages import Box, ColorSpace, Edges, Inset
+from rip.model.pages import Box, ColorSpace, Edges
 from rip.sources.image.picture import has_marks_outside
 from rip.sources.raster.header import CHUNKY, PLANAR, Header
 from rip.sources.raster.turned import TurnedPixels
@@ -22,7 +22,6 @@ _ADOBE_TO_SRGB = np.array([[1.39836, 0, 0], [-0.39836, 1, -0.04293], [0, 0, 1.04
 class LineRaster:
     icc: bytes | None = None
     concurrent = True
-    insets: Sequence[Inset] = ()
 
     def __init__(
         self, header: Header, byte_order: str, lines: Callable[[int, int], Bytes], turned: bool

@@ -16,7 +16,7 @@ from reportlab.pdfgen.canvas import Canvas
 
 from rip.jobs.calibration import screen_name
 from rip.model.media import IMAGE, local_media
-from rip.model.pages import Box, ColorSpace, Edges, Inset, RasterRequest, Sheet
+from rip.model.pages import Box, ColorSpace, Edges, RasterRequest, Sheet
 from rip.options.color import ColorOptions
 from rip.options.order import OrderOptions
 from rip.options.page import PageOptions
@@ -94,7 +94,6 @@ class Chart:
     size_stated, origin = True, (0.0, 0.0)
     pixels: tuple[int, int] | None = None
     icc: bytes | None = None
-    insets: Sequence[Inset] = ()
     edges: Edges = "bilevel"  # so that nothing sharpens or smooths it
 
     def __init__(self, label: str, job: Job, draw: Callable[[Pen], None]) -> None:
