@@ -14,8 +14,8 @@ import pages
 import pictures
 import quality
 import reports
-import serving
 import rip.devices
+import serving
 import stages
 
 PARTS = {

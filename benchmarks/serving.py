@@ -20,7 +20,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import pages
-from reportlab.pdfgen.canvas import Canvas
 from timing import print_table, run_once
 
 from rip.support import ipp

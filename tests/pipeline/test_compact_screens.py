@@ -87,6 +87,9 @@ def test_a_calibration_keeps_the_screen_that_it_measured(caplog):
     stored = (STORED / "1" / "calibrations" / "office.toml").read_text()
     with open("mine.toml", "w") as file:
         file.write(stored.replace("300 dpi spot round 50 lpi", "600 dpi spot round 85 lpi"))
-    measured, usual = (patch(black(tinted(0.6), tone=x, lpi=n, **LASER)) for x, n in (("mine.toml", None), ("auto", 85)))
+    measured, usual = (
+        patch(black(tinted(0.6), tone=x, lpi=n, **LASER))
+        for x, n in (("mine.toml", None), ("auto", 85))
+    )
     assert not rows_repeat(measured) and abs(measured.mean() - usual.mean()) > 0.03
     assert not caplog.text

@@ -12,9 +12,9 @@ from testkit import PHOTO, RIP
 from rip.halftone import dot_diffusion, hilbert
 from rip.halftone.bits import LINEAR
 from rip.halftone.ordered import threshold_and_pack
-from rip.support.scaling import _scale_across, _window_picks, make_filter
 from rip.support import cache, compiled
 from rip.support.compiled import build, load
+from rip.support.scaling import _scale_across, _window_picks, make_filter
 
 RANDOM = np.random.default_rng(3)
 AMOUNTS = RANDOM.integers(0, 256, (19, 101), np.uint8)
