@@ -9,6 +9,7 @@ import numpy as np
 from rip.model.drawing import Drawn, Part
 from rip.model.pages import Box, Raster, Sheet
 from rip.pipeline.layer import Layer, in_band
+from rip.pipeline.picture_art import art_layers
 from rip.pipeline.requests import raster_request, text_tone
 from rip.pipeline.resample import Resampler
 from rip.tone.sharpen import sharpened
@@ -35,6 +36,7 @@ class PageLayers:
         self._raster = placed.page.raster(raster_request(job, sheet, placed, plates))
         self._printed = Box(0, 0, 0, 0)  # of the raster's pixels
         self._warnings: list[str] = []
+        self._is_legible = text_tone(job) != "screened"
         self.layers: list[Layer] = []
         self.pictures = [self._visible]  # on the sheet; all else is text, rules and flat tints
         self.is_drawn = isinstance(self._raster, Drawn)
@@ -50,14 +52,17 @@ class PageLayers:
         page, content, visible = self._placed.page, self._content, self._visible
         if (raster.width, raster.height) == (content.width, content.height):
             visible = visible.within(raster.marked.moved(content.left, content.top))
+        source = raster
         is_drawn_page = page.pixels and page.paper and raster.edges != "bilevel"
-        if is_drawn_page and raster.space != "cmyk" and text_tone(self._job) != "screened":
+        is_reduced = content.width < raster.width or content.height < raster.height
+        if is_drawn_page and raster.space != "cmyk" and self._is_legible and not is_reduced:
             from rip.sources.crisp import Crisp
 
             raster = Crisp(raster)
         if visible.width and visible.height:
             self._raster = self._plates.prepared(raster, content)
-            self.layers = [scaled := self._scaled(self._raster, content, visible)]
+            scaled = self._scaled(self._raster, content, visible)
+            self.layers = self._with_hard_art(source, content, scaled, bool(is_drawn_page))
             self._printed = scaled.source_box
 
     def _add_drawing(self, drawn: Drawn, curves: list[Curve]) -> None:
@@ -95,11 +100,19 @@ class PageLayers:
             place, shown = place.moved(*corner), shown.moved(*corner).within(visible)
             if shown.width and shown.height:
                 picture = picture if fixed else self._plates.prepared(picture, place)
-                layers.append(self._scaled(picture, place, shown, fixed))
+                scaled = self._scaled(picture, place, shown, fixed)
+                layers += [scaled] if fixed else self._with_hard_art(picture, place, scaled, False)
         if part.stamps:
             plates = len(part.plates or self._job.plates)
             layers.append(Stamper(part.stamps, separate, plates, corner, visible))
         return layers
+
+    def _with_hard_art(
+        self, raster: Raster, place: Box, scaled: Layer, is_page: bool
+    ) -> list[Layer]:
+        if not self._is_legible or self._job.halftone.dots_per_pixel > 1:
+            return [scaled]
+        return art_layers(self._job, raster, place, scaled, is_page)
 
     def _inches(self, place: Box) -> float:
         return place.width / self._sheet.dpi.x

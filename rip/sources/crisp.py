@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from rip.model.pages import Bytes
 
 REACH = 8  # pixels; nothing further away bears on one
-_PAPER, _BLACK = 4, 215  # as darkness
+_PAPER, _DARK_STROKE, _BLACK = 4, 128, 215  # as darkness
 _RIPPLE = 40  # of a JPEG
 _FULL = 236
 _CAST = 24  # a pixel with more colour than this is no edge of black
@@ -32,18 +32,19 @@ def _darkness(pixels: Bytes, y: int, x: int) -> int:
 
 
 @inline
-def _across_stroke(pixels: Bytes, y: int, x: int, down: int, across: int) -> int:
+def _across_stroke(pixels: Bytes, y: int, x: int, down: int, paper: int, widest: int) -> int:
     """1 where a pixel is to be the ink of a thin stroke, 0 where its paper, -1 if there is none."""
     own = total = _darkness(pixels, y, x)
     width, darker = 1, 0
     for sign in (-1, 1):
-        for n in range(1, _STROKE_PIXELS + 1):
-            other = _darkness(pixels, y + sign * n * down, x + sign * n * across)
-            if other <= _PAPER:
+        for n in range(1, widest + 1):
+            other = _darkness(pixels, y + sign * n * down, x + sign * n * (1 - down))
+            if other <= paper:
+                total += other
                 break
             width, total = width + 1, total + other
             darker += int(other > own or (other == own and sign < 0))
-    if width > _STROKE_PIXELS or total < _STROKE_INK:
+    if width > widest or total < _STROKE_INK + 2 * (paper - _PAPER):
         return -1
     # As many pixels as the ink would fill, so that equal rules match wherever they fall.
     return int(darker < max(1, (total + 127) // 255))
@@ -73,9 +74,9 @@ def _on_edge(pixels: Bytes, y: int, x: int) -> int:
 
 
 @kernel
-def _harden(pixels: Bytes, strokes: bool, out: Bytes) -> None:
+def _harden(pixels: Bytes, paper: int, blur: int, out: Bytes) -> None:
     channels, width = pixels.shape[2], pixels.shape[1]
-    green, paper = min(1, channels - 1), _PAPER if strokes else _RIPPLE
+    green = min(1, channels - 1)
     for y in range(len(pixels)):
         row = pixels[y]
         for start in range(0, width, 64):
@@ -88,27 +89,32 @@ def _harden(pixels: Bytes, strokes: bool, out: Bytes) -> None:
                 if own == 0 or own == 255 or cast > _CAST:
                     continue
                 least = most = own
-                for down in range(-1, 2):
-                    for across in range(-1, 2):
+                for down in range(-blur, blur + 1):
+                    for across in range(-blur, blur + 1):
                         other = _darkness(pixels, y + down, x + across)
                         least, most = min(least, other), max(most, other)
                 if least > paper:
                     continue
-                ink = -1
-                if strokes:
-                    ink = max(
-                        _across_stroke(pixels, y, x, 0, 1), _across_stroke(pixels, y, x, 1, 0)
-                    )
-                if ink < 0 and most >= _BLACK:
+                widest = _STROKE_PIXELS + 2 * (blur - 1)
+                ink = max(
+                    _across_stroke(pixels, y, x, 0, paper, widest),
+                    _across_stroke(pixels, y, x, 1, paper, widest),
+                )
+                if blur > 1 and most >= (_BLACK if ink < 0 else _DARK_STROKE):
+                    ink = int(2 * own >= most)
+                elif ink < 0 and most >= _BLACK:
                     ink = _on_edge(pixels, y, x)
                 for channel in range(min(3, channels) if ink >= 0 else 0):
                     out[y, x, channel] = 0 if ink else 255
 
 
-def crisp_edges(pixels: Bytes, strokes: bool) -> Bytes:
-    """Of gray or RGB. Without `strokes`, as for a scan, thin gray lines keep their tone."""
+def crisp_edges(pixels: Bytes, ripples: bool, blur: int = 1) -> Bytes:
+    """Of gray or RGB. With `ripples`, as in a JPEG or a scan, paper need not be quite white.
+
+    `blur` is how many pixels an edge reaches to each side.
+    """
     out = pixels.copy()
-    _harden(pixels, strokes, out)
+    _harden(pixels, _RIPPLE if ripples else _PAPER, blur, out)
     return out
 
 
@@ -124,7 +130,7 @@ class Crisp:
     def read(self, box: Box) -> Bytes:
         around = Box(0, box.top - REACH, self.width, box.bottom + REACH)
         around = around.within(Box(0, 0, self.width, self.height))
-        pixels = crisp_edges(self._raster.read(around), True)
+        pixels = crisp_edges(self._raster.read(around), ripples=False)
         return np.ascontiguousarray(pixels[box.moved(0, -around.top).slices])
 
     def has_marks_outside(self, box: Box) -> bool:

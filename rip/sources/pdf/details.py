@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
@@ -12,8 +13,8 @@ from rip.model import drawing
 from rip.model.pages import Box
 from rip.sources.pdf import calls
 from rip.sources.pdf.edges import Turn
-from rip.sources.pdf.geometry import Extent, around, is_upright
-from rip.sources.pdf.objects import BLACK, PATH, TEXT, WHITE, Item
+from rip.sources.pdf.geometry import Extent, are_near, around, is_upright
+from rip.sources.pdf.objects import BLACK, PATH, TEXT, WHITE, Item, PageObjects
 from rip.sources.pdf.overlaps import boxes_of, touching
 from rip.support.compiled import kernel
 
@@ -26,13 +27,17 @@ if TYPE_CHECKING:
 
 SMALL_POINTS = 16.5
 THIN_POINTS = 4.5
+_SMALL_DOTS = 20.5  # on the coarsest grids, even a heading has strokes of a dot or two
 _THIN_CURVE_POINTS = 1.6
-_PALE = 208  # text with no channel below this is a watermark
+_PALE = 208  # text with no channel below this is a watermark, unless its ground is darker
+_DARKER_GROUND = 48  # levels
+_BLEND_STEP, _BLEND_REACH = 12, 6  # levels; and lines, of which some may be equal
 _GROUND_DPI = 60
 _ALIKE = 5  # levels
 # A detail stays as it is where this share of its ground has its colour. A rule may cross a little.
 _MOST_ALIKE = {drawing.TEXT: 0.02, drawing.RULE: 0.2}
-_MAX_CURVES = 50  # the boxes of more would be slow to search, as each may be the whole chart
+# A curve's box may be the whole chart. Past this many pages of them, equal curves share one box.
+_MAX_SEARCHED, _MAX_CURVES = 4, 50
 
 
 class _Found(NamedTuple):
@@ -52,9 +57,9 @@ def find_details(painters: Sequence[Painter], dpi: Resolution) -> drawing.Detail
     is_ground = np.ones(len(all_items[0]), bool)
     for index, twins in enumerate(zip(*all_items, strict=True)):
         own = list(_details_of(twins, dpi))
-        is_ground[index] = not own
+        is_ground[index] = not own or any(map(_is_framed_area, twins))
         found += (detail for detail in own if _is_tinted(detail))
-    if not (found := _with_curves_merged(found)):
+    if not (found := _with_curves_merged(_without_blends(found), painters[0].objects)):
         return None
     boxes = boxes_of([detail.box for detail in found])
     is_ground &= touching(boxes_of([item.extent for item in all_items[0]], max(dpi) / 30), boxes)
@@ -69,6 +74,7 @@ def find_details(painters: Sequence[Painter], dpi: Resolution) -> drawing.Detail
         lighter_by += paints * (shown - under).mean(axis=1)
         colors.append(np.where(paints[:, None], shown, -1).astype(np.int16))
     keep = alike <= np.array([0 if own.is_curve else _MOST_ALIKE[own.kind] for own in found])
+    keep &= (lighter_by > _DARKER_GROUND) | ~np.array([_is_pale_text(own) for own in found])
     whole = np.hstack([np.floor(boxes[:, :2] + 0.01), np.ceil(boxes[:, 2:] - 0.01)])
     return drawing.Details(
         whole[keep].astype(np.int32),
@@ -84,14 +90,12 @@ def _details_of(twins: Sequence[Item], dpi: Resolution) -> Iterator[_Found]:
     item = next((twin for twin in twins if twin.fill or twin.stroke), twins[0])
     left, top, right, bottom = item.extent
     if item.kind == TEXT:
-        if (points := _points(item, dpi)) <= SMALL_POINTS:
+        if (points := _points(item, dpi)) <= max(SMALL_POINTS, 72 * _SMALL_DOTS / min(dpi)):
             colors = tuple(twin.fill or twin.stroke for twin in twins)
             box = (left - 2, top - 2, right + 2, bottom + 2)
             yield _Found(drawing.TEXT, points * min(dpi) / 72, colors, box)
-    elif item.kind == PATH and item.thickness:
+    elif item.thickness:
         strokes = any(twin.stroke for twin in twins)
-        if strokes and any(twin.fill for twin in twins):
-            return
         colors = tuple(twin.stroke if strokes else twin.fill for twin in twins)
         thickest = max(2, (THIN_POINTS if item.rules else _THIN_CURVE_POINTS) * max(dpi) / 72)
         if item.thickness > thickest + 0.5:
@@ -112,16 +116,43 @@ def _points(text: Item, dpi: Resolution) -> float:
     return 72 * max(stated, high / 1.4 if is_upright(to_dots) else 0)
 
 
+def _is_framed_area(item: Item) -> bool:
+    return item.kind == PATH and bool(item.fill and item.stroke)
+
+
 def _is_tinted(detail: _Found) -> bool:
-    colors = [color for color in detail.colors if color and color[3]]
-    if all(color in (BLACK, WHITE) for color in colors):
+    return any(color and color[3] and color not in (BLACK, WHITE) for color in detail.colors)
+
+
+def _is_pale_text(detail: _Found) -> bool:
+    darkest = max((255 - min(color[:3])) * color[3] / 255 for color in detail.colors if color)
+    return detail.kind == drawing.TEXT and darkest <= 255 - _PALE
+
+
+def _without_blends(found: list[_Found]) -> list[_Found]:
+    """Lines that follow each other closely, in place and in colour, make up a gradient."""
+    is_step = [_is_next_step(*pair) for pair in itertools.pairwise(found)]
+    in_blend = {
+        n + offset
+        for n in range(len(is_step) - 1)
+        if is_step[n] and any(is_step[n + 1 : n + _BLEND_REACH])
+        for offset in range(-_BLEND_REACH, _BLEND_REACH + 1)
+    }
+    return [own for n, own in enumerate(found) if not (own.is_curve and n in in_blend)]
+
+
+def _is_next_step(first: _Found, second: _Found) -> bool:
+    if not (first.is_curve and second.is_curve) or first.colors == second.colors:
         return False
-    darkest = max((255 - min(color[:3])) * color[3] / 255 for color in colors)
-    return detail.kind != drawing.TEXT or darkest > 255 - _PALE
+    pairs = (pair for pair in zip(first.colors, second.colors, strict=True) if all(pair))
+    apart = (abs(x - y) for a, b in pairs for x, y in zip(a or (), b or (), strict=True))
+    return are_near(first.box, second.box) and max(apart, default=0) <= _BLEND_STEP
 
 
-def _with_curves_merged(found: list[_Found]) -> list[_Found]:
-    if sum(detail.is_curve for detail in found) <= _MAX_CURVES:
+def _with_curves_merged(found: list[_Found], objects: PageObjects) -> list[_Found]:
+    boxes = (detail.box for detail in found if detail.is_curve)
+    area = sum((right - left) * (bottom - top) for left, top, right, bottom in boxes)
+    if area <= _MAX_SEARCHED * objects.width * objects.height:
         return found
     alike: dict[object, list[_Found]] = {}
     for detail in found:
@@ -143,7 +174,13 @@ def _ground(
         for side, dots in zip(sides, dpi, strict=True)
     )
     shown = [Turn([item for item in items if item.fill or item.stroke])]
+    # A frame is a detail, and only what it holds is ground.
+    framed = [item.handle for item in items if item.thickness and _is_framed_area(item)]
+    for handle in framed:
+        calls.set_draw_mode(handle, calls.draw_mode(handle)[0], False)
     canvas = painter.draw(Box(0, 0, width, height), width, height, shown, painter.backdrop)
+    for handle in framed:
+        calls.set_draw_mode(handle, calls.draw_mode(handle)[0], True)
     scaled = boxes * np.array([width / sides[0], height / sides[1]] * 2)
     first = np.floor(scaled[:, :2] - 0.5).clip(0, (width - 1, height - 1))
     stop = np.ceil(scaled[:, 2:] + 0.5).clip(first + 1, (width, height))

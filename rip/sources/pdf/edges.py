@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from rip.model.pages import Box
+from rip.sources.line_art import is_line_art, is_on_paper
 from rip.sources.pdf.geometry import is_upright, whole_dots
 from rip.sources.pdf.objects import IMAGE, SHADING, Item, PageObjects
 from rip.sources.pdf.pictures import (
@@ -14,14 +15,17 @@ from rip.sources.pdf.pictures import (
     as_enlarged,
     dots_per_pixel,
     is_bilevel,
-    looks_like_line_art,
+    tones_of,
 )
 
 _MAX_TURNS = 64  # each walks the whole page
 _MAX_EXAMINED = 200  # pictures; more are the tiles of a large one
 _REDUCED = 0.8  # dots to a pixel; below this, taking the nearest would lose strokes
+_BLOCKY = 2.1  # dots to a pixel
 _UNEVEN = 4  # dots to a pixel; below this, taking the nearest makes equal bars unequal
-_MAX_AVERAGED, _MAX_AVERAGED_DOTS = 32, 500_000
+_MAX_AVERAGED = 32
+# For each picture: enough for a 4 x 6 inch label; and on a fine grid, for a barcode.
+_COARSE_DPI, _COARSE_SAMPLES, _FINE_SAMPLES = 400, 20_000_000, 4_000_000
 
 _PASTED_DOTS, _PASTED_ZOOM = 200_000, 3  # at least, in area; otherwise PDFium is as quick
 
@@ -45,11 +49,13 @@ class PictureEdges:
     ) -> None:
         self.smooth: list[Box] = []
         self.skewed: list[Box] = []
-        self.averaged: list[Box] = []  # drawn finer for that
+        self.averaged: list[tuple[Box, int]] = []  # drawn this much finer for that
         self.bilevel: list[Box] = []  # these two are hardened
         self.line_art: list[Box] = []
         self.turns: list[Turn] = [Turn([])]
         self._seen, has_picture = 0, False  # in the last turn
+        is_coarse = 72 * max(map(abs, objects.from_points()[:4])) < _COARSE_DPI
+        self._samples = _COARSE_SAMPLES if is_coarse else _FINE_SAMPLES
         for item in items:
             if item.kind == SHADING:
                 self.smooth.append(whole_dots(objects.shown(item)))
@@ -74,21 +80,25 @@ class PictureEdges:
         if not upright:
             self.skewed.append(box)
         bilevel = is_bilevel(objects, item)
-        if not (bilevel or (self._seen <= _MAX_EXAMINED and looks_like_line_art(item))):
+        tones = None if bilevel or self._seen > _MAX_EXAMINED else tones_of(item)
+        zooms = dots_per_pixel(item)
+        is_art = bilevel or bool(tones and is_line_art(tones))
+        # Smoothed text, or a logo beside the bars: its pixels must not show as blocks.
+        if not (is_art or (crisp and tones and is_on_paper(tones) and max(zooms) < _BLOCKY)):
             self.smooth.append(box)
             return False
         if not crisp:
-            return bilevel or min(dots_per_pixel(item)) >= 1
+            return bilevel or min(zooms) >= 1
         around = Box(box.left - 2, box.top - 2, box.right + 2, box.bottom + 2)
-        zooms = dots_per_pixel(item)
         is_reduced = min(zooms) < _REDUCED
         is_uneven = any(zoom < _UNEVEN and abs(zoom - round(zoom)) > 0.01 for zoom in zooms)
-        is_small = box.width * box.height <= _MAX_AVERAGED_DOTS
-        if averages := upright and is_uneven and is_small and len(self.averaged) < _MAX_AVERAGED:
-            self.averaged.append(around)
+        step = next((n for n in (4, 3, 2) if box.width * box.height * n * n <= self._samples), 0)
+        is_uneven |= not bilevel and zooms[0] < _BLOCKY  # its gray edges say where its bars lie
+        if averages := upright and is_uneven and step and len(self.averaged) < _MAX_AVERAGED:
+            self.averaged.append((around, step))
         if is_reduced or averages or not (bilevel and upright):
             (self.bilevel if bilevel else self.line_art).append(around)
-        return min(zooms) >= _REDUCED / _UNEVEN if averages else not is_reduced
+        return min(zooms) * step >= 1 if averages else is_art and not is_reduced
 
 
 def _worth_pasting(objects: PageObjects, item: Item) -> Enlarged | None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import pypdfium2_raw as pdfium
 
 from rip.sources.pdf import calls
-from rip.sources.pdf.geometry import Extent, Matrix, then
+from rip.sources.pdf.geometry import Extent, Matrix, around, then
 from rip.sources.pdf.objects import Item
 
 MOVE, LINE, CURVE = (
@@ -21,12 +21,28 @@ MOVE, LINE, CURVE = (
 MAX_REDRAWN_DOTS = 45_000  # PDFium clamps what it strokes at 50,000 from the path's origin
 Point = tuple[float, float]
 _OLD_REACH = 50  # dots
+_SHORTEST_DASH = 1.05  # dots
 
 
 class Subpath(NamedTuple):
     points: list[Point]  # a curve has three; one that is closed ends where it starts
     kinds: list[int]  # of the step to each
     closed: bool
+
+    @classmethod
+    def rectangle(cls, box: Extent) -> Subpath:
+        left, top, right, bottom = box
+        corners = [(left, top), (left, bottom), (right, bottom), (right, top), (left, top)]
+        return cls(corners, [MOVE, LINE, LINE, LINE, LINE], True)
+
+    @property
+    def box(self) -> Extent:
+        return around((*point, *point) for point in self.points)
+
+    @property
+    def is_flat(self) -> bool:
+        left, top, right, bottom = self.box
+        return left == right or top == bottom
 
     def rules(self) -> Iterator[Extent | None]:
         """For each step: its ends if it is level or upright, and else None."""
@@ -48,6 +64,7 @@ class Outline:
         """Without `with_curves`, a path that has one gets no subpaths."""
         self.item, self._to_dots, self._reach = item, to_dots, 1e-6
         self.subpaths: list[Subpath] = []
+        self.is_merged = False
         a, b, c, d, e, f = to_dots
         last = 0
         for index in range(count):
@@ -74,6 +91,23 @@ class Outline:
             if points[-1] != points[0]:
                 points, kinds = [*points, points[0]], [*kinds, LINE]
             self.subpaths[-1] = Subpath(points, kinds, True)
+
+    def merge_sides(self, widths: Point) -> Point:
+        """Makes a stroked rectangle with no room inside one line. Gives the stroke's new widths."""
+        item, (path,) = self.item, self.subpaths
+        if not (path.closed and all(path.rules())) or calls.count_dashes(item.handle) > 0:
+            return widths
+        left, top, right, bottom = path.box
+        size = (right - left, bottom - top)
+        axis = int(size[1] < size[0])
+        if item.fill != item.stroke and size[axis] > widths[axis]:
+            return widths
+        x, y = round((left + right) / 2, 2), round((top + bottom) / 2, 2)
+        across, down = widths[0] / 2, widths[1] / 2
+        upright, level = (x, top - down, x, bottom + down), (left - across, y, right + across, y)
+        ends = level if axis else upright
+        self.subpaths, self.is_merged = [Subpath([ends[:2], ends[2:]], [MOVE, LINE], False)], True
+        return (size[axis] + widths[axis],) * 2
 
     def redraw(
         self, across: Mapping[float, float], down: Mapping[float, float], pen: Point = (1, 1)
@@ -107,16 +141,37 @@ class Outline:
             if closed:
                 calls.close_path(handle)
         if self.item.stroke:
-            a, b, c, d = self._to_dots[:4]
-            _scale_dashes(handle, math.sqrt(abs(a * d - b * c) / (step_x * step_y)))
+            self._restyle(step_x, step_y)
         calls.set_stroke_width(handle, 1 / unit)
         calls.transform(handle, 1, 0, 0, 1, 0, 0)  # this works out its bounds anew
 
+    def _restyle(self, step_x: float, step_y: float) -> None:
+        """For a stroke whose new units are this many dots across and down."""
+        handle = self.item.handle
+        if self.item.fill and all(len(subpath.points) <= 2 for subpath in self.subpaths):
+            calls.set_draw_mode(handle, 0, True)  # PDFium would fill it with a hairline
+            self.item.fill = None
+        if self.is_merged:
+            pdfium.FPDFPageObj_SetLineCap(calls.as_object(handle), pdfium.FPDF_LINECAP_BUTT)
+        if calls.count_dashes(handle) > 0:
+            a, b, c, d = self._to_dots[:4]
+            factors = math.hypot(a, c) / step_x, math.hypot(b, d) / step_y
+            boxes = [subpath.box for subpath in self.subpaths]
+            across, down = (sum(box[n + 2] - box[n] for box in boxes) for n in (0, 1))
+            share = down / (across + down or 1)  # exact where all run one way
+            factor = factors[0] ** (1 - share) * factors[1] ** share
+            _scale_dashes(handle, factor, _SHORTEST_DASH / step_x ** (1 - share) / step_y**share)
 
-def _scale_dashes(handle: int, factor: float) -> None:
-    if (count := calls.count_dashes(handle)) > 0:
-        path, dashes, phase = calls.as_object(handle), (ctypes.c_float * count)(), ctypes.c_float()
-        pdfium.FPDFPageObj_GetDashArray(path, dashes, count)
-        pdfium.FPDFPageObj_GetDashPhase(path, phase)
-        dashes[:] = [dash * factor for dash in dashes]
-        pdfium.FPDFPageObj_SetDashArray(path, dashes, count, phase.value * factor)
+
+def _scale_dashes(handle: int, factor: float, shortest: float) -> None:
+    """A dash that would fall between the dots takes some of the gap after it."""
+    count = calls.count_dashes(handle)
+    path, old, phase = calls.as_object(handle), (ctypes.c_float * count)(), ctypes.c_float()
+    pdfium.FPDFPageObj_GetDashArray(path, old, count)
+    pdfium.FPDFPageObj_GetDashPhase(path, phase)
+    lengths = [dash * factor for dash in old] * (1 + count % 2)
+    for n in range(0, len(lengths), 2):
+        more = max(0, shortest - lengths[n])
+        lengths[n : n + 2] = lengths[n] + more, max(0, lengths[n + 1] - more)
+    dashes = (ctypes.c_float * len(lengths))(*lengths)
+    pdfium.FPDFPageObj_SetDashArray(path, dashes, len(dashes), phase.value * factor)

@@ -13,7 +13,7 @@ from rip.sources.pdf.canvas import Canvas, blank_canvas
 from rip.sources.pdf.edges import PictureEdges, Turn
 from rip.sources.pdf.files import lock
 from rip.sources.pdf.geometry import whole_dots
-from rip.sources.pdf.objects import TEXT, WHITE, Item, PageObjects
+from rip.sources.pdf.objects import BLACK, TEXT, WHITE, Item, PageObjects
 
 if TYPE_CHECKING:
     from rip.model.inks import Color
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 
 # Without smoothing, the edges of text and lines are solid and are never screened.
 FLAGS = pdfium.FPDF_PRINTING | pdfium.FPDF_RENDER_NO_SMOOTHTEXT | pdfium.FPDF_RENDER_NO_SMOOTHPATH
-_AVERAGING = 4
 _NEAR_WHITE = bytes(range(240, 256))
 
 
@@ -38,7 +37,7 @@ class Painter:
         self._annotations = pdfium.FPDF_ANNOT * with_annotations
         self._fineness = 1
         self._edges = PictureEdges(objects, [], False, False)
-        self._light_text: list[Box] = []
+        self._maybe_light: list[tuple[Box, int]] = []  # text and lines, with their lightness
 
     @property
     def bytes_per_dot(self) -> int:
@@ -51,7 +50,12 @@ class Painter:
         if fineness > 1:
             text = [item for item in items if item.kind == TEXT]
             self.objects.snap_baselines(text)
-            self._light_text = [whole_dots(item.extent, 1) for item in text if item.fill == WHITE]
+            self._maybe_light = [
+                (whole_dots(self.objects.shown(item), 1), sum(color[:3]) // 3)
+                for item in items
+                if (item.kind == TEXT or item.rules)
+                and (color := item.stroke or item.fill or BLACK) != BLACK
+            ]
 
     def paint(self, box: Box) -> Painted:
         def local(boxes: list[Box]) -> list[Box]:
@@ -64,7 +68,7 @@ class Painter:
         canvas = self._draw(wider, fine)
         # Photographs are never drawn finer, as they would only darken.
         patches = [(part, 1) for part in local(edges.smooth) if fine > 1]
-        patches += [(part, _AVERAGING) for part in local(edges.averaged)]
+        patches += [(part, step) for at, step in edges.averaged for part in local([at])]
         drawn = [self._draw(part.moved(box.left, box.top), step) for part, step in patches]
 
         @functools.cache
@@ -73,13 +77,14 @@ class Painter:
 
             result = self.pixels_of(canvas, wider.width * fine)
             if fine > 1:
-                result = retouching.reduced(result, fine, local(self._light_text))
+                light = [(part, own) for at, own in self._maybe_light for part in local([at])]
+                result = retouching.reduced(result, fine, light)
             for (part, step), own in zip(patches, drawn, strict=True):
                 patch = self.pixels_of(own, part.width * step)
                 result[part.slices] = patch if step == 1 else retouching.averaged(patch, step)
             retouching.whiten(result, local(edges.skewed))
-            retouching.harden(result, local(edges.bilevel), strokes=True)
-            retouching.harden(result, local(edges.line_art), strokes=False)
+            retouching.harden(result, local(edges.bilevel), ripples=False)
+            retouching.harden(result, local(edges.line_art), ripples=True)
             return result
 
         return pixels

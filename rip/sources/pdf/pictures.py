@@ -28,6 +28,7 @@ _SMALLEST = 1.0  # square inches; icons are not worth lifting
 _CLEARANCE = 1 / 72  # inches, for hairlines, whose bounds have no width
 MAX_LIFTED, MAX_LIFTED_PIXELS = 32, 9_000_000  # for a page; that is A4 at 300 ppi
 _MAX_EXAMINED_PIXELS = 1_000_000  # looking at a picture decodes it once more
+_PLAIN_BYTES = 0.04  # to a pixel; a label or form packs this well, and a photograph does not
 _TONES = bytes(0 if level < 48 else 128 if level < 208 else 255 for level in range(256))
 
 
@@ -84,11 +85,15 @@ def dots_per_pixel(item: Item) -> tuple[float, float]:
     return math.hypot(a, b) / max(1, width), math.hypot(c, d) / max(1, height)
 
 
-def looks_like_line_art(item: Item) -> bool:
-    width, height = pixel_size(item)
-    small = 0 < width * height <= _MAX_EXAMINED_PIXELS
-    if not small or not (bitmap := pdfium.FPDFImageObj_GetBitmap(calls.as_object(item.handle))):
-        return False
+def tones_of(item: Item) -> list[int] | None:
+    """A histogram of dark, middle and light. None for a picture that looks too dear to decode."""
+    image, (width, height) = calls.as_object(item.handle), pixel_size(item)
+    pixels = width * height
+    is_plain = pdfium.FPDFImageObj_GetImageDataRaw(image, None, 0) < pixels * _PLAIN_BYTES
+    if not 0 < pixels <= (MAX_LIFTED_PIXELS if is_plain else _MAX_EXAMINED_PIXELS):
+        return None
+    if not (bitmap := pdfium.FPDFImageObj_GetBitmap(image)):
+        return None
     stride, rows = pdfium.FPDFBitmap_GetStride(bitmap), pdfium.FPDFBitmap_GetHeight(bitmap)
     start, used = (
         calls.address_of(pdfium.FPDFBitmap_GetBuffer(bitmap)),
@@ -97,9 +102,7 @@ def looks_like_line_art(item: Item) -> bool:
     sampled = range(0, rows, -(-rows // 64))
     tones = b"".join(ctypes.string_at(start + y * stride, used) for y in sampled).translate(_TONES)
     pdfium.FPDFBitmap_Destroy(bitmap)
-    return is_line_art(
-        [tones.count(level) if level in (0, 128, 255) else 0 for level in range(256)]
-    )
+    return [tones.count(level) if level in (0, 128, 255) else 0 for level in range(256)]
 
 
 class Enlarged(NamedTuple):

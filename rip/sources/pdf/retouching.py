@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-import itertools
+import functools
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rip.model.pages import Box
+from rip.sources.barcodes import find_barcodes
 from rip.sources.crisp import crisp_edges
-from rip.sources.pdf.bars import MIN_BARS, barcodes_among, fit_bars
 from rip.support.compiled import inline, kernel
 
 if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
     from rip.model.pages import Bytes
 
 _CONTRAST = 96  # of three channels together
-_MIN_BAR_DOTS, _BLACK_BELOW = 8, 64
 
 
 def whiten(pixels: Bytes, boxes: Sequence[Box]) -> None:
@@ -29,9 +26,9 @@ def whiten(pixels: Bytes, boxes: Sequence[Box]) -> None:
         part |= (part >= 252) * np.uint8(3)
 
 
-def harden(pixels: Bytes, boxes: Sequence[Box], strokes: bool) -> None:
+def harden(pixels: Bytes, boxes: Sequence[Box], ripples: bool) -> None:
     for box in boxes:
-        pixels[box.slices] = crisp_edges(np.ascontiguousarray(pixels[box.slices]), strokes)
+        pixels[box.slices] = crisp_edges(np.ascontiguousarray(pixels[box.slices]), ripples)
 
 
 def averaged(fine: Bytes, step: int) -> Bytes:
@@ -39,31 +36,13 @@ def averaged(fine: Bytes, step: int) -> Bytes:
     rows = sum(fine[n::step].astype(np.uint16) for n in range(step))
     total = sum(np.asarray(rows)[:, n::step] for n in range(step))
     result = np.asarray((total + step * step // 2) // (step * step), np.uint8)
-    colors, is_dark = result[..., :3], fine[..., :3].max(axis=2) < 128
-    _refit_bars(is_dark[step // 2 :: step], step, colors)
-    _refit_bars(is_dark.T[step // 2 :: step], step, colors.swapaxes(0, 1))
+    lightest = functools.reduce(np.maximum, np.moveaxis(fine[..., :3], 2, 0))
+    whole = Box(0, 0, result.shape[1], len(result))
+    for box, bars in find_barcodes(lightest, 1 / step, 1 / step):
+        shown = box.within(whole)
+        dots = np.broadcast_to(~bars, (box.height, box.width))
+        result[*shown.slices, :3] = dots[*shown.moved(-box.left, -box.top).slices, None]
     return result
-
-
-def _refit_bars(is_dark: NDArray[np.bool_], step: int, out: Bytes) -> None:
-    changes = np.flatnonzero((is_dark[1:] != is_dark[:-1]).any(axis=1)) + 1
-    for top, bottom in itertools.pairwise([0, *changes.tolist(), len(is_dark)]):
-        if bottom - top < _MIN_BAR_DOTS:
-            continue
-        edges = np.flatnonzero(np.diff(np.r_[False, is_dark[top], False])).reshape(-1, 2) / step
-        if len(edges) < MIN_BARS:
-            continue
-        # Equal bars differ by a sample here, so each takes the mean of its kind.
-        widths, middles = edges[:, 1] - edges[:, 0], edges.mean(axis=1)
-        alike = np.abs(widths - widths[:, None]) < 1.5 / step
-        halves = alike @ widths / alike.sum(axis=1) / 2
-        spans = list(zip((middles - halves).tolist(), (middles + halves).tolist(), strict=True))
-        for bars in barcodes_among(spans, bottom - top):
-            area = out[top:bottom, max(0, int(bars[0][0])) : int(bars[-1][1]) + 1]
-            if area.min() < _BLACK_BELOW:
-                area[...] = 255
-                for first, end in fit_bars(bars):
-                    out[top:bottom, max(0, first) : end] = 0
 
 
 @inline
@@ -106,10 +85,11 @@ def _reduce(fine: Bytes, step: int, sign: int, out: Bytes) -> None:
                         ]
 
 
-def reduced(fine: Bytes, step: int, light_text: Sequence[Box]) -> Bytes:
+def reduced(fine: Bytes, step: int, maybe_light: Sequence[tuple[Box, int]]) -> Bytes:
     """Each dot takes the colour at its centre; a stroke between two centres takes the nearer dot.
 
-    `fine` has a dot to spare on each side. Strokes are dark, except within `light_text`.
+    `fine` has a dot to spare on each side. Strokes are dark, except within those boxes of
+    `maybe_light` that are darker than the level that goes with them.
     """
 
     def reduce(box: Box, sign: int) -> Bytes:
@@ -119,6 +99,7 @@ def reduced(fine: Bytes, step: int, light_text: Sequence[Box]) -> Bytes:
         return np.ascontiguousarray(out[1:-1, 1:-1])
 
     result = reduce(Box(0, 0, fine.shape[1] // step - 2, len(fine) // step - 2), 1)
-    for box in light_text:
-        result[box.slices] = reduce(box, -1)
+    for box, level in maybe_light:
+        if level > result[box.slices][..., :3].mean() + _CONTRAST / 3:
+            result[box.slices] = reduce(box, -1)
     return result

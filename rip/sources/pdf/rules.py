@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import collections
 import functools
 import itertools
 import math
 from collections.abc import Callable
 
 from rip.model.resolution import Resolution
+from rip.sources.bars import Span, whole_width
 from rip.sources.pdf import calls
-from rip.sources.pdf.bars import Span, whole_width
-from rip.sources.pdf.geometry import Extent, around
-from rip.sources.pdf.objects import PATH, WHITE, Item, PageObjects
+from rip.sources.pdf.geometry import Extent, around, is_upright
+from rip.sources.pdf.objects import IMAGE, PATH, WHITE, Item, PageObjects
 from rip.sources.pdf.outlines import MAX_REDRAWN_DOTS, Outline, Subpath
+from rip.sources.pdf.pictures import pixel_size
 from rip.sources.pdf.spans import Spans
 
 _THIN_POINTS = 4.5  # the widest bar of an ordinary barcode
@@ -20,26 +22,31 @@ _PAGE_SEGMENTS = 40_000  # beyond these, as on a map, paths are left to PDFium
 _PATH_SEGMENTS, _CURVED_SEGMENTS, _RECTANGLE_SEGMENTS = 8000, 64, 5
 _INSET = 0.03  # dots; PDFium rounds a rectangle's edges outwards
 _SLIVER = 0.75  # dots
+_LINE_SHAPE = 30  # a fill whose outline is this many times its thickness is a line
+_BAR_SHARE = 0.8  # of its box; a shape that fills this much is a rule, whatever its ends
+_MAX_BLENDED = 500  # paths; PDFium blends each through a bitmap, which redrawing enlarges
 
 
 def fit_rules(objects: PageObjects, dpi: Resolution, fineness: int) -> None:
     """`fineness` is how many times finer than the dots the page will be drawn."""
-    fitter = _Fitter(
-        dpi, fineness, max(objects.width, objects.height) * fineness < MAX_REDRAWN_DOTS
-    )
+    fitter = _Fitter(objects, dpi, fineness)
     for item in objects.painted:
         if item.kind == PATH:
             (fitter.plan_stroke if item.stroke else fitter.plan_fill)(item)
+        elif item.kind == IMAGE and pixel_size(item) == (1, 1) and is_upright(item.to_dots):
+            fitter.plan_bar(item, item.extent)  # TeX's rules, by way of PostScript
     fitter.apply()
 
 
 class _Fitter:
-    def __init__(self, dpi: Resolution, fineness: int, redraws: bool) -> None:
-        self._is_finer = fineness > 1
+    def __init__(self, objects: PageObjects, dpi: Resolution, fineness: int) -> None:
+        self._objects, self._is_finer = objects, fineness > 1
         self._thin = [_THIN_POINTS * dots / 72 for dots in dpi]
         self._has_slivers = min(dpi) < 400  # on a finer grid, no curved fill is so thin
-        self._room = _PAGE_SEGMENTS * redraws
+        redraws = max(objects.width, objects.height) * fineness < MAX_REDRAWN_DOTS
+        self._room, self._blended = _PAGE_SEGMENTS * redraws, 0
         self._spans = (Spans(), Spans())
+        self._shapes: list[Outline] = []  # slanting or curved fills
         self._changes: list[Callable[[], None]] = []
 
     def apply(self) -> None:
@@ -47,6 +54,12 @@ class _Fitter:
             spans.settle()
         for change in self._changes:
             change()
+        # Shapes that share corners are the facets of an area, as in a gradient or on a map.
+        corners = [set(shape.subpaths[0].points[:_RECTANGLE_SEGMENTS]) for shape in self._shapes]
+        sharers = collections.Counter(itertools.chain.from_iterable(corners))
+        for shape, own in zip(self._shapes, corners, strict=True):
+            if sum(sharers[corner] > 1 for corner in own) < 2:
+                _keep_sliver(shape)
 
     def _outline(self, item: Item, count: int, with_curves: bool) -> Outline | None:
         if count > min(self._room, _PATH_SEGMENTS):
@@ -78,19 +91,35 @@ class _Fitter:
             item.rules = rules
             item.thickness = max(min(box[2] - box[0], box[3] - box[1]) for box in rules)
 
-    def plan_fill(self, item: Item) -> None:
-        count = calls.count_segments(item.handle)
-        if count <= _RECTANGLE_SEGMENTS and any(spans := self._thin_spans(item.extent)):
-            self._changes.append(functools.partial(self._stretch, item, spans))
-        elif outline := self._outline(item, count, self._has_slivers):
-            if not all(all(subpath.rules()) for subpath in outline.subpaths):
-                _keep_sliver(outline)
-            elif item.is_opaque and (boxes := self._thin_boxes(outline.subpaths)):
-                all_spans = [self._thin_spans(box) for box in boxes]
-                self._changes.append(functools.partial(self._refill, outline, boxes, all_spans))
+    def _is_thin(self, box: Extent) -> bool:
+        return box[2] - box[0] <= self._thin[0] or box[3] - box[1] <= self._thin[1]
 
-    def _stretch(self, item: Item, spans: list[Span | None]) -> None:
-        old, new = item.extent, self._fitted(item.extent, spans)
+    def _may_redraw(self, item: Item) -> bool:
+        self._blended += not (is_opaque := item.is_opaque)
+        return is_opaque or self._blended <= _MAX_BLENDED
+
+    def plan_fill(self, item: Item) -> None:
+        count, is_thin = calls.count_segments(item.handle), self._is_thin(item.extent)
+        if _is_rectangle(item, count):
+            # A rule may also be a wide fill behind a narrow clip.
+            self.plan_bar(item, item.extent if is_thin else self._objects.shown(item))
+        elif outline := self._outline(item, count, self._has_slivers or is_thin):
+            is_square = all(all(subpath.rules()) for subpath in outline.subpaths)
+            if is_square and (boxes := self._thin_boxes(outline.subpaths)):
+                if self._may_redraw(item):
+                    all_spans = [self._thin_spans(box) for box in boxes]
+                    self._changes.append(functools.partial(self._refill, outline, boxes, all_spans))
+            elif is_thin and _is_bar(outline):
+                self.plan_bar(item, item.extent)
+            elif not is_square:
+                self._shapes.append(outline)
+
+    def plan_bar(self, item: Item, box: Extent) -> None:
+        if box[0] <= box[2] and box[1] <= box[3] and any(spans := self._thin_spans(box)):
+            self._changes.append(functools.partial(self._stretch, item, box, spans))
+
+    def _stretch(self, item: Item, box: Extent, spans: list[Span | None]) -> None:
+        old, new = item.extent, self._fitted(box, spans)
         scales, shifts = [], []
         for axis in (0, 1):
             size, middle = old[axis + 2] - old[axis], (old[axis] + old[axis + 2]) / 2
@@ -102,8 +131,8 @@ class _Fitter:
 
     def _thin_boxes(self, subpaths: list[Subpath]) -> list[Extent]:
         """The bars of a path that is all level and upright; or the sides of its frames."""
-        boxes = [around((*point, *point) for point in subpath.points) for subpath in subpaths]
-        thin = [b for b in boxes if b[2] - b[0] <= self._thin[0] or b[3] - b[1] <= self._thin[1]]
+        boxes = [subpath.box for subpath in subpaths]
+        thin = list(filter(self._is_thin, boxes))
         if thin or sum(len(subpath.points) for subpath in subpaths) <= _RECTANGLE_SEGMENTS:
             return thin
         left, top, right, bottom = around(boxes)
@@ -119,13 +148,18 @@ class _Fitter:
         self, outline: Outline, boxes: list[Extent], spans: list[list[Span | None]]
     ) -> None:
         moves: tuple[dict[float, float], ...] = ({}, {})
+        is_all_rules = len(boxes) >= len(outline.subpaths)
+        outline.subpaths = [own for own in outline.subpaths if not own.is_flat]
         rules = [self._fitted(box, own) for box, own in zip(boxes, spans, strict=True)]
         for box, own, rule in zip(boxes, spans, rules, strict=True):
+            if box[0] == box[2] or box[1] == box[3]:  # its two sides are one, and cannot be parted
+                outline.subpaths.append(Subpath.rectangle(rule))
+                continue
             for side in range(4):
                 if own[side % 2]:
                     moves[side % 2][box[side]] = rule[side]
         outline.redraw(moves[0], moves[1])
-        if len(boxes) >= len(outline.subpaths):
+        if is_all_rules:
             self._note_rules(outline.item, rules, [span for own in spans for span in own])
 
     def plan_stroke(self, item: Item) -> None:
@@ -133,20 +167,25 @@ class _Fitter:
         scales, width = (math.hypot(a, c), math.hypot(b, d)), calls.stroke_width(item.handle)
         if not 0 < min(scales) * (1 + abs(width)) <= max(scales) * (1 + abs(width)) < 1e5:
             return
-        pen = (whole_width(width * scales[0]), whole_width(width * scales[1]))
-        item.thickness = min(pen)
+        widths = (width * scales[0], width * scales[1])
         outline = self._outline(item, calls.count_segments(item.handle), with_curves=True)
+        if outline and not self._may_redraw(item):
+            outline = None
+        if outline and len(outline.subpaths) == 1 and self._is_thin(item.extent):
+            widths = outline.merge_sides(widths)
+        pen = (whole_width(widths[0]), whole_width(widths[1]))
+        item.thickness = min(pen)
         steps = [step for own in outline.subpaths for step in own.rules()] if outline else []
         lines = [step for step in steps if step and step[:2] != step[2:]]
         # PDFium makes a stroke at least a dot wide, but by the mean of its two scales.
         may_vanish = width * min(scales) < 1 and (
             self._is_finer or max(scales) > 1.01 * min(scales)
         )
-        if outline and item.is_opaque and (lines or may_vanish):
+        if outline and (lines or may_vanish):
             spans = []
             for line in lines:
                 axis = int(line[1] == line[3])
-                half = width * scales[axis] / 2
+                half = widths[axis] / 2
                 span = self._spans[axis].add(
                     line[axis] - half, line[axis] + half, *line[1 - axis :: 2]
                 )
@@ -163,7 +202,8 @@ class _Fitter:
         spans: list[tuple[int, float, Span]],
         lines: list[Extent],
     ) -> None:
-        if any(span in self._spans[axis].touching for axis, _, span in spans):
+        is_area = any(span in self._spans[axis].touching for axis, _, span in spans)
+        if is_area and not outline.is_merged:
             outline.item.thickness = 0  # strokes side by side are an area, and must leave no seam
             return
         moves: tuple[dict[float, float], ...] = ({}, {})
@@ -172,6 +212,20 @@ class _Fitter:
         outline.redraw(moves[0], moves[1], pen)
         across, down = pen[0] / 2 + 0.5, pen[1] / 2 + 0.5
         outline.item.rules = [(a - across, b - down, c + across, d + down) for a, b, c, d in lines]
+
+
+def _is_rectangle(item: Item, count: int) -> bool:
+    """An upright one, by its first corners. Most paths are, and reading one whole is slow."""
+    if count not in (4, _RECTANGLE_SEGMENTS) or not is_upright(item.to_dots):
+        return False
+    (a, b), (c, d), (e, f), (g, h) = (calls.point(calls.segment(item.handle, n)) for n in range(4))
+    return (a, d, e, h) == (c, f, g, b) or (b, c, f, g) == (d, e, h, a)
+
+
+def _is_bar(outline: Outline) -> bool:
+    left, top, right, bottom = outline.item.extent
+    area = abs(outline.subpaths[0].area_and_length()[0])
+    return len(outline.subpaths) == 1 and area > _BAR_SHARE * (right - left) * (bottom - top) > 0.1
 
 
 def _keep_sliver(outline: Outline) -> None:
@@ -185,7 +239,12 @@ def _keep_sliver(outline: Outline) -> None:
             if len(areas) == 2
             else sum(map(abs, areas))
         )
-    if 2 * area < _SLIVER * sum(lengths) and item.fill and item.fill != WHITE:
+    thickness = 2 * area / (sum(lengths) or 1)
+    is_line = sum(len(subpath.points) for subpath in outline.subpaths) <= _RECTANGLE_SEGMENTS
+    if is_line and sum(lengths) > _LINE_SHAPE * thickness:
+        item.thickness = max(1, thickness)
+    # PDFium gives white for the colour of a shading pattern.
+    if thickness < (1.05 if is_line else _SLIVER) and item.fill and item.fill != WHITE:
         calls.set_stroke_color(item.handle, *item.fill)
         calls.set_stroke_width(item.handle, 0)
         calls.set_draw_mode(item.handle, rule, True)

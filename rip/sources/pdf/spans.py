@@ -4,7 +4,7 @@ import bisect
 import collections
 import math
 
-from rip.sources.pdf.bars import MIN_BARS, Span, barcodes_among, centred, fit_bars
+from rip.sources.bars import MIN_BARS, Span, barcodes_among, centred, fit_bars
 
 _TOUCH = 0.06  # dots
 _MAX_COMPARED = 40
