@@ -19,7 +19,7 @@ from rip.sources.pdf.content.values import (
 if TYPE_CHECKING:
     from rip.sources.pdf.content.streams import PageStreams
 
-_HIDDEN, _PRINT = 2, 4
+_HIDDEN, _PRINT, _UPRIGHT = 2, 4, 16
 
 
 class Appearance(NamedTuple):
@@ -38,15 +38,19 @@ def printed_annotations(page: PageStreams, problems: list[str]) -> list[Appearan
         if text(note.get("/Subtype")) == "Popup":
             continue
         place = Rectangle(*map(min, corners[:2], corners[2:]), *map(max, corners[:2], corners[2:]))
-        form = _stored(note)
+        form, matrix = _stored(note), None
         if _wants_drawing(page, note, form):
             from rip.sources.pdf.annotations.drawn import draw
 
             if (drawn := draw(page, note, place, form is not None, problems)) is not None:
-                found.append(Appearance(drawn, Matrix().shorthand, note.get("/OC")))
-                continue
-        if form is not None and (matrix := _fitted(form, place)):
-            found.append(Appearance(form, matrix, note.get("/OC")))
+                form, matrix = drawn, Matrix()
+        if form is None or (matrix := _fitted(form, place) if matrix is None else matrix) is None:
+            continue
+        if flags & _UPRIGHT or text(note.get("/Subtype")) == "Text":
+            turn = number(inherited(page.page, "/Rotate"))  # undone about its top left corner
+            about = Matrix().translated(place.llx, place.ury).rotated(turn)
+            matrix @= about.translated(-place.llx, -place.ury)
+        found.append(Appearance(form, matrix.shorthand, note.get("/OC")))
     return found
 
 
@@ -67,13 +71,13 @@ def _wants_drawing(page: PageStreams, note: Any, form: Stream | None) -> bool:
     return (is_stale or form is None) if has_words else (is_stale and form is None)
 
 
-def _fitted(form: Stream, place: Rectangle) -> tuple[float, ...] | None:
+def _fitted(form: Stream, place: Rectangle) -> Matrix | None:
     """Takes the form's box, as its own matrix leaves it, to the annotation's."""
     box, own = floats(form.get("/BBox")), floats(form.get("/Matrix"))
     if len(box) != 4:
-        return 1, 0, 0, 1, place.llx, place.lly
+        return Matrix(1, 0, 0, 1, place.llx, place.lly)
     shown = (Matrix(*own) if len(own) == 6 else Matrix()).transform(Rectangle(*box))
     if not shown.width or not shown.height:
         return None
     across, down = place.width / shown.width, place.height / shown.height
-    return across, 0, 0, down, place.llx - shown.llx * across, place.lly - shown.lly * down
+    return Matrix(across, 0, 0, down, place.llx - shown.llx * across, place.lly - shown.lly * down)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import cmath
+import math
 import re
 from typing import TYPE_CHECKING, Any
 
 from pikepdf import Dictionary, Matrix, Name, Rectangle, Stream, String
 
-from rip.sources.pdf.annotations.shapes import SHAPES, open_line
+from rip.sources.pdf.annotations.shapes import SHAPES, dimension_line, open_line, own_color
 from rip.sources.pdf.annotations.sketch import COLOR_OPERATORS, Sketch, border_width, inside
 from rip.sources.pdf.content.values import (
     entry,
@@ -24,7 +26,9 @@ if TYPE_CHECKING:
     from rip.sources.pdf.content.streams import PageStreams
 
 _MULTILINE, _PASSWORD, _RADIO, _PUSH, _COMBO, _COMB = (1 << n for n in (12, 13, 15, 16, 17, 24))
+_REMEDY = "save it again from a PDF viewer"
 _MAX_CHARACTERS = 20_000
+_CAPTION_POINTS = 9
 _STAMP_RED = [0.8, 0, 0]
 
 
@@ -35,19 +39,21 @@ def draw(
     kind, drawing = text(note.get("/Subtype")), _Drawing(page, note)
     if kind in SHAPES:
         SHAPES[kind](drawing, note, place)
+    elif kind == "Line":
+        drawing.captioned_line()
     elif kind == "Widget":
         drawing.field(place)
     elif kind == "FreeText":
         drawing.typed_note(place)
     elif kind == "Stamp":
         drawing.stamp(place)
-    else:
-        problems.append(f"has an annotation ({kind}) that cannot be drawn")
+    elif kind != "Screen":  # which marks a place for a film, and shows nothing itself
+        problems.append(f"has an annotation ({kind}) that cannot be drawn; {_REMEDY}")
     if drawing.lacks and has_stored:
         return None
     if drawing.lacks:
         problems.append(
-            f"has a field or note with characters that no font has ({drawing.lacks[:5]})"
+            f"has a field or note with letters that cannot be set ({drawing.lacks[:5]}); {_REMEDY}"
         )
     if not drawing.parts:
         return None
@@ -72,10 +78,11 @@ class _Drawing(Sketch):
 
     def _frame(self, box: Rectangle, ground: list[float], edge: list[float]) -> Rectangle:
         """Returns what lies within it."""
-        if ground or edge:
-            fills, strokes = self.color(ground), self.pen(self._note, edge)
-            self.box(inside(box, border_width(self._note) / 2 * strokes))
-            self.paint(fills, strokes)
+        if self.color(ground):
+            self.box(box)
+            self.add(b"f")
+        if edge and self.pen(self._note, edge):
+            self.border(self._note, box)
         return inside(box, border_width(self._note) * bool(edge))
 
     def _words(
@@ -89,7 +96,7 @@ class _Drawing(Sketch):
         defaults = defaults or (bytes(own) if isinstance(own, String) else b"")
         style = lettering.read_style(self._page, defaults, words)
         layout = lettering.Layout(**{"align": number(self._setting("/Q")), **how})
-        width, height = (box.height, box.width) if turn % 180 else (box.width, box.height)
+        width, height = (box.height, box.width) if turn % 180 == 90 else (box.width, box.height)
         form = lettering.set_words(self._page, words, style, layout, width, height)
         self.resources.XObject, self.lacks = Dictionary(Words=form), style.lacks
         centred = Matrix().translated(box.llx + box.width / 2, box.lly + box.height / 2)
@@ -109,16 +116,24 @@ class _Drawing(Sketch):
             if text(note.get("/AS", None if flags & _RADIO else value)) not in ("", "Off"):
                 self._tick(box, round_mark=bool(flags & _RADIO))
         elif kind == "Ch":
-            options = [items(option) for option in items(inherited(note, "/Opt"))]
-            shown = {text(option[0]): text(option[-1]) for option in options if option}
-            chosen = "\n".join(shown.get(text(item), text(item)) for item in items(value))
-            self._words(chosen, padded, turn, wraps=not flags & _COMBO)
+            self._choice([text(item) for item in items(value)], padded, turn, bool(flags & _COMBO))
         elif kind == "Tx":
             words = "*" * len(text(value)) if flags & _PASSWORD else text(value)
             cells = int(number(inherited(note, "/MaxLen"))) if flags & _COMB else 0
             self._words(
                 words, box if cells else padded, turn, wraps=bool(flags & _MULTILINE), cells=cells
             )
+
+    def _choice(self, chosen: list[str], box: Rectangle, turn: float, is_combo: bool) -> None:
+        options = [items(option) for option in items(inherited(self._note, "/Opt"))]
+        shown = {text(option[0]): text(option[-1]) for option in options if option}
+        if is_combo:
+            self._words(" ".join(shown.get(key, key) for key in chosen), box, turn)
+            return
+        keys = list({**shown, **dict.fromkeys(chosen)})
+        marked = [row for row, key in enumerate(keys) if key in chosen]
+        words = "\n".join(" ".join(shown.get(key, key).split()) for key in keys)
+        self._words(words, box, turn, marked=marked)
 
     def _tick(self, box: Rectangle, round_mark: bool) -> None:
         side = min(box.width, box.height)
@@ -141,11 +156,37 @@ class _Drawing(Sketch):
             inside(place, *floats(note.get("/RD"))), floats(note.get("/C")), [0] * has_edge
         )
         words = text(note.get("/Contents")) or re.sub(r"<[^>]*>", "", text(note.get("/RC")))
-        self._words(words, inside(box, 1), number(note.get("/Rotate")), wraps=True)
+        turn = number(note.get("/Rotate"))
+        self._words(words, inside(box, 1), turn, _from_css(note), wraps=True)
+
+    def captioned_line(self) -> None:
+        if (ends := dimension_line(self, self._note)) and self._note.get("/Cap") is True:
+            angle, words = cmath.phase(ends[1] - ends[0]), text(self._note.get("/Contents"))
+            middle, half = (ends[0] + ends[1]) / 2, _CAPTION_POINTS * len(words) / 2
+            along = Matrix().translated(middle.real, middle.imag).rotated(math.degrees(angle))
+            self.add(b"cm", *along.shorthand)
+            style = _style(b"/Helv", _CAPTION_POINTS, own_color(self._note))
+            self._words(words, Rectangle(-half, 1, half, 3 + _CAPTION_POINTS), 0, style, align=1)
 
     def stamp(self, place: Rectangle) -> None:
         color = floats(self._note.get("/C")) or _STAMP_RED
         box = inside(self._frame(place, [], color), 2)
         name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text(self._note.get("/Name")) or "Draft")
-        setter = COLOR_OPERATORS.get(len(color), b"")
-        self._words(name.upper(), box, 0, b"/HeBo 0 Tf %s %s" % (written(*color), setter), align=1)
+        self._words(name.upper(), box, 0, _style(b"/HeBo", 0, color), align=1)
+
+
+def _style(font: bytes, size: float, color: list[float]) -> bytes:
+    """As a default appearance."""
+    setter = COLOR_OPERATORS.get(len(color), b"")
+    return b"%s %s Tf %s %s" % (font, written(size), written(*color), setter)
+
+
+def _from_css(note: Any) -> bytes:
+    """A note's default style, where it has one, is what viewers go by."""
+    css = text(note.get("/DS"))
+    if not (size := re.search(r"(\d+\.?\d*)pt", css)):
+        return b""
+    color = re.search(r"(?<!-)color:\s*#([0-9A-Fa-f]{6})", css)
+    font = b"/" + "".join(re.findall("Courier|Times|Bold|Italic", css.title())).encode()
+    parts = [part / 255 for part in bytes.fromhex(color[1])] if color else [0.0]
+    return _style(font + b"-", float(size[1]), parts)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import io
 import re
+import unicodedata
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import pikepdf
@@ -12,6 +14,7 @@ from reportlab.pdfgen.canvas import Canvas
 
 from rip.sources.pdf.content.operators import last_name, numbers
 from rip.sources.pdf.content.values import entry, text
+from rip.support.system_fonts import text_fonts
 
 if TYPE_CHECKING:
     from rip.sources.pdf.content.streams import PageStreams
@@ -34,20 +37,21 @@ _SHORT_NAMES = {
     "TiIt": "TimesItalic",
     "Cour": "Courier",
 }
-_LEADING, _LEAST_SIZE = 1.15, 4
+_LEADING, _LEAST_SIZE, _MARK_GRAY = 1.15, 4, 0.8
 
 
 class Style(NamedTuple):
     font: str  # one that reportlab knows
     size: float  # 0 is as large as fits
     color: list[float]
-    lacks: str  # the characters that no font has
+    lacks: str  # the characters that cannot be set
 
 
 class Layout(NamedTuple):
     align: float = 0  # 0 is left, 1 the centre and 2 right
     wraps: bool = False
     cells: int = 0  # of a comb
+    marked: Sequence[int] | None = None  # the chosen rows, if the lines are a list
 
 
 def read_style(page: PageStreams, defaults: bytes, words: str) -> Style:
@@ -60,24 +64,28 @@ def read_style(page: PageStreams, defaults: bytes, words: str) -> Style:
     font = faces[("Bold" in name) + 2 * ("Italic" in name or "Oblique" in name)]
     colors = re.findall(rb"((?:[.\d]+\s+){1,4})(g|rg|k)\b", defaults) or [(b"0", b"g")]
     color = numbers(colors[-1][0])[-{b"g": 1, b"rg": 3, b"k": 4}[colors[-1][1]] :]
-    lacks = {c for c in words if c.isprintable() and not c.encode("cp1252", "ignore")}
-    if lacks and (wider := _unicode_font()):
-        font, glyphs = wider, pdfmetrics.getFont(wider).face.charToGlyph  # type: ignore[attr-defined]
-        lacks = {c for c in lacks if ord(c) not in glyphs}
+    needed = {c for c in words if c.isprintable()}
+    lacks = {c for c in needed if not c.encode("cp1252", "ignore")}
+    for wider in _unicode_fonts() if lacks else ():
+        glyphs = pdfmetrics.getFont(wider).face.charToGlyph  # type: ignore[attr-defined]
+        if len(missed := {c for c in needed if ord(c) not in glyphs and c != " "}) < len(lacks):
+            font, lacks = wider, missed
+        if not lacks:
+            break
+    lacks |= {c for c in needed if unicodedata.bidirectional(c) in ("R", "AL")}
     return Style(font, abs((numbers(chosen[-1]) or [0])[-1]), color, "".join(sorted(lacks)))
 
 
-def _unicode_font() -> str | None:
+def _unicode_fonts() -> Iterator[str]:
     from reportlab.pdfbase.ttfonts import TTFError, TTFont
 
-    for file in _UNICODE_FONTS:
+    for file in (*_UNICODE_FONTS, *text_fonts()):
         try:
             if file not in pdfmetrics.getRegisteredFontNames():
                 pdfmetrics.registerFont(TTFont(file, file))
         except TTFError:
             continue
-        return file
-    return None
+        yield file
 
 
 def _lines(words: str, font: str, size: float, width: float | None) -> list[str]:
@@ -94,22 +102,31 @@ def set_words(
 ) -> pikepdf.Object:
     """A form of that size."""
     font, room = style.font, width if layout.wraps else None
-    size = style.size or (12 if layout.wraps else max(_LEAST_SIZE, height / _LEADING))
+    from_top = layout.wraps or layout.marked is not None
+    size = style.size or (12 if from_top else max(_LEAST_SIZE, height / _LEADING))
     while True:
-        lines = _lines(words, font, size, room)
+        lines = _lines(words, font, size, room) if layout.marked is None else words.split("\n")
         widest = max(pdfmetrics.stringWidth(line, font, size) for line in lines)
         fits = widest <= width and (len(lines) == 1 or len(lines) * size * _LEADING <= height)
-        if fits or style.size or size <= _LEAST_SIZE:
+        if fits or style.size or layout.marked is not None or size <= _LEAST_SIZE:
             break
         size *= 0.95
     file = io.BytesIO()
     canvas = Canvas(file, (width, height), invariant=True)
     canvas.setFont(font, size)
+    step = size * _LEADING
+    # A list is scrolled until its first choice shows.
+    scrolled = max(0, min(layout.marked or [0]) + 1 - max(1, int(height / step))) * step
+    canvas.saveState()
+    canvas.setFillGray(_MARK_GRAY)
+    for row in layout.marked or ():
+        canvas.rect(0, height + scrolled - (row + 1) * step, width, step, stroke=0, fill=1)
+    canvas.restoreState()
     setters = {1: canvas.setFillGray, 3: canvas.setFillColorRGB, 4: canvas.setFillColorCMYK}
     setters.get(len(style.color), lambda *_: None)(*style.color)  # type: ignore[operator]
-    first = height - 0.9 * size if layout.wraps else height / 2 - 0.3 * size
+    first = height + scrolled - 0.9 * size if from_top else height / 2 - 0.3 * size
     for row, line in enumerate(lines):
-        baseline = first - row * size * _LEADING
+        baseline = first - row * step
         if layout.cells:
             for cell, character in enumerate(line):
                 canvas.drawCentredString((cell + 0.5) * width / layout.cells, baseline, character)

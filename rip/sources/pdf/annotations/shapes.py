@@ -10,7 +10,7 @@ from typing import Any
 from pikepdf import Rectangle
 
 from rip.sources.pdf.annotations.sketch import Point, Sketch, border_width, inside
-from rip.sources.pdf.content.values import floats, items, pairs, text
+from rip.sources.pdf.content.values import floats, items, number, pairs, text
 
 _ICON_POINTS = 18  # whatever its rectangle
 _ARROW = cmath.rect(1, math.radians(150))
@@ -59,9 +59,24 @@ def open_line(sketch: Sketch, note: Any, points: list[Point]) -> None:
             sketch.add((b"b" if fills else b"s") if ending[1] else b"S")
 
 
-def _line(sketch: Sketch, note: Any, _: Rectangle) -> None:
+def _polyline(sketch: Sketch, note: Any, _: Rectangle) -> None:
     if sketch.pen(note, own_color(note)):
-        open_line(sketch, note, pairs(note.get("/L")) or pairs(note.get("/Vertices")))
+        open_line(sketch, note, pairs(note.get("/Vertices")))
+
+
+def dimension_line(sketch: Sketch, note: Any) -> list[complex]:
+    """Leaders may hold it off the points that it measures. Returns its ends."""
+    ends = [complex(*point) for point in pairs(note.get("/L"))[:2]]
+    if len(ends) < 2 or not sketch.pen(note, own_color(note)):
+        return []
+    reach, beyond, gap = (number(note.get(key)) for key in ("/LL", "/LLE", "/LLO"))
+    out = cmath.rect(math.copysign(1, reach), cmath.phase(ends[1] - ends[0])) * 1j
+    for end in ends if reach else ():
+        tips = (end + out * gap, end + out * (gap + abs(reach) + beyond))
+        sketch.line((tip.real, tip.imag) for tip in tips)
+    ends = [end + out * (gap + abs(reach)) for end in ends]
+    open_line(sketch, note, [(end.real, end.imag) for end in ends])
+    return ends
 
 
 def _ink(sketch: Sketch, note: Any, _: Rectangle) -> None:
@@ -74,8 +89,7 @@ def _ink(sketch: Sketch, note: Any, _: Rectangle) -> None:
 
 def _link(sketch: Sketch, note: Any, place: Rectangle) -> None:
     if ("/Border" in note or "/BS" in note) and sketch.pen(note, own_color(note)):
-        sketch.box(inside(place, border_width(note) / 2))
-        sketch.add(b"S")
+        sketch.border(note, place)
 
 
 def _text_mark(sketch: Sketch, note: Any, place: Rectangle) -> None:
@@ -124,9 +138,9 @@ def _icon(sketch: Sketch, note: Any, place: Rectangle) -> None:
 
 SHAPES: dict[str, Callable[[Sketch, Any, Rectangle], None]] = {
     **dict.fromkeys(("Square", "Circle", "Polygon"), _closed_shape),
-    **dict.fromkeys(("Line", "PolyLine"), _line),
     **dict.fromkeys(("Highlight", "Underline", "StrikeOut", "Squiggly", "Redact"), _text_mark),
     **dict.fromkeys(("Text", "FileAttachment", "Sound"), _icon),
+    "PolyLine": _polyline,
     "Ink": _ink,
     "Link": _link,
     "Caret": _caret,

@@ -55,6 +55,15 @@ class Sketch:
     def box(self, box: Rectangle) -> None:
         self.add(b"re", box.llx, box.lly, box.width, box.height)
 
+    def border(self, note: Any, box: Rectangle) -> None:
+        """Strokes it within the box, or only its foot if that is the style."""
+        box = inside(box, border_width(note) / 2)
+        if text(entry(note, "/BS", "/S")) == "U":
+            self.line([(box.llx, box.lly), (box.urx, box.lly)])
+        else:
+            self.box(box)
+        self.add(b"S")
+
     def ellipse(self, box: Rectangle) -> None:
         centre = complex(box.llx + box.urx, box.lly + box.ury) / 2
 
