@@ -111,6 +111,8 @@ class PdfDocument:
         reading = None
         with _unless_unreadable():
             reading = self._reading(index)
+            if reading.misleads_pdfium and (passes := reading.passes(None)):
+                return PdfiumPage(PdfiumFile(passes[0], self.label(index)), 0), reading
         return self._load_page(index), reading
 
     def read_ahead(self, request: RasterRequest, printable: Box) -> None:
@@ -129,7 +131,8 @@ class PdfDocument:
         """The page for PDFium to draw: as it is, or else rewritten."""
         with lock:
             label, glyphs = self.label(index), self._glyph_cache(printing)
-            page = None if glyphs or self._hints.needs_survey else self._load_page(index)
+            must_read = glyphs or self._hints.needs_survey or self._hints.renames_fonts
+            page = None if must_read else self._load_page(index)
             if page and not page.has_printed_annotations():
                 return Loaded(self.name, [(page, None)])
             try:

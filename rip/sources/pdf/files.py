@@ -93,5 +93,7 @@ def _is_printed(note: Any) -> bool:
     kind = pdfium.FPDFAnnot_GetSubtype(note)
     if kind == pdfium.FPDF_ANNOT_LINK and not pdfium.FPDFAnnot_HasKey(note, b"AP"):
         border = [ctypes.c_float() for _ in range(3)]
+        if pdfium.FPDFAnnot_HasKey(note, b"BS"):
+            return True
         return bool(pdfium.FPDFAnnot_GetBorder(note, *border) and border[2].value)
     return bool(kind != pdfium.FPDF_ANNOT_POPUP)

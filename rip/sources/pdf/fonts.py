@@ -1,6 +1,7 @@
 """Finds the fonts that a page uses, and that are neither in the file nor on this machine."""
 
 import ctypes
+import functools
 import re
 from collections.abc import Callable
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import pypdfium2_raw as pdfium
 
 from rip.sources.pdf import calls
+from rip.sources.pdf.files import PdfiumFile, PdfiumPage, lock
 from rip.sources.pdf.objects import TEXT, PageObjects
 
 # PDFium has its own of the standard fonts, which also go by their Windows names.
@@ -15,6 +17,37 @@ _STANDARD = re.compile(
     r"(helvetica|arial|times(new)?(roman)?|courier(new|std)?|symbol|zapfdingbats)"
     r"(ps|mt|regular|bold|italic|oblique)*"
 )
+_PROBE = (
+    b"%%PDF-1.4\n1 0 obj<</Type/Catalog/Pages 2 0 R>>endobj\n"
+    b"2 0 obj<</Type/Pages/Count 1/Kids[3 0 R]>>endobj\n"
+    b"3 0 obj<</Type/Page/Contents 4 0 R/Resources<</Font<</F<</Type/Font/Subtype/TrueType"
+    b"/BaseFont/%s>>>>>>>>endobj\n"
+    b"4 0 obj<</Length 20>>stream\nBT /F 9 Tf (H) Tj ET\nendstream endobj\ntrailer<</Root 1 0 R>>"
+)
+
+
+def is_standard(name: str) -> bool:
+    return bool(_STANDARD.fullmatch(_letters(name)))
+
+
+@functools.lru_cache(maxsize=1024)
+def findable_name(name: str) -> str | None:
+    """PDFium misses an installed family whose plain style is called Book, unless asked so."""
+    joined = re.sub(r"[^A-Za-z0-9]", "", name)
+    if is_standard(name) or not re.fullmatch(r"[\w ,-]+", name, re.ASCII) or _is_found(name):
+        return None
+    return next((own for own in (joined + "Book", joined) if own != name and _is_found(own)), None)
+
+
+def _is_found(name: str) -> bool:
+    with lock:
+        page = PdfiumPage(PdfiumFile(_PROBE % name.replace(" ", "").encode(), name), 0)
+        text = calls.page_object(calls.address_of(page.handle), 0)
+        return not _missing_name(calls.as_font(calls.font_of(text)))
+
+
+def _letters(words: str) -> str:
+    return re.sub(r"[\W_]", "", words.lower())
 
 
 def missing_fonts(objects: PageObjects) -> list[str]:
@@ -42,8 +75,8 @@ def _missing_name(font: Any) -> str | None:
         return None
     name = re.sub(r"^[A-Z]{6}\+", "", _name(pdfium.FPDFFont_GetBaseFontName, font))
     family = _name(pdfium.FPDFFont_GetFamilyName, font)
-    asked, found = (re.sub(r"[\W_]", "", words.lower()) for words in (name, family))
+    asked, found = _letters(name), _letters(family)
     is_type3 = not size.value and not name
-    if is_type3 or _STANDARD.fullmatch(asked) or (found and asked.startswith(found)):
+    if is_type3 or is_standard(name) or (found and asked.startswith(found)):
         return None
     return name or "a font without a name"

@@ -11,15 +11,23 @@ import re
 import zlib
 from collections.abc import Iterator
 
+from rip.sources.pdf.fonts import findable_name, is_standard
+
 _BUDGET_BYTES = 3 << 20
-_MAX_STREAMS = 3000
-_MAX_FORM_PATHS = 100_000
+_MAX_STREAMS, _MAX_NAMES = 3000, 200
 _STREAM = re.compile(rb">>\s*stream\r?\n?")
+_OBJECT = re.compile(rb"(\d+)\s+\d+\s+obj")
 _LENGTH = re.compile(rb"/Length\s+(\d+)\s*[/>]")
 _FILTER = re.compile(rb"/Filter\s*(\[[^\]]*\]|/\w+|\d)")
 _NOT_CONTENT = re.compile(
     rb"/Subtype\s*/(?!Form)|/Length1|/XRef|/EmbeddedFile|/FunctionType|/N\s+[13]\b"
 )
+_FORM_OR_TILE = re.compile(rb"/BBox|/Subtype\s*/Form")
+_FONT_NAME = re.compile(rb"/BaseFont\s*/([^\s/<>\[(]+)")
+_GLYPH = re.compile(rb"[-+.\d\s]*d[01]")
+_MASK = re.compile(rb"/G\s+(\d+)\s+\d+\s+R")
+_DRAWN = re.compile(rb"(/[^\s/]*)\s+Do")
+_PATTERN = re.compile(rb"/[^\s/]*\s+(?:scn|SCN)")
 _INK_NAMES = (b"/DeviceCMYK", b"/Separation", b"/DeviceN", b"/CMYK", b"/JPXDecode")
 _CMYK_PROFILE = re.compile(rb"/N\s+4\b")
 _CMYK_OPERATORS = [
@@ -57,7 +65,7 @@ class Hints:
             yield (objects := data[done:start])
             if not found:
                 return
-            keys = objects[max(0, objects.rfind(b" obj")) :]
+            keys = objects[objects.rfind(b"endobj") + 1 :]
             length = _LENGTH.search(keys)
             stated = start + int(length[1]) if length else start
             ends_there = b"endstream" in data[stated : stated + 16]
@@ -67,7 +75,7 @@ class Hints:
                 yield self._inflated(keys, start, done)
             elif _CMYK_PROFILE.search(keys):
                 yield b"/CMYK"
-            elif not _NOT_CONTENT.search(keys):
+            elif _FORM_OR_TILE.search(keys) or not _NOT_CONTENT.search(keys):
                 self._contents.append((keys, start, done))
         raise _UnsureError
 
@@ -91,20 +99,53 @@ class Hints:
         return data
 
     @functools.cached_property
+    def renames_fonts(self) -> bool:
+        """Whether some font may be installed under a name that PDFium has to be given."""
+        objects = self._objects or b""
+        found = {name.decode("latin-1").replace("#20", " ") for name in _FONT_NAME.findall(objects)}
+        names = [name for name in found if not is_standard(name)]
+        return len(names) > objects.count(b"/FontFile") and any(map(findable_name, names))
+
+    @functools.cached_property
     def needs_survey(self) -> bool:
         """Whether a page may have inks, or forms that multiply."""
         if self._objects is None or any(name in self._objects for name in _INK_NAMES):
             return True
-        paths = 1
+        inner = []
         try:
             for keys, start, end in self._contents:
                 content = self._inflated(keys, start, end)
-                if b"/BBox" in keys:
-                    paths *= max(1, content.count(b"Do"))
-                if paths > _MAX_FORM_PATHS or any(name in content for name in _INK_NAMES):
+                if any(name in content for name in _INK_NAMES):
                     return True
                 if any(operator.search(content) for operator in _CMYK_OPERATORS):
                     return True
+                if _FORM_OR_TILE.search(keys) or _GLYPH.match(content):
+                    inner.append((keys, content))
         except _UnsureError:
             return True
-        return False
+        return bool(inner) and _may_multiply(self._objects, inner)
+
+
+def _may_multiply(objects: bytes, inner: list[tuple[bytes, bytes]]) -> bool:
+    """Whether forms, tiles, masks and glyphs, given by keys and content, may draw one another."""
+    numbers = [found[1] if (found := _OBJECT.search(keys)) else b"" for keys, _ in inner]
+    drawn = [_DRAWN.findall(content) if b"Do" in content else [] for _, content in inner]
+    pictures = _picture_names(objects, {name for names in drawn for name in names}, set(numbers))
+    masks, has_type3 = set(_MASK.findall(objects)), b"/CharProcs" in objects
+    nested = 0
+    for (keys, content), number, names in zip(inner, numbers, drawn, strict=True):
+        forms = sum(name not in pictures for name in names)
+        nested += forms
+        if b"/PaintType" in keys or number in masks or _GLYPH.match(content):
+            sets_mask, sets_text = masks and b"gs" in content, has_type3 and b"Tf" in content
+            if forms or sets_mask or sets_text or _PATTERN.search(content):
+                return True
+    return nested > 1 or b"" in numbers
+
+
+def _picture_names(objects: bytes, names: set[bytes], forms: set[bytes]) -> set[bytes]:
+    """Those of the names that no table of resources gives to a form."""
+    if not names or len(names) > _MAX_NAMES:
+        return set()
+    found = re.findall(rb"(%s)\s+(\d+)\s+\d+\s+R" % b"|".join(map(re.escape, names)), objects)
+    return {name for name, _ in found} - {name for name, number in found if number in forms}

@@ -21,6 +21,7 @@ from rip.sources.pdf.content.values import (
     text,
     unescaped,
 )
+from rip.sources.pdf.fonts import findable_name
 
 MAX_DEPTH = 40  # of forms within forms, as in PDFium
 _MAX_BYTES = 1 << 30
@@ -34,6 +35,7 @@ _IMAGE_NAMES = {
     "RL": "RunLengthDecode", "CCF": "CCITTFaxDecode", "DCT": "DCTDecode",
 }  # fmt: skip
 _STATES_ITS_COLORS = re.compile(rb"[-+.\d\s]*d0")
+_USES_RESOURCES = re.compile(rb"\s(?:Tf|Do)\s")
 
 
 class PageStreams:
@@ -138,11 +140,22 @@ def is_form(value: object) -> bool:
     return isinstance(value, Stream) and text(value.get("/Subtype")) == "Form"
 
 
-def colored_glyphs(font: Any) -> dict[str, Stream]:
-    """The Type 3 glyphs that may choose their own colours. All others take the text's."""
+def new_font_name(font: Any) -> str | None:
+    """Of a font that is not embedded, and that PDFium finds only by this other name."""
+    about = entry(font, "/FontDescriptor")
+    if text(entry(font, "/Subtype")) not in ("Type1", "TrueType") or (
+        is_dictionary(about) and any(f"/FontFile{n}" in about for n in ("", 2, 3))
+    ):
+        return None
+    return findable_name(text(font.get("/BaseFont")))
+
+
+def busy_glyphs(font: Any) -> dict[str, Stream]:
+    """The Type 3 glyphs that may choose colours or draw other objects. The rest are mere shapes."""
     glyphs = entry(font, "/CharProcs")
     return {
         name: glyph
         for name, glyph in (glyphs.items() if is_dictionary(glyphs) else ())
-        if isinstance(glyph, Stream) and _STATES_ITS_COLORS.match(glyph.read_bytes())
+        if isinstance(glyph, Stream)
+        and (_STATES_ITS_COLORS.match(data := glyph.read_bytes()) or _USES_RESOURCES.search(data))
     }

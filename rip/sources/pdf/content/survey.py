@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import collections
 from collections.abc import Hashable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from pikepdf import Object, Stream
 
@@ -13,23 +13,31 @@ from rip.sources.pdf.content.streams import (
     MAX_DEPTH,
     Content,
     PageStreams,
-    colored_glyphs,
+    busy_glyphs,
     is_form,
+    new_font_name,
 )
-from rip.sources.pdf.content.values import entry, identity, number, text
+from rip.sources.pdf.content.values import entry, is_dictionary, number, text
 
 MAX_NESTED_FORMS = 200_000  # that PDFium would have to draw, beyond those that are written
+# Tiles, masks and glyphs are drawn anew for each object. Real files do not nest them this deep.
+_SUSPECT_LEVELS = 3
+
+
+class _Load(NamedTuple):
+    drawn: int = 0  # forms, tiles, masks and glyphs
+    levels: int = 0  # of the last three within one another
 
 
 class Survey:
     def __init__(self, page: PageStreams, annotations: list[Stream]) -> None:
         self.spaces: dict[Space, None] = {}  # in the order met
         self.has_loops = False  # a form contains itself, or they nest past the limit
+        self.renames_fonts = False
         self._page, self._written = page, 0
-        self._drawn: dict[Hashable, int | None] = {}  # forms that each draws; None while within it
-        self._fonts: set[Hashable] = set()
-        drawn = self._visit(page.content, 0)
-        drawn += sum(self._inner(page.around_annotations, form, 0) for form in annotations)
+        self._drawn: dict[Hashable, _Load | None] = {}  # None while within it
+        drawn = self._visit(page.content, 0).drawn
+        drawn += sum(self._inner(page.around_annotations, form, 0).drawn for form in annotations)
         self.multiplies_forms = drawn > self._written + MAX_NESTED_FORMS
 
     @property
@@ -60,8 +68,9 @@ class Survey:
         if space is not None:
             self.spaces[self._page.space(space)] = None
 
-    def _visit(self, content: Content, depth: int) -> int:
-        operators, drawn = content.operators, 0
+    def _visit(self, content: Content, depth: int) -> _Load:
+        operators, drawn, levels = content.operators, 0, 0
+        brushes: list[_Load] = []
         for name, space in ((b"g", GRAY), (b"rg", RGB), (b"k", CMYK)):
             if operators.has(name, name.upper()):
                 self.spaces[space] = None
@@ -78,14 +87,17 @@ class Survey:
                 self.spaces[DEVICE_SPACES["Pattern"]] = None
             self._note(entry(pattern, "/Shading", "/ColorSpace"))
             if number(entry(pattern, "/PaintType")) == 1:
-                drawn += self._inner(content, pattern, depth)
+                brushes.append(self._inner(content, pattern, depth))
         for state in used("/ExtGState", b"gs"):
-            drawn += self._inner(content, entry(state, "/SMask", "/G"), depth)
+            if (mask := entry(state, "/SMask", "/G")) is not None:
+                brushes.append(self._inner(content, mask, depth))
         for font in used("/Font", b"Tf"):
-            if entry(font, "/CharProcs") is not None and identity(font) not in self._fonts:
-                self._fonts.add(identity(font))
-                for glyph in colored_glyphs(font).values():
-                    drawn += self._inner(content, glyph, depth, font)
+            self.renames_fonts |= bool(new_font_name(font))
+            if entry(font, "/CharProcs") is not None:
+                brushes.append(self._inner(content, font, depth))
+        for load in brushes:
+            uses = max(2, len(operators.table) // 2) if load.levels >= _SUSPECT_LEVELS else 1
+            drawn, levels = drawn + uses * (1 + load.drawn), max(levels, load.levels + 1)
         for _, start, own, end in operators.only([b"ID"]):
             if b"/C" in operators.data[start:own]:  # not a stencil
                 self._note(content.image_space(content.inline_image(start, own, end)))
@@ -93,10 +105,11 @@ class Survey:
             item = content.resource("/XObject", operands)
             if is_form(item):
                 self._written += times
-                drawn += times * (1 + self._inner(content, item, depth))
+                load = self._inner(content, item, depth)
+                drawn, levels = drawn + times * (1 + load.drawn), max(levels, load.levels)
             elif isinstance(item, Stream):
                 self._note_image(content, item)
-        return drawn
+        return _Load(drawn, levels)
 
     def _note_image(self, content: Content, image: Stream) -> None:
         if "/ColorSpace" in image:
@@ -106,12 +119,18 @@ class Survey:
 
             self.spaces[jpx_space(image)] = None
 
-    def _inner(self, outer: Content, stream: Any, depth: int, font: Object | None = None) -> int:
-        if not isinstance(stream, Stream):
-            return 0
-        key = self._page.key(stream)
+    def _inner(self, outer: Content, source: Any, depth: int, font: Object | None = None) -> _Load:
+        """Of a stream, or of a Type 3 font's heaviest glyph."""
+        if not is_dictionary(source):
+            return _Load()
+        key = self._page.key(source)
         if key not in self._drawn and depth < MAX_DEPTH:
             self._drawn[key] = None
-            self._drawn[key] = self._visit(outer.inner(stream, font), depth + 1)
+            if isinstance(source, Stream):
+                self._drawn[key] = self._visit(outer.inner(source, font), depth + 1)
+            else:
+                glyphs = busy_glyphs(source).values()
+                loads = [self._inner(outer, glyph, depth, source) for glyph in glyphs]
+                self._drawn[key] = max(loads, default=_Load())
         self.has_loops |= self._drawn.get(key) is None
-        return self._drawn.get(key) or 0
+        return self._drawn.get(key) or _Load()

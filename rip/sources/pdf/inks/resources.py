@@ -11,11 +11,18 @@ from pikepdf import Array, Dictionary, Name, Object, Stream
 
 from rip.sources.pdf.content.samples import jpx_space
 from rip.sources.pdf.content.spaces import BY_COMPONENTS, GRAY, Space
-from rip.sources.pdf.content.streams import MAX_DEPTH, Content, colored_glyphs
+from rip.sources.pdf.content.streams import MAX_DEPTH, Content, busy_glyphs, new_font_name
 from rip.sources.pdf.content.values import entry, floats, is_dictionary, number
 from rip.sources.pdf.inks.separation import Pass, luminosity
 from rip.sources.pdf.inks.shadings import shading_for_pass
-from rip.sources.pdf.inks.state import State
+from rip.sources.pdf.inks.state import (
+    TEXT_INK,
+    TEXT_SPACE,
+    Brush,
+    PlatesDifferError,
+    State,
+    space_of,
+)
 
 if TYPE_CHECKING:
     from rip.sources.pdf.inks.images import Images
@@ -33,6 +40,8 @@ class PassResources:
     def __init__(self, own: Pass, target: Target, images: Images, rewrite: Rewrite) -> None:
         self.own, self.target, self._images, self._rewrite = own, target, images, rewrite
         self.inked = False  # whether any of its plates may get ink
+        self.painted: set[str] = set()  # the inks that the stream being made has named so far
+        self._inks: dict[Hashable, frozenset[str]] = {}  # the same of each finished one
         self.name_numbers = itertools.count()  # distinct, as the glyphs of a font pool their names
         self._made: dict[Hashable, Any] = {}
         self._open: set[Hashable] = set()
@@ -52,14 +61,17 @@ class PassResources:
 
         def make() -> Stream:
             self._open.add(key)
+            around, self.painted = self.painted, set()
             data, resources = self._rewrite(self, outer.inner(source, font), state)
             self._open.remove(key)
             new = self.target.stream(data, source, ("/Resources", "/Group"), Resources=resources)
             if (group := self.group(source)) is not None:
                 new.Group = group
+            self._inks[new.objgen], self.painted = frozenset(self.painted), around
             return new
 
         made: Stream = self.once((key, state), make)
+        self.painted |= self._inks[made.objgen]
         return made
 
     @functools.cached_property
@@ -96,22 +108,34 @@ class PassResources:
             return self.target.indirect(new), space
         if number(pattern.get("/PaintType")) == 2:
             return self.target.copy(pattern), GRAY
-        return self.stream(content, pattern, None), GRAY
+        tile = self.stream(content, pattern, None)
+        return tile, GRAY if tile is None else space_of(self._inks[tile.objgen])
 
-    def font(self, content: Content, font: Any) -> Object:
-        if not (glyphs := colored_glyphs(font)):
-            return self.target.indirect(self.target.copy(font))
+    def font(self, content: Content, font: Any) -> tuple[Object, frozenset[str]]:
+        """With the inks that its glyphs choose."""
+        inks: frozenset[str] = frozenset()
+        if findable := new_font_name(font):
+            new = self.target.dictionary(font)
+            new.BaseFont = Name("/" + findable)
+            return self.target.indirect(new), inks
+        if not (glyphs := busy_glyphs(font)):
+            return self.target.indirect(self.target.copy(font)), inks
+        inherited = Brush(painted=TEXT_SPACE, has_ink=False)
+        start = State(inherited, inherited)
         new = self.target.dictionary(font, ["/CharProcs"])
         new.CharProcs = self.target.dictionary(font.CharProcs, glyphs)
         resources: dict[str, Dictionary] = {}  # glyphs share the font's
         for name, glyph in glyphs.items():
-            if (made := self.stream(content, glyph, State(), font)) is not None:
+            if (made := self.stream(content, glyph, start, font)) is not None:
+                inks |= self._inks[made.objgen]
                 new.CharProcs[name] = made
                 for kind, table in made.Resources.items():
                     for key, value in table.items():
                         resources.setdefault(kind, Dictionary())[key] = value
+        if len(glyphs) < len(font.CharProcs):
+            inks |= {TEXT_INK}
         new.Resources = Dictionary(resources)
-        return self.target.indirect(new)
+        return self.target.indirect(new), inks
 
     def graphics_state(self, content: Content, source: Any) -> Object:
         new = self.target.dictionary(source, _OURS_TO_APPLY)
@@ -120,9 +144,23 @@ class PassResources:
             new.BM = Name.Normal
         elif blend in _DARKEN_PAPER:
             self.inked = True
+        for key in ("/TR", "/TR2"):
+            if key in new and not self.own.separation.keeps_light:
+                new[key] = self._transfer(new[key])
         if "/SMask" in source:
             new.SMask = self._soft_mask(content, source.SMask)
         return new
+
+    def _transfer(self, functions: Any) -> Any:
+        """There is one for all process inks, or one for each. Spot inks have none."""
+        plates, process = self.own.plates, self.own.separation.process
+        if plates.start >= process:
+            return Name.Identity
+        if not isinstance(functions, Array) or len(functions) != 4:
+            return functions
+        if len(plates) > 1:
+            raise PlatesDifferError
+        return functions[plates.start - process]
 
     def _soft_mask(self, content: Content, mask: Any) -> Object:
         """It is the same for all plates. PDFium would not take solid K for black."""

@@ -17,7 +17,7 @@ from rip.sources.pdf.content.spaces import CMYK, GRAY, RGB, Space
 from rip.sources.pdf.content.streams import Content, is_form
 from rip.sources.pdf.content.values import is_dictionary, written
 from rip.sources.pdf.inks.separation import Action
-from rip.sources.pdf.inks.state import Brush, State
+from rip.sources.pdf.inks.state import Brush, State, inks_of
 
 if TYPE_CHECKING:
     from rip.sources.pdf.inks.resources import PassResources
@@ -184,20 +184,23 @@ class _Rewriter:
     def _font(self, _: bytes, operands: bytes) -> bytes | None:
         if not is_dictionary(source := self._content.resource("/Font", operands)):
             return None
-        make = functools.partial(self._remade, self._made.font, source)
+        font, inks = self._remade(self._made.font, source)
+        self._state = self._state._replace(glyph_inks=inks)
         return b"%s %s Tf" % (
-            self._named("/Font", last_name(operands), make),
+            self._named("/Font", last_name(operands), lambda: font),
             written(*numbers(operands)[-1:]),
         )
 
     def _text_mode(self, _: bytes, operands: bytes) -> None:
         mode = (numbers(operands) or [0])[-1]
-        self._state = self._state._replace(strokes_text=mode in (1, 2, 5, 6))
+        self._state = self._state._replace(text_mode=int(mode))
 
     def _paint(self, name: bytes, operands: bytes) -> bytes | None:
         state = self._state
-        strokes = state.strokes_text if name in _TEXT else name not in _FILLS
+        strokes = state.text_mode % 4 in (1, 2) if name in _TEXT else name not in _FILLS
         fill, stroke = None if name in _STROKES else state.fill, state.stroke if strokes else None
+        if fill and state.glyph_inks and name in _TEXT:
+            fill = state.for_text(fill)
         before, after = self._guard(fill, stroke)
         return b" ".join((before, operands + name, after)) if before else None
 
@@ -209,6 +212,7 @@ class _Rewriter:
             after: dict[str, Any] = {}
             for brush, alpha in ((fill, "ca"), (stroke, "CA")):
                 action = brush and state.action(brush, self._own)
+                self._made.painted |= inks_of(brush.painted) if brush else set()
                 if brush and action is Action.LEAVE:
                     before[alpha], after[alpha] = 0, brush.alpha
                 elif brush:

@@ -2,11 +2,28 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any, NamedTuple
 
-from rip.sources.pdf.content.spaces import GRAY, Space
+from rip.sources.pdf.content.spaces import GRAY, PROCESS_NAMES, Space
 from rip.sources.pdf.content.values import items, number, text
 from rip.sources.pdf.inks.separation import Action, Pass
+
+# What a Type 3 glyph paints in until it chooses a colour. The text as a whole overprints.
+TEXT_INK = ""
+TEXT_SPACE = Space("inks", names=("All",))
+
+
+def inks_of(space: Space) -> frozenset[str]:
+    while space.kind == "indexed" and space.base:
+        space = space.base
+    return frozenset([TEXT_INK] if space is TEXT_SPACE else space.names or PROCESS_NAMES)
+
+
+@functools.lru_cache(maxsize=256)
+def space_of(inks: frozenset[str]) -> Space:
+    """Stands for a tile or glyph in these inks, which overprints as one object."""
+    return Space("inks", names=("All",) if "All" in inks else tuple(inks) or ("None",))
 
 
 class PlatesDifferError(Exception):
@@ -28,7 +45,8 @@ class State(NamedTuple):
     stroke: Brush = Brush()
     skips_zeros: bool = False  # overprint mode 1
     blend: str = "Normal"
-    strokes_text: bool = False
+    text_mode: int = 0
+    glyph_inks: frozenset[str] = frozenset()  # that the glyphs of a Type 3 font paint with
 
     def after(self, changes: Any) -> State:
         """With a graphics state dictionary applied."""
@@ -51,6 +69,13 @@ class State(NamedTuple):
         """PDFium applies opacity and blending to a form as a whole."""
         fill, stroke = self.fill._replace(alpha=1), self.stroke._replace(alpha=1)
         return self._replace(fill=fill, stroke=stroke, blend="Normal")
+
+    def for_text(self, brush: Brush) -> Brush:
+        own = self.glyph_inks - {TEXT_INK}
+        if not own:
+            return brush
+        inks = own | inks_of(brush.painted) if TEXT_INK in self.glyph_inks else own
+        return brush._replace(painted=space_of(inks), zeros=(), solid=False)
 
     def action(self, brush: Brush, own: Pass) -> Action:
         zeros = brush.zeros if self.skips_zeros else ()
