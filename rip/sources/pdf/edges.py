@@ -24,8 +24,9 @@ _REDUCED = 0.8  # dots to a pixel; below this, taking the nearest would lose str
 _BLOCKY = 2.1  # dots to a pixel
 _UNEVEN = 4  # dots to a pixel; below this, taking the nearest makes equal bars unequal
 _MAX_AVERAGED = 32
-# For each picture: enough for a 4 x 6 inch label; and on a fine grid, for a barcode.
-_COARSE_DPI, _COARSE_SAMPLES, _FINE_SAMPLES = 400, 20_000_000, 4_000_000
+# For a page: enough for a 4 x 6 inch label; and on a fine grid, for some barcodes.
+_COARSE_DPI, _COARSE_SAMPLES, _FINE_SAMPLES = 400, 20_000_000, 8_000_000
+_LARGEST_AVERAGED = 32  # square inches; a scanned page would be slow, and gain little
 
 _PASTED_DOTS, _PASTED_ZOOM = 200_000, 3  # at least, in area; otherwise PDFium is as quick
 
@@ -54,8 +55,9 @@ class PictureEdges:
         self.line_art: list[Box] = []
         self.turns: list[Turn] = [Turn([])]
         self._seen, has_picture = 0, False  # in the last turn
-        is_coarse = 72 * max(map(abs, objects.from_points()[:4])) < _COARSE_DPI
-        self._samples = _COARSE_SAMPLES if is_coarse else _FINE_SAMPLES
+        a, b, c, d = (72 * abs(n) for n in objects.from_points()[:4])
+        self._samples = _COARSE_SAMPLES if max(a, b, c, d) < _COARSE_DPI else _FINE_SAMPLES
+        self._largest = _LARGEST_AVERAGED * (a + c) * (b + d)
         for item in items:
             if item.kind == SHADING:
                 self.smooth.append(whole_dots(objects.shown(item)))
@@ -92,10 +94,13 @@ class PictureEdges:
         around = Box(box.left - 2, box.top - 2, box.right + 2, box.bottom + 2)
         is_reduced = min(zooms) < _REDUCED
         is_uneven = any(zoom < _UNEVEN and abs(zoom - round(zoom)) > 0.01 for zoom in zooms)
-        step = next((n for n in (4, 3, 2) if box.width * box.height * n * n <= self._samples), 0)
+        dots = around.width * around.height
+        step = next((n for n in (4, 3, 2) if dots * n * n <= self._samples), 0)
+        step *= dots <= self._largest
         is_uneven |= not bilevel and zooms[0] < _BLOCKY  # its gray edges say where its bars lie
         if averages := upright and is_uneven and step and len(self.averaged) < _MAX_AVERAGED:
             self.averaged.append((around, step))
+            self._samples -= dots * step * step
         if is_reduced or averages or not (bilevel and upright):
             (self.bilevel if bilevel else self.line_art).append(around)
         return min(zooms) * step >= 1 if averages else is_art and not is_reduced

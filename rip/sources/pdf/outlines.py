@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import ctypes
+import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import pypdfium2_raw as pdfium
@@ -38,11 +39,6 @@ class Subpath(NamedTuple):
     @property
     def box(self) -> Extent:
         return around((*point, *point) for point in self.points)
-
-    @property
-    def is_flat(self) -> bool:
-        left, top, right, bottom = self.box
-        return left == right or top == bottom
 
     def rules(self) -> Iterator[Extent | None]:
         """For each step: its ends if it is level or upright, and else None."""
@@ -91,6 +87,25 @@ class Outline:
             if points[-1] != points[0]:
                 points, kinds = [*points, points[0]], [*kinds, LINE]
             self.subpaths[-1] = Subpath(points, kinds, True)
+
+    def is_made_of(self, boxes: Sequence[Extent]) -> bool:
+        """Whether it fills just these: each is one of its subpaths, and none a hole in the next."""
+        if len(boxes) != len(self.subpaths):
+            return False
+        for box, subpath in zip(boxes, self.subpaths, strict=True):
+            area = (box[2] - box[0]) * (box[3] - box[1])
+            if subpath.box != box or abs(subpath.area_and_length()[0]) < 0.99 * area:
+                return False
+        return not any(
+            all(x < y for x, y in zip((*a[:2], *b[2:]), (*b[:2], *a[2:]), strict=True))
+            for pair in itertools.pairwise(boxes)
+            for a, b in (pair, pair[::-1])
+        )
+
+    def replace_with(self, boxes: Sequence[Extent]) -> None:
+        """For the next `redraw`. Where they overlap they are filled too."""
+        self.subpaths = [Subpath.rectangle(box) for box in boxes]
+        calls.set_draw_mode(self.item.handle, pdfium.FPDF_FILLMODE_WINDING, False)
 
     def merge_sides(self, widths: Point) -> Point:
         """Makes a stroked rectangle with no room inside one line. Gives the stroke's new widths."""

@@ -31,6 +31,7 @@ def fit_rules(objects: PageObjects, dpi: Resolution, fineness: int) -> None:
     """`fineness` is how many times finer than the dots the page will be drawn."""
     fitter = _Fitter(objects, dpi, fineness)
     for item in objects.painted:
+        fitter.order += 1
         if item.kind == PATH:
             (fitter.plan_stroke if item.stroke else fitter.plan_fill)(item)
         elif item.kind == IMAGE and pixel_size(item) == (1, 1) and is_upright(item.to_dots):
@@ -45,7 +46,8 @@ class _Fitter:
         self._has_slivers = min(dpi) < 400  # on a finer grid, no curved fill is so thin
         redraws = max(objects.width, objects.height) * fineness < MAX_REDRAWN_DOTS
         self._room, self._blended = _PAGE_SEGMENTS * redraws, 0
-        self._spans = (Spans(), Spans())
+        self._spans = (Spans(dpi.x), Spans(dpi.y))
+        self.order = 0  # of the item that is being planned
         self._shapes: list[Outline] = []  # slanting or curved fills
         self._changes: list[Callable[[], None]] = []
 
@@ -68,11 +70,14 @@ class _Fitter:
         outline = Outline(item, item.to_dots, count, with_curves and count <= _CURVED_SEGMENTS)
         return outline if outline.subpaths else None
 
-    def _thin_spans(self, box: Extent) -> list[Span | None]:
+    def _span(self, item: Item, axis: int, box: Extent) -> Span:
+        lightness = sum((item.stroke or item.fill or WHITE)[:3]) // 3
+        length = box[1 - axis], box[3 - axis]
+        return self._spans[axis].add(box[axis], box[axis + 2], length, self.order, lightness)
+
+    def _thin_spans(self, item: Item, box: Extent) -> list[Span | None]:
         return [
-            self._spans[axis].add(box[axis], box[axis + 2], box[1 - axis], box[3 - axis])
-            if box[axis + 2] - box[axis] <= self._thin[axis]
-            else None
+            self._span(item, axis, box) if box[axis + 2] - box[axis] <= self._thin[axis] else None
             for axis in (0, 1)
         ]
 
@@ -102,12 +107,15 @@ class _Fitter:
         count, is_thin = calls.count_segments(item.handle), self._is_thin(item.extent)
         if _is_rectangle(item, count):
             # A rule may also be a wide fill behind a narrow clip.
-            self.plan_bar(item, item.extent if is_thin else self._objects.shown(item))
+            if is_thin or self._is_thin(shown := self._objects.shown(item)):
+                self.plan_bar(item, item.extent if is_thin else shown)
+            else:
+                self._changes.append(functools.partial(self._meet_rules, item, self.order))
         elif outline := self._outline(item, count, self._has_slivers or is_thin):
             is_square = all(all(subpath.rules()) for subpath in outline.subpaths)
             if is_square and (boxes := self._thin_boxes(outline.subpaths)):
                 if self._may_redraw(item):
-                    all_spans = [self._thin_spans(box) for box in boxes]
+                    all_spans = [self._thin_spans(item, box) for box in boxes]
                     self._changes.append(functools.partial(self._refill, outline, boxes, all_spans))
             elif is_thin and _is_bar(outline):
                 self.plan_bar(item, item.extent)
@@ -115,19 +123,27 @@ class _Fitter:
                 self._shapes.append(outline)
 
     def plan_bar(self, item: Item, box: Extent) -> None:
-        if box[0] <= box[2] and box[1] <= box[3] and any(spans := self._thin_spans(box)):
+        if box[0] <= box[2] and box[1] <= box[3] and any(spans := self._thin_spans(item, box)):
             self._changes.append(functools.partial(self._stretch, item, box, spans))
 
     def _stretch(self, item: Item, box: Extent, spans: list[Span | None]) -> None:
-        old, new = item.extent, self._fitted(box, spans)
-        scales, shifts = [], []
-        for axis in (0, 1):
-            size, middle = old[axis + 2] - old[axis], (old[axis] + old[axis + 2]) / 2
-            scales.append((new[axis + 2] - new[axis] - 2 * _INSET) / size if size > 0.01 else 1)
-            shifts.append((new[axis] + new[axis + 2]) / 2 - middle * scales[axis])
-        item.move((scales[0], 0, 0, scales[1], shifts[0], shifts[1]))
+        left, top, right, bottom = new = self._fitted(box, spans)
+        _resize(item, (left + _INSET, top + _INSET, right - _INSET, bottom - _INSET))
         item.extent = new
         self._note_rules(item, [new], spans)
+
+    def _meet_rules(self, item: Item, order: int) -> None:
+        """For an area, such as a table's shaded cell."""
+        old, sides = item.extent, list(item.extent)
+        for side, inwards in enumerate((1, 1, -1, -1)):
+            axis = side % 2
+            length = old[1 - axis], old[3 - axis]
+            edge = self._spans[axis].beside_rule(old[side], inwards, length, order)
+            if edge is not None:
+                sides[side] = edge + inwards * _INSET
+        if (new := (sides[0], sides[1], sides[2], sides[3])) != old:
+            _resize(item, new)
+            item.extent = new
 
     def _thin_boxes(self, subpaths: list[Subpath]) -> list[Extent]:
         """The bars of a path that is all level and upright; or the sides of its frames."""
@@ -148,16 +164,15 @@ class _Fitter:
         self, outline: Outline, boxes: list[Extent], spans: list[list[Span | None]]
     ) -> None:
         moves: tuple[dict[float, float], ...] = ({}, {})
-        is_all_rules = len(boxes) >= len(outline.subpaths)
-        outline.subpaths = [own for own in outline.subpaths if not own.is_flat]
         rules = [self._fitted(box, own) for box, own in zip(boxes, spans, strict=True)]
-        for box, own, rule in zip(boxes, spans, rules, strict=True):
-            if box[0] == box[2] or box[1] == box[3]:  # its two sides are one, and cannot be parted
-                outline.subpaths.append(Subpath.rectangle(rule))
-                continue
-            for side in range(4):
-                if own[side % 2]:
-                    moves[side % 2][box[side]] = rule[side]
+        is_all_rules = len(boxes) >= len(outline.subpaths)
+        if outline.is_made_of(boxes):
+            outline.replace_with(rules)
+        else:
+            for box, own, rule in zip(boxes, spans, rules, strict=True):
+                for side in range(4):
+                    if own[side % 2]:
+                        moves[side % 2][box[side]] = rule[side]
         outline.redraw(moves[0], moves[1])
         if is_all_rules:
             self._note_rules(outline.item, rules, [span for own in spans for span in own])
@@ -185,10 +200,9 @@ class _Fitter:
             spans = []
             for line in lines:
                 axis = int(line[1] == line[3])
-                half = widths[axis] / 2
-                span = self._spans[axis].add(
-                    line[axis] - half, line[axis] + half, *line[1 - axis :: 2]
-                )
+                across, down = (0, widths[1] / 2) if axis else (widths[0] / 2, 0)
+                box = (line[0] - across, line[1] - down, line[2] + across, line[3] + down)
+                span = self._span(item, axis, box)
                 spans.append((axis, line[axis], span))
             rules = lines if all(steps) else []
             self._changes.append(functools.partial(self._restroke, outline, pen, spans, rules))
@@ -212,6 +226,15 @@ class _Fitter:
         outline.redraw(moves[0], moves[1], pen)
         across, down = pen[0] / 2 + 0.5, pen[1] / 2 + 0.5
         outline.item.rules = [(a - across, b - down, c + across, d + down) for a, b, c, d in lines]
+
+
+def _resize(item: Item, new: Extent) -> None:
+    old, scales, shifts = item.extent, [], []
+    for axis in (0, 1):
+        size, middle = old[axis + 2] - old[axis], (old[axis] + old[axis + 2]) / 2
+        scales.append((new[axis + 2] - new[axis]) / size if size > 0.01 else 1)
+        shifts.append((new[axis] + new[axis + 2]) / 2 - middle * scales[axis])
+    item.move((scales[0], 0, 0, scales[1], shifts[0], shifts[1]))
 
 
 def _is_rectangle(item: Item, count: int) -> bool:
