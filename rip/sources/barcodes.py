@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _STEP_DOTS = 8  # between the rows that are searched; a barcode is at least twice as high
 _NOISE = 56  # levels along a bar, as a JPEG has
+_JPEG_BLOCK = 8
 _BLACK, _PAPER = 64, 224
 _MODULES_TRIED = 800
 _OFF_MODULE = 0.5  # of a narrow bar; no edge is moved further
@@ -59,10 +60,18 @@ def _with_upright_bars(gray: Bytes, zoom_x: float, zoom_y: float) -> Iterator[Ba
             top, bottom = round(top * zoom_y), round(bottom * zoom_y)
             for bars in barcodes_among([(low, high) for low, high in edges.tolist()], bottom - top):
                 start, end = int(bars[0][0]) - 1, int(bars[-1][1]) + 3
+                start -= _clear(gray[y, : max(0, int(start / zoom_x))][::-1], zoom_x)
+                end += _clear(gray[y, int(end / zoom_x) :], zoom_x)
                 row = np.zeros((1, end - start), np.uint8)
                 for low, high in fit_bars(bars):
                     row[0, max(0, low - start) : high - start] = 255
                 yield Barcode(Box(start, top, end, bottom), row)
+
+
+def _clear(beside: Bytes, zoom: float) -> int:
+    """How many dots of the quiet zone to wipe, for a JPEG leaves ripples there."""
+    near = beside[: round(_JPEG_BLOCK / min(1, zoom))]
+    return int(zoom * len(near)) if near.min(initial=255) > 255 - _NOISE else 0
 
 
 def _striped(gray: Bytes, step: int) -> Iterator[tuple[int, int, int]]:
@@ -110,7 +119,7 @@ def _edges(profile: Floats) -> Floats:
     middles = runs.mean(axis=1)
     spaces = np.r_[0, (runs[1:, 0] + runs[:-1, 1]) / 2, len(profile)]
     at_bars, at_spaces = (np.interp(at, np.arange(len(ink)), ink) for at in (middles, spaces))
-    return np.c_[middles - (at_bars - at_spaces[:-1]), middles + (at_spaces[1:] - at_bars)]
+    return np.column_stack([middles - at_bars + at_spaces[:-1], middles + at_spaces[1:] - at_bars])
 
 
 def _evened(edges: Floats) -> Floats:
@@ -125,8 +134,9 @@ def _evened(edges: Floats) -> Floats:
             return np.inf
         return float(np.diff(errors.ravel()).std())
 
-    if misfit(best := min(_in_modules(edges, narrow), _in_two_widths(edges), key=misfit)) < np.inf:
-        return np.asarray(best)
+    best: Floats = min(_in_modules(edges, narrow), _in_two_widths(edges), key=misfit)
+    if misfit(best) < np.inf:
+        return best
     bars = widths[::2]
     alike = np.abs(bars - bars[:, None]) < 0.65 * narrow
     halves = alike @ bars / alike.sum(axis=1) / 2

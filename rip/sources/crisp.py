@@ -32,6 +32,16 @@ def _darkness(pixels: Bytes, y: int, x: int) -> int:
 
 
 @inline
+def _is_near_paper(pixels: Bytes, y: int, x: int, paper: int) -> bool:
+    """A photograph's highlight is a few pixels, and seldom quite white."""
+    found = 0
+    for down in range(-2, 3):
+        for across in range(-2, 3):
+            found += int(_darkness(pixels, y + 2 * down, x + 2 * across) <= paper - _PAPER + 1)
+    return found >= 3
+
+
+@inline
 def _across_stroke(pixels: Bytes, y: int, x: int, down: int, paper: int, widest: int) -> int:
     """1 where a pixel is to be the ink of a thin stroke, 0 where its paper, -1 if there is none."""
     own = total = _darkness(pixels, y, x)
@@ -93,7 +103,7 @@ def _harden(pixels: Bytes, paper: int, blur: int, out: Bytes) -> None:
                     for across in range(-blur, blur + 1):
                         other = _darkness(pixels, y + down, x + across)
                         least, most = min(least, other), max(most, other)
-                if least > paper:
+                if least > paper or not _is_near_paper(pixels, y, x, paper):
                     continue
                 widest = _STROKE_PIXELS + 2 * (blur - 1)
                 ink = max(

@@ -22,7 +22,7 @@ MOVE, LINE, CURVE = (
 MAX_REDRAWN_DOTS = 45_000  # PDFium clamps what it strokes at 50,000 from the path's origin
 Point = tuple[float, float]
 _OLD_REACH = 50  # dots
-_SHORTEST_DASH = 1.05  # dots
+UNBROKEN = 1.05  # dots; a mark of exactly one may half cover two, and ink neither
 
 
 class Subpath(NamedTuple):
@@ -157,7 +157,7 @@ class Outline:
                 calls.close_path(handle)
         if self.item.stroke:
             self._restyle(step_x, step_y)
-        calls.set_stroke_width(handle, 1 / unit)
+        calls.set_stroke_width(handle, (UNBROKEN if pen == (1, 1) else 1) / unit)
         calls.transform(handle, 1, 0, 0, 1, 0, 0)  # this works out its bounds anew
 
     def _restyle(self, step_x: float, step_y: float) -> None:
@@ -175,7 +175,7 @@ class Outline:
             across, down = (sum(box[n + 2] - box[n] for box in boxes) for n in (0, 1))
             share = down / (across + down or 1)  # exact where all run one way
             factor = factors[0] ** (1 - share) * factors[1] ** share
-            _scale_dashes(handle, factor, _SHORTEST_DASH / step_x ** (1 - share) / step_y**share)
+            _scale_dashes(handle, factor, UNBROKEN / step_x ** (1 - share) / step_y**share)
 
 
 def _scale_dashes(handle: int, factor: float, shortest: float) -> None:

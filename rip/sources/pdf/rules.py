@@ -13,7 +13,7 @@ from rip.sources.bars import Span, whole_width
 from rip.sources.pdf import calls
 from rip.sources.pdf.geometry import Extent, around, is_upright
 from rip.sources.pdf.objects import IMAGE, PATH, WHITE, Item, PageObjects
-from rip.sources.pdf.outlines import MAX_REDRAWN_DOTS, Outline, Subpath
+from rip.sources.pdf.outlines import MAX_REDRAWN_DOTS, UNBROKEN, Outline, Subpath
 from rip.sources.pdf.pictures import pixel_size
 from rip.sources.pdf.spans import Spans
 
@@ -206,8 +206,8 @@ class _Fitter:
                 spans.append((axis, line[axis], span))
             rules = lines if all(steps) else []
             self._changes.append(functools.partial(self._restroke, outline, pen, spans, rules))
-        elif may_vanish:
-            calls.set_stroke_width(item.handle, 1 / min(scales))
+        elif width * min(scales) < UNBROKEN:
+            calls.set_stroke_width(item.handle, UNBROKEN / min(scales))
 
     def _restroke(
         self,
@@ -267,7 +267,7 @@ def _keep_sliver(outline: Outline) -> None:
     if is_line and sum(lengths) > _LINE_SHAPE * thickness:
         item.thickness = max(1, thickness)
     # PDFium gives white for the colour of a shading pattern.
-    if thickness < (1.05 if is_line else _SLIVER) and item.fill and item.fill != WHITE:
+    if thickness < (UNBROKEN if is_line else _SLIVER) and item.fill and item.fill != WHITE:
         calls.set_stroke_color(item.handle, *item.fill)
         calls.set_stroke_width(item.handle, 0)
         calls.set_draw_mode(item.handle, rule, True)
