@@ -37,15 +37,16 @@ def beside_ghostscript(rounds: int) -> None:
 
 
 def plates(rounds: int) -> None:
-    separate = f"{RIP} {{}} --device file --color separations --dpi 1200 -o 'out/{{{{page}}}}-{{{{ink}}}}.tif'"
+    separate = f"{RIP} --device file --color separations --dpi 1200 -o out/plate.tif"
     rows = []
     for colors in ("RGB", "CMYK"):
         for count, name in ((20, "short.pdf"), (100, "long.pdf")):
             pages.write_report(Path(name), count, in_cmyk=colors == "CMYK")
         peer = "gs -q -sDEVICE=tiffsep1 -r1200 -o out/%d.tif short.pdf"
-        ours, theirs = take_turns([separate.format("short.pdf"), peer], min(rounds, 3))
+        ours, theirs = take_turns([f"{separate} short.pdf", peer], min(rounds, 3))
         seconds, megabytes, _ = median(ours)
-        memory = f"{megabytes:.0f} and {run_once(separate.format('long.pdf')).megabytes:.0f}"
+        longer = run_once(f"{separate} long.pdf")
+        memory = f"{megabytes:.0f} and {longer.megabytes:.0f}"
         rows.append([colors, f"{seconds:.1f}", f"{ratio(ours, theirs):.2f}", memory])
     heading = ["The report in", "Seconds", "Over gs tiffsep1", "Peak MB for 20 and 100 pages"]
     print_table("Plates at 1200 dpi, as TIFF", heading, rows)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip.color.separation import LUMA
+from rip.model.inks import LUMA
 from rip.support.compiled import inline, kernel, uint32, uint64
 
 if TYPE_CHECKING:

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from rip.model.inks import LUMA
+
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
     from rip.options.color import ColorOptions
 
-LUMA = (19595, 38470, 7471)  # ITU-R BT.601 in 16 bits, as JPEG's own gray channel has it
 # The C, M and Y that print each full hue. Cyan and magenta at full strength make purple, not blue.
 _RED, _GREEN, _BLUE = (0, 1, 1), (0.85, 0, 1), (1, 0.72, 0)
 _GRAY_BALANCE = (1, 0.8, 0.8)  # equal amounts would make brown

@@ -10,6 +10,7 @@ T = TypeVar("T")
 Color = tuple[int, int, int]  # sRGB
 
 WHITE = (255, 255, 255)
+LUMA = (19595, 38470, 7471)  # ITU-R BT.601 in 16 bits, as JPEG's own gray channel has it
 INKS = "cmyk"
 # sRGB of process inks and their overprints, by the sum of C = 1, M = 2 and Y = 4.
 _CMY = (

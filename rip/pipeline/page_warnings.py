@@ -6,6 +6,7 @@ import re
 from rip.pipeline.side import Side
 
 _SHOWN_OF_A_KIND = 3
+_FONT, _FONTS = re.compile(r" uses the font .*, which is "), "fonts"
 
 log = logging.getLogger("rip")
 
@@ -15,12 +16,13 @@ class PageWarnings:
         self._kinds: dict[str, set[str]] = {}
 
     def add(self, warning: str, side: Side) -> None:
-        """Warnings are of one kind if they differ only in the page that they name."""
+        """Warnings are of one kind if they differ only in the page or font that they name."""
         kind = warning
         for label in sorted((placed.page.label for placed in side.pages), key=len, reverse=True):
             if kind.startswith(f"{label} "):
                 kind = "each" + kind.removeprefix(label)
-        seen = self._kinds.setdefault(re.sub(r"\bpage \d+", "page N", kind), set())
+        kind = _FONTS if _FONT.search(kind) else re.sub(r"\bpage \d+", "page N", kind)
+        seen = self._kinds.setdefault(kind, set())
         if warning not in seen:
             seen.add(warning)
             if len(seen) <= _SHOWN_OF_A_KIND:
@@ -28,6 +30,9 @@ class PageWarnings:
 
     def sum_up(self) -> None:
         for kind, seen in self._kinds.items():
-            if (more := len(seen) - _SHOWN_OF_A_KIND) > 0:
+            more = len(seen) - _SHOWN_OF_A_KIND
+            if more > 0 and kind == _FONTS:
+                log.warning("and the same for %d more of the fonts; `rip inspect` lists them", more)
+            elif more > 0:
                 pages = "1 more page" if more == 1 else f"{more} more pages"
                 log.warning("and the same for %s: %s", pages, kind.partition("; ")[0])

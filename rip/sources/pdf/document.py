@@ -134,7 +134,9 @@ class PdfDocument:
             must_read = glyphs or self._hints.needs_survey or self._hints.renames_fonts
             page = None if must_read else self._load_page(index)
             if page and not page.has_printed_annotations():
-                return Loaded(self.name, [(page, None)])
+                return Loaded(
+                    self.name, [(page, None)], has_plain_pictures=self._hints.has_plain_pictures
+                )
             try:
                 return self._load_as_read(index, label, printing, glyphs, page)
             except (RipError, MemoryError):
@@ -159,7 +161,14 @@ class PdfDocument:
             pages = [(PdfiumPage(file, n), plates) for n, plates in enumerate(passes[1])]
         else:
             pages = [(page or self._load_page(index), None)]
-        return Loaded(self.name, pages, warnings, reading=reading, glyphs=glyphs)
+        return Loaded(
+            self.name,
+            pages,
+            warnings,
+            reading=reading,
+            glyphs=glyphs,
+            has_plain_pictures=self._hints.has_plain_pictures,
+        )
 
     def _losses(self, label: str, page: PdfiumPage) -> list[str]:
         lost = ["its inks were separated anew"] * self._hints.needs_survey

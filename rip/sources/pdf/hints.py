@@ -29,6 +29,9 @@ _MASK = re.compile(rb"/G\s+(\d+)\s+\d+\s+R")
 _DRAWN = re.compile(rb"(/[^\s/]*)\s+Do")
 _PATTERN = re.compile(rb"/[^\s/]*\s+(?:scn|SCN)")
 _INK_NAMES = (b"/DeviceCMYK", b"/Separation", b"/DeviceN", b"/CMYK", b"/JPXDecode")
+_ALTERS_PICTURES = re.compile(
+    rb"/(?:SMask(?!\s*/None)|Mask|ImageMask|JPXDecode|OCG|Default[GR]|TR2?\b(?!\s*/(?:Default|Identity)))"
+)
 _CMYK_PROFILE = re.compile(rb"/N\s+4\b")
 _CMYK_OPERATORS = [
     re.compile(rb"%s(?<=[\d.\s]\s%s)(?![^\s/\[(<%%])" % (k, k)) for k in (b"k", b"K")
@@ -105,6 +108,11 @@ class Hints:
         found = {name.decode("latin-1").replace("#20", " ") for name in _FONT_NAME.findall(objects)}
         names = [name for name in found if not is_standard(name)]
         return len(names) > objects.count(b"/FontFile") and any(map(findable_name, names))
+
+    @functools.cached_property
+    def has_plain_pictures(self) -> bool:
+        """Whether nothing in the file masks or hides a picture, or changes its tones."""
+        return self._objects is not None and not _ALTERS_PICTURES.search(self._objects)
 
     @functools.cached_property
     def needs_survey(self) -> bool:

@@ -27,27 +27,33 @@ def _blend(on_white: Bytes, on_black: Bytes, out: Bytes, top: int, left: int) ->
             row[x] = black[x] + (uint16(through + (through >> 8)) >> 8)
 
 
+def _on_grounds(
+    objects: PageObjects, picture: Enlarged, box: Box, grounds: tuple[int, ...]
+) -> Bytes:
+    """How it looks on white and on black tells how clear it is, whatever kind of mask it has."""
+    renderings = [picture.in_gray(objects, box, ground) for ground in grounds]
+    if renderings[0] == renderings[-1]:
+        del renderings[1:]
+    return np.stack([np.frombuffer(own, np.uint8).reshape(-1, box.width) for own in renderings])
+
+
 def paste(objects: PageObjects, picture: Enlarged, smooth: bool, canvas: Bytes, box: Box) -> None:
     """`canvas` is (1, rows, columns), and shows `box` of the page."""
     place, visible = picture.place, picture.shown.within(box)
     if not (visible.width and visible.height):
         return
-    part, (width, height) = visible.moved(-place.left, -place.top), picture.size
+    part = visible.moved(-place.left, -place.top)
+    width, height = picture.kept.width, picture.kept.height
     down = make_filter(height, place.height, part.top, part.bottom, smooth)
     scaler = Scaler(make_filter(width, place.width, part.left, part.right, smooth), down)
     (left, right), (top, bottom) = scaler.columns, down.span(0, part.height)
     needed = Box(left, top, right, bottom)
     x, y = visible.left - box.left, visible.top - box.top
-    # How it looks on white and on black tells how clear it is, whatever kind of mask it has.
-    grounds = (
-        (255,) if canvas[0, y : y + part.height, x : x + part.width].min() == 255 else (255, 0)
-    )
-    renderings = [picture.in_gray(objects, needed, ground) for ground in grounds]
-    if renderings[0] == renderings[-1]:
-        del renderings[1:]
-    pixels = np.stack(
-        [np.frombuffer(own, np.uint8).reshape(-1, needed.width) for own in renderings]
-    )
+    if plain := picture.decoded(objects):
+        pixels = plain.in_gray().read(needed)[None, ..., 0]
+    else:
+        is_bare = canvas[0, y : y + part.height, x : x + part.width].min() == 255
+        pixels = _on_grounds(objects, picture, needed, (255,) if is_bare else (255, 0))
     for first in range(0, part.height, _ROWS):
         stop = min(first + _ROWS, part.height)
         start, end = down.span(first, stop)

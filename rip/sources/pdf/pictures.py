@@ -9,20 +9,17 @@ from __future__ import annotations
 import ctypes
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import pypdfium2_raw as pdfium
 
 from rip.model.drawing import Lifted
-from rip.model.pages import Box, ColorSpace, Edges
+from rip.model.pages import Box
 from rip.model.resolution import Resolution
-from rip.sources.line_art import FLAT_COLORS, SAMPLE_SIDE, is_line_art
 from rip.sources.pdf import calls
 from rip.sources.pdf.geometry import Matrix, are_near, is_upright, then, whole_dots
 from rip.sources.pdf.objects import IMAGE, Item, PageObjects
-
-if TYPE_CHECKING:
-    from rip.model.pages import Bytes
+from rip.sources.pdf.picture_pixels import PdfPicture, Storage, decoded_picture
 
 _SMALLEST = 1.0  # square inches; icons are not worth lifting
 _CLEARANCE = 1 / 72  # inches, for hairlines, whose bounds have no width
@@ -30,38 +27,6 @@ MAX_LIFTED, MAX_LIFTED_PIXELS = 32, 9_000_000  # for a page; that is A4 at 300 p
 _MAX_EXAMINED_PIXELS = 1_000_000  # looking at a picture decodes it once more
 _PLAIN_BYTES = 0.04  # to a pixel; a label or form packs this well, and a photograph does not
 _TONES = bytes(0 if level < 48 else 128 if level < 208 else 255 for level in range(256))
-
-
-class PdfPicture:
-    """Not a `Picture`, which would add Pillow's import to a PDF job."""
-
-    space: ColorSpace = "rgb"
-    icc: bytes | None = None
-    concurrent = True
-
-    def __init__(self, rgba: bytearray, width: int, height: int) -> None:
-        self._rgba, self.width, self.height = rgba, width, height
-        self.marked = Box(0, 0, width, height)
-
-    def _pixels(self) -> Bytes:
-        import numpy as np
-
-        return np.frombuffer(self._rgba, np.uint8).reshape(self.height, self.width, 4)
-
-    @property
-    def edges(self) -> Edges:
-        import numpy as np
-
-        down, across = (-(-side // SAMPLE_SIDE) for side in (self.height, self.width))
-        histogram = np.bincount(self._pixels()[::down, ::across, 1].ravel(), minlength=256)
-        flat = np.count_nonzero(histogram) <= FLAT_COLORS
-        return "hard" if flat or is_line_art(histogram.tolist()) else "smooth"
-
-    def read(self, box: Box) -> Bytes:
-        return self._pixels()[box.slices].copy()
-
-    def has_marks_outside(self, box: Box) -> bool:
-        return False  # the page answers for it
 
 
 def pixel_size(item: Item) -> tuple[int, int]:
@@ -110,31 +75,38 @@ class Enlarged(NamedTuple):
 
     item: Item
     size: tuple[int, int]  # in pixels, across and down the page
-    place: Box  # of those pixels
+    kept: Box  # those of them that the crop leaves
+    place: Box  # of those
     shown: Box
     to_pixels: Matrix  # from dots
 
     def in_gray(self, objects: PageObjects, box: Box, ground: int) -> bytearray:
         pixels = bytearray([ground]) * (box.width * box.height)
-        self._render(objects, box, pixels, pdfium.FPDFBitmap_Gray, 0)
+        self._render(objects, box, pixels, pdfium.FPDFBitmap_Gray)
         return pixels
 
-    def in_rgba(self, objects: PageObjects) -> bytearray:
-        box, order = Box(0, 0, *self.size), pdfium.FPDF_REVERSE_BYTE_ORDER
-        pixels = bytearray(4 * box.width * box.height)
-        self._render(objects, box, pixels, pdfium.FPDFBitmap_BGRA, order)
-        return pixels
+    def decoded(self, objects: PageObjects) -> PdfPicture | None:
+        """Far quicker than rendering it, but true only where nothing masks or hides it."""
+        return (
+            decoded_picture(self.item, self.size, self.kept) if objects.has_plain_pictures else None
+        )
 
-    def _render(
-        self, objects: PageObjects, box: Box, pixels: bytearray, layout: int, flags: int
-    ) -> None:
+    def rendered(self, objects: PageObjects) -> PdfPicture | None:
+        """None if any part is clear."""
+        width, height = self.kept.width, self.kept.height
+        pixels = bytearray(4 * width * height)
+        self._render(objects, Box(0, 0, width, height), pixels, pdfium.FPDFBitmap_BGRA)
+        is_opaque = pixels[3::4] == b"\xff" * (width * height)
+        return PdfPicture(Storage(pixels, 0, 4 * width, 4), width, height) if is_opaque else None
+
+    def _render(self, objects: PageObjects, box: Box, pixels: bytearray, layout: int) -> None:
         """The page with only this picture: so PDFium applies masks, colour spaces and layers."""
         to_box = then(self.to_pixels, (1, 0, 0, 1, -box.left, -box.top))
         matrix = pdfium.FS_MATRIX(*then(objects.from_points(), to_box))
         address, size = ctypes.addressof(ctypes.c_char.from_buffer(pixels)), (box.width, box.height)
         bitmap = pdfium.FPDFBitmap_CreateEx(*size, layout, address, len(pixels) // box.height)
         objects.show_only([self.item])
-        whole, flags = pdfium.FS_RECTF(0, 0, *size), flags | pdfium.FPDF_PRINTING
+        whole, flags = pdfium.FS_RECTF(0, 0, *size), pdfium.FPDF_PRINTING
         pdfium.FPDF_RenderPageBitmapWithMatrix(bitmap, objects.page.handle, matrix, whole, flags)
         pdfium.FPDFBitmap_Destroy(bitmap)
 
@@ -161,7 +133,8 @@ def as_enlarged(objects: PageObjects, item: Item, least_dots: float) -> Enlarged
     in_dots = Box(*(round(side * step) for side, step in zip(kept, steps, strict=True)))
     return Enlarged(
         item,
-        (kept.width, kept.height),
+        (width, height),
+        kept,
         in_dots.moved(place.left, place.top),
         shown,
         (zoom_x, 0, 0, zoom_y, shift_x, shift_y),
@@ -169,7 +142,7 @@ def as_enlarged(objects: PageObjects, item: Item, least_dots: float) -> Enlarged
 
 
 def lift_pictures(
-    objects: PageObjects, drawn: Sequence[Item], dpi: Resolution
+    objects: PageObjects, drawn: Sequence[Item], dpi: Resolution, gray: bool
 ) -> dict[Item, Lifted]:
     """Of the items that PDFium is to draw."""
     lifted: dict[Item, Lifted] = {}
@@ -184,6 +157,8 @@ def lift_pictures(
         if any(are_near(picture.shown, box, gap) for box in later) or is_bilevel(objects, item):
             continue
         room -= pixels
-        if (rgba := picture.in_rgba(objects))[3::4] == b"\xff" * pixels:
-            lifted[item] = Lifted(PdfPicture(rgba, *picture.size), picture.place, picture.shown)
+        if raster := picture.decoded(objects) or picture.rendered(objects):
+            lifted[item] = Lifted(
+                raster.in_gray() if gray else raster, picture.place, picture.shown
+            )
     return lifted

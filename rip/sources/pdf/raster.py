@@ -33,6 +33,7 @@ class Loaded(NamedTuple):
     is_unread: bool = False  # PDFium is then to draw the annotations
     reading: PageReading | None = None
     glyphs: GlyphCache | None = None
+    has_plain_pictures: bool = False
 
 
 class _Pass(NamedTuple):
@@ -57,6 +58,7 @@ class PdfRaster:
     def _painter(self, loaded: Loaded, page: PdfiumPage, plates: range | None) -> Painter:
         request = self._request
         objects = PageObjects(page, self.width, self.height, 3 if request.turned else 0)
+        objects.has_plain_pictures = loaded.has_plain_pictures
         gray = len(plates) == 1 if plates else request.gray
         return Painter(objects, gray, _PAPER if plates else request.backdrop, loaded.is_unread)
 
@@ -105,7 +107,9 @@ class PdfRaster:
             from rip.sources.pdf.glyphs.stamps import take_stamps
 
             drawn, stamps = take_stamps(painter, drawn, loaded.reading, loaded.glyphs)
-        lifted = {} if loaded.is_unread else lift_pictures(objects, drawn, printing.dpi)
+        lifted = (
+            {} if loaded.is_unread else lift_pictures(objects, drawn, printing.dpi, painter.gray)
+        )
         drawn = [item for item in drawn if item not in lifted]
         painter.choose(drawn, fineness, printing.crisp)
         areas = [self.marked] if loaded.is_unread else objects.areas_of(drawn)

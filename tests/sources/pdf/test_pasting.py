@@ -61,3 +61,25 @@ def test_a_cropped_picture_is_lifted_with_its_crop(monkeypatch):
     plain = black(pdf, **OPTIONS)
     assert lifted.sum() == lifted[450:900, 450:1050].sum()
     assert (lifted ^ plain).any() and np.abs(uniform_filter(lifted * 1.0 - plain, 16)).max() < 0.08
+
+
+@pytest.mark.parametrize("mode", ["RGB", "L", "P"])
+@pytest.mark.parametrize(
+    "turn",
+    [(a, 0, 0, d) for a in (1, -1) for d in (1, -1)]
+    + [(0, b, c, 0) for b in (1, -1) for c in (1, -1)],
+)
+def test_a_decoded_picture_is_the_rendered_one(mode, turn, monkeypatch):
+    def draw(canvas, _):
+        canvas.transform(*turn, 150, 150)
+        crop = canvas.beginPath()
+        crop.rect(-90, -72, 170, 120)
+        canvas.clipPath(crop, stroke=0)
+        canvas.drawImage(ImageReader(PICTURE.convert(mode)), -108, -72, 216, 144)
+
+    pdf, options = make_pdf(draw, [(300, 300)]), {**OPTIONS, "dpi": 100}
+    with monkeypatch.context() as patched:
+        patched.delattr(pictures.Enlarged, "rendered")
+        decoded = black(pdf, **options)
+    monkeypatch.setattr(pictures, "decoded_picture", lambda *_: None)
+    assert decoded.any() and np.array_equal(decoded, black(pdf, **options))

@@ -100,7 +100,8 @@ def compare(monkeypatch):
     [
         LINE,
         "BT /F 10 Tf 20 50 Td 1.5 Tc 4 Tw 80 Tz 3 Ts (Quick wavy fjords 0189) Tj ET",
-        "BT /F 1 Tf 9 2 -2 9 20 20 Tm [-900 (Quick) -333.5 () 80 (wavy)<666a6f7264 73>-250(0189) 9] TJ ET",
+        "BT /F 1 Tf 9 2 -2 9 20 20 Tm "
+        "[-900 (Quick) -333.5 () 80 (wavy)<666a6f7264 73>-250(0189) 9] TJ ET",
         r"BT /F 10 Tf 12 TL 20 80 Td (Quick) ' 5 1 (wavy \146jo\162ds) "
         + '" () Tj (\\(18\\)) Tj ET',
         "q 2 Tc /G 9 Tf Q BT /F -10 Tf 150 50 Td (Quick wavy) Tj /G 8 Tf ( fjords 0189) Tj ET",
