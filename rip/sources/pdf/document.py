@@ -155,12 +155,12 @@ class PdfDocument:
         page: PdfiumPage | None,
     ) -> Loaded:
         reading = self._reading(index)
-        warnings = [f"{label} {problem}" for problem in reading.problems]
         if passes := reading.passes(printing):
             file = PdfiumFile(passes[0], label)
             pages = [(PdfiumPage(file, n), plates) for n, plates in enumerate(passes[1])]
         else:
             pages = [(page or self._load_page(index), None)]
+        warnings = [f"{label} {problem}" for problem in reading.problems]
         return Loaded(
             self.name,
             pages,

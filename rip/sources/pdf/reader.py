@@ -109,5 +109,6 @@ class PageReading:
             in_colors = printing.process == 1 and not printing.managed
             spots = () if printing.process == 1 else printing.spots
             separation = Separation(printing.convert, printing.process, spots, in_colors)
-        pdf, plates = write_passes(self.streams, self.annotations, separation)
+        pdf, plates, problems = write_passes(self.streams, self.annotations, separation)
+        self.problems += problems
         return pdf, [None] if in_colors else list(plates)

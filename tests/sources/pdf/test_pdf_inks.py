@@ -244,6 +244,14 @@ CASES = {
         {**BENEATH, "m": 100},
     ),
     "form inherits opacity": (in_form(f"0 1 0 0 k {MIDDLE}", GROUND + "/Half gs"), through(0.5)),
+    "form overprints with its opacity": (
+        in_form(f"/Over gs 0 1 0 0 k {MIDDLE} /Off gs {MIDDLE}", GROUND + "/Half gs"),
+        {**through(0.5), "m": 75},
+    ),
+    "overprint in an isolated group": (
+        in_form(f"0 0 0 1 k {MIDDLE} /Over gs 0 1 0 0 k {ALL}", GROUND, GROUP % "/I true"),
+        {"m": 100, "k": 100},
+    ),
     "opacity": (over(f"0 1 0 0 k {MIDDLE}", "Half"), through(0.5)),
     "group": (
         in_form(f"1 0 0 0 k {MIDDLE} 0 1 0 0 k {MIDDLE}", GROUND + "/Half gs", GROUP % ""),
@@ -454,6 +462,19 @@ def test_a_spot_with_a_lab_alternate_folds_as_its_colour():
     red = "<</FunctionType 2/Domain[0 1]/N 1/C0[100 0 0]/C1[54.29 80.8 69.89]>>"  # sRGB's, in D50
     found = plates(pdf(f"/R cs {ALL}", f"/ColorSpace<</R[/Separation/Red{lab}{red}]>>"), "cmyk")
     assert_alike(found, plates(pdf(f"1 0 0 rg {ALL}"), "cmyk"))
+
+
+@pytest.mark.parametrize(
+    ("parts", "what"),
+    [
+        (in_form(f"/Half gs {MIX} k {ALL} {MIDDLE}", "", GROUP % "/K true"), "a knockout group"),
+        (in_form(f"/Screen gs {MIDDLE}", GROUND + "/Half gs", GROUP % ""), "translucent group"),
+        (over(f"{MIX} k {MIDDLE}", "Color"), "Color beside overprint"),
+    ],
+)
+def test_transparency_that_is_only_approximated_is_warned_of(parts, what, caplog):
+    plates(pdf(**parts))
+    assert f"{what}, so its inks may mix wrongly" in caplog.text
 
 
 def test_spot_names_are_safe_and_distinct():

@@ -17,11 +17,12 @@ from rip.sources.pdf.content.streams import (
     is_form,
     new_font_name,
 )
-from rip.sources.pdf.content.values import entry, is_dictionary, number, text
+from rip.sources.pdf.content.values import entry, is_dictionary, items, number, text
 
 MAX_NESTED_FORMS = 200_000  # that PDFium would have to draw, beyond those that are written
 # Tiles, masks and glyphs are drawn anew for each object. Real files do not nest them this deep.
 _SUSPECT_LEVELS = 3
+_DARKENING = ("Normal", "Compatible", "Multiply", "Darken")
 
 
 class _Load(NamedTuple):
@@ -34,6 +35,7 @@ class Survey:
         self.spaces: dict[Space, None] = {}  # in the order met
         self.has_loops = False  # a form contains itself, or they nest past the limit
         self.renames_fonts = False
+        self._blends = False  # in a mode for which white differs from bare paper
         self._page, self._written = page, 0
         self._drawn: dict[Hashable, _Load | None] = {}  # None while within it
         drawn = self._visit(page.content, 0).drawn
@@ -47,6 +49,11 @@ class Survey:
     @property
     def has_patterns(self) -> bool:
         return any(space.kind == "pattern" for space in self.spaces)
+
+    @property
+    def needs_white_ground(self) -> bool:
+        """PDFium gives white for the colour of a shading pattern, and blends with white shapes."""
+        return self._blends or self.has_patterns
 
     def painted_spaces(self) -> Iterator[Space]:
         """Those beneath palettes and patterns, in their stead."""
@@ -89,6 +96,7 @@ class Survey:
             if number(entry(pattern, "/PaintType")) == 1:
                 brushes.append(self._inner(content, pattern, depth))
         for state in used("/ExtGState", b"gs"):
+            self._blends |= any(text(x) not in _DARKENING for x in items(entry(state, "/BM")))
             if (mask := entry(state, "/SMask", "/G")) is not None:
                 brushes.append(self._inner(content, mask, depth))
         for font in used("/Font", b"Tf"):

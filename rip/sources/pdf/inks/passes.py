@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 class Passes(NamedTuple):
     pdf: bytes
     plates: list[range]  # of each page; plates that get no ink have none
+    problems: list[str]
 
 
 def write_passes(
@@ -34,6 +35,7 @@ def write_passes(
     together = min(3, separation.count)
     waiting = [range(together), *(range(n, n + 1) for n in range(together, separation.count))]
     written_plates: list[range] = []
+    problems: set[str] = set()
     while waiting:
         plates = waiting.pop(0)
         made = PassResources(Pass(separation, plates), target, images, rewrite)
@@ -42,10 +44,16 @@ def write_passes(
         except PlatesDifferError:
             waiting[:0] = [range(n, n + 1) for n in plates]
             continue
+        problems |= made.problems
         if made.inked or not (waiting or written_plates):
             target.add_page(content, resources, made.group(page.page))
             written_plates.append(plates)
-    return Passes(target.save(), written_plates)
+    warnings = [
+        f"has {what}, so its inks may mix wrongly there; flatten its transparency before saving"
+        for what in sorted(problems)
+        if not separation.is_composite
+    ]
+    return Passes(target.save(), written_plates, warnings)
 
 
 def _page_content(

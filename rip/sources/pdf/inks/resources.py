@@ -32,7 +32,8 @@ if TYPE_CHECKING:
 
 # Spot inks take only the blend modes that work on each ink alone and keep paper white.
 _DARKEN_PAPER = ("Difference", "Exclusion")
-_NOT_FOR_SPOTS = (*_DARKEN_PAPER, "Hue", "Saturation", "Color", "Luminosity")
+_ACROSS_INKS = ("Hue", "Saturation", "Color", "Luminosity")
+_NOT_FOR_SPOTS = (*_DARKEN_PAPER, *_ACROSS_INKS)
 _OURS_TO_APPLY = ("/OP", "/op", "/OPM", "/SMask", "/HT", "/BG", "/BG2", "/UCR", "/UCR2")
 
 
@@ -42,6 +43,9 @@ class PassResources:
         self.inked = False  # whether any of its plates may get ink
         self.painted: set[str] = set()  # the inks that the stream being made has named so far
         self._inks: dict[Hashable, frozenset[str]] = {}  # the same of each finished one
+        self.blends = self.fades = False  # whether the form being made has so far
+        self._effects: dict[Hashable, tuple[bool, bool]] = {}
+        self.problems: set[str] = set()
         self.name_numbers = itertools.count()  # distinct, as the glyphs of a font pool their names
         self._made: dict[Hashable, Any] = {}
         self._open: set[Hashable] = set()
@@ -72,6 +76,18 @@ class PassResources:
 
         made: Stream = self.once((key, state), make)
         self.painted |= self._inks[made.objgen]
+        return made
+
+    def form(self, outer: Content, source: Stream, state: State) -> Stream | None:
+        group, around = source.get("/Group"), (self.blends, self.fades)
+        self.blends = self.fades = False
+        made = self.stream(outer, source, state.within_form(group))
+        blends, fades = self._effects.setdefault(outer.page.key(source), (self.blends, self.fades))
+        if entry(group, "/K") is True and (blends or fades):
+            self.problems.add("a knockout group")
+        if blends and state.fill.alpha < 1 and group is not None and entry(group, "/I") is not True:
+            self.problems.add("blending within a translucent group")
+        self.blends, self.fades = around[0] or blends, around[1] or fades
         return made
 
     @functools.cached_property
@@ -144,6 +160,8 @@ class PassResources:
             new.BM = Name.Normal
         elif blend in _DARKEN_PAPER:
             self.inked = True
+        elif blend in _ACROSS_INKS and len(self.own.plates) == 1 and plate < 3:
+            self.problems.add(f"the blend mode {blend} beside overprint")
         for key in ("/TR", "/TR2"):
             if key in new and not self.own.separation.keeps_light:
                 new[key] = self._transfer(new[key])

@@ -178,6 +178,8 @@ class _Rewriter:
         if not is_dictionary(source := self._content.resource("/ExtGState", operands)):
             return b""
         self._state = self._state.after(source)
+        self._made.blends |= self._state.blend not in ("Normal", "Compatible")
+        self._made.fades |= self._state.fill.alpha < 1
         make = functools.partial(self._remade, self._made.graphics_state, source)
         return self._named("/ExtGState", operands, make) + b" gs"
 
@@ -245,7 +247,7 @@ class _Rewriter:
         source = self._content.resource("/XObject", operands)
         if not is_form(source):
             return self._image(source) if isinstance(source, Stream) and "/Width" in source else b""
-        form = self._made.stream(self._content, source, self._state.within_form())
+        form = self._made.form(self._content, source, self._state)
         return b"" if form is None else self._named("/XObject", form.objgen, lambda: form) + b" Do"
 
     def _image(self, source: Stream) -> bytes:

@@ -6,7 +6,7 @@ import functools
 from typing import Any, NamedTuple
 
 from rip.sources.pdf.content.spaces import GRAY, PROCESS_NAMES, Space
-from rip.sources.pdf.content.values import items, number, text
+from rip.sources.pdf.content.values import entry, items, number, text
 from rip.sources.pdf.inks.separation import Action, Pass
 
 # What a Type 3 glyph paints in until it chooses a colour. The text as a whole overprints.
@@ -46,6 +46,7 @@ class State(NamedTuple):
     skips_zeros: bool = False  # overprint mode 1
     blend: str = "Normal"
     text_mode: int = 0
+    isolated: bool = False  # within a group that cannot see the page
     glyph_inks: frozenset[str] = frozenset()  # that the glyphs of a Type 3 font paint with
 
     def after(self, changes: Any) -> State:
@@ -65,10 +66,13 @@ class State(NamedTuple):
         blend = next(map(text, items(changes.get("/BM"))), self.blend)
         return self._replace(fill=fill, stroke=stroke, skips_zeros=mode, blend=blend)
 
-    def within_form(self) -> State:
-        """PDFium applies opacity and blending to a form as a whole."""
+    def within_form(self, group: Any) -> State:
+        """Opacity and blending apply to a group as a whole, and to a plain form's objects."""
+        if text(entry(group, "/S")) != "Transparency":
+            return self
         fill, stroke = self.fill._replace(alpha=1), self.stroke._replace(alpha=1)
-        return self._replace(fill=fill, stroke=stroke, blend="Normal")
+        isolated = self.isolated or group.get("/I") is True
+        return self._replace(fill=fill, stroke=stroke, blend="Normal", isolated=isolated)
 
     def for_text(self, brush: Brush) -> Brush:
         own = self.glyph_inks - {TEXT_INK}
@@ -83,6 +87,9 @@ class State(NamedTuple):
         action, *others = set(actions[own.plates.start : own.plates.stop])
         if others:
             raise PlatesDifferError
+        if action is Action.LEAVE and self.isolated and self.blend == "Normal":
+            # It keeps what the group has there, but still covers the page.
+            return Action.LEAVE if inks_of(brush.painted) == {"None"} else Action.ADD
         # Blending is slow, and changes nothing beneath a solid.
         plain = action is Action.ADD and (brush.solid or self.blend != "Normal")
         return Action.REPLACE if plain else action
