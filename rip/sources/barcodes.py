@@ -22,7 +22,8 @@ _NOISE = 56  # levels along a bar, as a JPEG has
 _JPEG_BLOCK = 8
 _BLACK, _PAPER = 64, 224
 _MODULES_TRIED = 800
-_OFF_MODULE = 0.5  # of a narrow bar; no edge is moved further
+_ODD_LENGTH = 0.2  # modules; an unusual length counts as much as an edge that is this far off
+_MOST_MOVED = 0.6  # of a narrow bar
 
 
 class Barcode(NamedTuple):
@@ -127,18 +128,15 @@ def _evened(edges: Floats) -> Floats:
     widths = np.diff(edges.ravel())
     narrow = widths[widths < 1.6 * np.quantile(widths, 0.15)].mean()
 
-    def misfit(model: Floats) -> float:
-        errors = model - edges
+    # Two widths must fit closely, or they would be taken for a code in modules.
+    for model, leeway in ((_in_two_widths(edges), 0.48), (_in_modules(edges, narrow), 0.65)):
+        errors, evened = model - edges, np.diff(model.ravel())
         errors -= errors.mean(axis=0)  # all bars may have spread alike
-        if np.abs(errors).max() > _OFF_MODULE * narrow or (np.diff(model.ravel()) <= 0).any():
-            return np.inf
-        return float(np.diff(errors.ravel()).std())
-
-    best: Floats = min(_in_modules(edges, narrow), _in_two_widths(edges), key=misfit)
-    if misfit(best) < np.inf:
-        return best
+        moved, widened = np.abs(errors).max(), np.abs(np.diff(errors.ravel())).max()
+        if moved < _MOST_MOVED * evened.min() and widened < leeway * evened.min():
+            return model
     bars = widths[::2]
-    alike = np.abs(bars - bars[:, None]) < 0.65 * narrow
+    alike = np.abs(bars - bars[:, None]) < 0.25 * narrow
     halves = alike @ bars / alike.sum(axis=1) / 2
     return np.asarray(edges.mean(axis=1, keepdims=True) + np.c_[-halves, halves])
 
@@ -151,7 +149,11 @@ def _in_modules(edges: Floats, narrow: float) -> Floats:
     offsets[:, 1] -= np.rint(offsets[:, 1] - offsets[:, 0])
     places -= offsets[:, None]
     whole = np.rint(places)
-    best = np.abs(places - whole).max(axis=(1, 2)).argmin()
+    # At about two pixels to a module, a bar of five may be two or three: the length decides.
+    signs = (len(edges) - 1) / 3
+    usual = (11 * signs + 2, 9 * signs + 1, {30: 95, 22: 67}.get(len(edges), 0))  # 128, 93, EAN
+    is_odd = ~np.isin(whole[:, -1, 1] - whole[:, 0, 0], usual)
+    best = (np.abs(places - whole).max(axis=(1, 2)) + _ODD_LENGTH * is_odd).argmin()
     return np.asarray((whole[best] + offsets[best].mean()) * modules[best])
 
 

@@ -99,9 +99,9 @@ def test_postscript_is_treated_as_pdf():
 @pytest.mark.parametrize("font", "HTC")
 @pytest.mark.parametrize("light", [False, True])
 def test_an_eight_keeps_both_loops_on_the_9_pin(font, light):
-    places = [(10 + 20.13 * n, 10 + 20.37 * row) for row in range(4) for n in range(6)]
+    places = [(10 + 20.13 * n, 10 + 20.37 * row) for row in range(6) for n in range(6)]
     content = "0 0 144 144 re f 0.8 g" if light else ""
-    content += "".join(text("", 9 + n // 6, "8", at, font) for n, at in enumerate(places))
+    content += "".join(text("", 7 + n // 6, "8", at, font) for n, at in enumerate(places))
     paper = dots(content, "120x72") == light
     assert ndimage.label(paper)[1] == 1 + 2 * len(places)
 

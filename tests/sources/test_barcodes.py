@@ -88,3 +88,12 @@ def test_fitted_bars_stay_apart_and_near_their_places(widths, module, start):
     edges = start + module * np.cumsum([0, *widths])[: len(widths) // 2 * 2].reshape(-1, 2)
     fitted = np.array(fit_bars([tuple(bar) for bar in edges]))
     assert (np.diff(fitted.ravel()) > 0).all() and np.abs(fitted - edges).max() < 1.8
+
+
+@pytest.mark.parametrize("pixels", [1.98, 2.02])
+def test_a_bar_that_could_be_either_of_two_widths(pixels):
+    """At just under 2 pixels to a module, 5 pixels are 3 modules; at just over, they are 2."""
+    row = modules()[((np.arange(round(90 * pixels)) + 0.5) / pixels).astype(int)]
+    gray = np.pad(np.tile(np.where(row, 0, 255).astype(np.uint8), (40, 1)), 20, constant_values=255)
+    ((_, bars),) = find_barcodes(gray, 1, 1)
+    assert np.array_equal(runs(bars[0] > 0)[1], 2 * runs(modules())[1])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import math
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -30,6 +31,7 @@ TEXT, PATH, IMAGE, SHADING, _FORM = (
     pdfium.FPDF_PAGEOBJ_FORM,
 )
 BLACK, WHITE = (0, 0, 0, 255), (255, 255, 255, 255)
+_X_HEIGHT, _RAISED = 0.52, 0.125  # ems, in most fonts; and dots, at which the fewest strokes merge
 EVERYWHERE = (-1e9, -1e9, 1e9, 1e9)
 
 
@@ -180,12 +182,20 @@ class PageObjects:
         return [box for box in boxes if box.width and box.height]
 
     def snap_baselines(self, text: Collection[Item]) -> None:
-        """Puts each between two rows of dots, so that all lines of a font print alike."""
+        """Puts each between two rows of dots, so that all lines of a font print alike.
+
+        Small letters are also stretched to whole rows, as by hinting, to keep their strokes apart.
+        """
         for item in text:
-            a, b, _, _, x, y = to_dots = item.to_dots
-            if is_upright(to_dots):
-                across, down = (0, round(y) - y) if abs(a) > abs(b) else (round(x) - x, 0)
-                item.move((1, 0, 0, 1, across, down))
+            a, b, c, d, x, y = to_dots = item.to_dots
+            if not is_upright(to_dots):
+                continue
+            axis, up, base = (1, d, y) if abs(a) > abs(b) else (0, c, x)
+            em = abs(up * calls.font_size(item.handle))
+            rows, is_line = _X_HEIGHT * em, item.extent[axis + 2] - item.extent[axis] < 2 * em
+            scale = min(round(rows + 0.3) / rows, 1.15) if is_line and 3 < rows < 7 else 1
+            shift = round(base) - base * scale + math.copysign(_RAISED, up)
+            item.move((1, 0, 0, scale, 0, shift) if axis else (scale, 0, 0, 1, shift, 0))
 
     def shown(self, item: Item) -> Extent:
         return overlap(item.extent, self.clip(item) or EVERYWHERE)

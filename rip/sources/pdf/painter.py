@@ -51,7 +51,7 @@ class Painter:
             text = [item for item in items if item.kind == TEXT]
             self.objects.snap_baselines(text)
             self._maybe_light = [
-                (whole_dots(self.objects.shown(item), 1), sum(color[:3]) // 3)
+                (whole_dots(self.objects.shown(item), 1 + (item.kind == TEXT)), sum(color[:3]) // 3)
                 for item in items
                 if (item.kind == TEXT or item.rules)
                 and (color := item.stroke or item.fill or BLACK) != BLACK
