@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rip.color import srgb_reader
-from rip.color.separation import LUMA
+from rip.model.inks import LUMA
 from rip.model.pages import Box, ColorSpace, Edges, Raster
 from rip.support.compiled import inline, int64, kernel
 

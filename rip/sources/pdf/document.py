@@ -134,9 +134,7 @@ class PdfDocument:
             must_read = glyphs or self._hints.needs_survey or self._hints.renames_fonts
             page = None if must_read else self._load_page(index)
             if page and not page.has_printed_annotations():
-                return Loaded(
-                    self.name, [(page, None)], has_plain_pictures=self._hints.has_plain_pictures
-                )
+                return self._with_hints(Loaded(self.name, [(page, None)]))
             try:
                 return self._load_as_read(index, label, printing, glyphs, page)
             except (RipError, MemoryError):
@@ -161,13 +159,15 @@ class PdfDocument:
         else:
             pages = [(page or self._load_page(index), None)]
         warnings = [f"{label} {problem}" for problem in reading.problems]
-        return Loaded(
-            self.name,
-            pages,
-            warnings,
-            reading=reading,
-            glyphs=glyphs,
-            has_plain_pictures=self._hints.has_plain_pictures,
+        loaded = self._with_hints(
+            Loaded(self.name, pages, warnings, reading=reading, glyphs=glyphs)
+        )
+        return loaded._replace(may_blend=True) if passes else loaded  # overprint may be blended
+
+    def _with_hints(self, loaded: Loaded) -> Loaded:
+        hints = self._hints
+        return loaded._replace(
+            has_plain_pictures=hints.has_plain_pictures, may_blend=hints.may_blend
         )
 
     def _losses(self, label: str, page: PdfiumPage) -> list[str]:

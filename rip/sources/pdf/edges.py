@@ -58,13 +58,18 @@ class PictureEdges:
         a, b, c, d = (72 * abs(n) for n in objects.from_points()[:4])
         self._samples = _COARSE_SAMPLES if max(a, b, c, d) < _COARSE_DPI else _FINE_SAMPLES
         self._largest = _LARGEST_AVERAGED * (a + c) * (b + d)
-        for item in items:
+        # PDFium blends an object only with those that it paints in the same go.
+        blending = (n for n, item in enumerate(items) if objects.may_blend and not item.is_opaque)
+        last_blending = max(blending, default=-1)
+        for index, item in enumerate(items):
             if item.kind == SHADING:
                 self.smooth.append(whole_dots(objects.shown(item)))
             elif item.kind == IMAGE:
                 nearest, turns = self._takes_nearest(objects, item, crisp), self.turns
                 # A transparent form is blended as a whole, so it cannot be painted in parts.
-                may_turn = item.holder.is_opaque and len(turns) < _MAX_TURNS
+                may_turn = (
+                    item.holder.is_opaque and index > last_blending and len(turns) < _MAX_TURNS
+                )
                 if may_turn and pastes and (picture := _worth_pasting(objects, item)):
                     turns += [Turn([item], nearest, picture), Turn([])]
                     has_picture = False

@@ -32,6 +32,7 @@ _INK_NAMES = (b"/DeviceCMYK", b"/Separation", b"/DeviceN", b"/CMYK", b"/JPXDecod
 _ALTERS_PICTURES = re.compile(
     rb"/(?:SMask(?!\s*/None)|Mask|ImageMask|JPXDecode|OCG|Default[GR]|TR2?\b(?!\s*/(?:Default|Identity)))"
 )
+_BLENDS = re.compile(rb"/BM(?!\s*/Normal)")
 _CMYK_PROFILE = re.compile(rb"/N\s+4\b")
 _CMYK_OPERATORS = [
     re.compile(rb"%s(?<=[\d.\s]\s%s)(?![^\s/\[(<%%])" % (k, k)) for k in (b"k", b"K")
@@ -108,6 +109,10 @@ class Hints:
         found = {name.decode("latin-1").replace("#20", " ") for name in _FONT_NAME.findall(objects)}
         names = [name for name in found if not is_standard(name)]
         return len(names) > objects.count(b"/FontFile") and any(map(findable_name, names))
+
+    @functools.cached_property
+    def may_blend(self) -> bool:
+        return self._objects is None or bool(_BLENDS.search(self._objects))
 
     @functools.cached_property
     def has_plain_pictures(self) -> bool:

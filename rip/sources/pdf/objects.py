@@ -92,6 +92,7 @@ class PageObjects:
     def __init__(self, page: PdfiumPage, width: int, height: int, quarter_turns: int) -> None:
         self.page, self.width, self.height, self.quarter_turns = page, width, height, quarter_turns
         self.has_plain_pictures = False  # none has a mask or a layer
+        self.may_blend = True
         self.items: list[Item] = []
         self._hidden: set[Item] = set()
         self._shown: Collection[Item] | None = None

@@ -34,6 +34,7 @@ class Loaded(NamedTuple):
     reading: PageReading | None = None
     glyphs: GlyphCache | None = None
     has_plain_pictures: bool = False
+    may_blend: bool = True
 
 
 class _Pass(NamedTuple):
@@ -58,7 +59,7 @@ class PdfRaster:
     def _painter(self, loaded: Loaded, page: PdfiumPage, plates: range | None) -> Painter:
         request = self._request
         objects = PageObjects(page, self.width, self.height, 3 if request.turned else 0)
-        objects.has_plain_pictures = loaded.has_plain_pictures
+        objects.has_plain_pictures, objects.may_blend = loaded.has_plain_pictures, loaded.may_blend
         gray = len(plates) == 1 if plates else request.gray
         return Painter(objects, gray, _PAPER if plates else request.backdrop, loaded.is_unread)
 
@@ -100,8 +101,8 @@ class PdfRaster:
             fineness = _FINENESS
         fit_rules(objects, printing.dpi, fineness)
         drawn = objects.painted
-        # PDFium gives white for the colour of a shading pattern.
-        if loaded.reading and not loaded.reading.survey.has_patterns and painter.backdrop == _PAPER:
+        survey = loaded.reading and loaded.reading.survey
+        if survey and not survey.needs_white_ground and painter.backdrop == _PAPER:
             drawn = objects.without_white_ground()
         if loaded.reading and loaded.glyphs:
             from rip.sources.pdf.glyphs.stamps import take_stamps

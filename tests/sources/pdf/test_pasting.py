@@ -1,6 +1,7 @@
 """Pictures that we enlarge ourselves, against PDFium enlarging them."""
 
 import numpy as np
+import pikepdf
 import pytest
 from PIL import Image
 from reportlab.lib.utils import ImageReader
@@ -83,3 +84,21 @@ def test_a_decoded_picture_is_the_rendered_one(mode, turn, monkeypatch):
         decoded = black(pdf, **options)
     monkeypatch.setattr(pictures, "decoded_picture", lambda *_: None)
     assert decoded.any() and np.array_equal(decoded, black(pdf, **options))
+
+
+@pytest.mark.parametrize("in_group", [False, True])
+@pytest.mark.parametrize("mode", ["Multiply", "Darken", "Screen", "Difference", "Luminosity"])
+def test_later_objects_blend_with_a_pasted_picture(mode, in_group, monkeypatch):
+    def draw(canvas, _):
+        canvas.drawImage(ImageReader(PICTURE), 72, 72, 216, 144)
+        canvas.setBlendMode(mode)
+        canvas.setFillGray(0.7)
+        canvas.rect(40, 100, 200, 80, stroke=0, fill=1)
+
+    with pikepdf.open(make_pdf(draw, [(360, 288)])) as pdf:
+        if in_group:
+            pdf.pages[0].Group = pikepdf.Dictionary(S=pikepdf.Name.Transparency, I=True)
+        pdf.save("blended.pdf")
+    ours = black("blended.pdf", **OPTIONS)
+    monkeypatch.setattr(edges, "_PASTED_DOTS", 1e12)
+    assert np.abs(uniform_filter(ours * 1.0 - black("blended.pdf", **OPTIONS), 16)).max() < 0.08

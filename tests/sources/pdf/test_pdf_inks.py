@@ -122,6 +122,7 @@ STENCIL = picture("", [0x80], "/ImageMask true", 1, (2, 1))
 MATTE = picture("/DeviceGray", [128], "/Matte[0 0 0 0]")
 SAME, NEGATIVE = (f"<</FunctionType 2/Domain[0 1]/N 1/C0[{n}]/C1[{1 - n}]>>" for n in (0, 1))
 CASES = {
+    "Screen on white": (over(f"0 1 0 0 k {MIDDLE}", "Screen"), {}),
     "fill": (page(f"{MIX} k {MIDDLE}"), MIXED),
     "named device space": (page(f"/DeviceCMYK cs {MIX} sc {MIDDLE}"), MIXED),
     "stroke": (page(f"{MIX} K 32 w 16 32 m 48 32 l S"), MIXED),
