@@ -10,6 +10,7 @@ from pathlib import Path
 import documents
 import inks
 import jobs
+import legibility
 import pages
 import pictures
 import quality
@@ -25,6 +26,7 @@ PARTS = {
     "png": pictures.png_beside_ghostscript,
     "serve": serving.one_job,
     "serve-load": serving.many_clients,
+    "legibility": legibility.legibility,
     "reports": reports.reports,
     "inks": inks.six_inks,
     "proofs": inks.proofs,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from rip.model.inks import WHITE
 from rip.model.pages import Box, Raster
 from rip.pipeline.layer import Layer, in_band
 from rip.sources.line_art import is_line_art, is_on_paper
@@ -26,7 +27,8 @@ def art_layers(job: Job, raster: Raster, place: Box, scaled: Layer, is_page: boo
     """The layers to print instead of `scaled`. A page has been hardened unless it is reduced."""
     zooms = place.width / raster.width, place.height / raster.height
     is_coarse, is_whole = min(job.dpi) < _BARCODES_BELOW_DPI, not any(z % 1 for z in zooms)
-    if "k" not in job.plates or raster.space == "cmyk" or not raster.concurrent:
+    is_black_on_white = "k" in job.inks and job.substrate == WHITE and not job.spots
+    if not is_black_on_white or job.underbase or raster.space == "cmyk" or not raster.concurrent:
         return [scaled]
     has_hard_edges = raster.edges == "bilevel" or (raster.edges == "hard" and min(zooms) > 1)
     blur = math.ceil(max(1.1, max(zooms) + 0.4)) if raster.edges == "smooth" else 1

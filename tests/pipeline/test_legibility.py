@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PIL import Image
 from scipy import ndimage
-from testkit import PHOTO, job_bytes, make_pdf, program
+from testkit import PHOTO, black, job_bytes, make_pdf, program
 from testkit.line_art import content_pdf, dots, planes, text
 
 from rip.pipeline import renderer
@@ -47,17 +47,17 @@ def test_large_type_and_watermarks_keep_their_tone(content, dpi):
 
 
 def test_solid_and_screened():
-    gray, black = text("0.5 g", 10), text("0 g", 10)
-    assert share(gray, black, 600, text_tone="solid") == 1
-    shape, tint = dots(black, 180), dots("0.5 g 0 0 144 144 re f", 180)
+    gray, solid = text("0.5 g", 10), text("0 g", 10)
+    assert share(gray, solid, 600, text_tone="solid") == 1
+    shape, tint = dots(solid, 180), dots("0.5 g 0 0 144 144 re f", 180)
     assert np.array_equal(dots(gray, 180, text_tone="screened"), shape & tint)
 
 
 def test_linear_tone_keeps_exact_amounts_unless_asked():
-    gray, black = text("0.5 g"), text("0 g")
+    gray, solid = text("0.5 g"), text("0 g")
     options = {"profile": "generic-pcl5", "tone": "linear", "media": "letter"}
     found = [dots(gray, 300, text_tone=tone, **options).sum() for tone in (None, "auto")]
-    assert np.divide(found, dots(black, 300, **options).sum()) == pytest.approx([0.5, 1], abs=0.05)
+    assert np.divide(found, dots(solid, 300, **options).sum()) == pytest.approx([0.5, 1], abs=0.05)
 
 
 @pytest.mark.parametrize("dpi", [180, 600])
@@ -104,6 +104,14 @@ def test_an_eight_keeps_both_loops_on_the_9_pin(font, light):
     content += "".join(text("", 7 + n // 6, "8", at, font) for n, at in enumerate(places))
     paper = dots(content, "120x72") == light
     assert ndimage.label(paper)[1] == 1 + 2 * len(places)
+
+
+@pytest.mark.parametrize("cpi", [10, 12, 17])
+def test_so_does_one_in_plain_text_that_is_drawn(cpi):
+    with open("eights.txt", "w") as file:
+        file.write("8 8 8 8 8 8 8\n" * 3)
+    plane = black("eights.txt", profile="generic-escp9", text="graphics", cpi=cpi)
+    assert ndimage.label(~plane)[1] == 1 + 2 * 21
 
 
 def mixed_page(canvas, _):
