@@ -42,6 +42,13 @@ def _is_near_paper(pixels: Bytes, y: int, x: int, paper: int) -> bool:
 
 
 @inline
+def _is_amid_stroke(pixels: Bytes, y: int, x: int, paper: int) -> bool:
+    """One that is three pixels wide, so that its middle does not touch the paper."""
+    level = max(_darkness(pixels, y, x - 2), _darkness(pixels, y, x + 2))
+    return min(level, max(_darkness(pixels, y - 2, x), _darkness(pixels, y + 2, x))) <= paper
+
+
+@inline
 def _across_stroke(pixels: Bytes, y: int, x: int, down: int, paper: int, widest: int) -> int:
     """1 where a pixel is to be the ink of a thin stroke, 0 where its paper, -1 if there is none."""
     own = total = _darkness(pixels, y, x)
@@ -54,7 +61,9 @@ def _across_stroke(pixels: Bytes, y: int, x: int, down: int, paper: int, widest:
                 break
             width, total = width + 1, total + other
             darker += int(other > own or (other == own and sign < 0))
-    if width > widest or total < _STROKE_INK + 2 * (paper - _PAPER):
+    if width > widest or (width == 1 and own <= paper):
+        return -1
+    if total < _STROKE_INK + 2 * (paper - _PAPER):
         return -1
     # As many pixels as the ink would fill, so that equal rules match wherever they fall.
     return int(darker < max(1, (total + 127) // 255))
@@ -103,7 +112,9 @@ def _harden(pixels: Bytes, paper: int, blur: int, out: Bytes) -> None:
                     for across in range(-blur, blur + 1):
                         other = _darkness(pixels, y + down, x + across)
                         least, most = min(least, other), max(most, other)
-                if least > paper or not _is_near_paper(pixels, y, x, paper):
+                if least > paper and not _is_amid_stroke(pixels, y, x, paper):
+                    continue
+                if not _is_near_paper(pixels, y, x, paper):
                     continue
                 widest = _STROKE_PIXELS + 2 * (blur - 1)
                 ink = max(

@@ -55,3 +55,11 @@ def test_text_in_a_raster_page_is_not_frayed(device, space, ppi, dpi):
     assert pieces(ours) == 15 + 3 and outline(ours) < 0.8 * outline(plain)  # three have dots
     tint = np.s_[len(ours) * 3 // 4 : len(ours) * 9 // 10, dpi // 4 : dpi]
     assert np.array_equal(ours[tint], plain[tint])
+
+
+@pytest.mark.parametrize("ripples", [False, True])
+@pytest.mark.parametrize("across", [(215, 134, 215), (195, 134, 195), (225, 134, 195)])
+def test_a_blurred_gray_line_becomes_one_black_dot_wide(across, ripples):
+    row = np.array([255] * 9 + [*across] + [255] * 9, np.uint8)
+    found = crisp_edges(np.tile(row[:, None], (20, 1, 1)), ripples)[10, :, 0]
+    assert found.tolist() == [255] * 10 + [0] + [255] * 10

@@ -31,6 +31,7 @@ _SMALL_DOTS = 20.5  # on the coarsest grids, even a heading has strokes of a dot
 _THIN_CURVE_POINTS = 1.6
 _PALE = 208  # text with no channel below this is a watermark, unless its ground is darker
 _DARKER_GROUND = 48  # levels
+_SOME_LIGHTER = 0.08  # of a rule's ground
 _BLEND_STEP, _BLEND_REACH = 12, 6  # levels; and lines, of which some may be equal
 _GROUND_DPI = 60
 _ALIKE = 5  # levels
@@ -64,13 +65,17 @@ def find_details(painters: Sequence[Painter], dpi: Resolution) -> drawing.Detail
     boxes = boxes_of([detail.box for detail in found])
     is_ground &= touching(boxes_of([item.extent for item in all_items[0]], max(dpi) / 30), boxes)
     colors, alike, lighter_by = [], np.ones(len(found)), np.zeros(len(found))
+    is_rule = np.array([detail.kind == drawing.RULE for detail in found])
+    on_lighter = np.zeros(len(found), bool)
     for n, painter in enumerate(painters):
         items = [painter.objects.items[index] for index in np.flatnonzero(is_ground)]
         ground, places = _ground(painter, items, boxes, dpi)
         rgba = np.array([detail.colors[n] or (0, 0, 0, 0) for detail in found], np.int16)
         shown, shares, under = _on_ground(rgba, ground, places)
         paints = rgba[:, 3] > 0
-        alike = np.where(paints, np.minimum(alike, shares), alike)
+        alike = np.where(paints, np.minimum(alike, shares[:, 0]), alike)
+        # A chart's grid runs behind dark bars, and must still show between them.
+        on_lighter |= paints & is_rule & (shares[:, 1] > _SOME_LIGHTER)
         lighter_by += paints * (shown - under).mean(axis=1)
         colors.append(np.where(paints[:, None], shown, -1).astype(np.int16))
     keep = alike <= np.array([0 if own.is_curve else _MOST_ALIKE[own.kind] for own in found])
@@ -80,7 +85,7 @@ def find_details(painters: Sequence[Painter], dpi: Resolution) -> drawing.Detail
         whole[keep].astype(np.int32),
         np.array([detail.kind for detail in found], np.uint8)[keep],
         np.array([detail.size for detail in found], np.float32)[keep],
-        lighter_by[keep] > 0,
+        ((lighter_by > 0) & ~on_lighter)[keep],
         [own[keep] for own in colors],
     )
 
@@ -195,27 +200,29 @@ def _compare(
     for n in range(len(places)):
         for y in range(places[n, 1], places[n, 3]):
             for x in range(places[n, 0], places[n, 2]):
-                apart = 0
+                apart = lighter = 0
                 for channel in range(channels):
                     sums[n, channel] += ground[y, x, channel]
                     apart = max(apart, abs(ground[y, x, channel] - colors[n, channel]))
+                    lighter += ground[y, x, channel] - colors[n, channel]
                 sums[n, channels] += apart <= _ALIKE
+                sums[n, channels + 1] += lighter > _ALIKE * channels
 
 
 def _on_ground(
     rgba: NDArray[np.int16], ground: Bytes, places: NDArray[np.int32]
 ) -> tuple[NDArray[np.int16], NDArray[np.float64], NDArray[np.float64]]:
-    """Each colour as it shows, the share of its ground that looks alike, and that ground's mean."""
+    """Each colour as it shows, its ground's shares that are alike and lighter, and its mean."""
     own = rgba[:, :3] @ np.array([[30], [59], [11]]) // 100 if ground.shape[2] == 1 else rgba[:, :3]
     areas = np.prod(places[:, 2:] - places[:, :2], axis=1, keepdims=True)
 
     def compared(colors: NDArray[np.int16]) -> NDArray[np.float64]:
-        sums = np.zeros((len(colors), colors.shape[1] + 1), np.int64)
+        sums = np.zeros((len(colors), colors.shape[1] + 2), np.int64)
         _compare(ground, places, colors, sums)
         return np.asarray(sums / areas, np.float64)
 
     means = compared(shown := np.ascontiguousarray(own, np.int16))
     if ((opacity := rgba[:, 3:] / 255) % 1).any():
-        shown = np.rint(own * opacity + means[:, :-1] * (1 - opacity)).astype(np.int16)
+        shown = np.rint(own * opacity + means[:, :-2] * (1 - opacity)).astype(np.int16)
         means = compared(shown)
-    return shown, means[:, -1], means[:, :-1]
+    return shown, means[:, -2:], means[:, :-2]

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from rip.model.resolution import Resolution
 from rip.sources.bars import Span, whole_width
 from rip.sources.pdf import calls
-from rip.sources.pdf.geometry import Extent, around, is_upright
+from rip.sources.pdf.geometry import Extent, around, is_upright, overlap
 from rip.sources.pdf.objects import IMAGE, PATH, WHITE, Item, PageObjects
 from rip.sources.pdf.outlines import MAX_REDRAWN_DOTS, UNBROKEN, Outline, Subpath
 from rip.sources.pdf.pictures import pixel_size
@@ -221,10 +221,20 @@ class _Fitter:
             outline.item.thickness = 0  # strokes side by side are an area, and must leave no seam
             return
         moves: tuple[dict[float, float], ...] = ({}, {})
+        page = (0, 0, self._objects.width, self._objects.height)
+        clip = overlap(self._objects.clip(outline.item) or page, page)
         for axis, middle, span in spans:
-            moves[axis][middle] = self._spans[axis].fitted(span)[0] + pen[axis] / 2
+            first = self._spans[axis].fitted(span)[0]
+            # A frame on the edge of its clip or page shows by half, and must keep a dot inside.
+            if (
+                span[1] > (low := clip[axis]) + _INSET
+                and span[0] < (high := clip[axis + 2]) - _INSET
+            ):
+                first = max(first, math.floor(low + _INSET) + 1 - pen[axis])
+                first = min(first, math.ceil(high - _INSET) - 1)
+            moves[axis][middle] = first + pen[axis] / 2
         outline.redraw(moves[0], moves[1], pen)
-        across, down = pen[0] / 2 + 0.5, pen[1] / 2 + 0.5
+        across, down = pen[0] / 2 + 0.6, pen[1] / 2 + 0.6
         outline.item.rules = [(a - across, b - down, c + across, d + down) for a, b, c, d in lines]
 
 

@@ -138,3 +138,16 @@ def test_a_shaded_box_has_a_whole_frame_and_keeps_its_tint():
     plane = dots("0.9 g 0.6 G 0.3 w 20 20 100 100 re B", 180)
     assert middle(plane).all(axis=1).sum() == 2
     assert plane[60:290, 60:290].mean() == pytest.approx(0.1, abs=0.01)
+
+
+@pytest.mark.parametrize("dpi", ["120x72", "180"])
+@pytest.mark.parametrize("box", ["0 0 144 144 re", "36 36 72 72 re"])
+def test_a_frame_on_the_edge_of_its_clip_keeps_all_sides(box, dpi):
+    plane = dots(f"{box} W n 0.5 G 0.3 w {box} S", dpi)
+    assert plane[len(plane) // 2].sum() == plane[:, plane.shape[1] // 2].sum() == 2
+
+
+def test_a_gray_rule_shows_between_dark_bars_and_as_a_light_one_on_black():
+    rule = "0.7 G 0.3 w 10 70 m 134 70 l S "
+    assert dots(rule + "10 20 45 90 re 85 20 49 90 re f", 180)[:, 150:200].all(axis=1).sum() == 1
+    assert (~middle(dots("0 0 144 144 re f " + rule, 180))).all(axis=1).sum() == 1
