@@ -11,7 +11,7 @@ from rip.halftone import make_screen
 from rip.halftone.bits import LINEAR
 from rip.model.pages import Box
 from rip.pipeline.job_setup import make_job
-from rip.pipeline.resample import Resampler
+from rip.pipeline.rendering.resample import Resampler
 from rip.sources.image.picture import Picture
 
 WIDTH, HEIGHT, BAND_ROWS = 4800, 6000, 400

@@ -12,8 +12,8 @@ from rip.jobs.calibration import AIMS, Calibration, load_calibration, screen_nam
 from rip.jobs.job import Job
 from rip.model.inks import INK_NAMES
 from rip.options.tone import Dot, ToneOptions
-from rip.pipeline.curves import curves_from
 from rip.pipeline.job_setup import make_job
+from rip.pipeline.rendering.curves import curves_from
 from rip.support import parsers
 from rip.support.errors import UsageError
 from rip.support.whole_files import StagedFiles

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rip.jobs.job import Job
 from rip.model.pages import Correction, Document
 from rip.pipeline import placement
-from rip.pipeline.requests import raster_request
+from rip.pipeline.rendering.requests import raster_request
 from rip.pipeline.side import Placed
 
 

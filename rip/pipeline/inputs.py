@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from rip.pipeline.head_start import read_ahead
-from rip.pipeline.job_inks import with_document_inks
+from rip.pipeline.inks.job_inks import with_document_inks
 from rip.pipeline.text_sheet import text_sheet
 from rip.sources import open_document
 from rip.sources.reading import Reading

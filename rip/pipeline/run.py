@@ -10,7 +10,7 @@ from rip.jobs.job import Job
 from rip.model.pages import Band, Document, Progress
 from rip.model.typed_text import TypedPage
 from rip.pipeline.page_warnings import PageWarnings
-from rip.pipeline.renderer import Renderer
+from rip.pipeline.rendering.renderer import Renderer
 from rip.pipeline.side import Side
 from rip.pipeline.sides import count_sides, plan_sides
 from rip.pipeline.typed_sides import typed_part

@@ -8,9 +8,9 @@ from rip.jobs.device import Device
 from rip.jobs.job import Job
 from rip.model.pages import Box, Document, Sheet, SourcePage
 from rip.model.resolution import Resolution
-from rip.pipeline.curves import job_correction
 from rip.pipeline.layout.composer import Composer
 from rip.pipeline.layout.imposition import Group, NothingChosen, impose, in_batches
+from rip.pipeline.rendering.curves import job_correction
 from rip.pipeline.side import Side
 
 __all__ = ["NothingChosen", "count_sides", "plan_sides"]

@@ -13,7 +13,7 @@ from rip.halftone import hilbert, matrices
 from rip.halftone.weights import WHOLE, make_weights
 from rip.model import halftone_methods
 from rip.model.resolution import Resolution
-from rip.pipeline import renderer
+from rip.pipeline.rendering import renderer
 
 METHODS = [method for method in halftone_methods.METHODS if method != "matrix"]
 TONE_KEEPING = [method for method in METHODS if method not in ("threshold", "atkinson")]

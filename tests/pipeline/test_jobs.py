@@ -14,7 +14,8 @@ from testkit import PHOTO, RIP, job_bytes, make_pdf, numbered_pdf, page_number, 
 
 import rip
 from rip.options import OPTIONS, typed
-from rip.pipeline import renderer, run
+from rip.pipeline import run
+from rip.pipeline.rendering import renderer
 from rip.sources.pdf.raster import PdfRaster
 
 

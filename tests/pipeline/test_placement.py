@@ -9,7 +9,7 @@ import rip
 from rip.color.kernels import gray_to_black
 from rip.model import media
 from rip.model.pages import Box
-from rip.pipeline import resample
+from rip.pipeline.rendering import resample
 from rip.sources.image.picture import Picture
 
 LASER = {"profile": "generic-pcl5", "dpi": 300}

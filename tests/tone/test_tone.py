@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from testkit import black, tint
 from testkit.wedge import PRINTERS, wedge_error
 
-from rip.pipeline.curves import job_curves
 from rip.pipeline.job_setup import make_job
+from rip.pipeline.rendering.curves import job_curves
 
 
 @pytest.mark.parametrize("method", ["spot", "bayer", "blue-noise", "floyd-steinberg"])

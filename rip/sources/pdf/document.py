@@ -8,8 +8,8 @@ import logging
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, ClassVar
 
-from rip.sources.pdf.files import PdfiumFile, PdfiumPage, lock
 from rip.sources.pdf.hints import Hints
+from rip.sources.pdf.pdfium.files import PdfiumFile, PdfiumPage, lock
 from rip.sources.pdf.raster import Loaded, PdfRaster
 from rip.support.errors import RipError
 from rip.support.head_start import Ahead

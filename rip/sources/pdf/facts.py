@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from rip.sources.pdf.content.spaces import PROCESS_NAMES
-from rip.sources.pdf.files import lock
 from rip.sources.pdf.fonts import missing_fonts
-from rip.sources.pdf.objects import IMAGE, PageObjects
-from rip.sources.pdf.pictures import dots_per_pixel, pixel_size
+from rip.sources.pdf.painting.pictures import dots_per_pixel, pixel_size
+from rip.sources.pdf.pdfium.files import lock
+from rip.sources.pdf.pdfium.objects import IMAGE, PageObjects
 from rip.support.errors import RipError
 
 if TYPE_CHECKING:

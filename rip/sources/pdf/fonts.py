@@ -8,9 +8,9 @@ from typing import Any
 
 import pypdfium2_raw as pdfium
 
-from rip.sources.pdf import calls
-from rip.sources.pdf.files import PdfiumFile, PdfiumPage, lock
-from rip.sources.pdf.objects import TEXT, PageObjects
+from rip.sources.pdf.pdfium import calls
+from rip.sources.pdf.pdfium.files import PdfiumFile, PdfiumPage, lock
+from rip.sources.pdf.pdfium.objects import TEXT, PageObjects
 
 # PDFium has its own of the standard fonts, which also go by their Windows names.
 _STANDARD = re.compile(

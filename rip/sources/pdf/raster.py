@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 
 from rip.model.drawing import Drawing, Part
 from rip.model.pages import Box, ColorSpace, Edges, Printing, RasterRequest
-from rip.sources.pdf.files import PdfiumPage, lock
 from rip.sources.pdf.fonts import missing_fonts
-from rip.sources.pdf.geometry import whole_dots
-from rip.sources.pdf.objects import BLACK, IMAGE, SHADING, WHITE, PageObjects
-from rip.sources.pdf.painter import Painter
-from rip.sources.pdf.pictures import lift_pictures
-from rip.sources.pdf.rules import fit_rules
-from rip.sources.pdf.strips import Strips
+from rip.sources.pdf.lines.rules import fit_rules
+from rip.sources.pdf.painting.painter import Painter
+from rip.sources.pdf.painting.pictures import lift_pictures
+from rip.sources.pdf.painting.strips import Strips
+from rip.sources.pdf.pdfium.files import PdfiumPage, lock
+from rip.sources.pdf.pdfium.geometry import whole_dots
+from rip.sources.pdf.pdfium.objects import BLACK, IMAGE, SHADING, WHITE, PageObjects
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
@@ -126,7 +126,7 @@ class PdfRaster:
         if printing.finds_details and any(
             item.fill not in plain or item.stroke not in plain for item in items
         ):
-            from rip.sources.pdf.details import find_details
+            from rip.sources.pdf.painting.details import find_details
 
             with lock:
                 details = find_details(painters, printing.dpi)

@@ -21,7 +21,7 @@ from rip.options.color import ColorOptions
 from rip.options.order import OrderOptions
 from rip.options.page import PageOptions
 from rip.pipeline import placement
-from rip.pipeline.curves import job_correction
+from rip.pipeline.rendering.curves import job_correction
 from rip.sources.pdf.document import PdfDocument
 from rip.support.errors import UsageError
 

@@ -12,7 +12,7 @@ from rip.jobs.job import Job
 from rip.model.inks import INKS
 from rip.model.pages import Box
 from rip.options.halftone import HalftoneOptions
-from rip.pipeline.curves import job_curves
+from rip.pipeline.rendering.curves import job_curves
 from rip.tools.charts import Chart, Pen
 from rip.tools.charts.small_testpage import small_test_chart
 from rip.tools.charts.wedge import amount_of

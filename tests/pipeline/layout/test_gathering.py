@@ -11,7 +11,7 @@ from testkit import PHOTO, escp, ghostscript, ink_box, job_bytes, load_plane, ma
 from testkit.layout import KINDS, LASER, framed, grid_of, pages_on
 
 import rip
-from rip.pipeline import renderer
+from rip.pipeline.rendering import renderer
 
 A4, A5 = (595.28, 841.89), (419.53, 595.28)
 

@@ -11,9 +11,9 @@ from testkit import LETTER, black, escp, ghostscript, ink_box, job_bytes, load_p
 
 import rip
 from rip.model.pages import Box
-from rip.sources.pdf import strips
-from rip.sources.pdf.canvas import blank_canvas
-from rip.sources.pdf.objects import PageObjects
+from rip.sources.pdf.painting import strips
+from rip.sources.pdf.painting.canvas import blank_canvas
+from rip.sources.pdf.pdfium.objects import PageObjects
 
 LASER = {"profile": "generic-pcl5", "dpi": 300}
 

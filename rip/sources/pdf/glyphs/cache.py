@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pypdfium2_raw as pdfium
 
-from rip.sources.pdf import calls
-from rip.sources.pdf.files import PdfiumFile, close_handle
-from rip.sources.pdf.geometry import mapped
-from rip.sources.pdf.painter import FLAGS
+from rip.sources.pdf.painting.painter import FLAGS
+from rip.sources.pdf.pdfium import calls
+from rip.sources.pdf.pdfium.files import PdfiumFile, close_handle
+from rip.sources.pdf.pdfium.geometry import mapped
 from rip.support.compiled import kernel
 
 if TYPE_CHECKING:

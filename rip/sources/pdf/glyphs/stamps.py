@@ -12,18 +12,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rip.model.drawing import Stamps
-from rip.sources.pdf import calls
 from rip.sources.pdf.content.text_runs import Runs
-from rip.sources.pdf.geometry import around, whole_dots
 from rip.sources.pdf.glyphs.cache import Glyph, GlyphCache, Style
-from rip.sources.pdf.objects import BLACK, PATH, TEXT, Item, PageObjects
-from rip.sources.pdf.overlaps import boxes_of
+from rip.sources.pdf.pdfium import calls
+from rip.sources.pdf.pdfium.geometry import around, whole_dots
+from rip.sources.pdf.pdfium.objects import BLACK, PATH, TEXT, Item, PageObjects
+from rip.sources.pdf.pdfium.overlaps import boxes_of
 from rip.support.compiled import kernel
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from rip.sources.pdf.painter import Painter
+    from rip.sources.pdf.painting.painter import Painter
     from rip.sources.pdf.reader import PageReading
 
 _SMALLEST, _LARGEST = 50, 400  # dots to the em; PDFium has a cache of its own for smaller ones

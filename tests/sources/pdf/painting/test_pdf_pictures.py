@@ -8,7 +8,7 @@ from reportlab.lib.utils import ImageReader
 from testkit import PHOTO, black, make_pdf
 
 import rip
-from rip.sources.pdf import pictures
+from rip.sources.pdf.painting import pictures
 
 PICTURE = Image.open(PHOTO).crop((150, 50, 300, 150))  # 3 x 2 inches at 50 ppi
 SIZE, OPTIONS = (360, 288), {"dpi": 200, "halftone": "bayer"}

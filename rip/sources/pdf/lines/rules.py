@@ -10,12 +10,12 @@ from collections.abc import Callable
 
 from rip.model.resolution import Resolution
 from rip.sources.bars import Span, whole_width
-from rip.sources.pdf import calls
-from rip.sources.pdf.geometry import Extent, around, is_upright, overlap
-from rip.sources.pdf.objects import IMAGE, PATH, WHITE, Item, PageObjects
-from rip.sources.pdf.outlines import MAX_REDRAWN_DOTS, UNBROKEN, Outline, Subpath
-from rip.sources.pdf.pictures import pixel_size
-from rip.sources.pdf.spans import Spans
+from rip.sources.pdf.lines.outlines import MAX_REDRAWN_DOTS, UNBROKEN, Outline, Subpath
+from rip.sources.pdf.lines.spans import Spans
+from rip.sources.pdf.painting.pictures import pixel_size
+from rip.sources.pdf.pdfium import calls
+from rip.sources.pdf.pdfium.geometry import Extent, around, is_upright, overlap
+from rip.sources.pdf.pdfium.objects import IMAGE, PATH, WHITE, Item, PageObjects
 
 _THIN_POINTS = 4.5  # the widest bar of an ordinary barcode
 _PAGE_SEGMENTS = 40_000  # beyond these, as on a map, paths are left to PDFium

@@ -9,7 +9,7 @@ import numpy as np
 
 from rip.model.inks import WHITE
 from rip.model.pages import Box, Raster
-from rip.pipeline.layer import Layer, in_band
+from rip.pipeline.rendering.layer import Layer, in_band
 from rip.sources.line_art import is_line_art, is_on_paper
 
 if TYPE_CHECKING:

@@ -16,10 +16,10 @@ import pypdfium2_raw as pdfium
 from rip.model.drawing import Lifted
 from rip.model.pages import Box
 from rip.model.resolution import Resolution
-from rip.sources.pdf import calls
-from rip.sources.pdf.geometry import Matrix, are_near, is_upright, then, whole_dots
-from rip.sources.pdf.objects import IMAGE, Item, PageObjects
-from rip.sources.pdf.picture_pixels import PdfPicture, Storage, decoded_picture
+from rip.sources.pdf.painting.picture_pixels import PdfPicture, Storage, decoded_picture
+from rip.sources.pdf.pdfium import calls
+from rip.sources.pdf.pdfium.geometry import Matrix, are_near, is_upright, then, whole_dots
+from rip.sources.pdf.pdfium.objects import IMAGE, Item, PageObjects
 
 _SMALLEST = 1.0  # square inches; icons are not worth lifting
 _CLEARANCE = 1 / 72  # inches, for hairlines, whose bounds have no width

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 import pypdfium2_raw as pdfium
 
 from rip.model.pages import Box
-from rip.sources.pdf.canvas import Canvas, blank_canvas
-from rip.sources.pdf.edges import PictureEdges, Turn
-from rip.sources.pdf.files import lock
-from rip.sources.pdf.geometry import whole_dots
-from rip.sources.pdf.objects import BLACK, TEXT, WHITE, Item, PageObjects
+from rip.sources.pdf.painting.canvas import Canvas, blank_canvas
+from rip.sources.pdf.painting.edges import PictureEdges, Turn
+from rip.sources.pdf.pdfium.files import lock
+from rip.sources.pdf.pdfium.geometry import whole_dots
+from rip.sources.pdf.pdfium.objects import BLACK, TEXT, WHITE, Item, PageObjects
 
 if TYPE_CHECKING:
     from rip.model.inks import Color
@@ -73,7 +73,7 @@ class Painter:
 
         @functools.cache
         def pixels() -> Bytes:
-            from rip.sources.pdf import retouching
+            from rip.sources.pdf.painting import retouching
 
             result = self.pixels_of(canvas, wider.width * fine)
             if fine > 1:
@@ -116,7 +116,7 @@ class Painter:
             bitmap = pdfium.FPDFBitmap_CreateEx(box.width, box.height, layout, canvas, stride)
             for turn in turns:
                 if turn.pasted and width == self.objects.width:
-                    from rip.sources.pdf.pasting import paste
+                    from rip.sources.pdf.painting.pasting import paste
 
                     pixels = self.pixels_of(canvas, box.width)[None, ..., 0]
                     paste(self.objects, turn.pasted, not turn.nearest, pixels, box)

@@ -10,12 +10,12 @@ import pypdfium2_raw as pdfium
 
 from rip.model.pages import Box, ColorSpace, Edges
 from rip.sources.line_art import FLAT_COLORS, SAMPLE_SIDE, is_line_art
-from rip.sources.pdf import calls
-from rip.sources.pdf.files import close_handle
+from rip.sources.pdf.pdfium import calls
+from rip.sources.pdf.pdfium.files import close_handle
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
-    from rip.sources.pdf.objects import Item
+    from rip.sources.pdf.pdfium.objects import Item
 
 _PIXEL_BYTES = {pdfium.FPDFBitmap_Gray: 1, pdfium.FPDFBitmap_BGR: 3, pdfium.FPDFBitmap_BGRx: 4}
 
@@ -42,7 +42,7 @@ class PdfPicture:
     def _gather(self, box: Box, channels: int, every: tuple[int, int] = (1, 1)) -> Bytes:
         import numpy as np
 
-        from rip.sources.pdf.gathering import gather
+        from rip.sources.pdf.painting.gathering import gather
 
         data, start, down, across, is_gray = self._storage
         shape = -(-box.height // every[0]), -(-box.width // every[1]), channels

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from rip.color import Separator
     from rip.jobs.job import Job
     from rip.model.pages import Box, Bytes, Raster, Sheet
-    from rip.pipeline.registration import Fill, Registration
+    from rip.pipeline.inks.registration import Fill, Registration
 
 
 class Plates:
@@ -30,7 +30,7 @@ class Plates:
         """A page's raster as these inks want it, at `place` on the sheet. Its size may change."""
         if self._job.inks:
             return raster
-        from rip.pipeline.own_inks import with_clean_edges
+        from rip.pipeline.inks.own_inks import with_clean_edges
 
         return with_clean_edges(self._job, raster, place)
 
@@ -38,7 +38,7 @@ class Plates:
         """The same for a drawing's colours. It keeps its size."""
         if self._job.inks or not pictures:
             return raster
-        from rip.pipeline.own_inks import with_clean_pictures
+        from rip.pipeline.inks.own_inks import with_clean_pictures
 
         return with_clean_pictures(self._job, raster, pictures)
 
@@ -57,7 +57,7 @@ class Plates:
 
     def _into_inks(self, raster: Raster) -> Separator:
         if not (process := len(self._job.inks)):
-            from rip.pipeline import own_inks
+            from rip.pipeline.inks import own_inks
 
             return own_inks.separator_for(self._job, raster)
         separate = self.process_separator(raster)
@@ -67,7 +67,7 @@ class Plates:
         """The same after the work that spans plates. Outside `inked` all is blank."""
         if not (self._job.underbase or self._job.ink_options.trap):
             return fill, inked
-        from rip.pipeline.registration import Registration
+        from rip.pipeline.inks.registration import Registration
 
         self._registration = Registration(self._job, sheet, fill)
         return self._registration.fill, inked

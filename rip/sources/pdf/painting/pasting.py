@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rip.model.pages import Box
-from rip.sources.pdf.pictures import Enlarged
+from rip.sources.pdf.painting.pictures import Enlarged
 from rip.support.compiled import kernel, uint16
 from rip.support.scaling import Scaler, make_filter
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
-    from rip.sources.pdf.objects import PageObjects
+    from rip.sources.pdf.pdfium.objects import PageObjects
 
 _ROWS = 128  # at a time, to stay in the processor's cache
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rip.model.pages import Box, Edges, Raster
-from rip.pipeline.layer import in_band
+from rip.pipeline.rendering.layer import in_band
 from rip.support.scaling import Scaler, make_filter
 
 if TYPE_CHECKING:

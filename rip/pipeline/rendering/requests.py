@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple, cast
 
 from rip.model.pages import ColorSpace, Printing, RasterRequest, Sheet
-from rip.pipeline.job_inks import backdrop
+from rip.pipeline.inks.job_inks import backdrop
 
 if TYPE_CHECKING:
     from rip.jobs.job import Job
     from rip.model.pages import Bytes, Raster
-    from rip.pipeline.plates import Plates
+    from rip.pipeline.inks.plates import Plates
     from rip.pipeline.side import Placed
 
 
@@ -57,7 +57,7 @@ class _ToProcessInks:
     def __call__(self, pixels: Bytes, space: ColorSpace, icc: bytes | None) -> Bytes:
         import numpy as np
 
-        from rip.pipeline.plates import Plates
+        from rip.pipeline.inks.plates import Plates
 
         self.plates = self.plates or Plates(self.job)
         amounts = np.zeros((len(self.job.inks), 1, len(pixels)), np.uint8)

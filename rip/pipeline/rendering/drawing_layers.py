@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rip.color.separation import limit_ink
-from rip.pipeline.layer import Layer, in_band
+from rip.pipeline.rendering.layer import Layer, in_band
 from rip.support.compiled import kernel, uint64
 
 if TYPE_CHECKING:

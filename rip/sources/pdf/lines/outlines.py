@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import pypdfium2_raw as pdfium
 
-from rip.sources.pdf import calls
-from rip.sources.pdf.geometry import Extent, Matrix, around, then
-from rip.sources.pdf.objects import Item
+from rip.sources.pdf.pdfium import calls
+from rip.sources.pdf.pdfium.geometry import Extent, Matrix, around, then
+from rip.sources.pdf.pdfium.objects import Item
 
 MOVE, LINE, CURVE = (
     pdfium.FPDF_SEGMENT_MOVETO,

@@ -8,7 +8,7 @@ from reportlab.lib.utils import ImageReader
 from scipy.ndimage import uniform_filter
 from testkit import PHOTO, black, make_pdf
 
-from rip.sources.pdf import edges, pasting, pictures, strips
+from rip.sources.pdf.painting import edges, pasting, pictures, strips
 
 PICTURE = Image.open(PHOTO).crop((150, 50, 300, 150))
 OPTIONS = {"dpi": 300, "halftone": "bayer", "tone": "linear"}

@@ -11,11 +11,11 @@ import numpy as np
 
 from rip.model import drawing
 from rip.model.pages import Box
-from rip.sources.pdf import calls
-from rip.sources.pdf.edges import Turn
-from rip.sources.pdf.geometry import Extent, are_near, around, is_upright
-from rip.sources.pdf.objects import BLACK, PATH, TEXT, WHITE, Item, PageObjects
-from rip.sources.pdf.overlaps import boxes_of, touching
+from rip.sources.pdf.painting.edges import Turn
+from rip.sources.pdf.pdfium import calls
+from rip.sources.pdf.pdfium.geometry import Extent, are_near, around, is_upright
+from rip.sources.pdf.pdfium.objects import BLACK, PATH, TEXT, WHITE, Item, PageObjects
+from rip.sources.pdf.pdfium.overlaps import boxes_of, touching
 from rip.support.compiled import kernel
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
     from rip.model.pages import Bytes
     from rip.model.resolution import Resolution
-    from rip.sources.pdf.painter import Painter
+    from rip.sources.pdf.painting.painter import Painter
 
 SMALL_POINTS = 16.5
 THIN_POINTS = 4.5

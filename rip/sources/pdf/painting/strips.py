@@ -9,7 +9,7 @@ from rip.model.pages import Box, ColorSpace, Edges
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
-    from rip.sources.pdf.painter import Painted, Painter
+    from rip.sources.pdf.painting.painter import Painted, Painter
 
 STRIP_BYTES = 36 << 20  # each strip walks the whole page, so a gray page at 600 dpi takes just one
 

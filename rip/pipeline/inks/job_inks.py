@@ -69,8 +69,8 @@ def _document_inks(documents: Sequence[Document]) -> list[NamedInk]:
 
 
 def _with_own_inks(job: Job, listed: InkList, documents: Sequence[Document]) -> Job:
-    from rip.pipeline import art_survey
-    from rip.pipeline.own_inks import palette_of
+    from rip.pipeline.inks import art_survey
+    from rip.pipeline.inks.own_inks import palette_of
 
     art = art_survey.survey(job, documents)
     inks = listed.inks or art_survey.picked_inks(job, art, listed.to_pick)

@@ -12,7 +12,7 @@ from rip.support.compiled import kernel
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from rip.sources.pdf.geometry import Extent
+    from rip.sources.pdf.pdfium.geometry import Extent
 
     Boxes = NDArray[np.float32]
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from rip.model.drawing import Drawn, Part
 from rip.model.pages import Box, Raster, Sheet
-from rip.pipeline.layer import Layer, in_band
-from rip.pipeline.picture_art import art_layers
-from rip.pipeline.requests import raster_request, text_tone
-from rip.pipeline.resample import Resampler
+from rip.pipeline.rendering.layer import Layer, in_band
+from rip.pipeline.rendering.picture_art import art_layers
+from rip.pipeline.rendering.requests import raster_request, text_tone
+from rip.pipeline.rendering.resample import Resampler
 from rip.tone.sharpen import sharpened
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from rip.color import Separator
     from rip.jobs.job import Job
     from rip.model.pages import Bytes, Curve
-    from rip.pipeline.plates import Plates
+    from rip.pipeline.inks.plates import Plates
     from rip.pipeline.side import Placed
 
 
@@ -66,7 +66,7 @@ class PageLayers:
             self._printed = scaled.source_box
 
     def _add_drawing(self, drawn: Drawn, curves: list[Curve]) -> None:
-        from rip.pipeline import drawing_layers
+        from rip.pipeline.rendering import drawing_layers
 
         drawing, job, visible = drawn.drawing(), self._job, self._visible
         corner = self._content.left, self._content.top
@@ -82,14 +82,14 @@ class PageLayers:
         if drawing.parts[0].plates and job.color.ink_limit and len(job.inks) > 1:
             self.layers.append(drawing_layers.InkLimit(visible, job.color.ink_limit))
         if drawing.details and len(drawing.details.boxes):
-            from rip.pipeline.legibility import Legible
+            from rip.pipeline.rendering.legibility import Legible
 
             self.layers.append(Legible(job, drawing, separators, curves, corner, visible))
 
     def _layers_of(
         self, part: Part, pictures: Sequence[Box], separate: Separator, fixed: Separator | None
     ) -> list[Layer]:
-        from rip.pipeline.drawing_layers import Area, Stamper
+        from rip.pipeline.rendering.drawing_layers import Area, Stamper
 
         corner, visible = self._content[:2], self._visible
         raster = part.raster if fixed else self._plates.prepared_drawing(part.raster, pictures)

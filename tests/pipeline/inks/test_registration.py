@@ -10,7 +10,8 @@ from testkit.inks import BLACK, GOLD, RED, THREE_INKS, WHITE, cover, logo, spot_
 
 import rip
 from rip.color.spreading import Reach, choked
-from rip.pipeline import registration, renderer
+from rip.pipeline.inks import registration
+from rip.pipeline.rendering import renderer
 
 SHIRT = {"substrate": "#000000", "underbase": "White", "dpi": 254}  # ten dots to a millimetre
 ORANGE, NAVY = ("Warm Orange", (0, 0.5, 1, 0)), ("Navy", (1, 0.8, 0, 0.4))

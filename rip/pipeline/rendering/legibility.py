@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rip.model.drawing import TEXT
-from rip.pipeline.drawing_layers import amounts_of
-from rip.pipeline.layer import in_band
-from rip.pipeline.requests import text_tone
+from rip.pipeline.rendering.drawing_layers import amounts_of
+from rip.pipeline.rendering.layer import in_band
+from rip.pipeline.rendering.requests import text_tone
 from rip.support.compiled import kernel, uint64
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from rip.halftone.row_repeating import row_repeating_matrix, with_more_levels
 from rip.jobs.profile import is_built_in
 from rip.model.pages import Box
 from rip.options.halftone import HalftoneOptions
-from rip.pipeline.curves import curves_from, is_calibrated
+from rip.pipeline.rendering.curves import curves_from, is_calibrated
 
 if TYPE_CHECKING:
     from rip.halftone import Screen, Screener

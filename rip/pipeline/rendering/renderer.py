@@ -10,11 +10,11 @@ import numpy as np
 from rip import halftone
 from rip.jobs.job import Job
 from rip.model.pages import Band, Sheet
-from rip.pipeline.compact_screens import CompactScreens, compact_screens
-from rip.pipeline.curves import job_curves
-from rip.pipeline.layer import Layer
-from rip.pipeline.layers import PageLayers
-from rip.pipeline.plates import Plates
+from rip.pipeline.inks.plates import Plates
+from rip.pipeline.rendering.compact_screens import CompactScreens, compact_screens
+from rip.pipeline.rendering.curves import job_curves
+from rip.pipeline.rendering.layer import Layer
+from rip.pipeline.rendering.layers import PageLayers
 from rip.pipeline.side import Side
 from rip.support.workers import in_threads
 

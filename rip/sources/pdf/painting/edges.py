@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 from rip.model.pages import Box
 from rip.sources.line_art import is_line_art, is_on_paper
-from rip.sources.pdf.geometry import is_upright, whole_dots
-from rip.sources.pdf.objects import IMAGE, SHADING, Item, PageObjects
-from rip.sources.pdf.pictures import (
+from rip.sources.pdf.painting.pictures import (
     Enlarged,
     as_enlarged,
     dots_per_pixel,
     is_bilevel,
     tones_of,
 )
+from rip.sources.pdf.pdfium.geometry import is_upright, whole_dots
+from rip.sources.pdf.pdfium.objects import IMAGE, SHADING, Item, PageObjects
 
 _MAX_TURNS = 64  # each walks the whole page
 _MAX_EXAMINED = 200  # pictures; more are the tiles of a large one

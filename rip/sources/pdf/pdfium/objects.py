@@ -10,9 +10,9 @@ from typing import Any
 import pypdfium2_raw as pdfium
 
 from rip.model.pages import Box
-from rip.sources.pdf import calls
-from rip.sources.pdf.files import PdfiumPage
-from rip.sources.pdf.geometry import (
+from rip.sources.pdf.pdfium import calls
+from rip.sources.pdf.pdfium.files import PdfiumPage
+from rip.sources.pdf.pdfium.geometry import (
     Extent,
     Matrix,
     inverse,

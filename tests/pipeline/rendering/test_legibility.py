@@ -7,7 +7,7 @@ from scipy import ndimage
 from testkit import PHOTO, black, job_bytes, make_pdf, program
 from testkit.line_art import content_pdf, dots, planes, text
 
-from rip.pipeline import renderer
+from rip.pipeline.rendering import renderer
 
 GRAYS = ["0.55 g", "0.1 0.4 0.8 rg", "0 0 0 0.45 k", "/Half gs 0 g"]
 

@@ -1,0 +1,1 @@
+"""Settles a job's plates, and how colours reach them."""

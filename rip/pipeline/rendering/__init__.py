@@ -1,0 +1,1 @@
+"""Turns the pages on a side into screened bands."""

@@ -1,0 +1,1 @@
+"""Fits a page's rules and bars to the grid of dots."""

@@ -1,0 +1,1 @@
+"""Paints a page's objects, and finds those that need care."""

@@ -1,0 +1,1 @@
+"""PDFium's files, pages and objects, and the geometry of their places."""
