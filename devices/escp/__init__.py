@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import deque
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +11,7 @@ from rip.jobs.device import Device
 from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.errors import UsageError
+from rip.support.records import record
 
 from . import fonts
 from .heads import BitImageHead, RasterHead
@@ -32,7 +32,7 @@ def _code_pages(value: object) -> tuple[str, ...]:
     return () if value == [] else parsers.list_of(fonts.parse_code_page)(value)
 
 
-@dataclass(frozen=True)
+@record
 class EscpModel:
     """A profile's `[escp]` table. The keys are described in docs/profiles.md."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import struct
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +11,7 @@ from rip.jobs.device import Device
 from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.errors import RipError, UsageError
+from rip.support.records import record
 
 from ..strips import Strips
 
@@ -32,7 +32,7 @@ _DRAWER_PULSE = b"\x10\x14\x01"
 _PULSE_OFF, _PULSE_ON = b"\x1d(D\3\0\x14\1\0", b"\x1d(D\3\0\x14\1\1"
 
 
-@dataclass(frozen=True)
+@record
 class EscposModel:
     """A profile's `[escpos]` table. The keys are described in docs/profiles.md."""
 

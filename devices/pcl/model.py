@@ -1,11 +1,10 @@
 """A profile's `[pcl]` table. The keys are described in docs/profiles.md."""
 
-from dataclasses import dataclass
-
 from rip.model.media import Media
 from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.errors import choose_from
+from rip.support.records import record
 
 from .paper import CUSTOM, PAPERS, Paper
 
@@ -21,7 +20,7 @@ def _insets(value: object) -> dict[str, float]:
     return insets
 
 
-@dataclass(frozen=True)
+@record
 class PclModel:
     compression: tuple[int, ...] = setting((0, 2, 3), parsers.list_of(_mode))
     planes: str = setting("cmy", parsers.choice("cmy", "kcmy"))

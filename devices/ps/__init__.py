@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,6 +10,7 @@ from rip.jobs.device import Device
 from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.errors import UsageError
+from rip.support.records import record
 from rip.support.version import VERSION
 
 from ..strips import Strips
@@ -58,7 +58,7 @@ _PROLOG = """\
 """
 
 
-@dataclass(frozen=True)
+@record
 class PostScriptModel:
     """A profile's `[ps]` table. The keys are described in docs/profiles.md."""
 

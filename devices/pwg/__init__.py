@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,6 +12,7 @@ from rip.model.pwg_header import SHEET_BACKS, SYNC, PwgHeader
 from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.errors import UsageError
+from rip.support.records import record
 
 from ..strips import Strips
 from .compress import MAX_REPEATS, compress_rows
@@ -33,7 +33,7 @@ _QUALITIES = {"draft": 3, "normal": 4, "best": 5}
 _REVERSED_BITS = np.packbits(np.unpackbits(np.arange(256, dtype=np.uint8)), bitorder="little")
 
 
-@dataclass(frozen=True)
+@record
 class PwgModel:
     """A profile's `[pwg]` table. The keys are described in docs/profiles.md."""
 

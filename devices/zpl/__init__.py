@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from rip.jobs.device import Device
 from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.errors import RipError, UsageError
+from rip.support.records import record
 
 from ..strips import Strips
 from .graphics import ENCODERS
@@ -23,7 +23,7 @@ _MAX_FIELD_BYTES = 99999
 _TRACKING = {"gap": "Y", "mark": "M", "continuous": "N"}
 
 
-@dataclass(frozen=True)
+@record
 class ZplModel:
     """A profile's `[zpl]` table. The keys are described in docs/profiles.md."""
 

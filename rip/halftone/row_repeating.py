@@ -1,5 +1,7 @@
 """A round-dot screen whose rows repeat with every byte, so that a flat tint compresses."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from rip.halftone.matrices import bayer
@@ -24,13 +26,9 @@ def row_repeating_matrix(lpi: float, dpi: Resolution) -> list[list[float]] | Non
 
     def distance(x: float, y: float) -> np.typing.NDArray[np.float64]:
         """To the nearest of the points that repeat from this one."""
-        steps = [
-            (x + m * _WIDTH / 2, y + n * height)
-            for m in range(-3, 4)
-            for n in range(-2, 4)
-            if (m + n) % 2 == 0
-        ]
-        return np.asarray(np.min([np.hypot(across - a, down - b) for a, b in steps], axis=0), float)
+        m, n = np.mgrid[-3:4, -2:4].reshape(2, -1, 1, 1)
+        to_each = np.hypot(across - x - m * _WIDTH / 2, down - y - n * height)
+        return np.asarray(to_each[(m + n).ravel() % 2 == 0].min(axis=0), float)
 
     # Off the grid's own symmetry, so that no two places tie. The second dot follows the first.
     to_dot, to_hole = distance(0.4, 0.3), distance(0.4 + _WIDTH / 2, 0.3)

@@ -4,7 +4,6 @@ import contextlib
 import importlib
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +22,7 @@ from rip.support.checked_fields import (
     setting,
 )
 from rip.support.errors import RipError, UsageError, choose_from
+from rip.support.records import record
 from rip.support.user_folders import config_folder
 
 FORMAT = 1
@@ -50,7 +50,7 @@ def _size_range(value: object) -> tuple[Media, Media] | None:
     return sizes
 
 
-@dataclass(frozen=True)
+@record
 class Profile:
     """The keys are described in docs/profiles.md."""
 

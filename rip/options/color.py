@@ -1,17 +1,17 @@
 """Options for turning colours into ink amounts."""
 
-from dataclasses import dataclass
 from typing import TypedDict
 
 from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.parsers import File, Number
+from rip.support.records import record
 
 INTENTS = ("perceptual", "relative", "saturation", "absolute")  # in ICC's order
 INK_LIMIT = 280.0
 
 
-@dataclass(frozen=True)
+@record
 class ColorOptions:
     black_generation: float = setting(
         100.0, parsers.percent(0, 100), "how much of a colour's gray black takes (100)", "PERCENT"

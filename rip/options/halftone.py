@@ -1,7 +1,7 @@
 """Options for halftoning."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, TypedDict
 
 from rip.model.halftone_methods import METHODS
@@ -10,6 +10,7 @@ from rip.model.spot_functions import SpotFunction, parse_spot
 from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.parsers import Number, Whole
+from rip.support.records import record
 
 ANGLES = {"c": 15.0, "m": 75.0, "y": 0.0, "k": 45.0}
 # Spot inks take the first of these that is free. Alone, they start with three that lie 30 degrees
@@ -21,7 +22,7 @@ PATTERN_SIZE = 4
 _ALL_SPOT = dict.fromkeys(INKS, "spot")
 
 
-@dataclass(frozen=True)
+@record
 class HalftoneOptions:
     halftone: dict[str, str] = setting(
         _ALL_SPOT,

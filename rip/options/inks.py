@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple, TypedDict
 
 from rip.model.inks import WHITE, Color, NamedInk
@@ -11,6 +10,7 @@ from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.errors import nearest, one_line
 from rip.support.parsers import File
+from rip.support.records import record
 
 MAX_INKS = 12
 MAX_SPREAD_MM = 5
@@ -114,7 +114,7 @@ def _path_to(suffix: str) -> parsers.Parser[str]:
     return parse
 
 
-@dataclass(frozen=True)
+@record
 class InkOptions:
     inks: InkList | str | None = setting(
         None,

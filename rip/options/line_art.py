@@ -1,15 +1,15 @@
 """Options for text, rules and barcodes."""
 
-from dataclasses import dataclass
 from typing import TypedDict
 
 from rip.support import parsers
 from rip.support.checked_fields import setting
+from rip.support.records import record
 
 TEXT_TONES = ("auto", "solid", "screened")
 
 
-@dataclass(frozen=True)
+@record
 class LineArtOptions:
     text_tone: str = setting(
         "auto",

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import TypedDict
 
 from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.parsers import Whole
+from rip.support.records import record
 
 MAX_COPIES = 999
 LAST_PAGE = 10**9
@@ -30,7 +30,7 @@ def _page_ranges(value: object) -> tuple[range, ...]:
     return parsers.list_of(_page_range)([value] if is_run else value)
 
 
-@dataclass(frozen=True)
+@record
 class OrderOptions:
     pages: tuple[range, ...] | None = setting(
         None, _page_ranges, "such as 1-3,7,10-, counted through all inputs"

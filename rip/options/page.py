@@ -3,7 +3,6 @@
 import contextlib
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, TypedDict
 
 from rip.model.media import Margins, Media, parse_margins, parse_media
@@ -11,6 +10,7 @@ from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.errors import UsageError
 from rip.support.parsers import Whole
+from rip.support.records import record
 
 NUMBERS_UP = (1, 2, 4, 6, 9, 16)
 NUMBER_UP_ORDERS = ("lrtb", "lrbt", "rltb", "rlbt", "tblr", "tbrl", "btlr", "btrl")
@@ -94,7 +94,7 @@ def _poster(value: object) -> str | tuple[int, int] | None:
     return int(match[1]), int(match[2])
 
 
-@dataclass(frozen=True)
+@record
 class PageOptions:
     media: Media | None = setting(
         None,

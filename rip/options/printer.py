@@ -1,17 +1,17 @@
 """Options for the printer."""
 
-from dataclasses import dataclass
 from typing import TypedDict
 
 from rip.model.resolution import Resolution, parse_resolution
 from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.parsers import Whole
+from rip.support.records import record
 
 QUALITIES = ("draft", "normal", "best")
 
 
-@dataclass(frozen=True)
+@record
 class PrinterOptions:
     quality: str = setting(
         "normal",

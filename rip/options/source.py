@@ -1,11 +1,11 @@
 """Options for reading inputs."""
 
-from dataclasses import dataclass
 from typing import TypedDict
 
 from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.parsers import File, Number, Whole
+from rip.support.records import record
 
 
 def _encoding(value: object) -> str:
@@ -16,7 +16,7 @@ def _encoding(value: object) -> str:
     return str(value)
 
 
-@dataclass(frozen=True)
+@record
 class SourceOptions:
     password: str | None = setting(None, parsers.text, "PDF: opens an encrypted file")
     encoding: str | None = setting(None, _encoding, "text: such as cp1251 (default: detected)")

@@ -1,7 +1,6 @@
 """Options for tone, and a profile's description of its printer's dot."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import TypedDict
 
 from rip.model.inks import INKS, OTHERS, per_ink
@@ -9,11 +8,12 @@ from rip.model.resolution import MAX_DPI
 from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.parsers import File, Number
+from rip.support.records import record
 
 _NO_GAIN = dict.fromkeys(INKS, 0.0)
 
 
-@dataclass(frozen=True)
+@record
 class ToneOptions:
     tone: str = setting(
         "auto",
@@ -46,7 +46,7 @@ class ToneOptions:
         return self.dot_gain.get(ink, self.dot_gain.get(OTHERS, 0.0))
 
 
-@dataclass(frozen=True)
+@record
 class Dot:
     """A profile's `[dot]` table. The keys are described in docs/profiles.md."""
 

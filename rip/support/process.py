@@ -7,6 +7,7 @@ import io
 import logging
 import os
 import sys
+import types
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from typing import NoReturn
@@ -18,6 +19,7 @@ def run_process(main: Callable[[], int]) -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start a thread for each core
     gc.set_threshold(100_000)  # imports make many objects and next to no garbage
     _keep_freed_memory()
+    _skip_numpys_manual()
     warnings.simplefilter("ignore")  # libraries' remarks on odd files are no use to users
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # users' text, in any locale
@@ -26,6 +28,12 @@ def run_process(main: Callable[[], int]) -> NoReturn:
         with contextlib.suppress(OSError, ValueError, AttributeError):
             stream.flush()
     os._exit(status)  # all is closed, and tearing down the interpreter takes tens of milliseconds
+
+
+def _skip_numpys_manual() -> None:
+    """These modules only attach docstrings, which takes a tenth of numpy's import."""
+    for name in ("numpy._core._add_newdocs", "numpy._core._add_newdocs_scalars"):
+        sys.modules.setdefault(name, types.ModuleType(name))
 
 
 def _keep_freed_memory() -> None:

@@ -8,7 +8,6 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from typing import BinaryIO, NoReturn, TypeVar
 
 from rip.support.errors import RipError
@@ -22,6 +21,8 @@ def in_threads(work: Callable[[T], R], items: Sequence[T], threads: int) -> Iter
     if threads == 1 or len(items) == 1:
         yield from map(work, items)
         return
+    from concurrent.futures import Future, ThreadPoolExecutor
+
     pending: collections.deque[Future[R]] = collections.deque()
     with ThreadPoolExecutor(threads) as pool:
         try:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple, cast
 
 from rip.model.pages import ColorSpace, Printing, RasterRequest, Sheet
@@ -47,12 +46,13 @@ class _Pixels(NamedTuple):
     icc: bytes | None
 
 
-@dataclass
 class _ToProcessInks:
-    """Equal for one job, so that a page that was read ahead can be recognised."""
+    def __init__(self, job: Job, plates: Plates | None) -> None:
+        self.job, self.plates = job, plates
 
-    job: Job
-    plates: Plates | None = field(compare=False)
+    def __eq__(self, other: object) -> bool:
+        """So that a page that was read ahead can be recognised."""
+        return isinstance(other, _ToProcessInks) and other.job is self.job
 
     def __call__(self, pixels: Bytes, space: ColorSpace, icc: bytes | None) -> Bytes:
         import numpy as np

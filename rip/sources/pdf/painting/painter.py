@@ -73,9 +73,11 @@ class Painter:
 
         @functools.cache
         def pixels() -> Bytes:
+            result = self.pixels_of(canvas, wider.width * fine)
+            if fine == 1 and not (patches or edges.skewed or edges.bilevel or edges.line_art):
+                return result
             from rip.sources.pdf.painting import retouching
 
-            result = self.pixels_of(canvas, wider.width * fine)
             if fine > 1:
                 light = [(part, own) for at, own in self._maybe_light for part in local([at])]
                 result = retouching.reduced(result, fine, light)
