@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, ClassVar
 
 from rip.sources.pdf.hints import Hints
+from rip.sources.pdf.pdfium.bitmaps import Bitmaps
 from rip.sources.pdf.pdfium.files import PdfiumFile, PdfiumPage, lock
 from rip.sources.pdf.raster import Loaded, PdfRaster
 from rip.support.errors import RipError
@@ -38,6 +39,7 @@ class PdfDocument:
         self._file: PdfiumFile | None = None
         self._reader: Reader | None = None
         self._glyphs: GlyphCache | None = None
+        self._bitmaps: Bitmaps | None = None
         self._loads = self._readings = 0
         self._sizes = self._opened().sizes()
         self.page_count: int | None = len(self._sizes)
@@ -57,7 +59,7 @@ class PdfDocument:
         return self._file
 
     def _release(self) -> None:
-        self._file = self._reader = self._glyphs = None
+        self._file = self._reader = self._glyphs = self._bitmaps = None
         self.__dict__.pop("_hints", None)
 
     @functools.cached_property
@@ -159,16 +161,16 @@ class PdfDocument:
         else:
             pages = [(page or self._load_page(index), None)]
         warnings = [f"{label} {problem}" for problem in reading.problems]
-        loaded = self._with_hints(
-            Loaded(self.name, pages, warnings, reading=reading, glyphs=glyphs)
-        )
-        return loaded._replace(may_blend=True) if passes else loaded  # overprint may be blended
+        loaded = Loaded(self.name, pages, warnings, reading=reading, glyphs=glyphs)
+        if not passes:
+            return self._with_hints(loaded)
+        return loaded._replace(bitmaps=Bitmaps() if self._hints.has_plain_pictures else None)
 
     def _with_hints(self, loaded: Loaded) -> Loaded:
         hints = self._hints
-        return loaded._replace(
-            has_plain_pictures=hints.has_plain_pictures, may_blend=hints.may_blend
-        )
+        if hints.has_plain_pictures and not self._bitmaps:
+            self._bitmaps = Bitmaps(hints.stream_lengths if len(self._sizes) > 1 else ())
+        return loaded._replace(bitmaps=self._bitmaps, may_blend=hints.may_blend)
 
     def _losses(self, label: str, page: PdfiumPage) -> list[str]:
         lost = ["its inks were separated anew"] * self._hints.needs_survey

@@ -47,6 +47,7 @@ class Hints:
     def __init__(self, data: bytes | mmap.mmap) -> None:
         self._data, self._room = data, _BUDGET_BYTES
         self._contents: list[tuple[bytes, int, int]] = []
+        self.stream_lengths: list[int] = []  # each with the line end after it
         try:
             self._objects: bytes | None = b" ".join(self._read_objects())
         except _UnsureError:
@@ -75,6 +76,7 @@ class Hints:
             ends_there = b"endstream" in data[stated : stated + 16]
             if (done := data.find(b"endstream", stated if ends_there else start)) < 0:
                 break
+            self.stream_lengths.append(done - start)
             if b"/ObjStm" in keys:
                 yield self._inflated(keys, start, done)
             elif _CMYK_PROFILE.search(keys):

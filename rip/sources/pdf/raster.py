@@ -20,6 +20,7 @@ from rip.sources.pdf.pdfium.objects import BLACK, IMAGE, SHADING, WHITE, PageObj
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
     from rip.sources.pdf.glyphs.cache import GlyphCache
+    from rip.sources.pdf.pdfium.bitmaps import Bitmaps
     from rip.sources.pdf.reader import PageReading
 
 _COARSE_DPI, _FINENESS = 150, 4  # below this, strokes of ordinary text are thinner than a dot
@@ -33,7 +34,7 @@ class Loaded(NamedTuple):
     is_unread: bool = False  # PDFium is then to draw the annotations
     reading: PageReading | None = None
     glyphs: GlyphCache | None = None
-    has_plain_pictures: bool = False
+    bitmaps: Bitmaps | None = None
     may_blend: bool = True
 
 
@@ -59,7 +60,7 @@ class PdfRaster:
     def _painter(self, loaded: Loaded, page: PdfiumPage, plates: range | None) -> Painter:
         request = self._request
         objects = PageObjects(page, self.width, self.height, 3 if request.turned else 0)
-        objects.has_plain_pictures, objects.may_blend = loaded.has_plain_pictures, loaded.may_blend
+        objects.bitmaps, objects.may_blend = loaded.bitmaps, loaded.may_blend
         gray = len(plates) == 1 if plates else request.gray
         return Painter(objects, gray, _PAPER if plates else request.backdrop, loaded.is_unread)
 

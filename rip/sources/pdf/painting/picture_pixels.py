@@ -2,22 +2,15 @@
 
 from __future__ import annotations
 
-import ctypes
-import weakref
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
-
-import pypdfium2_raw as pdfium
 
 from rip.model.pages import Box, ColorSpace, Edges
 from rip.sources.line_art import FLAT_COLORS, SAMPLE_SIDE, is_line_art
-from rip.sources.pdf.pdfium import calls
-from rip.sources.pdf.pdfium.files import close_handle
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
+    from rip.sources.pdf.pdfium.bitmaps import Bitmap
     from rip.sources.pdf.pdfium.objects import Item
-
-_PIXEL_BYTES = {pdfium.FPDFBitmap_Gray: 1, pdfium.FPDFBitmap_BGR: 3, pdfium.FPDFBitmap_BGRx: 4}
 
 
 class Storage(NamedTuple):
@@ -71,22 +64,14 @@ class PdfPicture:
         return False  # the page answers for it
 
 
-def decoded_picture(item: Item, size: tuple[int, int], kept: Box) -> PdfPicture | None:
-    """Without any mask, turned as it lies on the page. `size` is the whole picture's there."""
-    if not (bitmap := pdfium.FPDFImageObj_GetBitmap(calls.as_object(item.handle))):
-        return None
-    width, height = pdfium.FPDFBitmap_GetWidth(bitmap), pdfium.FPDFBitmap_GetHeight(bitmap)
-    stride, step = (
-        pdfium.FPDFBitmap_GetStride(bitmap),
-        _PIXEL_BYTES.get(pdfium.FPDFBitmap_GetFormat(bitmap)),
-    )
-    data = (ctypes.c_char * (stride * height)).from_address(
-        calls.address_of(pdfium.FPDFBitmap_GetBuffer(bitmap))
-    )
-    weakref.finalize(data, close_handle, pdfium.FPDFBitmap_Destroy, bitmap).atexit = False
+def decoded_picture(
+    bitmap: Bitmap, item: Item, size: tuple[int, int], kept: Box
+) -> PdfPicture | None:
+    """Turned as it lies on the page. `size` is the whole picture's there."""
+    data, width, height, stride, step = bitmap
     a, b, c, d, _, _ = item.to_dots
     is_level = abs(a) > abs(b)
-    if not step or (width, height) != size[:: 1 if is_level else -1]:
+    if (width, height) != size[:: 1 if is_level else -1]:
         return None
     # A picture's own space runs up from its last row.
     to_right, to_bottom = step if a + b > 0 else -step, stride if c + d < 0 else -stride

@@ -87,9 +87,8 @@ class Enlarged(NamedTuple):
 
     def decoded(self, objects: PageObjects) -> PdfPicture | None:
         """Far quicker than rendering it, but true only where nothing masks or hides it."""
-        return (
-            decoded_picture(self.item, self.size, self.kept) if objects.has_plain_pictures else None
-        )
+        bitmap = objects.bitmaps and objects.bitmaps.decoded(self.item.handle)
+        return decoded_picture(bitmap, self.item, self.size, self.kept) if bitmap else None
 
     def rendered(self, objects: PageObjects) -> PdfPicture | None:
         """None if any part is clear."""

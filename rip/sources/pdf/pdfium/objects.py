@@ -11,6 +11,7 @@ import pypdfium2_raw as pdfium
 
 from rip.model.pages import Box
 from rip.sources.pdf.pdfium import calls
+from rip.sources.pdf.pdfium.bitmaps import Bitmaps
 from rip.sources.pdf.pdfium.files import PdfiumPage
 from rip.sources.pdf.pdfium.geometry import (
     Extent,
@@ -91,7 +92,7 @@ class PageObjects:
 
     def __init__(self, page: PdfiumPage, width: int, height: int, quarter_turns: int) -> None:
         self.page, self.width, self.height, self.quarter_turns = page, width, height, quarter_turns
-        self.has_plain_pictures = False  # none has a mask or a layer
+        self.bitmaps: Bitmaps | None = None  # given only if no picture has a mask or a layer
         self.may_blend = True
         self.items: list[Item] = []
         self._hidden: set[Item] = set()

@@ -8,7 +8,9 @@ from reportlab.lib.utils import ImageReader
 from scipy.ndimage import uniform_filter
 from testkit import PHOTO, black, make_pdf
 
+import rip
 from rip.sources.pdf.painting import edges, pasting, pictures, strips
+from rip.sources.pdf.pdfium import bitmaps
 
 PICTURE = Image.open(PHOTO).crop((150, 50, 300, 150))
 OPTIONS = {"dpi": 300, "halftone": "bayer", "tone": "linear"}
@@ -102,3 +104,26 @@ def test_later_objects_blend_with_a_pasted_picture(mode, in_group, monkeypatch):
     ours = black("blended.pdf", **OPTIONS)
     monkeypatch.setattr(edges, "_PASTED_DOTS", 1e12)
     assert np.abs(uniform_filter(ours * 1.0 - black("blended.pdf", **OPTIONS), 16)).max() < 0.08
+
+
+@pytest.mark.parametrize(("palettes", "decodings"), [(["00ff"], 1), (["00ff", "ff00"], 4)])
+def test_a_picture_is_decoded_once_unless_it_has_a_twin(palettes, decodings, monkeypatch):
+    indices = np.random.default_rng(1).integers(0, 2, (30, 30), np.uint8)
+    pdf, name = pikepdf.new(), pikepdf.Name
+    images = [
+        pdf.make_stream(
+            indices.tobytes(), Subtype=name.Image, Width=30, Height=30, BitsPerComponent=8,
+            ColorSpace=[name.Indexed, name.DeviceGray, 1, pikepdf.String(bytes.fromhex(palette))],
+        )
+        for palette in palettes
+    ]  # fmt: skip
+    for n in range(4):
+        page = pdf.add_blank_page(page_size=(144, 144))
+        page.Resources = {"/XObject": {"/I": images[n % len(images)]}}
+        page.Contents = pdf.make_stream(b"144 0 0 144 0 0 cm /I Do")
+    pdf.save("slides.pdf")
+    calls, decode = [], bitmaps._decode
+    monkeypatch.setattr(bitmaps, "_decode", lambda image: calls.append(image) or decode(image))
+    for n, side in enumerate(rip.render("slides.pdf", dpi=150, workers=1)):
+        assert np.array_equal(side["k"][5::10, 5::10], indices == n % len(images))
+    assert len(calls) == decodings
