@@ -43,7 +43,7 @@ PARTS = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=9, help="timed runs of each job (9)")
-    parser.add_argument("--only", choices=PARTS, help="one part instead of all")
+    parser.add_argument("--only", action="append", choices=PARTS, help="a part, instead of all")
     parser.add_argument("pdfs", nargs="*", type=Path, help="more PDFs for the part `documents`")
     args = parser.parse_args()
     documents.MORE += [path.resolve() for path in args.pdfs]
@@ -53,7 +53,7 @@ def main() -> None:
         os.environ.update(RIP_CACHE_DIR=f"{folder}/cache", RIP_CONFIG_DIR=f"{folder}/config")
         pages.write_photo(Path())
         pages.write_report(Path("report.pdf"), 20)
-        for name in [args.only] if args.only else PARTS:
+        for name in args.only or PARTS:
             PARTS[name](args.rounds)
 
 

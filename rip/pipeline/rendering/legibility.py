@@ -11,7 +11,7 @@ from rip.model.drawing import TEXT
 from rip.pipeline.rendering.drawing_layers import amounts_of
 from rip.pipeline.rendering.layer import in_band
 from rip.pipeline.rendering.requests import text_tone
-from rip.support.compiled import kernel, uint64
+from rip.support.compiled import kernel, uint8, uint64
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 # Text's least coverage by its size in dots: a stroke needs about two dots of ink across it.
 _TEXT_DOTS, _TEXT_FLOOR = (38, 42, 58, 75, 110), (1, 0.75, 0.5, 0.35, 0.2)
 _STEPS = 16
+_CHUNK = 256  # dots
 _FINEST_DPI = 600  # on a finer grid the pattern's dots are this size, so that they still print
 _ALIKE = 2  # levels of rounding between a colour and its pixels
 # Every row and column has each step once, and spreads them evenly: so equal rules get equal ink
@@ -48,19 +49,25 @@ def _screen_details(
         for plate in range(len(out)):
             most = plate if amounts[n, plate] > amounts[n, most] else most
         wanted = amounts[n, most]
+        low, high = uint8(max(wanted - _ALIKE, 0)), uint8(min(wanted + _ALIKE, 255))
         for y in range(max(boxes[n, 1], top), min(boxes[n, 3], top + out.shape[1])):
             limits, row = pattern[y // cell_y % _STEPS], out[most, y - top]
-            for x in range(uint64(boxes[n, 0]), uint64(boxes[n, 2])):
-                if abs(row[x] - wanted) > _ALIKE:
-                    continue
-                apart = 0
-                for plate in range(len(out)):
-                    if amounts[n, plate] >= 0:
-                        apart = max(apart, abs(out[plate, y - top, x] - amounts[n, plate]))
-                for plate in range(len(out) if apart <= _ALIKE else 0):
-                    if amounts[n, plate] >= 0:
-                        limit = limits[x // uint64(cell_x) % uint64(_STEPS)]
-                        out[plate, y - top, x] = 255 if steps[n, plate] > limit else 0
+            for start in range(boxes[n, 0], boxes[n, 2], _CHUNK):
+                # A curve's box is mostly empty, and this first look is done with vectors.
+                chunk, found = row[start : min(start + _CHUNK, boxes[n, 2])], uint8(0)
+                for at in range(len(chunk)):
+                    found = uint8(found | uint8(low <= chunk[at]) & uint8(chunk[at] <= high))
+                for x in range(uint64(start), uint64(start + len(chunk) * found)):
+                    if abs(row[x] - wanted) > _ALIKE:
+                        continue
+                    apart = 0
+                    for plate in range(len(out)):
+                        if amounts[n, plate] >= 0:
+                            apart = max(apart, abs(out[plate, y - top, x] - amounts[n, plate]))
+                    limit = limits[x // uint64(cell_x) % uint64(_STEPS)]
+                    for plate in range(len(out) if apart <= _ALIKE else 0):
+                        if amounts[n, plate] >= 0:
+                            out[plate, y - top, x] = 255 if steps[n, plate] > limit else 0
 
 
 class Legible:

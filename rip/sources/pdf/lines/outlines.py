@@ -69,7 +69,7 @@ class Outline:
             if not abs(x) + abs(y) < 1e9 or (kind == CURVE and not with_curves):
                 self.subpaths = []
                 return
-            self._reach = max(self._reach, abs(x))
+            self._reach = max(self._reach, abs(x), abs(y))
             if kind == MOVE or not self.subpaths:
                 self._finish(last)
                 self.subpaths.append(Subpath([], [], False))
@@ -138,11 +138,12 @@ class Outline:
             return
         unit, origin = _OLD_REACH / self._reach / pen[0], -3 * _OLD_REACH - 10 * max(pen)
         step_x, step_y = unit * pen[0], unit * pen[1]
-        calls.set_matrix(handle, then((step_x, 0, 0, step_y, origin, 0), back))
+        level = round(self.subpaths[0].points[0][1])  # so that its bounds take in few more rows
+        calls.set_matrix(handle, then((step_x, 0, 0, step_y, origin, level), back))
         for points, kinds, closed in self.subpaths:
             controls: list[float] = []
             for (x, y), kind in zip(points, kinds, strict=True):
-                controls += (across.get(x, x) - origin) / step_x, down.get(y, y) / step_y
+                controls += (across.get(x, x) - origin) / step_x, (down.get(y, y) - level) / step_y
                 if kind != CURVE or len(controls) == 6:
                     add = (
                         calls.curve_to

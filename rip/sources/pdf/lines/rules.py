@@ -24,7 +24,8 @@ _INSET = 0.03  # dots; PDFium rounds a rectangle's edges outwards
 _SLIVER = 0.75  # dots
 _LINE_SHAPE = 30  # a fill whose outline is this many times its thickness is a line
 _BAR_SHARE = 0.8  # of its box; a shape that fills this much is a rule, whatever its ends
-_MAX_BLENDED = 500  # paths; PDFium blends each through a bitmap, which redrawing enlarges
+# Paths. PDFium masks or blends each through a bitmap, which redrawing enlarges.
+_MAX_TRANSLUCENT, _MAX_BLENDED = 500, 16
 
 
 def fit_rules(objects: PageObjects, dpi: Resolution, fineness: int) -> None:
@@ -101,7 +102,8 @@ class _Fitter:
 
     def _may_redraw(self, item: Item) -> bool:
         self._blended += not (is_opaque := item.is_opaque)
-        return is_opaque or self._blended <= _MAX_BLENDED
+        most = _MAX_BLENDED if self._objects.may_blend else _MAX_TRANSLUCENT
+        return is_opaque or self._blended <= most
 
     def plan_fill(self, item: Item) -> None:
         count, is_thin = calls.count_segments(item.handle), self._is_thin(item.extent)
