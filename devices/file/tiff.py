@@ -1,4 +1,4 @@
-"""Group 4 TIFF of any number of pages. Pillow writes the tags, and libtiff codes each strip."""
+"""Group 4 TIFF of any number of pages. Pillow writes the tags."""
 
 import itertools
 import shutil
@@ -12,8 +12,8 @@ from PIL import TiffImagePlugin as tiff
 from rip.model.pages import Band, Sheet
 from rip.support.errors import RipError
 
+from ..group4 import group4
 from ..strips import Strips
-from ..tiff_codecs import group4
 
 HOLDS_PAGES, HOLDS_PLATES, MIXES_INKS = True, False, False
 _STRIP_ROWS = 256

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..tiff_codecs import lzw
+from .lzw import lzw
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
