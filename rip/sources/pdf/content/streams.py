@@ -49,11 +49,17 @@ class PageStreams:
         self._spaces: dict[Hashable, Space] = {}
         parts = [part for part in items(page.get("/Contents")) if isinstance(part, Stream)]
         self.resources = inherited(page, "/Resources")
-        self.content = Content(self, _parted(parts), [self.resources])
-        for_fields = entry(pdf.Root, "/AcroForm", "/DR")
-        self.around_annotations = Content(
-            self, self.content.operators, [for_fields, self.resources]
-        )
+        self._own = _parted(parts)
+
+    @property
+    def content(self) -> Content:
+        """Not kept, as the circle would hold the page's memory until a collection."""
+        return Content(self, self._own, [self.resources])
+
+    @property
+    def around_annotations(self) -> Content:
+        for_fields = entry(self.pdf.Root, "/AcroForm", "/DR")
+        return Content(self, self._own, [for_fields, self.resources])
 
     def key(self, value: Object) -> Hashable:
         return identity(value), value.is_owned_by(self.scratch)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import enum
-import functools
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -42,10 +41,12 @@ class Separation:
         self._convert, self.process, self._spots = convert, process, list(spots)
         self.count = process + len(spots)
         self.is_composite = process != len(PROCESS_NAMES)
-        self.color = functools.cache(self._color)
+        self._colors: dict[tuple[Space, tuple[float, ...]], tuple[int, ...]] = {}
 
-    def _color(self, space: Space, color: tuple[float, ...]) -> tuple[int, ...]:
-        return tuple(self.amounts(space, np.array([color], float))[0].tolist())
+    def color(self, space: Space, color: tuple[float, ...]) -> tuple[int, ...]:
+        if (key := (space, color)) not in self._colors:
+            self._colors[key] = tuple(self.amounts(space, np.array([color], float))[0].tolist())
+        return self._colors[key]
 
     def amounts(self, space: Space, values: Values) -> Bytes:
         """(colours, plates) from (colours, components)."""

@@ -57,6 +57,7 @@ class _Fitter:
             spans.settle()
         for change in self._changes:
             change()
+        self._changes.clear()  # they refer to us, and would keep the page until a collection
         # Shapes that share corners are the facets of an area, as in a gradient or on a map.
         corners = [set(shape.subpaths[0].points[:_RECTANGLE_SEGMENTS]) for shape in self._shapes]
         sharers = collections.Counter(itertools.chain.from_iterable(corners))
