@@ -78,7 +78,10 @@ def test_a_second_job_waits_and_ctrl_c_cancels_the_first(real, command):
     uri, folder = real
     (folder / "pause").write_text("1.5")
     count, words = len(kept_jobs(folder)), ["print", numbered_pdf(1), "--dpi", "300", "--to", uri]
-    with subprocess.Popen([*RIP, *words]) as first:
+    # A test run in the background would hand on an ignored SIGINT.
+    with subprocess.Popen(
+        [*RIP, *words], preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    ) as first:
         while len(kept_jobs(folder)) == count or "= processing" not in last_job(real):
             assert first.poll() is None
             time.sleep(0.02)
