@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -88,12 +89,17 @@ def _pack_rows(rows: Bytes, length: int, out: Bytes) -> int:
     return size
 
 
-def pack_rows(rows: Bytes) -> bytes:
-    """Each row packed by itself, one after another."""
+def run_packer(packer: Callable[[Bytes, int, Bytes], int], rows: Bytes) -> bytes:
+    """Gives a kernel built on `pack_runs` padded rows, their length, and room to write."""
     padded = np.zeros((len(rows), rows.shape[1] + PADDING), np.uint8)
     padded[:, : rows.shape[1]] = rows
     out = np.empty(2 * padded.size, np.uint8)
-    return out[: _pack_rows(padded, rows.shape[1], out)].tobytes()
+    return out[: packer(padded, rows.shape[1], out)].tobytes()
+
+
+def pack_rows(rows: Bytes) -> bytes:
+    """Each row packed by itself, one after another."""
+    return run_packer(_pack_rows, rows)
 
 
 def unpack_runs(data: bytes, at: int, enough: int, no_op: int | None) -> tuple[bytearray, int]:

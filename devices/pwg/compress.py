@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from rip.support.compiled import kernel
 
-from ..runlength import PADDING, next_where, pack_runs
+from ..runlength import next_where, pack_runs, run_packer
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
@@ -35,7 +33,4 @@ def _compress_rows(rows: Bytes, length: int, out: Bytes) -> int:
 
 def compress_rows(rows: Bytes) -> bytes:
     """At most `MAX_REPEATS` of them."""
-    padded = np.zeros((len(rows), rows.shape[1] + PADDING), np.uint8)
-    padded[:, : rows.shape[1]] = rows
-    out = np.empty(2 * padded.size, np.uint8)
-    return out[: _compress_rows(padded, rows.shape[1], out)].tobytes()
+    return run_packer(_compress_rows, rows)
