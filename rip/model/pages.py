@@ -94,8 +94,7 @@ class Printing(NamedTuple):
     spots: tuple[str | None, ...]  # the name of each further plate; None if no document has it
     convert: Callable[[Bytes, ColorSpace, bytes | None], Bytes]  # rows of pixels to process amounts
     managed: bool  # the printer has an ICC profile, which only RGB and gray go through
-    finds_details: bool
-    crisp: bool  # the smoothed edges of black line art are to be made hard
+    is_legible: bool  # tinted details are to be found, and smoothed line art made hard
     caches_glyphs: bool
 
 

@@ -31,8 +31,7 @@ def raster_request(
         tuple(spot.name if spot.in_document else None for spot in job.spots),
         _ToProcessInks(job, plates),
         managed=job.color.icc not in (None, "none"),
-        finds_details=is_legible,
-        crisp=is_legible,
+        is_legible=is_legible,
         caches_glyphs=bool(job.inks) and os.environ.get("RIP_GLYPH_CACHE") != "off",
     )
     gray = job.plates == ("k",)

@@ -137,12 +137,8 @@ class PdfDocument:
             page = None if must_read else self._load_page(index)
             if page and not page.has_printed_annotations():
                 return self._with_hints(Loaded(self.name, [(page, None)]))
-            try:
+            with _unless_unreadable(label):
                 return self._load_as_read(index, label, printing, glyphs, page)
-            except (RipError, MemoryError):
-                raise
-            except Exception as error:  # a damaged file can fail in any way
-                log.debug("%s cannot be read: %r", label, error)
             page = page or self._load_page(index)
             return Loaded(self.name, [(page, None)], self._losses(label, page), is_unread=True)
 
@@ -197,13 +193,13 @@ class PdfDocument:
 
 
 @contextlib.contextmanager
-def _unless_unreadable() -> Iterator[None]:
+def _unless_unreadable(label: str = "a PDF") -> Iterator[None]:
     try:
         yield
     except (RipError, MemoryError):
         raise
-    except Exception as error:
-        log.debug("a PDF cannot be read: %r", error)
+    except Exception as error:  # a damaged file can fail in any way
+        log.debug("%s cannot be read: %r", label, error)
 
 
 class PdfPage:

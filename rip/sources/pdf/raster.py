@@ -113,7 +113,7 @@ class PdfRaster:
             {} if loaded.is_unread else lift_pictures(objects, drawn, printing.dpi, painter.gray)
         )
         drawn = [item for item in drawn if item not in lifted]
-        painter.choose(drawn, fineness, printing.crisp)
+        painter.choose(drawn, fineness, printing.is_legible)
         areas = [self.marked] if loaded.is_unread else objects.areas_of(drawn)
         strips = Strips(painter, areas, len(loaded.pages))
         return _Pass(Part(strips, plates, areas, list(lifted.values()), stamps), strips, painter)
@@ -124,7 +124,7 @@ class PdfRaster:
         assert printing
         details, items = None, [item for own in painters for item in own.objects.painted]
         plain = (None, BLACK, WHITE)
-        if printing.finds_details and any(
+        if printing.is_legible and any(
             item.fill not in plain or item.stroke not in plain for item in items
         ):
             from rip.sources.pdf.painting.details import find_details

@@ -57,9 +57,7 @@ def take_stamps(
     chosen = np.array([palette[item.fill] if item in stamped else -1 for item in text])
     table = np.column_stack([np.floor(2 * places), glyphs, chosen.repeat(np.diff(runs.starts))])
     table = table[(table[:, -1] >= 0) & (table[:, 2] < table[:, 4])]
-    colors = np.array(list(palette), np.int32)
-    if painter.gray:
-        colors = colors[:, :3] @ np.array([[30], [59], [11]]) // 100  # as PDFium has it
+    colors = painter.channels_of(np.array(list(palette), np.int32))
     box = whole_dots(around(item.extent for item in stamped), _LARGEST / 8)
     stamps = Stamps(box, cache.runs, np.ascontiguousarray(table, np.int32), colors.astype(np.uint8))
     return [item for item in drawn if item not in stamped], stamps

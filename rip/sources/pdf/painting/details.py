@@ -71,7 +71,7 @@ def find_details(painters: Sequence[Painter], dpi: Resolution) -> drawing.Detail
         items = [painter.objects.items[index] for index in np.flatnonzero(is_ground)]
         ground, places = _ground(painter, items, boxes, dpi)
         rgba = np.array([detail.colors[n] or (0, 0, 0, 0) for detail in found], np.int16)
-        shown, shares, under = _on_ground(rgba, ground, places)
+        shown, shares, under = _on_ground(painter, rgba, ground, places)
         paints = rgba[:, 3] > 0
         alike = np.where(paints, np.minimum(alike, shares[:, 0]), alike)
         # A chart's grid runs behind dark bars, and must still show between them.
@@ -210,10 +210,10 @@ def _compare(
 
 
 def _on_ground(
-    rgba: NDArray[np.int16], ground: Bytes, places: NDArray[np.int32]
+    painter: Painter, rgba: NDArray[np.int16], ground: Bytes, places: NDArray[np.int32]
 ) -> tuple[NDArray[np.int16], NDArray[np.float64], NDArray[np.float64]]:
     """Each colour as it shows, its ground's shares that are alike and lighter, and its mean."""
-    own = rgba[:, :3] @ np.array([[30], [59], [11]]) // 100 if ground.shape[2] == 1 else rgba[:, :3]
+    own = painter.channels_of(rgba)
     areas = np.prod(places[:, 2:] - places[:, :2], axis=1, keepdims=True)
 
     def compared(colors: NDArray[np.int16]) -> NDArray[np.float64]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pypdfium2_raw as pdfium
 
@@ -16,6 +16,8 @@ from rip.sources.pdf.pdfium.geometry import whole_dots
 from rip.sources.pdf.pdfium.objects import BLACK, TEXT, WHITE, Item, PageObjects
 
 if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
     from rip.model.inks import Color
     from rip.model.pages import Bytes
 
@@ -90,6 +92,10 @@ class Painter:
             return result
 
         return pixels
+
+    def channels_of(self, rgba: NDArray[Any]) -> NDArray[Any]:
+        """Rows of colours as they are painted: RGB, or gray by PDFium's own weights."""
+        return rgba[:, :3] @ [[30], [59], [11]] // 100 if self.gray else rgba[:, :3]
 
     def pixels_of(self, canvas: Canvas, width: int) -> Bytes:
         import numpy as np
