@@ -167,9 +167,7 @@ class Queue:
         message = f"cut off in mid-print, as {cause}; release it to print it again, or cancel it"
         with self._changed:
             if not entry.finished:
-                entry.state, entry.reason, entry.message = JobState.PENDING_HELD, CUT_OFF, message
-                self._record(entry)
-                _log(entry, "held")
+                self._conclude(entry, state=JobState.PENDING_HELD, reason=CUT_OFF, message=message)
 
     def hold_what_is_printing(self) -> None:
         for entry in self.entries():
@@ -178,21 +176,33 @@ class Queue:
 
     def finish(self, entry: Entry, state: JobState, reason: str, message: str = "") -> None:
         with self._changed:
-            if entry.finished:
-                return
-            entry.ended_at, entry.reason, entry.message = time.time(), reason, message
-            entry.state, entry.incoming = state, False
-            entry.documents = [document._replace(password="") for document in entry.documents]
-            recorded = self._record(entry)
+            if not entry.finished:
+                self._conclude(
+                    entry,
+                    state=state,
+                    reason=reason,
+                    message=message,
+                    ended_at=time.time(),
+                    incoming=False,
+                    documents=[document._replace(password="") for document in entry.documents],
+                )
+
+    def _conclude(self, entry: Entry, **changes: Any) -> None:
+        """Clients read entries without the lock, so the entry changes once all else is done."""
+        concluded = dataclasses.replace(entry, **changes)
+        recorded = self._record(concluded)
+        if concluded.finished:
             self.store.delete_documents(entry.documents)
             if not recorded:  # there may be room now
-                self._record(entry)
-            _log(entry, state.keyword)
+                self._record(concluded)
+        _log(concluded, concluded.state.keyword if concluded.finished else "held")
+        vars(entry).update(changes)
+        self._changed.notify_all()
 
     def _record(self, entry: Entry) -> bool:
-        self._changed.notify_all()
         self._unsaved[entry.id] = entry
-        forgotten = [old.id for old in self.history()[HISTORY_JOBS:]]
+        others = [old.id for old in self.history() if old.id != entry.id]
+        forgotten = others[HISTORY_JOBS - entry.finished :]
         try:
             self.store.save(entry, forgotten)
         except StoreFull:
