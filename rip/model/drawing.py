@@ -16,13 +16,14 @@ TEXT, RULE = range(2)  # the kinds of detail
 
 
 class Stamps(NamedTuple):
-    """Glyphs in the order that they are painted. They are drawn and placed in half dots."""
+    """Glyphs and rectangles in the order that they are painted, drawn and placed in half dots."""
 
-    box: Box  # around them all
+    areas: Sequence[Box]  # that hold them all
     runs: NDArray[np.int16]  # the row, first column and end of each run, from a glyph's origin
     # For each: the origin's column and row; where the runs of its even rows start, where those of
-    # its odd rows start, and where they end; its first and last row; and its colour.
-    glyphs: NDArray[np.int32]
+    # its odd rows start, and where they end; its first row and the end of its rows; its colour;
+    # and the box that clips it, in dots. For its runs a rectangle has a negative, 0 and its width.
+    table: NDArray[np.int32]
     colors: Bytes  # (colours, channels), as the part's pixels are
 
 
@@ -46,13 +47,13 @@ class Lifted(NamedTuple):
 
 
 class Part(NamedTuple):
-    """A page's colours, or some of its plates: a raster, pictures on it, and glyphs on top."""
+    """A page's colours, or some of its plates: a raster, pictures on it, and stamps on top."""
 
     raster: Raster  # with a pixel to a dot
     plates: range | None  # whose amounts its channels are the opposites of; None for colours
     areas: Sequence[Box]  # the raster is bare outside these, which share no row
     pictures: Sequence[Lifted]
-    stamps: Stamps | None
+    stamps: Sequence[Stamps]
 
 
 class Drawing(NamedTuple):

@@ -63,14 +63,14 @@ class Plates:
         separate = self.process_separator(raster)
         return lambda pixels, out, top, left: separate(pixels, out[:process], top, left)
 
-    def finished(self, sheet: Sheet, fill: Fill, inked: list[Box]) -> tuple[Fill, list[Box]]:
-        """The same after the work that spans plates. Outside `inked` all is blank."""
+    def finished(self, sheet: Sheet, fill: Fill) -> Fill:
+        """The same after the work that spans plates."""
         if not (self._job.underbase or self._job.ink_options.trap):
-            return fill, inked
+            return fill
         from rip.pipeline.inks.registration import Registration
 
         self._registration = Registration(self._job, sheet, fill)
-        return self._registration.fill, inked
+        return self._registration.fill
 
     def after_screening(self, sheet: Sheet, top: int, planes: Bytes) -> None:
         """Changes the packed dots of a band whose amounts `finished` gave from the same row."""

@@ -11,10 +11,7 @@ from rip.pipeline.rendering.layer import Layer, in_band
 from rip.support.compiled import kernel, uint64
 
 if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
     from rip.color import Separator
-    from rip.model.drawing import Stamps
     from rip.model.pages import Box, Bytes, Raster
 
 
@@ -67,55 +64,6 @@ class Area:
         if (box := in_band(self.visible, top, out)).height:
             pixels = self._raster.read(box.moved(-self._corner[0], -self._corner[1]))
             self._separate(pixels, out, box.top - top, box.left)
-
-
-@kernel
-def _stamp(
-    glyphs: NDArray[np.int32],
-    runs: NDArray[np.int16],
-    amounts: Bytes,
-    left: int,
-    right: int,
-    first: int,
-    stop: int,
-    top: int,
-    out: Bytes,
-) -> None:
-    for n in range(len(glyphs)):
-        x, y = glyphs[n, 0], glyphs[n, 1]
-        if y + glyphs[n, 6] < 2 * first or y + glyphs[n, 5] >= 2 * stop:
-            continue
-        for plate in range(len(out)):
-            amount = amounts[glyphs[n, 7], plate]
-            for run in range(glyphs[n, 2 + (y & 1)], glyphs[n, 3 + (y & 1)]):
-                at = uint64(run)
-                row = y + runs[at, 0] >> 1
-                if first <= row < stop:
-                    start = max(left, x + runs[at, 1] + 1 >> 1)
-                    for column in range(start, min(right, x + runs[at, 2] + 1 >> 1)):
-                        out[plate, uint64(row - top), uint64(column)] = amount
-
-
-class Stamper:
-    concurrent = True
-
-    def __init__(
-        self,
-        stamps: Stamps,
-        separate: Separator,
-        plates: int,
-        corner: tuple[int, int],
-        visible: Box,
-    ) -> None:
-        self.visible = stamps.box.moved(*corner).within(visible)
-        self._runs, self._glyphs = stamps.runs, stamps.glyphs.copy()
-        self._glyphs[:, :2] += 2 * np.array(corner, np.int32)
-        self._amounts = amounts_of(stamps.colors, separate, plates)
-
-    def fill(self, top: int, out: Bytes) -> None:
-        if (box := in_band(self.visible, top, out)).height:
-            place = (box.left, box.right, box.top, box.bottom, top)
-            _stamp(self._glyphs, self._runs, self._amounts, *place, out)
 
 
 class InkLimit:

@@ -21,13 +21,21 @@ if TYPE_CHECKING:
     from rip.jobs.job import Job
     from rip.model.pages import Bytes, Curve
     from rip.pipeline.inks.plates import Plates
+    from rip.pipeline.rendering.stamping import Stamper
     from rip.pipeline.side import Placed
 
 
 class PageLayers:
     def __init__(
-        self, job: Job, plates: Plates, curves: list[Curve], sheet: Sheet, placed: Placed
+        self,
+        job: Job,
+        plates: Plates,
+        curves: list[Curve],
+        sheet: Sheet,
+        placed: Placed,
+        takes_dots: bool,
     ) -> None:
+        """With `takes_dots`, solid stamps are left out of the layers, to be set after screening."""
         self._job, self._plates, self._sheet, self._placed = job, plates, sheet, placed
         content, clip = placed.content, _flipped_box(placed.clip, placed)
         shift = max(0, -clip.left)  # before its flip, the part that shows may lie left of the sheet
@@ -37,15 +45,22 @@ class PageLayers:
         self._printed = Box(0, 0, 0, 0)  # of the raster's pixels
         self._warnings: list[str] = []
         self._is_legible = text_tone(job) != "screened"
+        is_flipped = placed.flip_across or placed.flip_down
+        self._takes_dots = takes_dots and not is_flipped
         self.layers: list[Layer] = []
+        self.solids: list[Stamper] = []
+        self.inked: list[Box] = []  # the layers leave all else blank
         self.pictures = [self._visible]  # on the sheet; all else is text, rules and flat tints
         self.is_drawn = isinstance(self._raster, Drawn)
         if isinstance(self._raster, Drawn):
             self._add_drawing(self._raster, curves)
         else:
             self._add_pixels(self._raster)
-        self.pictures = [_flipped_box(box.moved(-shift, 0), placed) for box in self.pictures]
-        if self.layers and (placed.flip_across or placed.flip_down):
+        self.pictures, self.inked = (
+            [_flipped_box(box.moved(-shift, 0), placed) for box in boxes]
+            for boxes in (self.pictures, self.inked)
+        )
+        if self.layers and is_flipped:
             self.layers = [_Flipped(self.layers, self._visible, placed, shift)]
 
     def _add_pixels(self, raster: Raster) -> None:
@@ -63,7 +78,7 @@ class PageLayers:
             self._raster = self._plates.prepared(raster, content)
             scaled = self._scaled(self._raster, content, visible)
             self.layers = self._with_hard_art(source, content, scaled, bool(is_drawn_page))
-            self._printed = scaled.source_box
+            self._printed, self.inked = scaled.source_box, [visible]
 
     def _add_drawing(self, drawn: Drawn, curves: list[Curve]) -> None:
         from rip.pipeline.rendering import drawing_layers
@@ -89,7 +104,7 @@ class PageLayers:
     def _layers_of(
         self, part: Part, pictures: Sequence[Box], separate: Separator, fixed: Separator | None
     ) -> list[Layer]:
-        from rip.pipeline.rendering.drawing_layers import Area, Stamper
+        from rip.pipeline.rendering.drawing_layers import Area
 
         corner, visible = self._content[:2], self._visible
         raster = part.raster if fixed else self._plates.prepared_drawing(part.raster, pictures)
@@ -102,9 +117,17 @@ class PageLayers:
                 picture = picture if fixed else self._plates.prepared(picture, place)
                 scaled = self._scaled(picture, place, shown, fixed)
                 layers += [scaled] if fixed else self._with_hard_art(picture, place, scaled, False)
-        if part.stamps:
+        self.inked += [layer.visible for layer in layers]
+        for stamps in part.stamps:
+            from rip.pipeline.rendering.stamping import Stamper
+
             plates = len(part.plates or self._job.plates)
-            layers.append(Stamper(part.stamps, separate, plates, corner, visible))
+            stamper = Stamper(stamps, separate, plates, corner, visible)
+            if self._takes_dots and stamps is part.stamps[-1] and stamper.is_solid:
+                self.solids.append(stamper)
+            else:
+                layers.append(stamper)
+                self.inked += stamper.areas
         return layers
 
     def _with_hard_art(

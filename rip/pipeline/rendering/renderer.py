@@ -13,7 +13,6 @@ from rip.model.pages import Band, Sheet
 from rip.pipeline.inks.plates import Plates
 from rip.pipeline.rendering.compact_screens import CompactScreens, compact_screens
 from rip.pipeline.rendering.curves import job_curves
-from rip.pipeline.rendering.layer import Layer
 from rip.pipeline.rendering.layers import PageLayers
 from rip.pipeline.side import Side
 from rip.support.workers import in_threads
@@ -22,6 +21,7 @@ if TYPE_CHECKING:
     from rip.model.pages import Bytes
 
 BAND_DOTS = 2 << 20  # for all inks together: large against Python's overhead, small for the cache
+_NARROWEST = 64  # dots; stamps are set a word at a time
 
 
 class Renderer:
@@ -35,17 +35,23 @@ class Renderer:
             for ink in (job.plates if screened else "")
         ]
         self._plates = Plates(job)
+        # Each dot follows from its own amount, so that any rows can be screened without the rest.
+        self._is_by_dot = screened and not any(x.in_order or x.block > 1 for x in self._screens)
 
     def bands(self, side: Side, threads: int) -> Iterator[Band | str]:
         """The side's bands from the top, then any warnings about it."""
         job, curves = self._job, [self.curves[ink] for ink in self._job.plates]
-        pages = [PageLayers(job, self._plates, curves, side.sheet, page) for page in side.pages]
+        is_one_solid_ink = len(curves) == 1 and curves[0][-1] == halftone.SOLID
+        takes_dots = self._is_by_dot and is_one_solid_ink and side.sheet.width >= _NARROWEST
+        pages = [
+            PageLayers(job, self._plates, curves, side.sheet, page, takes_dots)
+            for page in side.pages
+        ]
         screeners = [screen.start(side.sheet.width) for screen in self._screens]
         if screeners and any(page.is_drawn for page in pages) and self._compact:
             pictures = [box for page in pages for box in page.pictures]
             screeners = [self._compact.start(side.sheet.width, pictures)]
-        layers = [layer for page in pages for layer in page.layers]
-        yield from self._screen(side.sheet, layers, screeners, threads)
+        yield from self._screen(side.sheet, pages, screeners, threads)
         for page in pages:
             yield from page.warnings()
 
@@ -54,8 +60,14 @@ class Renderer:
         return compact_screens(self._job)
 
     def _screen(
-        self, sheet: Sheet, layers: list[Layer], screeners: "list[halftone.Screener]", threads: int
+        self,
+        sheet: Sheet,
+        pages: list[PageLayers],
+        screeners: "list[halftone.Screener]",
+        threads: int,
     ) -> Iterator[Band]:
+        layers = [layer for page in pages for layer in page.layers]
+        inked = [box for page in pages for box in page.inked if box.width and box.height]
         block = math.lcm(*(screen.block for screen in self._screens))
         lookahead = max((screen.lookahead for screen in self._screens), default=0)
         inks = range(len(self._job.plates))
@@ -65,11 +77,10 @@ class Renderer:
             for layer in layers:
                 layer.fill(top, amounts)
 
-        fill, inked = self._plates.finished(sheet, fill_layers, [x.visible for x in layers])
+        fill = self._plates.finished(sheet, fill_layers)
 
-        def amounts_at(top: int) -> Band:
-            height = min(rows + lookahead, sheet.height - top)
-            amounts = np.zeros((len(inks), height, sheet.width), np.uint8)
+        def amounts_at(top: int, height: int = rows + lookahead) -> Band:
+            amounts = np.zeros((len(inks), min(height, sheet.height - top), sheet.width), np.uint8)
             fill(top, amounts)
             return Band(top, amounts)
 
@@ -77,20 +88,32 @@ class Renderer:
             shape = (len(inks), min(rows, sheet.height - top), (sheet.width + 7) // 8)
             return Band(top, np.zeros(shape, np.uint8))
 
-        def screened(band: Band, threads: int) -> Band:
-            top, planes = blank_at(band.top)
-            list(in_threads(lambda n: screeners[n](top, band.planes[n], planes[n]), inks, threads))
+        def screen(band: Band, planes: "Bytes", threads: int) -> None:
+            top, amounts = band
+            list(in_threads(lambda n: screeners[n](top, amounts[n], planes[n]), inks, threads))
             self._plates.after_screening(sheet, top, planes)
-            return Band(top, planes)
+
+        def screened(band: Band) -> Band:
+            screen(band, (dots := blank_at(band.top)).planes, threads)
+            return dots
 
         def screened_at(top: int) -> Band:
-            blank = not any(top < box.bottom and box.top < top + rows for box in inked)
-            return blank_at(top) if blank else screened(amounts_at(top), 1)
+            _, planes = dots = blank_at(top)
+            whole = top, top + planes.shape[1]
+            if near := [box for box in inked if whole[0] < box.bottom and box.top < whole[1]]:
+                first = max(whole[0], min(box.top for box in near))
+                stop = min(whole[1], max(box.bottom for box in near))
+                if not self._is_by_dot or len(inks) > 1:  # several inks may spread into the rest
+                    first, stop = whole
+                screen(amounts_at(first, stop - first), planes[:, first - top : stop - top], 1)
+            for stamper in (own for page in pages for own in page.solids):
+                stamper.set_dots(top, planes)
+            return dots
 
         tops = range(0, sheet.height, rows)
         readers = threads if layers and all(layer.concurrent for layer in layers) else 1
         if not screeners:
             return in_threads(amounts_at, tops, readers)
         if any(screen.in_order for screen in self._screens):  # then the inks share out the work
-            return (screened(band, threads) for band in in_threads(amounts_at, tops, readers))
+            return map(screened, in_threads(amounts_at, tops, readers))
         return in_threads(screened_at, tops, readers)

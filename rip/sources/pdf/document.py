@@ -18,8 +18,9 @@ from rip.support.head_start import Ahead
 if TYPE_CHECKING:
     from rip.model.inks import NamedInk
     from rip.model.pages import Box, Printing, RasterRequest
-    from rip.sources.pdf.glyphs.cache import GlyphCache
+    from rip.sources.pdf.content.survey import Survey
     from rip.sources.pdf.reader import PageReading, Reader
+    from rip.sources.pdf.stamps.glyph_cache import GlyphCache
 
 # In pages. Both libraries keep what they have parsed until the file is closed; PDFium its pictures.
 _REOPEN_AFTER, _REREAD_AFTER = 10, 200
@@ -136,37 +137,31 @@ class PdfDocument:
             must_read = glyphs or self._hints.needs_survey or self._hints.renames_fonts
             page = None if must_read else self._load_page(index)
             if page and not page.has_printed_annotations():
-                return self._with_hints(Loaded(self.name, [(page, None)]))
+                return self._loaded([(page, None)], self._hints)
             with _unless_unreadable(label):
-                return self._load_as_read(index, label, printing, glyphs, page)
+                return self._load_as_read(index, printing, page)._replace(glyphs=glyphs)
             page = page or self._load_page(index)
-            return Loaded(self.name, [(page, None)], self._losses(label, page), is_unread=True)
+            losses = self._losses(label, page)
+            return Loaded(self.name, [(page, None)], Bitmaps(), warnings=losses, is_unread=True)
 
     def _load_as_read(
-        self,
-        index: int,
-        label: str,
-        printing: Printing | None,
-        glyphs: GlyphCache | None,
-        page: PdfiumPage | None,
+        self, index: int, printing: Printing | None, page: PdfiumPage | None
     ) -> Loaded:
-        reading = self._reading(index)
+        reading, label = self._reading(index), self.label(index)
         if passes := reading.passes(printing):
             file = PdfiumFile(passes[0], label)
             pages = [(PdfiumPage(file, n), plates) for n, plates in enumerate(passes[1])]
+            # Each pass has pictures of its own, and overprints by blending.
+            loaded = Loaded(self.name, pages, Bitmaps(), reading.survey.has_plain_pictures)
         else:
-            pages = [(page or self._load_page(index), None)]
+            loaded = self._loaded([(page or self._load_page(index), None)], reading.survey)
         warnings = [f"{label} {problem}" for problem in reading.problems]
-        loaded = Loaded(self.name, pages, warnings, reading=reading, glyphs=glyphs)
-        if not passes:
-            return self._with_hints(loaded)
-        return loaded._replace(bitmaps=Bitmaps() if self._hints.has_plain_pictures else None)
+        return loaded._replace(warnings=warnings, reading=reading)
 
-    def _with_hints(self, loaded: Loaded) -> Loaded:
-        hints = self._hints
-        if hints.has_plain_pictures and not self._bitmaps:
-            self._bitmaps = Bitmaps(hints.stream_lengths if len(self._sizes) > 1 else ())
-        return loaded._replace(bitmaps=self._bitmaps, may_blend=hints.may_blend)
+    def _loaded(self, pages: list[tuple[PdfiumPage, None]], facts: Hints | Survey) -> Loaded:
+        if not self._bitmaps:
+            self._bitmaps = Bitmaps(self._hints.stream_lengths if len(self._sizes) > 1 else ())
+        return Loaded(self.name, pages, self._bitmaps, facts.has_plain_pictures, facts.may_blend)
 
     def _losses(self, label: str, page: PdfiumPage) -> list[str]:
         lost = ["its inks were separated anew"] * self._hints.needs_survey
@@ -179,7 +174,7 @@ class PdfDocument:
             return None
         if len(self._sizes) < _CACHE_FROM_PAGES or min(printing.dpi) < _CACHE_FROM_DPI:
             return None
-        from rip.sources.pdf.glyphs.cache import GlyphCache
+        from rip.sources.pdf.stamps.glyph_cache import GlyphCache
 
         self._opened()
         self._glyphs = self._glyphs or GlyphCache()

@@ -53,7 +53,7 @@ class Hints:
         except _UnsureError:
             self._objects = None
         if self._objects is None or b"/Encrypt" in self._objects:
-            self._objects = None
+            self._objects, self.stream_lengths = None, []
         self.may_scale_pages = self._objects is None or b"/UserUnit" in self._objects
 
     def _spend(self, size: int) -> None:

@@ -6,7 +6,7 @@ import functools
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple, Self
 
-from rip.model.drawing import Drawing, Part
+from rip.model.drawing import Drawing, Part, Stamps
 from rip.model.pages import Box, ColorSpace, Edges, Printing, RasterRequest
 from rip.sources.pdf.fonts import missing_fonts
 from rip.sources.pdf.lines.rules import fit_rules
@@ -19,9 +19,9 @@ from rip.sources.pdf.pdfium.objects import BLACK, IMAGE, SHADING, WHITE, PageObj
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
-    from rip.sources.pdf.glyphs.cache import GlyphCache
     from rip.sources.pdf.pdfium.bitmaps import Bitmaps
     from rip.sources.pdf.reader import PageReading
+    from rip.sources.pdf.stamps.glyph_cache import GlyphCache
 
 _COARSE_DPI, _FINENESS = 150, 4  # below this, strokes of ordinary text are thinner than a dot
 _PAPER = WHITE[:3]
@@ -30,12 +30,13 @@ _PAPER = WHITE[:3]
 class Loaded(NamedTuple):
     name: str  # of the file
     pages: Sequence[tuple[PdfiumPage, range | None]]  # each with its plates, or None for colours
+    bitmaps: Bitmaps
+    has_plain_pictures: bool = False  # nothing masks or hides one, or changes its tones
+    may_blend: bool = True
     warnings: Sequence[str] = ()
     is_unread: bool = False  # PDFium is then to draw the annotations
     reading: PageReading | None = None
     glyphs: GlyphCache | None = None
-    bitmaps: Bitmaps | None = None
-    may_blend: bool = True
 
 
 class _Pass(NamedTuple):
@@ -61,6 +62,7 @@ class PdfRaster:
         request = self._request
         objects = PageObjects(page, self.width, self.height, 3 if request.turned else 0)
         objects.bitmaps, objects.may_blend = loaded.bitmaps, loaded.may_blend
+        objects.has_plain_pictures = loaded.has_plain_pictures
         gray = len(plates) == 1 if plates else request.gray
         return Painter(objects, gray, _PAPER if plates else request.backdrop, loaded.is_unread)
 
@@ -97,7 +99,7 @@ class PdfRaster:
         self, loaded: Loaded, page: PdfiumPage, plates: range | None, printing: Printing
     ) -> _Pass:
         painter, fineness = self._painter(loaded, page, plates), 1
-        objects, stamps = painter.objects, None
+        objects, stamps = painter.objects, list[Stamps]()
         if min(printing.dpi) < _COARSE_DPI:
             fineness = _FINENESS
         fit_rules(objects, printing.dpi, fineness)
@@ -106,7 +108,7 @@ class PdfRaster:
         if survey and not survey.needs_white_ground and painter.backdrop == _PAPER:
             drawn = objects.without_white_ground()
         if loaded.reading and loaded.glyphs:
-            from rip.sources.pdf.glyphs.stamps import take_stamps
+            from rip.sources.pdf.stamps.choosing import take_stamps
 
             drawn, stamps = take_stamps(painter, drawn, loaded.reading, loaded.glyphs)
         lifted = (

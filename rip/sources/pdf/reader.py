@@ -77,6 +77,7 @@ class PageReading:
         self.problems: list[str] = []
         self.annotations = printed_annotations(streams, self.problems)
         self.survey = Survey(streams, [note.form for note in self.annotations])
+        self.survey.has_layers |= any(note.layer is not None for note in self.annotations)
         if self.survey.has_loops:
             self.problems.append(
                 f"has forms that contain themselves or nest over {MAX_DEPTH} deep, so the "

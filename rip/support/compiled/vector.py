@@ -34,6 +34,13 @@ def copy_lanes(out: Bytes, at: int, a: Bytes, a_at: int) -> None:
 
 
 @inline
+def set_bits(out: Bytes, at: int, mask: int) -> None:
+    """In eight bytes, of which the first takes the highest of the 64 bits."""
+    for n in range(8):
+        out[at + n] |= int(mask) >> 56 - 8 * n & 255
+
+
+@inline
 def unequal_lanes(a: Bytes, a_at: int, b: Bytes, b_at: int) -> int:
     """A mask with bit n set where the nth bytes differ."""
     return sum(1 << n for n in range(LANES) if a[a_at + n] != b[b_at + n])

@@ -1,5 +1,6 @@
 """The steps in `vector` as LLVM's vector operations, which it lowers for any processor."""
 
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -48,6 +49,17 @@ def _copy_lanes(typing: Any, out: Any, at: Any, a: Any, a_at: Any) -> Any:
         return context.get_dummy_value()
 
     return numba.void(out, at, a, a_at), emit
+
+
+def _set_bits(typing: Any, out: Any, at: Any, mask: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        (target,) = _addresses(context, builder, signature, args)
+        word = builder.bitcast(target, ir.IntType(64).as_pointer())
+        bits = builder.bswap(args[2]) if sys.byteorder == "little" else args[2]
+        builder.store(builder.or_(builder.load(word, align=1), bits), word, align=1)
+        return context.get_dummy_value()
+
+    return numba.void(out, at, numba.int64), emit
 
 
 def _unequal_lanes(typing: Any, a: Any, a_at: Any, b: Any, b_at: Any) -> Any:
@@ -133,6 +145,7 @@ VECTOR_FORMS: dict[Callable[..., Any], Any] = {
     vector.copy_lanes: intrinsic(_copy_lanes),
     vector.count_ones: intrinsic(_count_ones),
     vector.pack_greater: intrinsic(_pack_greater),
+    vector.set_bits: intrinsic(_set_bits),
     vector.unequal_lanes: intrinsic(_unequal_lanes),
     vector.trailing_zeros: intrinsic(_trailing_zeros),
 }

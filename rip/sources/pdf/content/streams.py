@@ -146,6 +146,11 @@ def is_form(value: object) -> bool:
     return isinstance(value, Stream) and text(value.get("/Subtype")) == "Form"
 
 
+def has_transfer(state: Any) -> bool:
+    transfers = (entry(state, key) for key in ("/TR", "/TR2"))
+    return any(own is not None and text(own) not in ("Identity", "Default") for own in transfers)
+
+
 def new_font_name(font: Any) -> str | None:
     """Of a font that is not embedded, and that PDFium finds only by this other name."""
     about = entry(font, "/FontDescriptor")

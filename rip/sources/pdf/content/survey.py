@@ -14,6 +14,7 @@ from rip.sources.pdf.content.streams import (
     Content,
     PageStreams,
     busy_glyphs,
+    has_transfer,
     is_form,
     new_font_name,
 )
@@ -22,7 +23,9 @@ from rip.sources.pdf.content.values import entry, is_dictionary, items, number, 
 MAX_NESTED_FORMS = 200_000  # that PDFium would have to draw, beyond those that are written
 # Tiles, masks and glyphs are drawn anew for each object. Real files do not nest them this deep.
 _SUSPECT_LEVELS = 3
-_DARKENING = ("Normal", "Compatible", "Multiply", "Darken")
+_NORMAL = {"Normal", "Compatible"}
+_DARKENING = {*_NORMAL, "Multiply", "Darken"}
+_DEFAULT_SPACES = (b"/DefaultGray", b"/DefaultRGB", b"/DefaultCMYK")
 
 
 class _Load(NamedTuple):
@@ -35,6 +38,8 @@ class Survey:
         self.spaces: dict[Space, None] = {}  # in the order met
         self.has_loops = False  # a form contains itself, or they nest past the limit
         self.renames_fonts = False
+        self.has_layers = self.has_transfers = self.may_blend = False
+        self._alters_pictures = False  # by masks or default colour spaces
         self._blends = False  # in a mode for which white differs from bare paper
         self._page, self._written = page, 0
         self._drawn: dict[Hashable, _Load | None] = {}  # None while within it
@@ -54,6 +59,11 @@ class Survey:
     def needs_white_ground(self) -> bool:
         """PDFium gives white for the colour of a shading pattern, and blends with white shapes."""
         return self._blends or self.has_patterns
+
+    @property
+    def has_plain_pictures(self) -> bool:
+        """Whether nothing masks or hides a picture, or changes its tones."""
+        return not (self._alters_pictures or self.has_layers or self.has_transfers)
 
     def painted_spaces(self) -> Iterator[Space]:
         """Those beneath palettes and patterns, in their stead."""
@@ -96,7 +106,10 @@ class Survey:
             if number(entry(pattern, "/PaintType")) == 1:
                 brushes.append(self._inner(content, pattern, depth))
         for state in used("/ExtGState", b"gs"):
-            self._blends |= any(text(x) not in _DARKENING for x in items(entry(state, "/BM")))
+            modes = set(map(text, items(entry(state, "/BM"))))
+            self.may_blend |= not modes <= _NORMAL
+            self._blends |= not modes <= _DARKENING
+            self.has_transfers |= has_transfer(state)
             if (mask := entry(state, "/SMask", "/G")) is not None:
                 brushes.append(self._inner(content, mask, depth))
         for font in used("/Font", b"Tf"):
@@ -107,10 +120,15 @@ class Survey:
             uses = max(2, len(operators.table) // 2) if load.levels >= _SUSPECT_LEVELS else 1
             drawn, levels = drawn + uses * (1 + load.drawn), max(levels, load.levels + 1)
         for _, start, own, end in operators.only([b"ID"]):
+            self._alters_pictures = True
             if b"/C" in operators.data[start:own]:  # not a stencil
                 self._note(content.image_space(content.inline_image(start, own, end)))
+        self.has_layers |= b"/OC" in operators.data and any(
+            b"/OC" in operands for operands in operators.operands(b"BDC")
+        )
         for operands, times in collections.Counter(operators.operands(b"Do")).items():
             item = content.resource("/XObject", operands)
+            self.has_layers |= entry(item, "/OC") is not None
             if is_form(item):
                 self._written += times
                 load = self._inner(content, item, depth)
@@ -120,6 +138,12 @@ class Survey:
         return _Load(drawn, levels)
 
     def _note_image(self, content: Content, image: Stream) -> None:
+        self._alters_pictures |= (
+            any(key in image for key in ("/SMask", "/Mask"))
+            or entry(image, "/ImageMask") is True
+            or "JPXDecode" in map(text, items(image.get("/Filter")))
+            or any(content.resource("/ColorSpace", name) is not None for name in _DEFAULT_SPACES)
+        )
         if "/ColorSpace" in image:
             self._note(content.image_space(image))
         elif "JPX" in text(image.get("/Filter")):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from rip.sources.pdf.content.operators import numbers
-from rip.sources.pdf.content.streams import Content, is_form
+from rip.sources.pdf.content.streams import Content, has_transfer, is_form
 from rip.sources.pdf.content.values import entry, identity, is_dictionary, text
 from rip.support.compiled import inline, kernel
 
@@ -72,9 +72,7 @@ def _font_setting(font: Any) -> dict[str, Any]:
 
 
 def _is_plain(state: Any) -> bool:
-    transfers = (entry(state, key) for key in ("/TR", "/TR2"))
-    unchanged = all(own is None or text(own) in ("Identity", "Default") for own in transfers)
-    return unchanged and entry(state, "/Font") is None
+    return not has_transfer(state) and entry(state, "/Font") is None
 
 
 def _walk(content: Content, setting: Setting, shown: list[tuple[Setting, bytes]]) -> None:

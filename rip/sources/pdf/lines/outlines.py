@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import pypdfium2_raw as pdfium
 
+from rip.model.pages import Box
 from rip.sources.pdf.pdfium import calls
-from rip.sources.pdf.pdfium.geometry import Extent, Matrix, around, then
+from rip.sources.pdf.pdfium.geometry import Extent, Matrix, around, is_upright, then, whole_dots
 from rip.sources.pdf.pdfium.objects import Item
 
 MOVE, LINE, CURVE = (
@@ -19,8 +20,14 @@ MOVE, LINE, CURVE = (
     pdfium.FPDF_SEGMENT_LINETO,
     pdfium.FPDF_SEGMENT_BEZIERTO,
 )
+_MITRE, _ROUND, _SQUARE = (
+    pdfium.FPDF_LINEJOIN_MITER,
+    pdfium.FPDF_LINECAP_ROUND,
+    pdfium.FPDF_LINECAP_PROJECTING_SQUARE,
+)
 MAX_REDRAWN_DOTS = 45_000  # PDFium clamps what it strokes at 50,000 from the path's origin
 Point = tuple[float, float]
+_HALF = 0.48  # of a dot; the end of a rule that covers so much of one takes it
 _OLD_REACH = 50  # dots
 UNBROKEN = 1.05  # dots; a mark of exactly one may half cover two, and ink neither
 
@@ -53,6 +60,23 @@ class Subpath(NamedTuple):
         steps = list(zip(self.points, self.points[1:] + self.points[:1], strict=True))
         area = sum(a[0] * b[1] - a[1] * b[0] for a, b in steps) / 2
         return area, sum(math.dist(a, b) for a, b in steps)
+
+
+def is_rectangle(item: Item) -> bool:
+    """An upright one. Most paths are, and reading one as an outline is slow."""
+    if item.is_rectangle is None:
+        item.is_rectangle = _is_rectangle(item)
+    return item.is_rectangle
+
+
+def _is_rectangle(item: Item) -> bool:
+    if (count := calls.count_segments(item.handle)) not in (4, 5) or not is_upright(item.to_dots):
+        return False
+    segments = [calls.segment(item.handle, n) for n in range(count)]
+    (a, b), (c, d), (e, f), (g, h), *last = map(calls.point, segments)
+    is_square = (a, d, e, h) == (c, f, g, b) or (b, c, f, g) == (d, e, h, a)
+    is_straight = set(map(calls.segment_kind, segments[1:4])) == {LINE}
+    return is_square and is_straight and last in ([], [(a, b)])
 
 
 class Outline:
@@ -160,6 +184,32 @@ class Outline:
             self._restyle(step_x, step_y)
         calls.set_stroke_width(handle, (UNBROKEN if pen == (1, 1) else 1) / unit)
         calls.transform(handle, 1, 0, 0, 1, 0, 0)  # this works out its bounds anew
+
+    def stroked_boxes(
+        self, across: Mapping[float, float], down: Mapping[float, float], pen: Point
+    ) -> list[Box]:
+        """The dots after that `redraw`, if it has only plain rules and frames. Otherwise none."""
+        handle, boxes = self.item.handle, []
+        cap, has_corners = calls.line_cap(handle), calls.line_join(handle) == _MITRE
+        if self.item.fill or calls.count_dashes(handle) > 0:
+            return []
+        for subpath in self.subpaths:
+            steps = list(subpath.rules())
+            is_frame = subpath.closed and len(steps) == len(set(subpath.points)) == 4
+            if not (is_frame and has_corners) and (len(steps) != 1 or cap == _ROUND):
+                return []
+            for step in steps:
+                if not step or step[:2] == step[2:]:
+                    return []
+                is_level, reach = step[1] == step[3], float(is_frame or cap == _SQUARE)
+                x, y = (
+                    pen[0] / 2 * (reach if is_level else 1),
+                    pen[1] / 2 * (1 if is_level else reach),
+                )
+                left, right = (across.get(side, side) for side in step[::2])
+                top, bottom = (down.get(side, side) for side in step[1::2])
+                boxes.append(whole_dots((left - x, top - y, right + x, bottom + y), -_HALF))
+        return boxes if all(box.width and box.height for box in boxes) else []
 
     def _restyle(self, step_x: float, step_y: float) -> None:
         """For a stroke whose new units are this many dots across and down."""

@@ -10,11 +10,17 @@ from collections.abc import Callable
 
 from rip.model.resolution import Resolution
 from rip.sources.bars import Span, whole_width
-from rip.sources.pdf.lines.outlines import MAX_REDRAWN_DOTS, UNBROKEN, Outline, Subpath
+from rip.sources.pdf.lines.outlines import (
+    MAX_REDRAWN_DOTS,
+    UNBROKEN,
+    Outline,
+    Subpath,
+    is_rectangle,
+)
 from rip.sources.pdf.lines.spans import Spans
 from rip.sources.pdf.painting.pictures import pixel_size
 from rip.sources.pdf.pdfium import calls
-from rip.sources.pdf.pdfium.geometry import Extent, around, is_upright, overlap
+from rip.sources.pdf.pdfium.geometry import Extent, around, is_upright, overlap, whole_dots
 from rip.sources.pdf.pdfium.objects import IMAGE, PATH, WHITE, Item, PageObjects
 
 _THIN_POINTS = 4.5  # the widest bar of an ordinary barcode
@@ -65,8 +71,8 @@ class _Fitter:
             if sum(sharers[corner] > 1 for corner in own) < 2:
                 _keep_sliver(shape)
 
-    def _outline(self, item: Item, count: int, with_curves: bool) -> Outline | None:
-        if count > min(self._room, _PATH_SEGMENTS):
+    def _outline(self, item: Item, with_curves: bool) -> Outline | None:
+        if (count := calls.count_segments(item.handle)) > min(self._room, _PATH_SEGMENTS):
             return None
         self._room -= count
         outline = Outline(item, item.to_dots, count, with_curves and count <= _CURVED_SEGMENTS)
@@ -107,14 +113,14 @@ class _Fitter:
         return is_opaque or self._blended <= most
 
     def plan_fill(self, item: Item) -> None:
-        count, is_thin = calls.count_segments(item.handle), self._is_thin(item.extent)
-        if _is_rectangle(item, count):
+        is_thin = self._is_thin(item.extent)
+        if is_rectangle(item):
             # A rule may also be a wide fill behind a narrow clip.
             if is_thin or self._is_thin(shown := self._objects.shown(item)):
                 self.plan_bar(item, item.extent if is_thin else shown)
             else:
                 self._changes.append(functools.partial(self._meet_rules, item, self.order))
-        elif outline := self._outline(item, count, self._has_slivers or is_thin):
+        elif outline := self._outline(item, self._has_slivers or is_thin):
             is_square = all(all(subpath.rules()) for subpath in outline.subpaths)
             if is_square and (boxes := self._thin_boxes(outline.subpaths)):
                 if self._may_redraw(item):
@@ -171,6 +177,7 @@ class _Fitter:
         is_all_rules = len(boxes) >= len(outline.subpaths)
         if outline.is_made_of(boxes):
             outline.replace_with(rules)
+            outline.item.boxes = list(map(whole_dots, rules))
         else:
             for box, own, rule in zip(boxes, spans, rules, strict=True):
                 for side in range(4):
@@ -186,7 +193,7 @@ class _Fitter:
         if not 0 < min(scales) * (1 + abs(width)) <= max(scales) * (1 + abs(width)) < 1e5:
             return
         widths = (width * scales[0], width * scales[1])
-        outline = self._outline(item, calls.count_segments(item.handle), with_curves=True)
+        outline = self._outline(item, with_curves=True)
         if outline and not self._may_redraw(item):
             outline = None
         if outline and len(outline.subpaths) == 1 and self._is_thin(item.extent):
@@ -237,6 +244,7 @@ class _Fitter:
                 first = min(first, math.ceil(high - _INSET) - 1)
             moves[axis][middle] = first + pen[axis] / 2
         outline.redraw(moves[0], moves[1], pen)
+        outline.item.boxes = outline.stroked_boxes(moves[0], moves[1], pen)
         across, down = pen[0] / 2 + 0.6, pen[1] / 2 + 0.6
         outline.item.rules = [(a - across, b - down, c + across, d + down) for a, b, c, d in lines]
 
@@ -248,14 +256,6 @@ def _resize(item: Item, new: Extent) -> None:
         scales.append((new[axis + 2] - new[axis]) / size if size > 0.01 else 1)
         shifts.append((new[axis] + new[axis + 2]) / 2 - middle * scales[axis])
     item.move((scales[0], 0, 0, scales[1], shifts[0], shifts[1]))
-
-
-def _is_rectangle(item: Item, count: int) -> bool:
-    """An upright one, by its first corners. Most paths are, and reading one whole is slow."""
-    if count not in (4, _RECTANGLE_SEGMENTS) or not is_upright(item.to_dots):
-        return False
-    (a, b), (c, d), (e, f), (g, h) = (calls.point(calls.segment(item.handle, n)) for n in range(4))
-    return (a, d, e, h) == (c, f, g, b) or (b, c, f, g) == (d, e, h, a)
 
 
 def _is_bar(outline: Outline) -> bool:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from rip.model.pages import Box
 from rip.sources.line_art import is_line_art, is_on_paper
 from rip.sources.pdf.painting.pictures import (
+    MAX_LIFTED_PIXELS,
     Enlarged,
     as_enlarged,
     dots_per_pixel,
@@ -87,7 +88,7 @@ class PictureEdges:
         if not upright:
             self.skewed.append(box)
         bilevel = is_bilevel(objects, item)
-        tones = None if bilevel or self._seen > _MAX_EXAMINED else tones_of(item)
+        tones = None if bilevel or self._seen > _MAX_EXAMINED else tones_of(objects, item)
         zooms = dots_per_pixel(item)
         is_art = bilevel or bool(tones and is_line_art(tones))
         # Smoothed text, or a logo beside the bars: its pixels must not show as blocks.
@@ -113,4 +114,17 @@ class PictureEdges:
 
 def _worth_pasting(objects: PageObjects, item: Item) -> Enlarged | None:
     is_coarse = math.prod(dots_per_pixel(item)) >= _PASTED_ZOOM
-    return as_enlarged(objects, item, _PASTED_DOTS) if is_coarse else None
+    picture = as_enlarged(objects, item, _PASTED_DOTS) if is_coarse else None
+    if not picture or not (paths := objects.whole_clip(item).paths):
+        return picture
+    # Its pixels must come straight from the decoder: a rendering of them would be clipped coarsely.
+    if (
+        len(paths) > 1
+        or math.prod(picture.size) > MAX_LIFTED_PIXELS
+        or not picture.decoded(objects)
+    ):
+        return None
+    from rip.sources.pdf.painting.clip_runs import runs_within
+
+    runs = runs_within(paths[0], picture.shown)
+    return None if runs is None else picture._replace(runs=runs)

@@ -12,6 +12,8 @@ from rip.support.compiled import kernel, uint16
 from rip.support.scaling import Scaler, make_filter
 
 if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
     from rip.model.pages import Bytes
     from rip.sources.pdf.pdfium.objects import PageObjects
 
@@ -25,6 +27,19 @@ def _blend(on_white: Bytes, on_black: Bytes, out: Bytes, top: int, left: int) ->
         for x in range(len(white)):
             through = uint16(uint16(max(white[x], black[x]) - black[x]) * row[x] + 128)
             row[x] = black[x] + (uint16(through + (through >> 8)) >> 8)
+
+
+@kernel
+def _copy_runs(
+    runs: NDArray[np.int32], pixels: Bytes, x: int, y: int, out: Bytes, out_x: int, out_y: int
+) -> None:
+    """Each array comes with the place of its first dot on the page."""
+    for n in range(len(runs)):
+        row, start, stop = runs[n, 0], max(runs[n, 1], x), min(runs[n, 2], x + pixels.shape[1])
+        if y <= row < y + len(pixels) and start < stop:
+            source, target = pixels[row - y, start - x :], out[row - out_y, start - out_x :]
+            for column in range(stop - start):
+                target[column] = source[column]
 
 
 def _on_grounds(
@@ -59,7 +74,12 @@ def paste(objects: PageObjects, picture: Enlarged, smooth: bool, canvas: Bytes, 
         start, end = down.span(first, stop)
         wide = np.empty((len(pixels), end - start, part.width), np.uint8)
         scaler.scale_across(np.ascontiguousarray(pixels[:, start - top : end - top]), wide, 0)
-        if len(pixels) == 1:
+        if picture.runs is not None:
+            unclipped = np.empty((1, stop - first, part.width), np.uint8)
+            scaler.scale_down(wide, first, stop, unclipped, 0, 0)
+            corner = visible.left, visible.top + first
+            _copy_runs(picture.runs, unclipped[0], *corner, canvas[0], box.left, box.top)
+        elif len(pixels) == 1:
             scaler.scale_down(wide, first, stop, canvas, y + first, x)
         else:
             both = np.empty((2, stop - first, part.width), np.uint8)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from rip.model.pages import Box, ColorSpace, Edges
@@ -43,7 +44,7 @@ class PdfPicture:
         gather(np.frombuffer(data, np.uint8), *steps, is_gray, pixels := np.empty(shape, np.uint8))
         return pixels
 
-    @property
+    @functools.cached_property
     def edges(self) -> Edges:
         import numpy as np
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 import ctypes
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import pypdfium2_raw as pdfium
 
@@ -21,10 +21,14 @@ from rip.sources.pdf.pdfium import calls
 from rip.sources.pdf.pdfium.geometry import Matrix, are_near, is_upright, then, whole_dots
 from rip.sources.pdf.pdfium.objects import IMAGE, Item, PageObjects
 
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
 _SMALLEST = 1.0  # square inches; icons are not worth lifting
 _CLEARANCE = 1 / 72  # inches, for hairlines, whose bounds have no width
 MAX_LIFTED, MAX_LIFTED_PIXELS = 32, 9_000_000  # for a page; that is A4 at 300 ppi
-_MAX_EXAMINED_PIXELS = 1_000_000  # looking at a picture decodes it once more
+_MAX_EXAMINED_PIXELS = 1_000_000  # looking at a picture may decode it once more
 _PLAIN_BYTES = 0.04  # to a pixel; a label or form packs this well, and a photograph does not
 _TONES = bytes(0 if level < 48 else 128 if level < 208 else 255 for level in range(256))
 
@@ -50,23 +54,18 @@ def dots_per_pixel(item: Item) -> tuple[float, float]:
     return math.hypot(a, b) / max(1, width), math.hypot(c, d) / max(1, height)
 
 
-def tones_of(item: Item) -> list[int] | None:
+def tones_of(objects: PageObjects, item: Item) -> list[int] | None:
     """A histogram of dark, middle and light. None for a picture that looks too dear to decode."""
     image, (width, height) = calls.as_object(item.handle), pixel_size(item)
     pixels = width * height
     is_plain = pdfium.FPDFImageObj_GetImageDataRaw(image, None, 0) < pixels * _PLAIN_BYTES
     if not 0 < pixels <= (MAX_LIFTED_PIXELS if is_plain else _MAX_EXAMINED_PIXELS):
         return None
-    if not (bitmap := pdfium.FPDFImageObj_GetBitmap(image)):
+    if not (bitmap := objects.bitmaps.decoded(item)):
         return None
-    stride, rows = pdfium.FPDFBitmap_GetStride(bitmap), pdfium.FPDFBitmap_GetHeight(bitmap)
-    start, used = (
-        calls.address_of(pdfium.FPDFBitmap_GetBuffer(bitmap)),
-        min(stride, stride // width * width),
-    )
-    sampled = range(0, rows, -(-rows // 64))
-    tones = b"".join(ctypes.string_at(start + y * stride, used) for y in sampled).translate(_TONES)
-    pdfium.FPDFBitmap_Destroy(bitmap)
+    data, used = memoryview(bitmap.data), bitmap.width * bitmap.pixel_bytes
+    starts = range(0, len(data), -(-bitmap.height // 64) * bitmap.stride)
+    tones = b"".join(data[start : start + used] for start in starts).translate(_TONES)
     return [tones.count(level) if level in (0, 128, 255) else 0 for level in range(256)]
 
 
@@ -79,6 +78,7 @@ class Enlarged(NamedTuple):
     place: Box  # of those
     shown: Box
     to_pixels: Matrix  # from dots
+    runs: NDArray[np.int32] | None = None  # those of `shown` that a shaped clip leaves
 
     def in_gray(self, objects: PageObjects, box: Box, ground: int) -> bytearray:
         pixels = bytearray([ground]) * (box.width * box.height)
@@ -87,7 +87,7 @@ class Enlarged(NamedTuple):
 
     def decoded(self, objects: PageObjects) -> PdfPicture | None:
         """Far quicker than rendering it, but true only where nothing masks or hides it."""
-        bitmap = objects.bitmaps and objects.bitmaps.decoded(self.item.handle)
+        bitmap = objects.has_plain_pictures and objects.bitmaps.decoded(self.item)
         return decoded_picture(bitmap, self.item, self.size, self.kept) if bitmap else None
 
     def rendered(self, objects: PageObjects) -> PdfPicture | None:
@@ -111,15 +111,15 @@ class Enlarged(NamedTuple):
 
 
 def as_enlarged(objects: PageObjects, item: Item, least_dots: float) -> Enlarged | None:
+    """Any clip that is not a rectangle is left for the caller to see to."""
     place, to_dots = Box(*map(round, item.extent)), item.to_dots
     width, height = pixel_size(item)[:: 1 if abs(to_dots[0]) > abs(to_dots[1]) else -1]
     if not (0 < width < place.width and 0 < height < place.height and is_upright(to_dots)):
         return None
     if place.width * place.height < least_dots or not item.is_opaque:
         return None
-    if not (clip := objects.clip(item)):
-        return None
-    if (shown := place.within(Box(*map(round, clip)))).width * shown.height < least_dots:
+    shown = place.within(Box(*map(round, objects.whole_clip(item).extent)))
+    if shown.width * shown.height < least_dots or objects.clips_by_text:
         return None
     steps = (place.width / width, place.height / height) * 2
     inner = shown.moved(-place.left, -place.top)
@@ -147,7 +147,7 @@ def lift_pictures(
     lifted: dict[Item, Lifted] = {}
     room, gap = MAX_LIFTED_PIXELS, _CLEARANCE * max(dpi)
     for index, item in enumerate(drawn):
-        if item.kind != IMAGE or len(lifted) == MAX_LIFTED:
+        if item.kind != IMAGE or len(lifted) == MAX_LIFTED or not objects.clip(item):
             continue
         picture = as_enlarged(objects, item, _SMALLEST * dpi.x * dpi.y)
         if not picture or (pixels := math.prod(picture.size)) > room:

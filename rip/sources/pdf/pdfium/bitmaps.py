@@ -6,16 +6,19 @@ import bisect
 import ctypes
 import weakref
 import zlib
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pypdfium2_raw as pdfium
 
 from rip.sources.pdf.pdfium import calls
 from rip.sources.pdf.pdfium.files import close_handle
 
-_PIXEL_BYTES = {pdfium.FPDFBitmap_Gray: 1, pdfium.FPDFBitmap_BGR: 3, pdfium.FPDFBitmap_BGRx: 4}
-_KEPT_BYTES = 8 << 20
+if TYPE_CHECKING:
+    from rip.sources.pdf.pdfium.objects import Item
+
+_PIXEL_BYTES = {pdfium.FPDFBitmap_Gray: 1, pdfium.FPDFBitmap_BGR: 3}  # the rest have four
+_KEPT, _KEPT_BYTES = 40, 8 << 20
 _LINE_END = 4  # bytes
 
 
@@ -29,18 +32,19 @@ class Bitmap(NamedTuple):
 
 class Bitmaps:
     def __init__(self, stream_lengths: Sequence[int] = ()) -> None:
-        """Those of the whole file, or none to keep no picture."""
+        """Those of the whole file, or none to share no picture between objects."""
         self._lengths = sorted(stream_lengths)
-        self._kept: dict[tuple[int, int], Bitmap] = {}
+        self._kept: dict[Hashable, Bitmap] = {}
 
-    def decoded(self, handle: int) -> Bitmap | None:
-        image = calls.as_object(handle)
-        if not (key := self._key(image)):
-            return _decode(image)
+    def decoded(self, item: Item) -> Bitmap | None:
+        image = calls.as_object(item.handle)
+        key = self._key(image) or item
         bitmap = self._kept.pop(key, None) or _decode(image)
         if bitmap:
             self._kept[key] = bitmap
-        while sum(len(own.data) for own in self._kept.values()) > _KEPT_BYTES:
+        while (
+            len(self._kept) > _KEPT or sum(len(x.data) for x in self._kept.values()) > _KEPT_BYTES
+        ):
             del self._kept[next(iter(self._kept))]
         return bitmap
 
@@ -65,5 +69,4 @@ def _decode(image: Any) -> Bitmap | None:
     start = calls.address_of(pdfium.FPDFBitmap_GetBuffer(bitmap))
     data = (ctypes.c_char * (stride * height)).from_address(start)
     weakref.finalize(data, close_handle, pdfium.FPDFBitmap_Destroy, bitmap).atexit = False
-    step = _PIXEL_BYTES.get(layout)
-    return Bitmap(data, width, height, stride, step) if step else None
+    return Bitmap(data, width, height, stride, _PIXEL_BYTES.get(layout, 4))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import ctypes
 import math
 from collections.abc import Collection, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import pypdfium2_raw as pdfium
 
@@ -50,7 +50,10 @@ class Holder:
 
 
 class Item:
-    __slots__ = ("extent", "fill", "handle", "holder", "kind", "rules", "stroke", "thickness")
+    __slots__ = (
+        "boxes", "extent", "fill", "handle", "holder", "is_rectangle", "kind", "rules", "stroke",
+        "thickness",
+    )  # fmt: skip
 
     def __init__(self, handle: int, kind: int, holder: Holder) -> None:
         self.handle, self.kind, self.holder = handle, kind, holder
@@ -60,6 +63,8 @@ class Item:
         self.stroke: calls.Color | None = None
         self.thickness = 0.0  # in dots, of a stroke or of a fill that is a rule
         self.rules: list[Extent] = []  # where it is made of level and upright rules, these
+        self.boxes: Sequence[Box] = ()  # where it was redrawn to fill whole dots, just these
+        self.is_rectangle: bool | None = None  # until somebody has asked
         if kind == PATH:
             fills, strokes = calls.draw_mode(handle)
             if not (fills and self.fill[3]):
@@ -87,17 +92,32 @@ class Item:
             calls.transform(self.handle, *then(then(self.holder.to_dots, change), back))
 
 
+class ClipPath(NamedTuple):
+    clip: int  # PDFium's, which may have several paths
+    number: int
+    to_dots: Matrix
+
+
+class Clip(NamedTuple):
+    """What lies within a rectangle and within each of some other paths."""
+
+    extent: Extent = EVERYWHERE
+    paths: tuple[ClipPath, ...] = ()
+
+
+_UNCLIPPED = Clip()
+
+
 class PageObjects:
     """All that is here needs `files.lock`."""
 
     def __init__(self, page: PdfiumPage, width: int, height: int, quarter_turns: int) -> None:
         self.page, self.width, self.height, self.quarter_turns = page, width, height, quarter_turns
-        self.bitmaps: Bitmaps | None = None  # given only if no picture has a mask or a layer
-        self.may_blend = True
+        self.bitmaps, self.has_plain_pictures, self.may_blend = Bitmaps(), False, True
         self.items: list[Item] = []
         self._hidden: set[Item] = set()
         self._shown: Collection[Item] | None = None
-        self._clips: dict[tuple[int, Holder], Extent | None] = {}
+        self._clips: dict[tuple[int, int, Holder], Clip] = {}
         handle = calls.address_of(page.handle)
         top = [calls.page_object(handle, n) for n in range(calls.count_page_objects(handle))]
         self.to_dots = self._page_to_dots(page.handle)
@@ -200,27 +220,36 @@ class PageObjects:
             item.move((1, 0, 0, scale, 0, shift) if axis else (scale, 0, 0, 1, shift, 0))
 
     def shown(self, item: Item) -> Extent:
-        return overlap(item.extent, self.clip(item) or EVERYWHERE)
+        return overlap(item.extent, self.whole_clip(item).extent)
 
     def clip(self, item: Item) -> Extent | None:
         """None unless it is a rectangle."""
-        found = None if self.clips_by_text else self._own_clip(item.handle, item.holder)
-        holder = item.holder
-        while found and holder.outer:
-            outer = self._own_clip(holder.handle, holder.outer)
-            found, holder = outer and overlap(found, outer), holder.outer
+        extent, paths = self.whole_clip(item)
+        return None if paths or self.clips_by_text else extent
+
+    def whole_clip(self, item: Item) -> Clip:
+        """But for any clipping by text."""
+        found, holder = self._own_clip(item.handle, item.holder), item.holder
+        while holder.outer:
+            extent, paths = self._own_clip(holder.handle, holder.outer)
+            found, holder = Clip(overlap(found.extent, extent), found.paths + paths), holder.outer
         return found
 
-    def _own_clip(self, handle: int, holder: Holder) -> Extent | None:
-        clip, found = calls.clip_of(handle), EVERYWHERE
-        for path in range(calls.count_clips(clip)):
-            key = (calls.clip_segment(clip, path, 0), holder)  # objects share their clips' points
-            if key not in self._clips:
-                self._clips[key] = _rectangle(clip, path, holder.to_dots)
-            if not (own := self._clips[key]):
-                return None
-            found = overlap(found, own)
-        return found
+    def _own_clip(self, handle: int, holder: Holder) -> Clip:
+        clip = calls.clip_of(handle)
+        if (count := calls.count_clips(clip)) <= 0:
+            return _UNCLIPPED
+        # Objects share their clips' points, and a clip's last path tells which came before.
+        key = (calls.clip_segment(clip, count - 1, 0), count, holder)
+        if key not in self._clips:
+            extent, paths = _UNCLIPPED
+            for number in range(count):
+                if own := _rectangle(clip, number, holder.to_dots):
+                    extent = overlap(extent, own)
+                else:
+                    paths += (ClipPath(clip, number, holder.to_dots),)
+            self._clips[key] = Clip(extent, paths)
+        return self._clips[key]
 
 
 def _rectangle(clip: int, path: int, to_dots: Matrix) -> Extent | None:

@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 from pikepdf import Array, Dictionary, Name
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
+from rip.sources.pdf.glyphs import cache, stamps
 from scipy.ndimage import binary_dilation
 from testkit import job_bytes, make_pdf, system_file
 
 import rip
 from rip.sources.pdf.content.streams import PageStreams
 from rip.sources.pdf.content.text_runs import read_runs
-from rip.sources.pdf.glyphs import cache, stamps
 
 SIZE = (200, 100)
 LINE = "BT /F 10 Tf 20 50 Td (Quick wavy fjords 0189) Tj ET"

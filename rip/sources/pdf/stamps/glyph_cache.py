@@ -27,9 +27,7 @@ _SIDE = 2048  # of the page that they are drawn on
 _MAX_RUNS = 4 << 20
 
 
-class Style(NamedTuple):
-    font: Hashable
-    matrix: tuple[float, float, float, float]  # from ems to dots
+Style = tuple[Hashable, tuple[float, ...]]  # a font, and the matrix from its ems to dots
 
 
 class Glyph(NamedTuple):
@@ -45,6 +43,9 @@ class Glyph(NamedTuple):
     end: int
     first_row: int
     last_row: int
+
+
+UNDRAWN = Glyph(0, 0, 0, 0, 0, -1, 0, 0, 0, 0)
 
 
 class GlyphCache:
@@ -85,7 +86,7 @@ class GlyphCache:
         second_right = calls.bounds(text)[2]
         calls.set_codes(text, code)
         box = calls.bounds(text)
-        a, b, c, d = (2 * part for part in style.matrix)
+        a, b, c, d = (2 * part for part in style[1])
         spare = 4 + 0.1 * math.hypot(c, d)  # a font's own boxes are not always true
         left, top, right, bottom = mapped(box, (a, b, c, d, 0, 0))
         x, y = math.ceil(spare - left), 2 * math.ceil((spare - top) / 2)
