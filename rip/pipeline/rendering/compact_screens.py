@@ -1,4 +1,4 @@
-"""Screens for drawn pages on office printers, which make the job small."""
+"""Screens for office printers, which make the job small."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from rip.pipeline.rendering.curves import curves_from, is_calibrated
 if TYPE_CHECKING:
     from rip.halftone import Screen, Screener
     from rip.jobs.job import Job
-    from rip.model.pages import Bytes
+    from rip.model.pages import Bytes, Curve
 
 _RUN_LENGTH_DEVICES = ("pcl", "pwg")  # they compress equal bytes in a row
 _SCREEN_OPTIONS = {"halftone", "lpi", "angle", "spot"}
@@ -30,6 +30,7 @@ class CompactScreens(NamedTuple):
 
     tints: Screen
     pictures: Screen
+    curve: Curve
 
     def start(self, width: int, boxes: Sequence[Box]) -> Screener:
         """For a side whose pictures lie within `boxes`."""
@@ -55,9 +56,8 @@ def compact_screens(job: Job) -> CompactScreens | None:
     tints = replace(usual, halftone=dict.fromkeys(usual.halftone, "matrix"), matrix=matrix)
     pictures = replace(tints, matrix=with_more_levels(matrix))
     curve = curves_from(replace(job, halftone=pictures), None)["k"]
-    return CompactScreens(
-        *(halftone.make_screen(x, "k", job.dpi, curve) for x in (tints, pictures))
-    )
+    coarse, fine = (halftone.make_screen(own, "k", job.dpi, curve) for own in (tints, pictures))
+    return CompactScreens(coarse, fine, curve)
 
 
 def _around_pictures(tints: Screener, finer: Screener, pictures: Sequence[Box]) -> Screener:
@@ -67,7 +67,9 @@ def _around_pictures(tints: Screener, finer: Screener, pictures: Sequence[Box]) 
         boxes = [own for box in pictures if (own := box.within(band)).width and own.height]
         if not boxes:
             return
-        finer(top, amounts, dots := np.empty_like(out))
+        first, stop = min(box.top for box in boxes), max(box.bottom for box in boxes)
+        rows, dots = slice(first - top, stop - top), np.empty_like(out)
+        finer(first, amounts[rows], dots[rows])
         for box in boxes:
             place = np.s_[box.top - top : box.bottom - top, box.left // 8 : -(-box.right // 8)]
             out[place] = dots[place]

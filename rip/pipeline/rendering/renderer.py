@@ -1,6 +1,5 @@
 """Turns one side into bands: colour, resampling, tone and halftone."""
 
-import functools
 import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -11,7 +10,7 @@ from rip import halftone
 from rip.jobs.job import Job
 from rip.model.pages import Band, Sheet
 from rip.pipeline.inks.plates import Plates
-from rip.pipeline.rendering.compact_screens import CompactScreens, compact_screens
+from rip.pipeline.rendering.compact_screens import compact_screens
 from rip.pipeline.rendering.curves import job_curves
 from rip.pipeline.rendering.layers import PageLayers
 from rip.pipeline.side import Side
@@ -29,11 +28,15 @@ class Renderer:
 
     def __init__(self, job: Job, screened: bool) -> None:
         self._job = job
-        self.curves = curves = job_curves(job)
-        self._screens = [
-            halftone.make_screen(job.halftone, ink, job.dpi, curves[ink])
-            for ink in (job.plates if screened else "")
-        ]
+        self._compact = compact = compact_screens(job) if screened else None
+        if compact:
+            self.curves, self._screens = {"k": compact.curve}, [compact.pictures]
+        else:
+            self.curves = job_curves(job)
+            self._screens = [
+                halftone.make_screen(job.halftone, ink, job.dpi, self.curves[ink])
+                for ink in (job.plates if screened else "")
+            ]
         self._plates = Plates(job)
         # Each dot follows from its own amount, so that any rows can be screened without the rest.
         self._is_by_dot = screened and not any(x.in_order or x.block > 1 for x in self._screens)
@@ -48,16 +51,12 @@ class Renderer:
             for page in side.pages
         ]
         screeners = [screen.start(side.sheet.width) for screen in self._screens]
-        if screeners and any(page.is_drawn for page in pages) and self._compact:
+        if self._compact and any(page.is_drawn for page in pages):
             pictures = [box for page in pages for box in page.pictures]
             screeners = [self._compact.start(side.sheet.width, pictures)]
         yield from self._screen(side.sheet, pages, screeners, threads)
         for page in pages:
             yield from page.warnings()
-
-    @functools.cached_property
-    def _compact(self) -> CompactScreens | None:
-        return compact_screens(self._job)
 
     def _screen(
         self,

@@ -1,11 +1,11 @@
-"""The screens that make a document's job small, and the jobs that keep the exact one."""
+"""The screens that make a job small, and the jobs that keep the exact one."""
 
 import numpy as np
 import pytest
 from PIL import Image
 from reportlab.lib.utils import ImageReader
 from scipy.ndimage import label
-from testkit import STORED, black, job_bytes, make_pdf, tint, write_profile
+from testkit import PHOTO, STORED, black, job_bytes, make_pdf, tint, write_profile
 
 from rip.jobs.profile import load_profile
 from rip.model.lightness import lightness
@@ -46,19 +46,31 @@ def test_a_flat_tint_repeats_every_byte_and_keeps_its_tone(gray, dpi, lpi):
         assert label(compact)[1] == pytest.approx((192 / dpi * lpi) ** 2, rel=0.15)
 
 
+def test_a_photograph_takes_fewer_bytes():
+    compact, exact = (len(job_bytes(PHOTO, lpi=lpi, **LASER)) for lpi in (None, 85))
+    assert compact < 0.7 * exact
+
+
 def test_a_tinted_page_takes_far_fewer_bytes():
     compact, exact = (len(job_bytes(tinted(0.7), lpi=lpi, **LASER)) for lpi in (None, 85))
     assert compact < exact / 10
 
 
-def test_a_picture_in_a_document_keeps_its_levels():
+@pytest.mark.parametrize("in_document", [True, False])
+def test_a_picture_keeps_its_levels(in_document):
     steps = np.arange(256, dtype=np.uint8).reshape(16, 16).repeat(20, 0).repeat(20, 1)
     side = 16 * 160 * 72 / 600
     pdf = make_pdf(
         lambda c, _: c.drawImage(ImageReader(Image.fromarray(steps)), 72, 720 - side, side, side)
     )
+    sheet = np.full((825, 637), 255, np.uint8)
+    sheet[75:395, 75:395] = steps
+    Image.fromarray(sheet).save("steps.png", dpi=(75, 75))
+    source = pdf if in_document else "steps.png"
     cells = [
-        black(pdf, lpi=lpi, **LASER)[600:3160, 600:3160].reshape(16, 160, 16, 160)
+        black(source, lpi=lpi, scale="actual", position="top-left", **LASER)[
+            600:3160, 600:3160
+        ].reshape(16, 160, 16, 160)
         for lpi in (None, 85)
     ]
     compact, exact = (own[:, 32:128, :, 32:128].mean(axis=(1, 3)).ravel() for own in cells)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING
@@ -126,6 +127,11 @@ def numbers(operands: bytes) -> list[float]:
     if b"%" in operands or b"/" in operands:
         operands = _NAME.sub(b" ", _COMMENT.sub(b" ", operands))
     return [float(number) for number in _NUMBER.findall(operands)]
+
+
+@functools.lru_cache(maxsize=1024)
+def last_number(operands: bytes) -> float:
+    return (numbers(operands) or [0])[-1]
 
 
 def last_name(operands: bytes) -> bytes | None:

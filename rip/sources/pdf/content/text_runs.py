@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from rip.sources.pdf.content.operators import numbers
+from rip.sources.pdf.content.operators import last_number, numbers
 from rip.sources.pdf.content.streams import Content, has_transfer, is_form
 from rip.sources.pdf.content.values import entry, identity, is_dictionary, text
 from rip.support.compiled import inline, kernel
@@ -103,9 +103,9 @@ def _walk(content: Content, setting: Setting, shown: list[tuple[Setting, bytes]]
                 fonts[operands] = _font_setting(content.resource("/Font", operands))
             setting = setting._replace(**fonts[operands])
         elif name == b"Tc":
-            setting = setting._replace(char_space=(numbers(operands) or [0])[-1])
+            setting = setting._replace(char_space=last_number(operands))
         elif name == b"Tw":
-            setting = setting._replace(word_space=(numbers(operands) or [0])[-1])
+            setting = setting._replace(word_space=last_number(operands))
         elif name == b"gs":
             if operands not in plain:
                 plain[operands] = _is_plain(content.resource("/ExtGState", operands))

@@ -37,11 +37,12 @@ def take_stamps(
     if not 0 < len(drawn) <= _MAX_ITEMS or survey.has_loops or objects.clips_by_text:
         return drawn, []
     cache.make_room()
-    colors = {item: color for item in drawn if (color := _flat_color(item, survey.has_patterns))}
+    kinds = (TEXT,) if survey.has_patterns or survey.has_transfers else (TEXT, PATH)
+    colors = {item: own for item in drawn if item.kind in kinds and (own := _flat_color(item))}
     clips = {item: clip for item in colors if (clip := objects.clip(item))}
     order = {item: n for n, item in enumerate(drawn)}
     sure, owners, table = _text(objects, order, clips, reading, cache)
-    if not (survey.has_layers or survey.has_transfers):
+    if not survey.has_layers:
         shapes = {item: boxes_of_path(item) for item in clips if item.kind == PATH}
         sure.update(item for item, boxes in shapes.items() if boxes)
         rows = [(order[item], *box) for item, boxes in shapes.items() for box in boxes]
@@ -72,16 +73,11 @@ def take_stamps(
     return [drawn[n] for n in np.flatnonzero(~stamped).tolist()], groups
 
 
-def _flat_color(item: Item, has_patterns: bool) -> Color | None:
-    """Of text or a path that is painted in one opaque colour."""
-    if item.kind == TEXT:
-        color = None if item.stroke else item.fill
-    elif item.kind == PATH and not has_patterns:  # their colours are not known
-        color = (
-            None if item.fill and item.stroke not in (None, item.fill) else item.fill or item.stroke
-        )
-    else:
+def _flat_color(item: Item) -> Color | None:
+    """Its one opaque colour as PDFium tells it, which knows nothing of patterns and transfers."""
+    if item.stroke and (item.kind == TEXT or item.fill not in (None, item.stroke)):
         return None
+    color = item.fill or item.stroke
     if not color or color[3] != 255 or (color == BLACK and not item.holder.lends_black):
         return None
     return color if item.is_opaque else None

@@ -16,6 +16,7 @@ from rip.sources.pdf.pdfium import calls
 from rip.sources.pdf.pdfium.files import PdfiumFile, close_handle
 from rip.sources.pdf.pdfium.geometry import mapped
 from rip.support.compiled import kernel
+from rip.support.compiled.vector import LANES, trailing_zeros, unequal_lanes
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -57,6 +58,9 @@ class GlyphCache:
         self._used = 0
         document = pdfium.FPDF_CreateNewDocument()
         self._page = pdfium.FPDFPage_New(document, 0, _SIDE, _SIDE)
+        self._page_address = calls.address_of(self._page)
+        self._pixels = np.empty(_SIDE * _SIDE + LANES, np.uint8)  # costs nothing until touched
+        self._canvas = self._pixels.ctypes.data
         weakref.finalize(self, close_handle, _close, (document, self._page)).atexit = False
 
     def make_room(self) -> None:
@@ -91,19 +95,19 @@ class GlyphCache:
         left, top, right, bottom = mapped(box, (a, b, c, d, 0, 0))
         x, y = math.ceil(spare - left), 2 * math.ceil((spare - top) / 2)
         width, height = x + math.ceil(right + spare), y + math.ceil(bottom + spare)
-        width += -width % 8
+        width += -width % LANES
         if max(width, height) > _SIDE:
             return Glyph(second_right - box[2], *box, -1, 0, 0, 0, 0)
         calls.set_matrix(text, (a / _EM, -b / _EM, c / _EM, -d / _EM, x, _SIDE - y))
-        pixels = np.full((height, width), 255, np.uint8)
-        start = ctypes.c_void_p(pixels.ctypes.data)
-        bitmap = pdfium.FPDFBitmap_CreateEx(width, height, pdfium.FPDFBitmap_Gray, start, width)
-        pdfium.FPDF_RenderPageBitmap(bitmap, self._page, 0, 0, _SIDE, _SIDE, 0, FLAGS)
-        pdfium.FPDFBitmap_Destroy(bitmap)
-        if len(self.runs) < (needed := self._used + pixels.size // 2):
+        size = width * height
+        ctypes.memset(self._canvas, 255, size + LANES)
+        bitmap = calls.new_bitmap(width, height, pdfium.FPDFBitmap_Gray, self._canvas, width)
+        calls.render_page(bitmap, self._page_address, 0, 0, _SIDE, _SIDE, 0, FLAGS)
+        calls.destroy_bitmap(bitmap)
+        if len(self.runs) < (needed := self._used + size // 2):
             self.runs = np.concatenate([self.runs, np.empty((needed, 3), np.int16)])
         even = self._used
-        ends = _find_runs(pixels, pixels.view(np.int64), x, y, self.runs, even)
+        ends = _find_runs(self._pixels, width, height, x, y, self.runs, even)
         if ends < 0:
             return Glyph(second_right - box[2], *box, -1, 0, 0, 0, 0)
         odd, self._used = divmod(ends, 1 << 32)
@@ -118,28 +122,29 @@ def _close(handles: tuple[Any, Any]) -> None:
 @kernel
 def _find_runs(
     pixels: Bytes,
-    words: NDArray[np.int64],
+    width: int,
+    height: int,
     x0: int,
     y0: int,
     runs: NDArray[np.int16],
     count: int,
 ) -> int:
     """Even rows and then odd ones. Returns where each end, or -1 if the glyph may be cut off."""
-    (height, width), odd = pixels.shape, count
+    odd = count
     for n in range(height):
         y, start = 2 * n if 2 * n < height else 2 * (n - (height + 1) // 2) + 1, -1
-        odd = count if y == 1 else odd
-        for word in range(width // 8):
-            if words[y, word] == (-1 if start < 0 else 0):
-                continue
-            for x in range(8 * word, 8 * word + 8):
-                if pixels[y, x] < 128 and start < 0:
+        odd, at = count if y == 1 else odd, y * width
+        if pixels[at] < 128 or pixels[at + width - 1] < 128:
+            return -1
+        for left in range(0, width, LANES):
+            changes = unequal_lanes(pixels, at + left, pixels, at + left + 1)
+            while changes:
+                x, changes = left + trailing_zeros(changes) + 1, changes & changes - 1
+                if pixels[at + x] < 128 and start < 0:
                     start = x
-                elif pixels[y, x] >= 128 and start >= 0:
-                    if start == 0 or y == 0 or y == height - 1:
+                elif pixels[at + x] >= 128 and start >= 0:
+                    if y == 0 or y == height - 1:
                         return -1
                     runs[count, 0], runs[count, 1], runs[count, 2] = y - y0, start - x0, x - x0
                     start, count = -1, count + 1
-        if start >= 0:
-            return -1
     return odd << 32 | count

@@ -27,6 +27,16 @@ def page(way):
             crop = canvas.beginPath()
             crop.rect(90.3, 80.7, 170, 120)
             canvas.clipPath(crop, stroke=0)
+        elif way in ("round", "holed", "wound twice"):
+            shape = canvas.beginPath()
+            shape.ellipse(60, 80, 200, 130)
+            if way != "round":
+                inner = [(120, 110), (190, 110), (190, 170), (120, 170)]
+                first, *rest = inner[:: -1 if way == "holed" else 1]
+                shape.moveTo(*first)
+                for corner in rest:
+                    shape.lineTo(*corner)
+            canvas.clipPath(shape, stroke=0)
         elif way == "turned":
             canvas.transform(0, 1, -1, 0, 320, -30)
         canvas.drawImage(ImageReader(picture), 72, 72, 216, 144, mask="auto")
@@ -37,7 +47,7 @@ def page(way):
     return make_pdf(draw, [(360, 288)])
 
 
-@pytest.mark.parametrize("way", ["plain", "masked", "cropped", "turned"])
+@pytest.mark.parametrize("way", ["plain", "masked", "cropped", "turned", "round", "holed"])
 def test_a_pasted_picture_looks_as_pdfiums_does(way, monkeypatch):
     pasted, paste = [], pasting.paste
     monkeypatch.setattr(pasting, "paste", lambda *given: pasted.append(paste(*given)))
@@ -48,6 +58,12 @@ def test_a_pasted_picture_looks_as_pdfiums_does(way, monkeypatch):
     monkeypatch.setattr(edges, "_PASTED_DOTS", 1e12)
     difference = uniform_filter(ours * 1.0 - black(page(way), **OPTIONS), 16)
     assert np.abs(difference).max() < 0.08 and abs(difference.mean()) < 0.003
+
+
+def test_a_clip_whose_fill_rule_matters_is_left_to_pdfium(monkeypatch):
+    monkeypatch.delattr(pasting, "paste")
+    dots = black(page("wound twice"), **OPTIONS)
+    assert dots[400:480, 520:780].any() and not dots[500:550, 520:780].any()
 
 
 def test_a_cropped_picture_is_lifted_with_its_crop(monkeypatch):
@@ -127,3 +143,12 @@ def test_a_picture_is_decoded_once_unless_it_has_a_twin(palettes, decodings, mon
     for n, side in enumerate(rip.render("slides.pdf", dpi=150, workers=1)):
         assert np.array_equal(side["k"][5::10, 5::10], indices == n % len(images))
     assert len(calls) == decodings
+
+
+def test_a_masked_picture_keeps_its_mask_beside_pages_of_plain_ones():
+    def draw(canvas, number):
+        picture = Image.new("RGBA" if number == 2 else "RGB", (40, 40))
+        canvas.drawImage(ImageReader(picture), 0, 0, 100, 100, mask="auto")
+
+    sides = rip.render(make_pdf(draw, [(100, 100)] * 3), dpi=400, workers=1)
+    assert sorted(bool(side["k"].any()) for side in sides) == [False, True, True]

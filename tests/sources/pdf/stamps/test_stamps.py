@@ -1,4 +1,4 @@
-"""The glyph cache, against PDFium drawing every glyph itself."""
+"""Stamped glyphs and rectangles, against PDFium drawing everything itself."""
 
 import random
 
@@ -10,13 +10,14 @@ from hypothesis import strategies as st
 from pikepdf import Array, Dictionary, Name
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
-from rip.sources.pdf.glyphs import cache, stamps
 from scipy.ndimage import binary_dilation
 from testkit import job_bytes, make_pdf, system_file
 
 import rip
+from rip.pipeline.rendering import stamping
 from rip.sources.pdf.content.streams import PageStreams
 from rip.sources.pdf.content.text_runs import read_runs
+from rip.sources.pdf.stamps import choosing, glyph_cache
 
 SIZE = (200, 100)
 LINE = "BT /F 10 Tf 20 50 Td (Quick wavy fjords 0189) Tj ET"
@@ -67,15 +68,15 @@ def document(content, forms=None):
 
 @pytest.fixture
 def compare(monkeypatch):
-    """Checks that no dot moves by more than one, and returns how many glyphs were stamped."""
-    counts, take = [], stamps.take_stamps
+    """Checks that no dot moves by more than one, and returns how many stamps there were."""
+    counts, take = [], choosing.take_stamps
 
     def counting(*arguments):
         drawn, found = take(*arguments)
-        counts.append(len(found.glyphs) if found else 0)
+        counts.append(sum(len(group.table) for group in found))
         return drawn, found
 
-    monkeypatch.setattr(stamps, "take_stamps", counting)
+    monkeypatch.setattr(choosing, "take_stamps", counting)
 
     def run(pdf, **options):
         counts.clear()
@@ -105,8 +106,9 @@ def compare(monkeypatch):
         r"BT /F 10 Tf 12 TL 20 80 Td (Quick) ' 5 1 (wavy \146jo\162ds) "
         + '" () Tj (\\(18\\)) Tj ET',
         "q 2 Tc /G 9 Tf Q BT /F -10 Tf 150 50 Td (Quick wavy) Tj /G 8 Tf ( fjords 0189) Tj ET",
-        f"0 0 200 100 re f 1 g {LINE}",
-        f"{LINE} 20 52 100 1 re f",
+        f"0 0 m 400 0 l 0 200 l f 1 g {LINE}",
+        f"{LINE} 20 52 m 120 53 l S",
+        f"20 53 100 20 re W n {LINE}",
         f"10 10 180 80 re W n /Span BMC {LINE} EMC",
     ],
 )
@@ -117,9 +119,9 @@ def test_plain_text_is_stamped_where_pdfium_would_draw_it(compare, content):
 @pytest.mark.parametrize(
     "content",
     [
-        f"20 53 100 20 re W n {LINE}",
         f"20 40 m 120 50 l 20 60 l W n {LINE}",
-        f"{LINE} 1 g 40 40 20 30 re f",
+        f"{LINE} 1 g 40 40 m 70 40 l 50 70 l f",
+        f"{LINE} /Invert gs 40 40 20 30 re f",
         f"/Half gs {LINE}",
         f"0 0 60 100 re f 1 g /Minus gs {LINE}",
         f"0 0 200 100 re f /Invert gs {LINE}",
@@ -138,7 +140,7 @@ def test_what_is_not_sure_is_left_to_pdfium(compare, content):
     ("before", "keys", "stamped"),
     [
         ("", {"Matrix": [0, 0.9, -0.9, 0, 150, -12]}, 19),
-        ("", {"BBox": [0, 0, 60, 100]}, 0),
+        ("", {"BBox": [0, 0, 60, 100]}, 19),
         ("", {"OC": True}, 0),
         ("/OC /Off BDC", {}, 0),
         ("0.5 g", {}, 19),
@@ -147,6 +149,73 @@ def test_what_is_not_sure_is_left_to_pdfium(compare, content):
 )
 def test_text_in_a_form(compare, before, keys, stamped):
     assert compare(document(f"{before} /X Do", {"/X": (LINE, keys)})) == stamped
+
+
+@pytest.mark.parametrize(
+    ("content", "stamped"),
+    [
+        ("20.3 30.7 50.2 20.9 re f", 1),
+        ("20 30 100 .1 re 20 40 100 .5 re f", 2),
+        ("30 30 50 20 re W n 20 40 100 30 re f", 1),
+        ("20.1 30 m 120.2 30 l 40 20.3 m 40 70.4 l S", 2),
+        ("2 J 3 w 20 30 m 120 30 l S", 1),
+        ("2 w 20 30 100 40 re S", 4),
+        (f"0 0 200 100 re f 1 g {LINE} 0 g 40 40 20 30 re f", 21),
+        (f"{LINE} 1 g 40 40 20 30 re f 0 g 45 50 5 5 re f", 21),
+        ("1 J 3 w 20 30 m 120 30 l S", 0),
+        ("1 j 3 w 20 30 100 40 re S", 0),
+        ("[4 2] 0 d 20 30 m 120 30 l S", 0),
+        ("1 g 20 30 100 40 re B", 0),
+        ("20 30 m 20 70 90 70 90 30 c f", 0),
+        ("20 30 m 20 70 l 90 70 l 90 30 l 50 10 l f", 0),
+        ("/OC /Off BDC 20 30 100 40 re f EMC", 0),
+        ("20 40 m 120 50 l 20 60 l W n 20 30 100 40 re f", 0),
+    ],
+)
+def test_plain_rectangles_and_rules_are_stamped(compare, content, stamped):
+    assert compare(document(content), halftone="threshold") == stamped
+
+
+def test_a_hidden_annotation_is_not_stamped():
+    with pikepdf.open(document("", {"/X": ("0 0 200 100 re f", {})})) as pdf:
+        page, (hidden,) = pdf.pages[1], pdf.Root.OCProperties.OCGs
+        note = Dictionary(Subtype=Name.Stamp, F=4, Rect=[9, 9, 99, 99], OC=hidden)
+        note.AP = Dictionary(N=page.Resources.XObject.X)
+        page.Annots = [note]
+        pdf.save("hidden.pdf")
+        del page.Annots[0].OC
+        pdf.save("shown.pdf")
+    inked = [rip.render(name, **OPTIONS)[0]["k"].any() for name in ("hidden.pdf", "shown.pdf")]
+    assert inked == [False, True]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_table_has_pdfiums_very_dots(seed, monkeypatch):
+    chance, content = random.Random(seed), []
+    for _ in range(40):
+        x, y, wide, high = (chance.uniform(0, most) for most in (190, 90, 60, 30))
+        gray, pen = chance.choice([0, 0, 0.3, 0.8, 1]), chance.choice([0, 0.25, 0.5, 1, 2])
+        shapes = [f"{x} {y} {wide} {high} re f", f"{x} {y} {wide} {pen} re f"]
+        shapes.append(f"{pen} w {x} {y} {wide + 3} {high + 3} re S")
+        content.append(f"{gray} g {gray} G {chance.choice(shapes)}")
+    pdf = document(" ".join(content))
+    stamped = rip.render(pdf, **OPTIONS)[0]["k"]
+    monkeypatch.setenv("RIP_GLYPH_CACHE", "off")
+    assert stamped.any() and np.array_equal(stamped, rip.render(pdf, **OPTIONS)[0]["k"])
+
+
+def test_a_rule_that_ends_in_mid_dot_still_meets_the_next():
+    pdf = document(".5 w 50 20 m 50 49.98 l 50 49.98 m 50 80 l S")
+    dots = rip.render(pdf, **OPTIONS, media="200x100pt", scale="actual")[0]["k"]
+    assert np.diff(np.flatnonzero(dots.any(axis=1))).max() == 1
+
+
+@pytest.mark.parametrize("options", [{}, {"number_up": 2}, {"toner_save": 40}])
+def test_black_set_as_dots_is_black_that_is_screened(options, monkeypatch):
+    pdf = document(f".8 g 10 40 50 30 re f 0 g {LINE} -9 9 300 2 re f .5 g 70 40 9 30 re f")
+    direct = rip.render(pdf, **OPTIONS | options)[0]["k"]
+    monkeypatch.setattr(stamping.Stamper, "is_solid", False)
+    assert direct.any() and np.array_equal(direct, rip.render(pdf, **OPTIONS | options)[0]["k"])
 
 
 def test_text_under_text_that_pdfium_draws_stays_beneath(compare):
@@ -186,7 +255,7 @@ def test_workers_order_and_a_full_cache_change_no_byte(monkeypatch):
     pdf, options = make_pdf(draw, [SIZE] * 13), {"device": "ps", "media": "letter"}
     alone = job_bytes(pdf, workers=1, **options)
     assert job_bytes(pdf, workers=3, **options) == alone
-    monkeypatch.setattr(cache, "_MAX_RUNS", 1)
+    monkeypatch.setattr(glyph_cache, "_MAX_RUNS", 1)
     assert job_bytes(pdf, workers=1, **options) == alone
     forwards, backwards = (rip.render(pdf, reverse=way) for way in (False, True))
     assert all(
