@@ -6,15 +6,12 @@ import logging
 import unicodedata
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from rip.jobs.device import Device
 from rip.support.errors import RipError
 
-from .adaptive import BlockEncoder
-from .compress import RowEncoder
 from .model import PclModel
 from .paper import CUSTOM, Paper
+from .raster import PageRaster, in_printer_order
 
 if TYPE_CHECKING:
     from rip.jobs.job import Job
@@ -70,7 +67,7 @@ class PclDevice(Device):
             self._write(self._paper_commands(sheet))
             self._media = sheet.media
         self._sheet, self._in_page, self._stored_bytes = sheet, True, 0
-        self._encoder: RowEncoder | None = None
+        self._raster, self._ending = self._page_raster(sheet), b""
 
     def _paper_commands(self, sheet: Sheet) -> bytes:
         printer, profile, media = self._job.printer, self._job.profile, sheet.media
@@ -85,16 +82,21 @@ class PclDevice(Device):
         commands += b"\x1b&l%da0o0l0E" % code
         return commands + (b"\x1b&u%dD" % self._units if self._units != 300 else b"")
 
+    def _page_raster(self, sheet: Sheet) -> PageRaster:
+        step, inset = self._units // self._dpi, self._paper(sheet.media).inset * self._units // 300
+        return PageRaster(self._model, self._inks, sheet.printable, step, self._dpi, inset)
+
+    def page_encoder(self, sheet: Sheet) -> PageRaster | None:
+        return None if self._model.memory_kb else self._page_raster(sheet)  # that needs the dots
+
+    def write_encoded(self, data: bytes, ending: bytes) -> None:
+        self._write(data)
+        self._ending = ending
+
     def write_band(self, band: Band) -> None:
-        """Rows pack best from one of the sheet's bytes, and start there until a dot lies left."""
-        planes, left = self._in_printer_order(band.planes), self._sheet.printable.left
         if self._model.memory_kb and not self._warned_of_memory:
-            self._count_memory(planes, self._model.memory_kb)
-        split = planes.shape[1]
-        if left % 8 and (not self._encoder or self._encoder.left != left):
-            split = next(iter(np.flatnonzero(planes[:, :, left // 8].any(axis=0))), split)
-        self._write_rows(planes, band.top, 0, split, -(-left // 8) * 8)
-        self._write_rows(planes, band.top, split, planes.shape[1], left)
+            self._count_memory(in_printer_order(band.planes, self._inks), self._model.memory_kb)
+        self._write(self._raster.encode(band))
 
     def _count_memory(self, planes: Bytes, memory_kb: int) -> None:
         """Old lasers keep each row unpacked, up to its last dot."""
@@ -109,49 +111,8 @@ class PclDevice(Device):
                 *(self._sheet.number, memory_kb),
             )
 
-    def _write_rows(self, planes: Bytes, top: int, first: int, stop: int, left: int) -> None:
-        if not self._encoder or left < self._encoder.left:
-            inked = np.flatnonzero(planes[:, first:stop].any(axis=(0, 2)))
-            if not len(inked):
-                if self._encoder:
-                    self._encoder.skip(stop - first)
-                return
-            first += int(inked[0])
-            self._start_raster(left, top + first)
-        assert self._encoder
-        self._write(self._encoder.encode(planes, first, stop))
-
-    def _in_printer_order(self, planes: Bytes) -> Bytes:
-        if self._inks == "cmy":
-            return np.bitwise_or(planes[:3], planes[3:])  # three inks together print black
-        return planes[[3, 0, 1, 2]] if self._inks == "kcmy" else planes
-
-    def _start_raster(self, left: int, top: int) -> None:
-        self._end_raster()
-        step, width = self._units // self._dpi, self._sheet.printable.right - left
-        x = left * step - self._paper(self._sheet.media).inset * self._units // 300
-        commands = b"\x1b*p%dx%dY\x1b*t%dR" % (x, top * step, self._dpi)
-        if self._model.raster_size:
-            commands += b"\x1b*r0f%dS" % width
-        if self._inks != "k":
-            commands += b"\x1b*r-%dU" % len(self._inks)
-        model, modes = self._model, tuple(mode for mode in self._model.compression if mode != 5)
-        # Mode 9 cannot be within a block, and on screened pages it saves more than blocks do.
-        if 5 in model.compression and 9 not in modes and self._inks == "k":
-            self._write(commands + b"\x1b*r1A\x1b*b5M")
-            self._encoder = BlockEncoder(left, width)
-        else:
-            self._write(commands + b"\x1b*r1A")
-            self._encoder = RowEncoder(len(self._inks), left, width, modes, model.skip_rows, step)
-
-    def _end_raster(self) -> None:
-        if self._encoder:
-            self._write(self._encoder.finish() + self._model.end_command)
-            self._encoder = None
-
     def end_page(self) -> None:
-        self._end_raster()
-        self._write(b"\x0c")
+        self._write((self._ending or self._raster.ending()) + b"\x0c")
         self._in_page = False
 
     def end_job(self) -> None:

@@ -62,3 +62,23 @@ class Typist(Protocol):
 
     def start_typed_page(self, sheet: Sheet, page: TypedPage) -> None:
         """In place of `start_page`. Bands follow only if the page also has lines to draw."""
+
+
+class PageEncoder(Protocol):
+    def encode(self, band: Band) -> bytes: ...
+
+    def ending(self) -> bytes:
+        """What would close the page's graphics here. Asking changes nothing."""
+
+
+@runtime_checkable
+class EncodesApart(Protocol):
+    """Internal: a device whose pages can be encoded by the workers that render them.
+
+    Bytes cost far less to pass between processes than bands do.
+    """
+
+    def page_encoder(self, sheet: Sheet) -> PageEncoder | None: ...
+
+    def write_encoded(self, data: bytes, ending: bytes) -> None:
+        """In place of `write_band`. The last `ending` is written when the page ends."""

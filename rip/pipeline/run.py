@@ -4,10 +4,11 @@ import contextlib
 import functools
 import itertools
 from collections.abc import Callable, Generator, Iterator, Sequence
+from typing import NamedTuple, cast
 
-from rip.jobs.device import Device, Typist
+from rip.jobs.device import Device, EncodesApart, Typist
 from rip.jobs.job import Job
-from rip.model.pages import Band, Document, Progress
+from rip.model.pages import Band, Document, Progress, Sheet
 from rip.model.typed_text import TypedPage
 from rip.pipeline.page_warnings import PageWarnings
 from rip.pipeline.rendering.renderer import Renderer
@@ -17,9 +18,16 @@ from rip.pipeline.typed_sides import typed_part
 from rip.support.errors import RipError
 from rip.support.workers import can_fork, in_processes
 
-# What a side comes as: any typed lines, then bands. Warnings travel with them, as they may come
-# from another process.
-Item = TypedPage | Band | str
+
+class _Encoded(NamedTuple):
+    top: int
+    data: bytes
+    ending: bytes
+
+
+# What a side comes as: any typed lines, then bands or their bytes. Warnings travel with them, as
+# they may come from another process.
+Item = TypedPage | Band | _Encoded | str
 
 
 def print_documents(
@@ -47,14 +55,9 @@ def print_documents(
                     if not started:  # nothing is sent until a page has proved readable
                         device.start_job()
                         started = True
-                    top = item.top if isinstance(item, Band) else 0
+                    top = 0 if isinstance(item, TypedPage) else item.top
                     report(Progress(sheet.number, total, top / sheet.height, sheet.copies))
-                    if isinstance(item, Band):
-                        if not in_page:
-                            device.start_page(sheet)
-                        device.write_band(item)
-                    elif isinstance(device, Typist):
-                        device.start_typed_page(sheet, item)
+                    _write(device, sheet, item, in_page)
                     in_page = True
                 device.end_page()
                 flush()
@@ -72,6 +75,18 @@ def print_documents(
     return printed
 
 
+def _write(device: Device, sheet: Sheet, item: TypedPage | Band | _Encoded, in_page: bool) -> None:
+    if isinstance(item, TypedPage):
+        cast(Typist, device).start_typed_page(sheet, item)
+        return
+    if not in_page:
+        device.start_page(sheet)
+    if isinstance(item, Band):
+        device.write_band(item)
+    else:
+        cast(EncodesApart, device).write_encoded(item.data, item.ending)
+
+
 def _rendered(
     job: Job, documents: Sequence[Document], device: Device, renderer: Renderer, total: int | None
 ) -> Generator[tuple[Side, Iterator[Item]], None, None]:
@@ -83,7 +98,7 @@ def _rendered(
         yield side, items(side, job.workers)
     workers = min(job.workers, (total or 0) - 1)
     if workers > 1 and all(document.forkable for document in documents) and can_fork():
-        yield from in_processes(functools.partial(items, threads=1), list(sides), workers)
+        yield from in_processes(lambda s: _encoded(device, s, items(s, 1)), list(sides), workers)
     else:
         yield from ((side, items(side, job.workers)) for side in sides)
 
@@ -96,3 +111,12 @@ def _items(renderer: Renderer, can_type: bool, side: Side, threads: int) -> Iter
     if typed.rest:
         yield from renderer.bands(typed.rest, threads)
     yield from typed.warnings
+
+
+def _encoded(device: Device, side: Side, items: Iterator[Item]) -> Iterator[Item]:
+    encoder = device.page_encoder(side.sheet) if isinstance(device, EncodesApart) else None
+    for item in items:
+        if encoder and isinstance(item, Band):
+            yield _Encoded(item.top, encoder.encode(item), encoder.ending())
+        else:
+            yield item
