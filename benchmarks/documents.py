@@ -1,6 +1,7 @@
 """PDFs beside Ghostscript: time and bytes to PCL, and separating into plates."""
 
 import shlex
+import sys
 from pathlib import Path
 
 import pages
@@ -32,8 +33,30 @@ def beside_ghostscript(rounds: int) -> None:
         seconds, _, size = median(ours)
         shares = ratio(ours, peer), ratio(uncached, peer), size / median(peer).output_bytes
         rows.append([path.name, _page_count(path), f"{seconds:.2f}", *(f"{x:.2f}" for x in shares)])
-    heading = ["File", "Pages", "Seconds", "Time", "Time without the glyph cache", "Bytes"]
+    heading = ["File", "Pages", "Seconds", "Time", "Time without stamps", "Bytes"]
     print_table("PDF to PCL at 600 dpi, over gs ljet4", heading, rows)
+
+
+def start_up(rounds: int) -> None:
+    """What a job costs before it has drawn anything."""
+    pages.write_invoice(Path("invoice.pdf"))
+    python = f"OPENBLAS_NUM_THREADS=1 {shlex.quote(sys.executable)} -c"
+    steps = {
+        "Python": "os",
+        "With numpy and PDFium": "os, numpy, pypdfium2_raw",
+        "With pikepdf too": "os, numpy, pypdfium2_raw, pikepdf",
+    }
+    commands = [f"{python} 'import {names}; os._exit(0)'" for names in steps.values()]
+    commands += [
+        f"{RIP} invoice.pdf -o out/job.pcl",
+        "gs -q -sDEVICE=ljet4 -r600 -o out/job invoice.pdf",
+    ]
+    *ours, peer = take_turns(commands, rounds)
+    rows = [
+        [name, f"{median(runs).seconds:.3f}", f"{ratio(runs, peer):.2f}"]
+        for name, runs in zip([*steps, "The whole invoice"], ours, strict=True)
+    ]
+    print_table("Starting", ["Process", "Seconds", "Over gs ljet4's whole invoice"], rows)
 
 
 def plates(rounds: int) -> None:

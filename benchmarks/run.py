@@ -18,10 +18,13 @@ import reports
 import rip.devices
 import serving
 import stages
+import stamps
 
 PARTS = {
     "peers": jobs.beside_peers,
     "documents": documents.beside_ghostscript,
+    "stamps": stamps.beside_pdfium,
+    "start": documents.start_up,
     "plates": documents.plates,
     "png": pictures.png_beside_ghostscript,
     "serve": serving.one_job,
@@ -44,7 +47,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=9, help="timed runs of each job (9)")
     parser.add_argument("--only", action="append", choices=PARTS, help="a part, instead of all")
-    parser.add_argument("pdfs", nargs="*", type=Path, help="more PDFs for the part `documents`")
+    parser.add_argument("pdfs", nargs="*", type=Path, help="more PDFs for `documents` and `stamps`")
     args = parser.parse_args()
     documents.MORE += [path.resolve() for path in args.pdfs]
     for package in (rip, rip.devices):  # as an installed copy is, even where Python writes no .pyc
