@@ -46,7 +46,8 @@ def compact_screens(job: Job) -> CompactScreens | None:
         usual.spot,
     )
     is_chosen = job.given & _SCREEN_OPTIONS or (options.lpi and not is_built_in(job.profile))
-    is_exact = job.films or job.tone.tone == "linear" or is_calibrated(job)
+    is_measured = is_calibrated(job) or job.color.icc not in (None, "none")
+    is_exact = job.films or job.tone.tone == "linear" or is_measured
     if job.profile.device not in _RUN_LENGTH_DEVICES or job.plates != ("k",):
         return None
     if is_chosen or is_exact or not is_usual:

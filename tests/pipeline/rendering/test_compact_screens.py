@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 from reportlab.lib.utils import ImageReader
 from scipy.ndimage import label
-from testkit import PHOTO, STORED, black, job_bytes, make_pdf, tint, write_profile
+from testkit import PHOTO, STORED, black, job_bytes, make_pdf, system_file, tint, write_profile
 
 from rip.jobs.profile import load_profile
 from rip.model.lightness import lightness
@@ -93,6 +93,11 @@ def test_a_screen_that_is_asked_for_is_exact(options):
 def test_a_ruling_in_the_users_profile_is_exact():
     profile = write_profile('extends = "generic-pcl5"\n[defaults]\nlpi = 85')
     assert not rows_repeat(patch(black(tinted(0.6), profile=profile)))
+
+
+def test_an_icc_profile_keeps_the_screen_that_it_was_made_for():
+    gray = system_file("color/icc/ghostscript/sgray.icc")
+    assert not rows_repeat(patch(black(tinted(0.6), icc=gray, **LASER)))
 
 
 def test_a_calibration_keeps_the_screen_that_it_measured(caplog):
