@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import copy
 import gzip
 import logging
 import re
 import tempfile
 import zlib
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Literal
 from xml.etree import ElementTree
 
 import typst
@@ -44,7 +47,7 @@ def svg_to_pdf(path: str, name: str) -> tuple[bytes, bool] | None:
     if has_text:
         losses += fonts.choose_fonts(root, installed.families())
     try:
-        pdf, lacks_letters = _convert(root, installed)
+        pdf, lacks_letters = _convert(root, installed), _lacks_letters(root, installed)
     except (typst.TypstError, RecursionError) as error:
         cause = str(error).partition("\n")[0]
         raise RipError(f"{name} cannot be drawn ({cause}); save it as PDF or PNG") from None
@@ -74,17 +77,27 @@ def _decoded(data: bytes) -> str | bytes:
     return data.decode(declared[1].decode()) if declared else data
 
 
-def _convert(root: ElementTree.Element, installed: typst.Fonts) -> tuple[bytes, bool]:
+def _convert(
+    root: ElementTree.Element, installed: typst.Fonts, standards: Sequence[Literal["a-2b"]] = ()
+) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "drawing.svg").write_bytes(ElementTree.tostring(root, "utf-8"))
         (page := Path(folder, "page.typ")).write_text(_PAGE)
         compiler = typst.Compiler(str(page), root=folder, font_paths=installed)
-        pdf = compiler.compile(format="pdf")
-        assert isinstance(pdf, bytes)
-        if all(text.isascii() for text in root.itertext()):
-            return pdf, False
-        try:  # PDF/A forbids the box that stands in for a missing letter
-            compiler.compile(format="pdf", pdf_standards=["a-2b"])
-        except typst.TypstError as error:
-            return pdf, "could not be displayed" in str(error)
-    return pdf, False
+        pdf = compiler.compile(format="pdf", pdf_standards=list(standards))
+    assert isinstance(pdf, bytes)
+    return pdf
+
+
+def _lacks_letters(root: ElementTree.Element, installed: typst.Fonts) -> bool:
+    """PDF/A forbids the glyph that stands in for a missing letter."""
+    if all(text.isascii() for text in root.itertext()):
+        return False
+    # In some fonts that glyph is blank, and text that draws nothing is dropped before the check.
+    underlined = copy.copy(root)
+    underlined.attrib = root.attrib | {"text-decoration": "underline"}
+    try:
+        _convert(underlined, installed, ["a-2b"])
+    except typst.TypstError as error:
+        return "could not be displayed" in str(error)
+    return False

@@ -138,6 +138,19 @@ def test_what_is_lost_is_said(body, words, caplog):
     assert words in warning and "; " in warning
 
 
+@pytest.mark.parametrize("family", ["Nimbus Roman", "DejaVu Sans"])
+def test_missing_letters_are_said_whether_the_font_shows_a_box_or_a_blank(family, caplog):
+    system_file("fonts/**/NimbusRoman-Regular.otf")
+    system_file("fonts/**/DejaVuSans.ttf")
+    line = f'<text y="50" font-family="{family}" style="text-decoration: none">{{}}</text>'
+    plain = black(svg(line.format("ae")), dpi=200)
+    accented = black(svg(line.format("\xe4\xe9")), dpi=200)
+    assert not warned(caplog) and ink_box(accented)[3] == ink_box(plain)[3], "no underline prints"
+    black(svg(line.format("\u0378\u0379")), dpi=50)
+    (warning,) = warned(caplog)
+    assert "no installed font" in warning
+
+
 def test_text_takes_a_font_of_its_kind(caplog):
     system_file("fonts/truetype/dejavu/DejaVuSans.ttf")
 
