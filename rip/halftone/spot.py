@@ -18,7 +18,7 @@ from rip.halftone import SOLID, geometry
 from rip.halftone.geometry import Tile
 from rip.model import spot_functions
 from rip.support import cache
-from rip.support.compiled import kernel
+from rip.support.compiled import float32, kernel, uint32, uint64
 from rip.support.compiled.vector import FLOAT_LANES, add_scaled
 from rip.support.errors import UsageError
 
@@ -97,6 +97,7 @@ def _grow(
     queue: Ints,
     zones: Ints,
     scores: Floats,
+    due: Ints,
     blurred: Floats,
     tops: Ints,
     down: Floats,
@@ -117,14 +118,20 @@ def _grow(
     rows, columns = len(blurred), blurred.shape[1] - taps
     while inked < len(queue):
         level += (FEEDBACK + 1) / sweeps
-        for n in range(len(scores)):
+        count = 0
+        for n in range(len(scores)):  # without a branch, which would be mispredicted
+            due[uint64(count)] = n
+            count += scores[uint64(n)] < level
+        for turn in range(count):
+            n = uint32(due[uint64(turn)])
             while scores[n] < level:
                 row, column, head, end = zones[n, 0], zones[n, 1], zones[n, 2], zones[n, 3]
                 if head == end:
                     scores[n] = math.inf
                     break
-                wrapped = blurred[row, column + columns] if column < taps else 0.0
-                scores[n] = ranks[head] / SOLID + blurred[row, column] + wrapped
+                wrapped = blurred[uint32(row), uint32(column + columns)] if column < taps else 0.0
+                near = blurred[uint32(row), uint32(column)]
+                scores[n] = ranks[uint32(head)] / SOLID + near + wrapped
                 if scores[n] >= level:
                     break
                 dots = min(batch, end - head)
@@ -135,11 +142,14 @@ def _grow(
                 y, x = divmod(queue[head + dots // 2], width)
                 laps, row = divmod(tops[y], rows)
                 x = (x + laps * shift) % width
-                for j in range(down.shape[1]):
+                left, weights = lefts[x], across[x]
+                for share in down[y]:
                     if row == rows:
                         row, x = 0, (x + shift) % width
+                        left, weights = lefts[x], across[x]
+                    line, factor = blurred[uint32(row)], float32(share * dots)
                     for i in range(0, taps, FLOAT_LANES):
-                        add_scaled(blurred[row], lefts[x] + i, across[x], i, down[y, j] * dots)
+                        add_scaled(line, left + i, weights, i, factor)
                     row += 1
 
 
@@ -201,6 +211,7 @@ def _build(tile: Tile, table: Floats) -> Words:
         queue,
         zones.astype(np.int32),
         np.zeros(len(zones), np.float32),
+        np.empty(len(zones), np.int32),
         np.zeros((rows, columns + across.shape[1]), np.float32),
         tops,
         down * np.float32(FEEDBACK),
