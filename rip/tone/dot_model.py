@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 _WORD = 64  # places in a grid square are bits, and are looked at a word at a time
 _LATTICES = {1: 19, 8: 189}  # by words: the stride that spreads the places evenly
 _MAX_REACH = 8  # in dots
+_MAX_TABLE_BITS = 16  # up to so many dots reach a square, their patterns are looked up
 _PATCH, _SETTLING = 240, 48  # dots across a tint, and rows that diffusion gets to settle
 _AMOUNTS = (0, 2, 5, *range(8, 104, 6), *range(104, 152, 3), *range(152, 255, 9), 255)
 
@@ -53,9 +54,26 @@ def _footprints(dot: Dot, dpi: Resolution, words: int) -> NDArray[np.uint64]:
     return np.packbits(covered, axis=2).view(np.uint64)
 
 
+@functools.cache
+def _pattern_areas(dot: Dot, dpi: Resolution, words: int) -> Floats:
+    """A grid square's inked share for each set of the dots that reach it, a bit to a dot."""
+    footprints, covered = _footprints(dot, dpi, words), np.zeros((1, words), np.uint64)
+    for masks in footprints[footprints.any(axis=2)]:
+        covered = np.concatenate([covered, covered | masks])
+    areas: Floats = np.bitwise_count(covered).sum(axis=1) / (words * _WORD)
+    return areas
+
+
 def inked_area(dots: Bytes, dot: Dot, dpi: Resolution, words: int = 1) -> Floats:
     """The share of each grid square that lies under ink. More words are finer, and slower."""
     (height, width), padded = dots.shape, np.pad(dots, _MAX_REACH, mode="edge")
+    neighbours = np.argwhere(_footprints(dot, dpi, words).any(axis=2))
+    if len(neighbours) <= _MAX_TABLE_BITS:
+        patterns = np.zeros(dots.shape, np.uint16)
+        for row, column in neighbours[::-1]:
+            patterns += patterns
+            patterns += padded[row : row + height, column : column + width]
+        return _pattern_areas(dot, dpi, words).take(patterns)
     count = np.zeros(dots.shape, np.uint16)
     for masks in np.moveaxis(_footprints(dot, dpi, words), 2, 0):
         covered = np.zeros(dots.shape, np.uint64)
