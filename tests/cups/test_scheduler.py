@@ -105,7 +105,7 @@ def test_duplex_paper_and_tray(cups):
     assert [page_number(page.planes["k"], 300) for page in pages] == [1, 2, 3, 0] * 2
     assert {(page.paper, page.duplex, page.tray) for page in pages} == {(26, 2, 2)}
     assert ink_box(pages[0].planes["k"])[:2] == pytest.approx((300, 300), abs=2)
-    cups.wait_for(lambda: (cups.folder / "log/page").read_text().split()[-1] == "4")  # sheets
+    cups.wait_for(lambda: (cups.folder / "log/page").read_text().endswith(" 4\n"))  # sheets
 
 
 def test_a_custom_form(cups):

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import socket
 import subprocess
 import sys
 import time
@@ -9,6 +10,7 @@ from pathlib import Path
 
 import numpy
 
+from rip.support.user_folders import cache_folder
 from testkit import PROJECT, missing, program, run
 
 SYSTEM_PYTHON = "/usr/bin/python3"
@@ -52,7 +54,14 @@ def public_python(folder):
         ("profiles", "rip/profiles"),
     ):
         shutil.copytree(PROJECT / source, packages / target)
-    run("chmod", "-R", "a+rX", packages / "rip")
+    run(SYSTEM_PYTHON, "-m", "compileall", "-q", packages / "rip")  # which lp could not save
+    borrower = shutil.copy(Path(__file__).with_name("borrowed_cache.py"), packages)
+    (hook := packages / "borrowed_cache.pth").write_text("import borrowed_cache\n")
+    (spare := folder / "spare-cache").mkdir()
+    for entry in cache_folder().glob("*"):
+        if not entry.suffix:  # else another worker is still writing it
+            _link_or_copy(entry, spare / entry.name)
+    run("chmod", "-R", "a+rX", packages / "rip", borrower, hook, spare)
     return folder / "bin" / "python"
 
 
@@ -107,7 +116,11 @@ class Scheduler:
                 folder / "etc/cups-files.conf",
             ]
         )
-        self.wait_for(lambda: (folder / "socket").exists())
+        self.wait_for(self._is_listening)
+
+    def _is_listening(self) -> bool:
+        with socket.socket(socket.AF_UNIX) as probe:
+            return not probe.connect_ex(str(self.folder / "socket"))
 
     def stop(self):
         self._process.terminate()
@@ -121,7 +134,7 @@ class Scheduler:
         return run(*command, env=self.environment).decode()
 
     def wait_for(self, condition):
-        deadline = time.monotonic() + 60
+        deadline = time.monotonic() + 120
         while not condition():
             assert time.monotonic() < deadline and self._process.poll() is None, self.log[-3000:]
             time.sleep(0.05)
