@@ -99,12 +99,17 @@ def test_the_test_page_fits_any_paper(server):
     assert server.count_pages(server.printer.jobs[-1]) == 1
 
 
+@pytest.fixture(scope="module")
+def long_document(tmp_path_factory):
+    noise, path = Image.effect_noise((400, 600), 60), tmp_path_factory.mktemp("long") / "noise.pdf"
+    noise.save(path, save_all=True, append_images=[noise] * 39, resolution=100)
+    return path
+
+
 @pytest.mark.parametrize("ending", [JobState.CANCELED, JobState.ABORTED], ids=["cancel", "crash"])
-def test_a_job_that_stops_in_mid_print_leaves_the_printer_ready(server, ending):
-    noise = Image.effect_noise((400, 600), 60)
-    noise.save("noise.pdf", save_all=True, append_images=[noise] * 39, resolution=100)
+def test_a_job_that_stops_in_mid_print_leaves_the_printer_ready(server, ending, long_document):
     server.printer.takes, before = 5000, len(server.printer.jobs)
-    number = server.submit("noise.pdf")
+    number = server.submit(long_document)
     until(lambda: len(server.printer.arriving) >= server.printer.takes)
     if ending == JobState.CANCELED:
         server.ask(Operation.CANCEL_JOB, job_id=number)
@@ -127,4 +132,4 @@ def test_an_ipp_printer_gives_its_profile_and_its_troubles_and_gets_the_cancel(t
         assert "out of paper" in server.reaches(number, 6)["job-state-message"]
         assert server.describe()["printer-state-reasons"] == "media-empty-error"
         server.ask(Operation.CANCEL_JOB, job_id=number)
-        until(lambda: printer.asked(Operation.CANCEL_JOB), 20)
+        until(lambda: printer.asked(Operation.CANCEL_JOB))

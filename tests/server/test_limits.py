@@ -18,18 +18,21 @@ LIMITS = {
     "max-megabytes": 2,
     "max-jobs": 3,
     "max-connections": 4,
-    "idle-seconds": 2,
-    "page-seconds": 5,
+    "idle-seconds": 600,
+    "page-seconds": 600,
     "render-megabytes": 500,
 }
 
 
+def limited(folder, *flags):
+    """Only a test of a time limit has a short one, which a slow machine could trip."""
+    usual = [f"--{name}={value}" for name, value in LIMITS.items()]
+    return Server(folder, "--dpi=300", "--workers=1", *usual, *flags)
+
+
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    first = numbered_pdf(1, path=tmp_path_factory.mktemp("first") / "page.pdf")
-    job_bytes(first, dpi=300)  # compiles the kernels, which would outlast the time for a page
-    flags = [f"--{name}={value}" for name, value in LIMITS.items()]
-    with Server(tmp_path_factory.mktemp("serve"), "--dpi=300", "--workers=1", *flags) as running:
+    with limited(tmp_path_factory.mktemp("serve")) as running:
         yield running
 
 
@@ -93,12 +96,15 @@ def assert_ended_well(job):
     assert pcl.read(job)[0].planes["k"].any() and job.endswith(b"@PJL EOJ\r\n" + pcl.UEL)
 
 
-def test_a_page_that_takes_too_long_fails_alone(server):
-    number = busy_with_the_second_page(server)
-    os.kill(*server.renderers(), signal.SIGSTOP)  # so that the wait costs nothing
-    assert server.describe()["printer-state-message"] == "processing"
-    assert "over 5 s" in failure_of(server, number)
-    assert_ended_well(server.printer.jobs[-2])
+def test_a_page_that_takes_too_long_fails_alone(tmp_path):
+    # These compile the kernels, which would outlast the time for a page.
+    job_bytes(numbered_pdf(1), dpi=300)
+    job_bytes(slow_second_page(), dpi=300, pages="1")
+    with limited(tmp_path, "--page-seconds=4") as server:
+        number = busy_with_the_second_page(server)
+        os.kill(*server.renderers(), signal.SIGSTOP)  # so that the wait costs nothing
+        assert "over 4 s" in failure_of(server, number)
+        assert_ended_well(server.printer.jobs[-2])
 
 
 def test_a_crash_fails_one_job_and_leaves_the_printer_reset(server):
@@ -110,6 +116,7 @@ def test_a_crash_fails_one_job_and_leaves_the_printer_reset(server):
 
 def test_a_job_that_is_stuck_in_rendering_can_be_cancelled(server):
     number, before = busy_with_the_second_page(server), len(server.printer.jobs)
+    assert server.describe()["printer-state-message"] == "processing"
     server.ask(Operation.CANCEL_JOB, job_id=number)
     assert_ended_well(*until(lambda: server.printer.jobs[before:]))
     assert server.job(number)["job-state"] == JobState.CANCELED
@@ -158,20 +165,20 @@ def is_closed(link, seconds):
     return True
 
 
-def test_silent_clients_are_dropped(server):
+def test_silent_clients_are_dropped(tmp_path):
     head = b"POST /ipp/print HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/ipp\r\n"
     whole = head + b"Content-Length: 9999\r\n\r\n"
-    with contextlib.ExitStack() as stack:
-        links = [stack.enter_context(server.connect()) for _ in range(4)]
+    with limited(tmp_path, "--idle-seconds=1") as server, contextlib.ExitStack() as stack:
         starts = (b"", head, whole + b"\2", whole + server.encoded(Operation.PRINT_JOB) + b"text")
-        since = time.monotonic()
-        for link, start in zip(links, starts, strict=True):
-            link.sendall(start)
-        assert all(is_closed(link, 20) for link in links) and time.monotonic() - since >= 1.9
-    until(lambda: not server.documents(), 20)
+        since, links = time.monotonic(), []
+        for start in starts:
+            links.append(stack.enter_context(server.connect()))
+            links[-1].sendall(start)
+        assert all(is_closed(link, 60) for link in links) and time.monotonic() - since >= 1
+        until(lambda: not server.documents())
 
 
 def test_the_longest_idle_connection_gives_way(server):
     with contextlib.ExitStack() as stack:
         links = [stack.enter_context(server.connect()) for _ in range(5)]
-        assert is_closed(links[0], 1.5) and not is_closed(links[4], 0.01)
+        assert is_closed(links[0], 60) and not is_closed(links[4], 0.01)

@@ -121,7 +121,7 @@ def test_one_machine_cannot_take_all_the_connections(server):
     with remote(server).connect() as first, remote(server).connect() as second:
         first.sendall(start)
         second.sendall(start)
-        until(lambda: len(server.documents()) == 2, 20)
+        until(lambda: len(server.documents()) == 2)
         with pytest.raises(ConnectionError):
             remote(server).describe()
         assert remote(server, source=HERE).describe()["printer-is-accepting-jobs"]
@@ -143,10 +143,10 @@ def test_it_is_announced_and_serves_ipps_when_given_a_certificate(server, tmp_pa
         with Server(tmp_path, *flags, "--profile", "epson-lq-850", host=HERE) as secure:
             until(lambda: "announced" in secure.log)
             ServiceBrowser(zeroconf, KINDS, handlers=[note])
-            until(lambda: len(seen) >= len(KINDS), 30)
+            until(lambda: len(seen) >= len(KINDS))
             # The other server, with --no-announce, is not among them.
             assert seen == {(kind, "Büro 2." + kind.rpartition("_sub.")[2]) for kind in KINDS}
-            info = zeroconf.get_service_info(KINDS[0], f"Büro 2.{KINDS[0]}")
+            info = zeroconf.get_service_info(KINDS[0], f"Büro 2.{KINDS[0]}", timeout=60_000)
             text, printer = info.decoded_properties, secure.describe()
             assert (info.parsed_addresses(), info.port) == ([HERE], secure.port)
             assert (text["rp"], text["Color"], text["Duplex"]) == ("ipp/print", "F", "F")
@@ -164,4 +164,4 @@ def test_it_is_announced_and_serves_ipps_when_given_a_certificate(server, tmp_pa
             assert job["job-uri"].startswith("ipps://") and secure.printer.jobs
             ipps = secure.uri.replace("ipp:", "ipps:")
             run("ipptool", "-t", ipps, "get-printer-attributes.test")
-        until(lambda: not seen, 30)
+        until(lambda: not seen)

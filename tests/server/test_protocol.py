@@ -222,8 +222,8 @@ def test_an_upload_that_breaks_off_leaves_nothing(server):
             b"POST /ipp/print HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/ipp\r\n"
             b"Content-Length: 9999\r\n\r\n" + server.encoded(Operation.PRINT_JOB) + b"Half of it"
         )
-        until(server.documents, 20)
-    until(lambda: not server.documents(), 20)
+        until(server.documents)
+    until(lambda: not server.documents())
     assert server.jobs("all") == before
 
 

@@ -18,11 +18,13 @@ from rip.server.spool.store import DATABASE, FORMAT, Store
 from rip.support.ipp import IntegerRange, JobState, Operation, PrinterState, Status
 
 FLAGS = ("--dpi", 300, "--workers", 1)
+# Quick to try again and to break off a job, but patient with a slow machine's reset.
+WAITS = {"spooler.RETRY_SECONDS": 0.2, "run._GRACE_SECONDS": 0.1, "run._RESET_SECONDS": 120}
 
 
 @pytest.fixture(scope="module")
 def running(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("serve"), *FLAGS) as server:
+    with Server(tmp_path_factory.mktemp("serve"), *FLAGS, waits=WAITS) as server:
         yield server
 
 
@@ -67,9 +69,9 @@ def test_jobs_wait_in_order_while_the_printer_is_off(server):
     server.ask(Operation.CANCEL_JOB, job_id=numbers[0])
     assert server.jobs() == numbers[1:]
     server.printer.switch_on()
-    until(lambda: server.printer.jobs, 10)
     server.reaches(numbers[-1], JobState.COMPLETED)
-    assert pages_of(server.printer.jobs) == [[1], [4], [2]]
+    # A try for the cancelled job may have been under way, and then brings no byte.
+    assert pages_of(filter(None, server.printer.jobs)) == [[1], [4], [2]]
     assert server.describe()["printer-state-reasons"] == "none" and not server.documents()
 
 
@@ -79,7 +81,7 @@ def test_after_a_kill_waiting_jobs_print_once_and_the_cut_one_is_held(server):
     waiting = [send_page(server, page) for page in (2, 3)]
     (renderer,) = server.renderers()
     server.kill()
-    until(lambda: not is_running(renderer), 10)
+    until(lambda: not is_running(renderer))
     server.printer.takes = None
     server.start()
     server.reaches(waiting[-1], JobState.COMPLETED)
@@ -147,7 +149,7 @@ def test_sigterm_in_mid_print_resets_the_printer_and_holds_the_job(server):
     number = stalled_in_mid_print(server)
     server.process.terminate()
     until(lambda: not is_listening(server))
-    time.sleep(3.2)  # past the grace
+    time.sleep(WAITS["run._GRACE_SECONDS"])  # which began before it stopped listening
     server.printer.takes = None
     assert server.process.wait(30) == 0
     (job,) = until(lambda: server.printer.jobs)
@@ -179,7 +181,7 @@ def test_a_full_disk_refuses_jobs_and_still_prints_those_that_are_in(tmp_path):
     (tmp_path / "state").mkdir()
     script = 'mount -t tmpfs -o size=2m,mode=700 small state && exec "$@"'
     wrapper = [program("unshare"), "--mount", "sh", "-c", script, "sh"]
-    with Server(tmp_path, *FLAGS, wrapper=wrapper) as server:
+    with Server(tmp_path, *FLAGS, wrapper=wrapper, waits=WAITS) as server:
         server.state = Path(f"/proc/{server.process.pid}/root{server.state}")
         server.printer.switch_off()
         accepted = send_page(server, 2)

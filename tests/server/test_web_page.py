@@ -33,7 +33,10 @@ def network():
 @pytest.fixture(scope="module")
 def server(network, tmp_path_factory):
     flags = ["--listen", "0.0.0.0", "--no-announce", "--dpi", 300, "--name", "Office <laser>"]
-    with Server(tmp_path_factory.mktemp("serve"), *flags, "--location", "Room 2") as running:
+    # The report of a stall would replace a job's progress before a slow browser has shown it.
+    waits = {"spooler._STALL_SECONDS": 600, "spooler.RETRY_SECONDS": 0.2}
+    folder = tmp_path_factory.mktemp("serve")
+    with Server(folder, *flags, "--location", "Room 2", waits=waits) as running:
         yield running
 
 
@@ -121,7 +124,7 @@ def test_the_queue_shows_progress_and_cancels_and_names_stay_text(server, page):
     held = server.submit(b"x", HELD, job_name="Later")
     page.shows("#queue .message", "printing side 2 of 2")
     assert page.text("#queue .title") == MARKUP and MARKUP in page.text("#queue .who")
-    assert page.evaluate("document.querySelector('#queue progress').value") > 0.5
+    until(lambda: page.evaluate("document.querySelector('#queue progress').value") > 0.5)
     assert page.evaluate("document.title") == page.text("h1") == "Office <laser>"
     page.screenshot("queue.png")
     page.tab_to(f"[data-id='{held}'] [data-action=cancel]")

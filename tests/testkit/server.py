@@ -9,6 +9,7 @@ import re
 import select
 import socket
 import subprocess
+import sys
 import threading
 import time
 from pathlib import Path
@@ -149,20 +150,28 @@ class MockPrinter:
         self.jobs = []  # what each finished connection brought
         self.arriving = bytearray()
         self.takes = None  # bytes of a job that it reads before it stalls
-        self._port, self._thread = 0, None
+        # Bound but not listening, this keeps the port from others while the printer is off.
+        self._claim = socket.socket()
+        self._claim.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        self._claim.bind(("127.0.0.1", 0))
+        self._port = self._claim.getsockname()[1]
         self.switch_on()
         self.uri = f"socket://127.0.0.1:{self._port}"
 
     def switch_on(self):
         self._socket = socket.create_server(("127.0.0.1", self._port))
         self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
-        self._port, self._on = self._socket.getsockname()[1], True
+        self._on = True
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
 
     def switch_off(self):
         self._on = False
         self._thread.join()
+
+    def close(self) -> None:
+        self.switch_off()
+        self._claim.close()
 
     def _serve(self):
         with self._socket:
@@ -184,18 +193,28 @@ class MockPrinter:
                 self.arriving += data
 
 
+def _rip_with(waits: dict[str, float]) -> list[str]:
+    """The command, after setting constants such as `run._GRACE_SECONDS` of `rip.server`."""
+    lines = ["import rip.cli"]
+    for name, seconds in waits.items():
+        lines += [f"import rip.server.{name.rpartition('.')[0]}"]
+        lines += [f"assert rip.server.{name}", f"rip.server.{name} = {seconds}"]
+    return [sys.executable, "-c", "\n".join([*lines, "rip.cli.run()"])]
+
+
 class Server(Client):
     """A context in which it runs, by default with a `MockPrinter` behind it."""
 
-    def __init__(self, folder, *flags, to=None, wrapper=(), host="127.0.0.1"):
+    def __init__(self, folder, *flags, to=None, wrapper=(), host="127.0.0.1", waits=None):
         super().__init__(0, host)
+        self._rip = _rip_with(waits) if waits else RIP
         self.printer = None if to else MockPrinter()
         self.folder, self.state = folder, folder / "state"
         self.flags, self._to, self._wrapper = list(flags), to or self.printer.uri, wrapper
 
     def start(self):
         own = ["--to", self._to, "--state", self.state, "--port", self.port]
-        command = [*self._wrapper, *RIP, "serve", *own, *self.flags]
+        command = [*self._wrapper, *self._rip, "serve", *own, *self.flags]
         environment = os.environ | {"RIP_CONFIG_DIR": str(self.folder / "config")}
         with open(self.folder / "log", "w") as log:
             self.process = subprocess.Popen(list(map(str, command)), stderr=log, env=environment)
@@ -223,7 +242,7 @@ class Server(Client):
             print(self.log)
             self.kill()
             if self.printer:
-                self.printer.switch_off()
+                self.printer.close()
 
     @property
     def log(self):

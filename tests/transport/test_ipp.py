@@ -1,3 +1,4 @@
+import logging
 import signal
 import subprocess
 import time
@@ -26,9 +27,10 @@ ATTR integer job-id $id
 
 @pytest.fixture(scope="module")
 def real(tmp_path_factory):
-    """Its URI, and its folder. A job takes as long as the file `pause` there says."""
+    """Its URI, and its folder. A job goes on while there is a file `hold` there."""
     folder = tmp_path_factory.mktemp("spool")
-    (engine := folder / "engine").write_text(f"#!/bin/sh\nsleep $(cat {folder}/pause || echo 0)\n")
+    engine = folder / "engine"
+    engine.write_text(f"#!/bin/sh\nwhile [ -e {folder}/hold ]; do sleep 0.02; done\n")
     engine.chmod(0o755)
     with ippeveprinter(folder, "-2", "-f", "image/pwg-raster", "-c", engine) as uri:
         yield uri, folder
@@ -74,9 +76,23 @@ def test_ipps_trusts_the_first_certificate_and_no_other(real, command):
     assert len(kept_jobs(real[1])) == count
 
 
-def test_a_second_job_waits_and_ctrl_c_cancels_the_first(real, command):
+@pytest.fixture
+def held_until_busy(real, monkeypatch):
+    """The printer stays at its job until this process has been turned away."""
+    (hold := real[1] / "hold").touch()
+
+    def release(record: logging.LogRecord) -> bool:
+        if "busy" in record.getMessage():
+            hold.unlink(missing_ok=True)
+        return True
+
+    monkeypatch.setattr(logging.getLogger("rip"), "filters", [release])
+    yield
+    hold.unlink(missing_ok=True)
+
+
+def test_a_second_job_waits_and_ctrl_c_cancels_the_first(real, command, held_until_busy):
     uri, folder = real
-    (folder / "pause").write_text("1.5")
     count, words = len(kept_jobs(folder)), ["print", numbered_pdf(1), "--dpi", "300", "--to", uri]
     # A test run in the background would hand on an ignored SIGINT.
     with subprocess.Popen(
@@ -86,10 +102,9 @@ def test_a_second_job_waits_and_ctrl_c_cancels_the_first(real, command):
             assert first.poll() is None
             time.sleep(0.02)
         first.send_signal(signal.SIGINT)
-    (folder / "pause").write_text("0")
     assert first.returncode == 130
     assert "processing-to-stop-point" in (said := last_job(real)) or "= canceled" in said
-    command(*words)
+    assert "busy" in command(*words)
     assert len(kept_jobs(folder)) == count + 2
 
 
@@ -202,7 +217,9 @@ def test_its_reasons_are_told_once_while_the_job_waits(printer, command):
 )
 def test_a_job_that_does_not_print_fails(change, words, printer, capsys):
     vars(printer).update(change)
-    assert cli.main(["print", numbered_pdf(1), "--to", printer.uri + "?timeout=0.5"]) == 1
+    # The timeout also holds for each answer, so it is short only where it must run out.
+    query = "?timeout=1" if "still in" in words or "stayed" in words else ""
+    assert cli.main(["print", numbered_pdf(1), "--to", printer.uri + query]) == 1
     assert words in capsys.readouterr().err.splitlines()[-1]
     assert not printer.asked(Operation.CANCEL_JOB)
 

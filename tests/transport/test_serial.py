@@ -1,7 +1,6 @@
 import os
 import select
 import threading
-import time
 from pathlib import Path
 
 import pytest
@@ -28,6 +27,11 @@ class Line:
             if ready:
                 self.received += os.read(self.far, 1 << 16)
                 self.on_data()
+
+    def say(self, data: bytes) -> None:
+        """Returns once the near end has it: polling that end waits for what is on its way."""
+        os.write(self.far, data)
+        select.select([self.near], [], [], 0.05)
 
     def everything(self):
         self._over = True
@@ -57,8 +61,7 @@ def test_xoff_pauses_the_job_and_no_byte_changes(line, command):
 
     def pause():
         line.on_data = lambda: None
-        os.write(line.far, XOFF + b"status")
-        time.sleep(0.05)
+        line.say(XOFF + b"status")
         while select.select([line.far], [], [], 0.2)[0]:
             line.received += os.read(line.far, 1 << 16)
         held.append(len(line.received))
@@ -70,7 +73,7 @@ def test_xoff_pauses_the_job_and_no_byte_changes(line, command):
 
 
 def test_a_printer_that_never_goes_on(line, command):
-    line.on_data = lambda: os.write(line.far, XOFF) and time.sleep(0.05)
+    line.on_data = lambda: line.say(XOFF)
     said = command("send", "job", "--to", line.uri + "?flow=xonxoff&timeout=0.3", status=1)
     assert "took no data" in said
 
@@ -82,7 +85,7 @@ def test_nothing_is_sent_while_dsr_is_low(line, command, monkeypatch):
     command("send", "job", "--to", uri, status=1)
     assert not line.received
     monkeypatch.setattr(serial.Serial, "dsr", True)
-    command("send", "job", "--to", uri)
+    command("send", "job", "--to", line.uri + "?flow=dsrdtr")
     assert line.everything() == JOB
 
 
