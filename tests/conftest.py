@@ -1,10 +1,41 @@
+import gc
 import os
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 from PIL import Image
 
 from rip import cli
+from rip.support import process
+
+# These go first, so that no worker is left with a long file at the end. The scheduler's tests
+# borrow the kernels that those before them have compiled.
+SLOW_FILES = (
+    "test_docs.py",
+    "halftone/test_halftones.py",
+    "jobs/test_profiles.py",
+    "halftone/test_spot_screens.py",
+    "sources/pdf/test_pdf_inks.py",
+    "tools/test_calibration.py",
+    "pipeline/test_jobs.py",
+    "sources/raster/test_raster.py",
+    "sources/image/test_decoders.py",
+    "sources/pdf/glyphs/test_stamps.py",
+    "pipeline/rendering/test_legibility.py",
+    "devices/test_pcl.py",
+    "devices/test_escp.py",
+    "devices/test_postscript.py",
+    "color/test_own_inks.py",
+    "server/test_web_page.py",
+    "server/test_back_ends.py",
+    "cups/test_scheduler.py",
+    "support/test_compiled.py",
+    "server/test_limits.py",
+    "server/test_spool.py",
+    "cups/test_filter.py",
+    "tools/test_preview.py",
+)
 
 settings.register_profile(
     "seeded",
@@ -16,6 +47,23 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 pytest.register_assert_rewrite("testkit")
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    config.option.loadscopereorder = False  # xdist would sort files by their number of tests
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # its threads spin, on the other worker's core
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each process compiles rip's sources
+    process._keep_freed_memory()
+
+
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    turns = {Path(__file__).parent / name: turn for turn, name in enumerate(SLOW_FILES)}
+    items.sort(key=lambda item: turns.get(item.path, len(turns)))
+
+
+def pytest_collection_finish() -> None:
+    gc.freeze()  # the collector need not walk all the modules and tests again and again
+    os.environ.pop("OPENBLAS_NUM_THREADS", None)  # it is loaded, and rip's processes set their own
 
 
 @pytest.fixture(scope="session", autouse=True)
