@@ -47,8 +47,11 @@ def test_any_rows_read_back(modes, rows):
         for row in rows
     ]
     art = np.unpackbits(np.array([list(row) for row in data], np.uint8), axis=1).astype(bool)
-    profile = write_profile(f'extends = "generic-pcl5"\n[pcl]\ncompression = {modes}')
-    options = {"profile": profile, "scale": "pixel", "media": "8.5x5in"}
+    profile = write_profile(
+        f'extends = "generic-pcl5"\ncustom_media = ["1x0.5in", "8.5x14in"]\n'
+        f"[pcl]\ncompression = {modes}"
+    )
+    options = {"profile": profile, "scale": "pixel", "media": "8.5x0.5in"}
     (page,) = pcl.read(job_bytes(~art, **options))
     assert page.modes <= {0, *modes}
     assert np.array_equal(page.planes["k"], rip.render(~art, **options)[0]["k"]) or not art.any()

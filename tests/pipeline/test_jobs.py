@@ -54,7 +54,7 @@ def test_several_inputs_make_one_job():
     "options",
     [
         {"profile": "generic-pcl5"},
-        {"profile": "generic-pcl3-cmyk"},
+        {"profile": "generic-pcl3-cmyk", "media": "com10", "scale": "30%"},
         {"profile": "hp-laserjet-2"},
         {"profile": "generic-escp9", "dpi": "240x216", "media": "3x3in"},
         {"profile": "generic-escp2", "media": "3x3in"},

@@ -76,7 +76,9 @@ def ink_box(plane):
 
 def same_ink(found, expected):
     """Equal dot for dot, where one may stop short of the other's white edge."""
-    return np.array_equal(np.argwhere(found), np.argwhere(expected))
+    shared = tuple(map(slice, np.minimum(found.shape, expected.shape)))
+    both = np.count_nonzero(np.logical_and(found[shared], expected[shared]))
+    return np.count_nonzero(found) == both == np.count_nonzero(expected)
 
 
 def make_pdf(draw, sizes=(LETTER,), path="page.pdf", **options):
@@ -108,5 +110,7 @@ def page_number(plane, dpi):
 
 
 def write_profile(text, name="mine"):
-    Path(f"{name}.toml").write_text(f"format = 1\n{text}\n")
-    return f"{name}.toml"
+    path = Path(f"{name}.toml")
+    path.unlink(missing_ok=True)  # ext4 goes to the disk when a file is overwritten
+    path.write_text(f"format = 1\n{text}\n")
+    return str(path)

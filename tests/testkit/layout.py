@@ -57,7 +57,7 @@ def pages_on(plane):
     for label, place in enumerate(ndimage.find_objects(labels), 1):
         own = labels[place] == label
         if min(own.shape) > 20 and 0.12 < own.mean() < 0.22:
-            dots = len(np.unique(labels[place])) - 2
+            dots = len(np.unique(labels[place][plane[place] & ~own]))
             box = (place[1].start, place[0].start, place[1].stop, place[0].stop)
             found.append(Found(dots, *_way_round(own), box))
     return sorted(found)

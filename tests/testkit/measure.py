@@ -16,7 +16,8 @@ def frequency(plane, dpi_x, dpi_y):
             np.exp(-2j * np.pi * c * np.arange(n) / n)
             for c, n in zip(cycles, plane.shape, strict=True)
         )
-        return -abs(down @ signal @ across)
+        # By parts, or numpy would make a complex copy of the signal each time.
+        return -abs((down.real @ signal + 1j * (down.imag @ signal)) @ across)
 
     simplex = start + np.array([[0, 0], [0.3, 0], [0, 0.3]])
     best = optimize.minimize(
@@ -52,18 +53,22 @@ def srgb_lightness(gray):
     return lightness(np.where(value > 0.04045, ((value + 0.055) / 1.055) ** 2.4, value / 12.92))
 
 
-def paint_discs(plane, diameter, samples):
-    """Where paper lies under ink, at `samples` points to a dot. `diameter` is in dots."""
-    centres = np.ones((len(plane) * samples, plane.shape[1] * samples), bool)
-    centres[samples // 2 :: samples, samples // 2 :: samples] = ~plane
-    if centres.all():
-        return ~centres
+def disc_area(plane: np.ndarray, diameter: float, samples: int) -> np.ndarray:
+    """Each grid square's inked share, at `samples` points a side. `diameter` is in dots."""
     # Of the radii that the grid allows, the one whose disc has the truest area.
-    squares, counts = np.unique(
-        np.square(np.indices((99, 99)) - 49).sum(axis=0), return_counts=True
-    )
+    distances = np.square(np.indices((99, 99)) - 49).sum(axis=0)
+    squares, counts = np.unique(distances, return_counts=True)
     best = squares[np.abs(counts.cumsum() - np.pi * (diameter * samples / 2) ** 2).argmin()]
-    return ndimage.distance_transform_edt(centres) ** 2 < best + 0.5
+    # Each point of the disc lies some whole dots from its centre, at one of a square's points.
+    moves, points = np.divmod(np.argwhere(distances <= best) - 49 + samples // 2, samples)
+    reach, (height, width) = np.abs(moves).max(), plane.shape
+    padded, count = np.pad(plane, reach), np.zeros(plane.shape, np.uint8)
+    for point in np.ndindex(samples, samples):
+        covered = np.zeros(plane.shape, bool)
+        for top, left in reach - moves[(points == point).all(axis=1)]:
+            covered |= padded[top : top + height, left : left + width]
+        count += covered
+    return count / samples**2
 
 
 def yule_nielsen(area, gain=1.7, density=1.4):
@@ -71,5 +76,5 @@ def yule_nielsen(area, gain=1.7, density=1.4):
 
 
 def printed_lightness(plane, diameter, **paper):
-    covered = paint_discs(plane, diameter, 11)[33:-33, 33:-33]
+    covered = disc_area(plane, diameter, 11)[3:-3, 3:-3]
     return float(lightness(yule_nielsen(covered.mean(), **paper)))

@@ -115,9 +115,10 @@ def _page(state, rows, commands, modes):
     for plane, y, x, data in rows:
         left = (x * 300 + size[2] * state["&uD"]) * dpi / (300 * state["&uD"])
         assert left.is_integer()
-        planes[inks[plane]][
-            y, int(left) + np.flatnonzero(np.unpackbits(np.frombuffer(data, np.uint8)))
-        ] = True
+        dots = np.unpackbits(np.frombuffer(data, np.uint8)).view(bool)
+        row = planes[inks[plane]][y, int(left) :]
+        assert left >= 0 and not np.count_nonzero(dots[len(row) :]), "ink past the sheet's edge"
+        row[: len(dots)] |= dots[: len(row)]
     return SimpleNamespace(
         planes=planes,
         dpi=dpi,

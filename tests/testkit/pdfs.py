@@ -1,6 +1,7 @@
 """PDFs that are written in PDF's own syntax, and the amounts of ink that they print."""
 
 import re
+import tempfile
 import zlib
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import numpy as np
 from PIL import Image
 
 import rip
-from testkit import ghostscript
+from testkit import run
 
 SIDE, DPI = 64, 288
 ALL = "0 0 64 64 re f"
@@ -76,13 +77,21 @@ def plates(source, color="separations", **options):
     return {ink: _cells(plane) for ink, plane in planes.items()}
 
 
-def tiffsep(source):
-    """The same from Ghostscript, with no colour management."""
-    found = {}
-    for path in ghostscript(source, "tiffsep", DPI, "-dUseFastColor", output="gs-.tif"):
-        if name := re.search(r"\((.*)\)", path.name):
-            with Image.open(path) as plate:
-                found[_KEYS.get(name[1], name[1].lower())] = _cells(1 - np.asarray(plate) / 255)
+def tiffsep(*sources):
+    """The same from Ghostscript, with no colour management, for each of several one-page files.
+
+    Starting it takes far longer than a page does.
+    """
+    found = [{} for _ in sources]
+    flags = ["-q", "-sDEVICE=tiffsep", f"-r{DPI}", "-dUseFastColor"]
+    with tempfile.TemporaryDirectory() as folder:
+        run("gs", *flags, "-o", f"{folder}/%d.tif", *sources)
+        for path in Path(folder).iterdir():
+            if name := re.match(r"(\d+)\((.*)\)", path.name):
+                with Image.open(path) as plate:
+                    cells = _cells(1 - np.asarray(plate) / 255)
+                found[int(name[1]) - 1][_KEYS.get(name[2], name[2].lower())] = cells
+    assert all(found)
     return found
 
 

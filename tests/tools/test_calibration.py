@@ -17,9 +17,7 @@ OPTIONS = {"profile": "generic-escp24"}
 
 def on_paper(plane):
     """A printer with a fatter dot and more optical gain than its profile says."""
-    fine = measure.paint_discs(np.pad([[True]], 2), 2.0, 5)
-    phases = [ndimage.binary_dilation(plane, fine[y::5, x::5]) for y in range(5) for x in range(5)]
-    area = ndimage.gaussian_filter(np.mean(phases, axis=0, dtype=np.float32), 2)
+    area = ndimage.gaussian_filter(measure.disc_area(plane, 2.0, 5).astype(np.float32), 2)
     return 0.88 * measure.yule_nielsen(area, gain=2.2, density=1.2)
 
 

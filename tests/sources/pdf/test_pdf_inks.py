@@ -312,17 +312,26 @@ def assert_alike(found, expected, within=2):
         assert found.get(ink, 0) - expected.get(ink, 0) == pytest.approx(0, abs=within), ink
 
 
+@pytest.fixture(scope="module")
+def ghostscripts(tmp_path_factory):
+    """Its plates for each case."""
+    folder, names = tmp_path_factory.mktemp("cases"), sorted({*CASES} - NOT_GHOSTSCRIPT)
+    files = [pdf(**CASES[name][0], path=folder / f"{n}.pdf") for n, name in enumerate(names)]
+    return dict(zip(names, tiffsep(*files), strict=True))
+
+
 @pytest.mark.parametrize("name", CASES)
-def test_inks_are_the_specifications_and_ghostscripts(name):
+def test_inks_are_the_specifications_and_ghostscripts(name, request):
     parts, expected = CASES[name]
-    found = plates(source := pdf(**parts))
+    found = plates(pdf(**parts))
     assert_alike(middle(found), expected, 1)
     if name in NOT_GHOSTSCRIPT:
         return
+    theirs = request.getfixturevalue("ghostscripts")[name]
     if "hatch" in name or "text" in name:  # it draws edges fatter
-        assert_alike(middle(found), middle(tiffsep(source)), 4)
+        assert_alike(middle(found), middle(theirs), 4)
     else:
-        assert_alike(found, tiffsep(source))
+        assert_alike(found, theirs)
 
 
 def shading(kind, space, first, last):
@@ -367,7 +376,7 @@ def test_shadings_of_every_type(kind, space, inks, first, last):
         ink: (a + (b - a) * share) / 2.55 for ink, a, b in zip(inks, first, last, strict=True)
     }
     assert_alike(found := plates(source), expected)
-    assert_alike(found, tiffsep(source), 3)
+    assert_alike(found, *tiffsep(source), 3)
 
 
 def test_an_overprinted_shading_keeps_other_plates():
