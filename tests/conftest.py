@@ -13,6 +13,7 @@ from rip.support import process
 # borrow the kernels that those before them have compiled.
 SLOW_FILES = (
     "test_docs.py",
+    "support/test_compiled.py",  # it has its own cache, so the usual kernels compile only once
     "halftone/test_halftones.py",
     "jobs/test_profiles.py",
     "halftone/test_spot_screens.py",
@@ -30,7 +31,6 @@ SLOW_FILES = (
     "server/test_web_page.py",
     "server/test_back_ends.py",
     "cups/test_scheduler.py",
-    "support/test_compiled.py",
     "server/test_limits.py",
     "server/test_spool.py",
     "cups/test_filter.py",

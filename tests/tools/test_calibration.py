@@ -8,6 +8,7 @@ from scipy import ndimage
 from testkit import black, ink_box, load_plane, make_pdf, measure, tint
 from testkit.wedge import GRAYS
 
+from rip import cli
 from rip.tools.calibrating.tables import read_readings
 from rip.tools.charts.wedge import PERCENTS
 
@@ -49,10 +50,13 @@ def scan(reflectance, dpi, degrees, **options):
     return "scan.jpg"
 
 
-@pytest.fixture
-def wedge(command):
-    command("calibrate", *PRINTER, "--device", "file", "-o", "wedge.pbm")
-    return on_paper(load_plane("wedge.pbm"))
+@pytest.fixture(scope="module")
+def wedge(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wedge")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("RIP_CONFIG_DIR", str(folder))
+        assert cli.main(["calibrate", *PRINTER, "--device=file", "-o", f"{folder}/wedge.pbm"]) == 0
+    return on_paper(load_plane(folder / "wedge.pbm"))
 
 
 @pytest.mark.parametrize(("dpi", "degrees"), [(300, 2), (100, -4), (150, 181), (200, 88)])
