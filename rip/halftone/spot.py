@@ -8,6 +8,7 @@ order holds. That keeps the cost for each dot the same however large the cells a
 
 from __future__ import annotations
 
+import functools
 import logging
 import math
 from typing import TYPE_CHECKING
@@ -52,12 +53,20 @@ def spot_thresholds(options: HalftoneOptions, ink: str, dpi: Resolution) -> Word
 
     def ranks() -> Floats:
         period = tile.width / math.hypot(tile.across, tile.up)
+        if isinstance(options.spot, str) and spot_functions.stretch(options.spot, period) == 1:
+            return _plain_rank_table(options.spot)
         return _rank_table(spot_functions.spot_function(options.spot, period))
 
     # A callable has no name to go by, so its values stand for it.
     shape = options.spot if isinstance(options.spot, str) else ranks().tobytes()
     key = (tile, shape, *map(cache.source_digest, (__file__, spot_functions.__file__)))
     return cache.cached_array("screen", key, lambda: _build(tile, ranks()))
+
+
+@functools.lru_cache(maxsize=4)
+def _plain_rank_table(shape: str) -> Floats:
+    """Unstretched, as in an endless cell, a shape ranks alike for every ink and ruling."""
+    return _rank_table(spot_functions.spot_function(shape, math.inf))
 
 
 def _rank_table(function: SpotFunction) -> Floats:
