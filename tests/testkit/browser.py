@@ -12,6 +12,8 @@ from testkit import program
 from testkit.server import until
 
 TAB, ENTER = "\ue004", "\ue007"
+# The page still has to ask for news by itself, but five times as soon.
+_QUICK_TIMERS = "{ const wait = setTimeout; setTimeout = (f, ms) => wait(f, ms / 5); }"
 
 
 class Browser:
@@ -21,6 +23,8 @@ class Browser:
         options = {"binary": program("chromium"), "args": [*flags, "--no-proxy-server"]}
         wanted = {"goog:chromeOptions": options, "goog:loggingPrefs": {"browser": "ALL"}}
         self._session += "/" + self.call("", capabilities={"alwaysMatch": wanted})["sessionId"]
+        script = {"source": _QUICK_TIMERS}
+        self.call("/goog/cdp/execute", cmd="Page.addScriptToEvaluateOnNewDocument", params=script)
 
     def call(self, path, method="POST", **body):
         with contextlib.closing(http.client.HTTPConnection("127.0.0.1", self._port, 120)) as link:
