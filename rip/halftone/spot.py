@@ -8,6 +8,7 @@ order holds. That keeps the cost for each dot the same however large the cells a
 
 from __future__ import annotations
 
+import functools
 import logging
 import math
 from typing import TYPE_CHECKING
@@ -18,7 +19,7 @@ from rip.halftone import SOLID, geometry
 from rip.halftone.geometry import Tile
 from rip.model import spot_functions
 from rip.support import cache
-from rip.support.compiled import kernel
+from rip.support.compiled import float32, kernel, uint32, uint64
 from rip.support.compiled.vector import FLOAT_LANES, add_scaled
 from rip.support.errors import UsageError
 
@@ -52,12 +53,20 @@ def spot_thresholds(options: HalftoneOptions, ink: str, dpi: Resolution) -> Word
 
     def ranks() -> Floats:
         period = tile.width / math.hypot(tile.across, tile.up)
+        if isinstance(options.spot, str) and spot_functions.stretch(options.spot, period) == 1:
+            return _plain_rank_table(options.spot)
         return _rank_table(spot_functions.spot_function(options.spot, period))
 
     # A callable has no name to go by, so its values stand for it.
     shape = options.spot if isinstance(options.spot, str) else ranks().tobytes()
     key = (tile, shape, *map(cache.source_digest, (__file__, spot_functions.__file__)))
     return cache.cached_array("screen", key, lambda: _build(tile, ranks()))
+
+
+@functools.lru_cache(maxsize=4)
+def _plain_rank_table(shape: str) -> Floats:
+    """Unstretched, as in an endless cell, a shape ranks alike for every ink and ruling."""
+    return _rank_table(spot_functions.spot_function(shape, math.inf))
 
 
 def _rank_table(function: SpotFunction) -> Floats:
@@ -97,6 +106,7 @@ def _grow(
     queue: Ints,
     zones: Ints,
     scores: Floats,
+    due: Ints,
     blurred: Floats,
     tops: Ints,
     down: Floats,
@@ -117,14 +127,20 @@ def _grow(
     rows, columns = len(blurred), blurred.shape[1] - taps
     while inked < len(queue):
         level += (FEEDBACK + 1) / sweeps
-        for n in range(len(scores)):
+        count = 0
+        for n in range(len(scores)):  # without a branch, which would be mispredicted
+            due[uint64(count)] = n
+            count += scores[uint64(n)] < level
+        for turn in range(count):
+            n = uint32(due[uint64(turn)])
             while scores[n] < level:
                 row, column, head, end = zones[n, 0], zones[n, 1], zones[n, 2], zones[n, 3]
                 if head == end:
                     scores[n] = math.inf
                     break
-                wrapped = blurred[row, column + columns] if column < taps else 0.0
-                scores[n] = ranks[head] / SOLID + blurred[row, column] + wrapped
+                wrapped = blurred[uint32(row), uint32(column + columns)] if column < taps else 0.0
+                near = blurred[uint32(row), uint32(column)]
+                scores[n] = ranks[uint32(head)] / SOLID + near + wrapped
                 if scores[n] >= level:
                     break
                 dots = min(batch, end - head)
@@ -135,11 +151,14 @@ def _grow(
                 y, x = divmod(queue[head + dots // 2], width)
                 laps, row = divmod(tops[y], rows)
                 x = (x + laps * shift) % width
-                for j in range(down.shape[1]):
+                left, weights = lefts[x], across[x]
+                for share in down[y]:
                     if row == rows:
                         row, x = 0, (x + shift) % width
+                        left, weights = lefts[x], across[x]
+                    line, factor = blurred[uint32(row)], float32(share * dots)
                     for i in range(0, taps, FLOAT_LANES):
-                        add_scaled(blurred[row], lefts[x] + i, across[x], i, down[y, j] * dots)
+                        add_scaled(line, left + i, weights, i, factor)
                     row += 1
 
 
@@ -201,6 +220,7 @@ def _build(tile: Tile, table: Floats) -> Words:
         queue,
         zones.astype(np.int32),
         np.zeros(len(zones), np.float32),
+        np.empty(len(zones), np.int32),
         np.zeros((rows, columns + across.shape[1]), np.float32),
         tops,
         down * np.float32(FEEDBACK),
