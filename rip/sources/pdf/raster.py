@@ -102,6 +102,8 @@ class PdfRaster:
         objects, stamps = painter.objects, list[Stamps]()
         if min(printing.dpi) < _COARSE_DPI:
             fineness = _FINENESS
+        if objects.clipping_text and loaded.reading:
+            objects.limit_text_clips(loaded.reading.text_clip_reach())
         fit_rules(objects, printing.dpi, fineness)
         drawn = objects.painted
         survey = loaded.reading and loaded.reading.survey

@@ -92,6 +92,11 @@ class PageReading:
     def text_runs(self) -> Runs:
         return read_runs(self.streams.content)
 
+    def text_clip_reach(self) -> int:
+        from rip.sources.pdf.content.text_clips import text_clip_reach
+
+        return text_clip_reach(self.streams.content.operators)
+
     def spot_inks(self) -> list[NamedInk]:
         from rip.sources.pdf.inks.separation import solid_color
 

@@ -119,7 +119,7 @@ def as_enlarged(objects: PageObjects, item: Item, least_dots: float) -> Enlarged
     if place.width * place.height < least_dots or not item.is_opaque:
         return None
     shown = place.within(Box(*map(round, objects.whole_clip(item).extent)))
-    if shown.width * shown.height < least_dots or objects.clips_by_text:
+    if shown.width * shown.height < least_dots or item in objects.within_text:
         return None
     steps = (place.width / width, place.height / height) * 2
     inner = shown.moved(-place.left, -place.top)

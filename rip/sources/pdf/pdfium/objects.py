@@ -123,15 +123,33 @@ class PageObjects:
         self.to_dots = self._page_to_dots(page.handle)
         self._add(top, Holder(self.to_dots))
         self.painted: list[Item] = []  # those that may leave a mark
-        self.clips_by_text = False  # PDFium does not tell which objects such text clips
+        self.clipping_text: list[Item] = []
         for item in self.items:
             mode = calls.text_mode(item.handle) if item.kind == TEXT else 0
             if mode:
-                self.clips_by_text |= mode >= pdfium.FPDF_TEXTRENDERMODE_FILL_CLIP
+                self.clipping_text += [item] * (mode >= pdfium.FPDF_TEXTRENDERMODE_FILL_CLIP)
                 item.stroke = calls.stroke_color(item.handle) if mode % 4 in (1, 2) else None
                 item.fill = item.fill if mode % 2 == 0 else None
             if (item.fill and item.fill[3]) or (item.stroke and item.stroke[3]):
                 self.painted.append(item)
+        # Those that text may clip. PDFium does not tell which they are.
+        self.within_text: set[Item] = set(self.items if self.clipping_text else ())
+
+    def limit_text_clips(self, reach: int) -> None:
+        """No text in the page's own content clips more than so many of the objects after it."""
+        if any(item.holder.outer for item in self.clipping_text):
+            return
+        handle, clipping = calls.address_of(self.page.handle), set(self.clipping_text)
+        numbers = {calls.page_object(handle, n): n for n in range(calls.count_page_objects(handle))}
+        last, self.within_text = -1, set()
+        for item in self.items:
+            outermost, holder = item.handle, item.holder
+            while holder.outer:
+                outermost, holder = holder.handle, holder.outer
+            if item in clipping:
+                last = numbers[outermost] + reach
+            if numbers[outermost] <= last:
+                self.within_text.add(item)
 
     def _page_to_dots(self, page: Any) -> Matrix:
         x, y, corners = ctypes.c_double(), ctypes.c_double(), []
@@ -225,7 +243,7 @@ class PageObjects:
     def clip(self, item: Item) -> Extent | None:
         """None unless it is a rectangle."""
         extent, paths = self.whole_clip(item)
-        return None if paths or self.clips_by_text else extent
+        return None if paths or item in self.within_text else extent
 
     def whole_clip(self, item: Item) -> Clip:
         """But for any clipping by text."""

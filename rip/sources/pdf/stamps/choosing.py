@@ -34,7 +34,7 @@ def take_stamps(
 ) -> tuple[list[Item], list[Stamps]]:
     """What PDFium must still draw, and the stamps. Black that may come last is a group apart."""
     objects, survey = painter.objects, reading.survey
-    if not 0 < len(drawn) <= _MAX_ITEMS or survey.has_loops or objects.clips_by_text:
+    if not 0 < len(drawn) <= _MAX_ITEMS or survey.has_loops:
         return drawn, []
     cache.make_room()
     kinds = (TEXT,) if survey.has_patterns or survey.has_transfers else (TEXT, PATH)

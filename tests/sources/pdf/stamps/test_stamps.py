@@ -176,6 +176,22 @@ def test_plain_rectangles_and_rules_are_stamped(compare, content, stamped):
     assert compare(document(content), halftone="threshold") == stamped
 
 
+@pytest.mark.parametrize(
+    ("content", "stamped"),
+    [
+        (f"q 7 Tr {LINE} 0 0 60 100 re f Q", 0),
+        (f"q 7 Tr {LINE} 0 Tr q 0 0 9 9 re f Q 0 0 60 100 re f /X Do Q", 0),
+        (f"9 9 9 9 re f q 7 Tr {LINE} 0 0 60 100 re f Q 99 9 9 9 re f 150 9 9 9 re f", 2),
+        ("/Y Do", 0),
+        ("7 Tr /Z Do", 0),
+    ],
+)
+def test_what_text_may_clip_is_left_to_pdfium(compare, content, stamped):
+    bars = "0 0 30 100 re f 40 0 30 100 re f 80 0 30 100 re f"
+    forms = {"/X": (bars, {}), "/Y": (f"7 Tr {LINE} {bars}", {}), "/Z": (f"{LINE} {bars}", {})}
+    assert compare(document(content, forms)) == stamped
+
+
 def test_a_hidden_annotation_is_not_stamped():
     with pikepdf.open(document("", {"/X": ("0 0 200 100 re f", {})})) as pdf:
         page, (hidden,) = pdf.pages[1], pdf.Root.OCProperties.OCGs
