@@ -21,7 +21,7 @@ def is_dictionary(value: object) -> bool:
 def entry(value: Any, *keys: str) -> Any:
     """What lies at the end of a path of keys, or None."""
     for key in keys:
-        value = value.get(key) if is_dictionary(value) else None
+        value = value[key] if is_dictionary(value) and key in value else None  # `get` misses slowly
     return value
 
 

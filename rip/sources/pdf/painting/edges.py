@@ -19,7 +19,7 @@ from rip.sources.pdf.painting.pictures import (
 from rip.sources.pdf.pdfium.geometry import is_upright, whole_dots
 from rip.sources.pdf.pdfium.objects import IMAGE, SHADING, Item, PageObjects
 
-_MAX_TURNS = 64  # each walks the whole page
+_FEWEST_TURNS, _MOST_WALKED = 64, 200_000  # each turn walks all of the page's objects
 _MAX_EXAMINED = 200  # pictures; more are the tiles of a large one
 _REDUCED = 0.8  # dots to a pixel; below this, taking the nearest would lose strokes
 _BLOCKY = 2.1  # dots to a pixel
@@ -62,6 +62,7 @@ class PictureEdges:
         # PDFium blends an object only with those that it paints in the same go.
         blending = (n for n, item in enumerate(items) if objects.may_blend and not item.is_opaque)
         last_blending = max(blending, default=-1)
+        most_turns = max(_FEWEST_TURNS, _MOST_WALKED // max(1, len(objects.items)))
         for index, item in enumerate(items):
             if item.kind == SHADING:
                 self.smooth.append(whole_dots(objects.shown(item)))
@@ -69,7 +70,7 @@ class PictureEdges:
                 nearest, turns = self._takes_nearest(objects, item, crisp), self.turns
                 # A transparent form is blended as a whole, so it cannot be painted in parts.
                 may_turn = (
-                    item.holder.is_opaque and index > last_blending and len(turns) < _MAX_TURNS
+                    item.holder.is_opaque and index > last_blending and len(turns) < most_turns
                 )
                 if may_turn and pastes and (picture := _worth_pasting(objects, item)):
                     turns += [Turn([item], nearest, picture), Turn([])]

@@ -12,7 +12,7 @@ from rip.model.pages import Box
 from rip.sources.pdf.painting.canvas import Canvas, blank_canvas
 from rip.sources.pdf.painting.edges import PictureEdges, Turn
 from rip.sources.pdf.pdfium.files import lock
-from rip.sources.pdf.pdfium.geometry import whole_dots
+from rip.sources.pdf.pdfium.geometry import are_near, whole_dots
 from rip.sources.pdf.pdfium.objects import BLACK, TEXT, WHITE, Item, PageObjects
 
 if TYPE_CHECKING:
@@ -105,7 +105,11 @@ class Painter:
     def _draw(self, box: Box, fineness: int) -> Canvas:
         width, height = self.objects.width * fineness, self.objects.height * fineness
         fine_box = Box(*(side * fineness for side in box))
-        return self.draw(fine_box, width, height, self._edges.turns, self.backdrop)
+        turns = self._edges.turns
+        if len(turns) > 1 and not self._annotations:
+            spare = self.objects.spare
+            turns = [x for x in turns if any(are_near(item.extent, box, spare) for item in x.items)]
+        return self.draw(fine_box, width, height, turns, self.backdrop)
 
     def draw(
         self,

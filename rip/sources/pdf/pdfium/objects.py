@@ -114,6 +114,7 @@ class PageObjects:
     def __init__(self, page: PdfiumPage, width: int, height: int, quarter_turns: int) -> None:
         self.page, self.width, self.height, self.quarter_turns = page, width, height, quarter_turns
         self.bitmaps, self.has_plain_pictures, self.may_blend = Bitmaps(), False, True
+        self.spare = 4 + max(width, height) // 200  # dots, for hinting, hairlines and false bounds
         self.items: list[Item] = []
         self._hidden: set[Item] = set()
         self._shown: Collection[Item] | None = None
@@ -209,8 +210,7 @@ class PageObjects:
 
     def areas_of(self, items: Collection[Item]) -> list[Box]:
         """Boxes that hold these, from the top down, and share no row."""
-        spare = 4 + max(self.width, self.height) // 200  # for hinting, hairlines and false bounds
-        whole = Box(0, 0, self.width, self.height)
+        whole, spare = Box(0, 0, self.width, self.height), self.spare
         areas: list[list[float]] = []
         for left, top, right, bottom in sorted((x.extent for x in items), key=lambda box: box[1]):
             if areas and top < (last := areas[-1])[3] + 4 * spare:
