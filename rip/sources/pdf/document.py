@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 # In pages. Both libraries keep what they have parsed until the file is closed; PDFium its pictures.
 _REOPEN_AFTER, _REREAD_AFTER = 10, 200
 # In a shorter file the reader costs more than it saves; on a coarser grid PDFium caches glyphs.
-_CACHE_FROM_PAGES, _CACHE_FROM_DPI = 3, 400
+_CACHE_FROM_PAGES, _CACHE_FROM_DPI = 6, 400
 
 log = logging.getLogger("rip")
 

@@ -83,7 +83,7 @@ def test_text_on_a_tint_is_clean_and_leaves_the_tint(ground, color, dpi):
 
 @pytest.mark.parametrize("in_form", [False, True])
 def test_cached_glyphs_get_the_same_tone(in_form):
-    found = [dots(content_pdf(text("0.8 g", 7), pages, in_form), 600).sum() for pages in (1, 3)]
+    found = [dots(content_pdf(text("0.8 g", 7), pages, in_form), 600).sum() for pages in (1, 6)]
     assert found[1] == pytest.approx(found[0], rel=0.06)
     assert found[1] > 2 * dots("content.pdf", 600, text_tone="screened").sum()
 

@@ -150,5 +150,5 @@ def test_a_masked_picture_keeps_its_mask_beside_pages_of_plain_ones():
         picture = Image.new("RGBA" if number == 2 else "RGB", (40, 40))
         canvas.drawImage(ImageReader(picture), 0, 0, 100, 100, mask="auto")
 
-    sides = rip.render(make_pdf(draw, [(100, 100)] * 3), dpi=400, workers=1)
-    assert sorted(bool(side["k"].any()) for side in sides) == [False, True, True]
+    sides = rip.render(make_pdf(draw, [(100, 100)] * 6), dpi=400, workers=1)
+    assert sorted(bool(side["k"].any()) for side in sides) == [False] + [True] * 5

@@ -25,7 +25,7 @@ OPTIONS = {"dpi": 600, "pages": "2", "tone": "linear", "halftone": "bayer", "wor
 
 
 def document(content, forms=None):
-    """Three pages, as shorter files go without the cache."""
+    """Six pages, as shorter files go without stamps."""
     pdf = pikepdf.new()
     hidden = pdf.make_indirect(Dictionary(Type=Name.OCG, Name="notes"))
     pdf.Root.OCProperties = Dictionary(OCGs=[hidden], D=Dictionary(OFF=[hidden]))
@@ -59,7 +59,7 @@ def document(content, forms=None):
             Resources=resources,
             **{"BBox": [0, 0, *SIZE], **keys},
         )
-    for _ in range(3):
+    for _ in range(6):
         page = pdf.add_blank_page(page_size=SIZE)
         page.Resources, page.Contents = resources, pdf.make_stream(content.encode("latin-1"))
     pdf.save("text.pdf")
@@ -251,7 +251,7 @@ def test_an_embedded_font_with_two_bytes_to_a_code(compare):
 
     with open("words.typ", "w") as file:
         file.write(
-            "#set page(width: 3in, height: 1in)\n" + "#pagebreak()".join(["Žluťoučký kůň"] * 3)
+            "#set page(width: 3in, height: 1in)\n" + "#pagebreak()".join(["Žluťoučký kůň"] * 6)
         )
     typst.compile("words.typ", output="words.pdf")
     with pikepdf.open("words.pdf") as pdf:
