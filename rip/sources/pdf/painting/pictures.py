@@ -61,7 +61,7 @@ def tones_of(objects: PageObjects, item: Item) -> list[int] | None:
     is_plain = pdfium.FPDFImageObj_GetImageDataRaw(image, None, 0) < pixels * _PLAIN_BYTES
     if not 0 < pixels <= (MAX_LIFTED_PIXELS if is_plain else _MAX_EXAMINED_PIXELS):
         return None
-    if not (bitmap := objects.bitmaps.decoded(item)):
+    if not (bitmap := objects.bitmaps.decoded(item.handle, item)):
         return None
     data, used = memoryview(bitmap.data), bitmap.width * bitmap.pixel_bytes
     starts = range(0, len(data), -(-bitmap.height // 64) * bitmap.stride)
@@ -87,7 +87,7 @@ class Enlarged(NamedTuple):
 
     def decoded(self, objects: PageObjects) -> PdfPicture | None:
         """Far quicker than rendering it, but true only where nothing masks or hides it."""
-        bitmap = objects.has_plain_pictures and objects.bitmaps.decoded(self.item)
+        bitmap = objects.has_plain_pictures and objects.bitmaps.decoded(self.item.handle, self.item)
         return decoded_picture(bitmap, self.item, self.size, self.kept) if bitmap else None
 
     def rendered(self, objects: PageObjects) -> PdfPicture | None:

@@ -7,15 +7,12 @@ import ctypes
 import weakref
 import zlib
 from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import pypdfium2_raw as pdfium
 
 from rip.sources.pdf.pdfium import calls
 from rip.sources.pdf.pdfium.files import close_handle
-
-if TYPE_CHECKING:
-    from rip.sources.pdf.pdfium.objects import Item
 
 _PIXEL_BYTES = {pdfium.FPDFBitmap_Gray: 1, pdfium.FPDFBitmap_BGR: 3}  # the rest have four
 _KEPT, _KEPT_BYTES = 40, 8 << 20
@@ -36,9 +33,10 @@ class Bitmaps:
         self._lengths = sorted(stream_lengths)
         self._kept: dict[Hashable, Bitmap] = {}
 
-    def decoded(self, item: Item) -> Bitmap | None:
-        image = calls.as_object(item.handle)
-        key = self._key(image) or item
+    def decoded(self, handle: int, owner: Hashable) -> Bitmap | None:
+        """`owner` stands for the object, as a later page may reuse its handle."""
+        image = calls.as_object(handle)
+        key = self._key(image) or owner
         bitmap = self._kept.pop(key, None) or _decode(image)
         if bitmap:
             self._kept[key] = bitmap
