@@ -24,6 +24,7 @@ _FLAT_SHARE = 0.002  # of the art: what less has one colour is no flat area
 _PEAK = 0.25  # of a flat area, has exactly one colour
 _MOST_FLATS, _CLUSTERS, _CANDIDATES = 24, 96, 20
 _CLUSTERED = 8000  # pixels; more would only take time
+_LEAST_TINT = 0.1
 _WORTHWHILE = 0.02  # the least fall in mean ΔE that earns another ink
 _SWATCHES = {
     "Black": "000000 202020",
@@ -111,6 +112,12 @@ def misses(art: Art, palette: Palette, rounds: int = 8) -> Floats:
     """For each of the art's colours, the ΔE to the nearest mix."""
     mixing = mixing_of(palette)
     return difference(mixing.look(nearest_mixes(mixing, art.colors, rounds)), art.colors)
+
+
+def tinted_inks(art: Art, palette: Palette) -> NDArray[np.bool_]:
+    """For each of the art's colours, the inks that it takes as dots and not as solids."""
+    mixes = nearest_mixes(mixing_of(palette), art.colors, 8)[:, : len(palette.inks)]
+    return (mixes > _LEAST_TINT) & (mixes < 1 - _LEAST_TINT)
 
 
 def pick_inks(art: Art, count: int, fixed: Palette) -> list[Color]:

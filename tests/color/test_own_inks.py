@@ -187,6 +187,27 @@ def test_art_out_of_reach_is_named(command):
     assert not command("films", "a.png", "--inks", "Red=#c81e28,Lime=#0f0", "--dpi", 72)
 
 
+@pytest.mark.parametrize(
+    ("inks", "screen", "shifts"),
+    [
+        (RISO, "--angle=22.5", True),
+        (RISO, "--halftone=bayer", True),
+        (SIX_INKS, "--halftone=bayer", True),
+        (SIX_INKS, "--angle=22.5", False),
+        (RISO, "--halftone=blue-noise", False),
+        (RISO, "--halftone=spot", False),
+    ],
+)
+def test_a_screen_that_shifts_mixed_colours_warns(inks, screen, shifts, command):
+    said = command("films", PHOTO, "--inks", inks, screen, "--dpi", 300, "--scale", "1in")
+    assert ("will shift in hue" in said) == shifts
+
+
+def test_flat_art_may_share_a_screen(command):
+    logo().save("logo.png", dpi=(100, 100))
+    assert not command("films", "logo.png", "--inks", THREE_INKS, "--halftone=bayer", "--dpi", 100)
+
+
 def test_auto_finds_the_inks_of_flat_art_and_says_which(command):
     logo().save("logo.png", dpi=(100, 100))
     options = "--device", "file", "--dpi", 100, "-o"

@@ -102,3 +102,15 @@ def check_reach(art: Art, palette: Palette) -> None:
             "add an ink near that colour to --inks, or check --substrate",
             *(100 * lost.sum(), hex_color((red, green, blue))),
         )
+
+
+def check_mixing(art: Art, palette: Palette, in_step: Sequence[tuple[int, int]]) -> None:
+    if not (len(art.colors) and in_step):
+        return
+    tinted = ink_choice.tinted_inks(art, palette)
+    mixed = np.any([tinted[:, a] & tinted[:, b] for a, b in in_step], axis=0)
+    if art.shares @ mixed > _MUCH:
+        log.warning(
+            "mixed colours will shift in hue, as their inks share one screen; "
+            "give each its own --angle in --halftone spot, or use --halftone blue-noise"
+        )

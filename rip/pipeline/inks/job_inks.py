@@ -70,7 +70,7 @@ def _document_inks(documents: Sequence[Document]) -> list[NamedInk]:
 
 def _with_own_inks(job: Job, listed: InkList, documents: Sequence[Document]) -> Job:
     from rip.pipeline.inks import art_survey
-    from rip.pipeline.inks.own_inks import palette_of
+    from rip.pipeline.inks.own_inks import inks_in_step, palette_of
 
     art = art_survey.survey(job, documents)
     inks = listed.inks or art_survey.picked_inks(job, art, listed.to_pick)
@@ -82,7 +82,9 @@ def _with_own_inks(job: Job, listed: InkList, documents: Sequence[Document]) -> 
         [spot._replace(drawn_as=drawn.get(key)) for spot, key in zip(spots, named, strict=True)]
     )
     _check_distinct(job)
-    art_survey.check_reach(art, palette_of(job))
+    palette = palette_of(job)
+    art_survey.check_reach(art, palette)
+    art_survey.check_mixing(art, palette, inks_in_step(job, palette))
     return job
 
 

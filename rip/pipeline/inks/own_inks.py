@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from typing import TYPE_CHECKING
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 _EDGE_PPI, _MAX_ZOOM = 250, 16  # coarser pictures have their edges placed within their pixels
 _BLUR_INCHES = 1 / 75
+_TILED_METHODS = ("spot", "bayer", "clustered", "dispersed", "matrix", "pattern")
 
 
 def palette_of(job: Job) -> Palette:
@@ -32,10 +34,26 @@ def palette_of(job: Job) -> Palette:
     return Palette(colors, job.substrate, opaque=False)
 
 
+def _is_dot_on_dot(job: Job) -> bool:
+    screens = {(job.halftone.halftone[key], job.halftone.angle[key]) for key in job.plates}
+    return len(screens) == 1 and screens.pop()[0] == "spot"
+
+
+def inks_in_step(job: Job, palette: Palette) -> list[tuple[int, int]]:
+    """Pairs of inks whose dots keep in step, where the palette has them meet by chance."""
+    if palette.opaque and _is_dot_on_dot(job):
+        return []
+    grids: dict[int, float | str] = {}
+    for place, key in enumerate(job.plates[-len(palette.inks) :]):
+        method = job.halftone.halftone[key]
+        if key != job.underbase and method in _TILED_METHODS:
+            grids[place] = job.halftone.angle[key] % 90 if method == "spot" else method
+    return [(a, b) for a, b in itertools.combinations(grids, 2) if grids[a] == grids[b]]
+
+
 def separator_for(job: Job, raster: Raster) -> Separator:
-    palette, options = palette_of(job), job.halftone
-    screens = {(options.halftone[key], options.angle[key]) for key in job.plates}
-    separate = palette_separator(palette, len(screens) == 1 and screens.pop()[0] == "spot")
+    palette = palette_of(job)
+    separate = palette_separator(palette, _is_dot_on_dot(job))
     to_srgb = srgb_reader(raster, job.substrate)
 
     def into_inks(pixels: Bytes, out: Bytes, top: int, left: int) -> None:
