@@ -24,6 +24,7 @@ _FLAT_SHARE = 0.002  # of the art: what less has one colour is no flat area
 _PEAK = 0.25  # of a flat area, has exactly one colour
 _MOST_FLATS, _CLUSTERS, _CANDIDATES = 24, 96, 20
 _CLUSTERED = 8000  # pixels; more would only take time
+_JUDGING_ROUNDS = 8  # of the solver, so that reach and tints are judged on the same mixes
 _LEAST_TINT = 0.1
 _WORTHWHILE = 0.02  # the least fall in mean ΔE that earns another ink
 _SWATCHES = {
@@ -108,7 +109,7 @@ def _clusters(pixels: Bytes, count: int) -> list[tuple[int, Bytes]]:
     return [(n * stride, table[index]) for index, n in enumerate(quantised.histogram()) if n]
 
 
-def misses(art: Art, palette: Palette, rounds: int = 8) -> Floats:
+def misses(art: Art, palette: Palette, rounds: int = _JUDGING_ROUNDS) -> Floats:
     """For each of the art's colours, the ΔE to the nearest mix."""
     mixing = mixing_of(palette)
     return difference(mixing.look(nearest_mixes(mixing, art.colors, rounds)), art.colors)
@@ -116,7 +117,7 @@ def misses(art: Art, palette: Palette, rounds: int = 8) -> Floats:
 
 def tinted_inks(art: Art, palette: Palette) -> NDArray[np.bool_]:
     """For each of the art's colours, the inks that it takes as dots and not as solids."""
-    mixes = nearest_mixes(mixing_of(palette), art.colors, 8)[:, : len(palette.inks)]
+    mixes = nearest_mixes(mixing_of(palette), art.colors, _JUDGING_ROUNDS)[:, : len(palette.inks)]
     return (mixes > _LEAST_TINT) & (mixes < 1 - _LEAST_TINT)
 
 
