@@ -2,6 +2,7 @@
 
 import errno
 from collections.abc import Iterable
+from typing import Any
 
 # How the loader, threads and C libraries say that memory has run out.
 _NO_MEMORY = (
@@ -11,11 +12,40 @@ _NO_MEMORY = (
 
 
 class RipError(Exception):
-    """A job cannot be done: bad input, a full disk, a printer that does not answer."""
+    """A job cannot be done. `option` is the keyword of the option to change, if there is one."""
+
+    def __init__(self, *args: object, option: str | None = None) -> None:
+        super().__init__(*args)
+        self.option = option
 
 
 class UsageError(RipError):
     """An option is wrong, or the printer does not support it."""
+
+
+class InputError(RipError):
+    """An input is missing, damaged or of a kind that rip does not read. Retrying will not help."""
+
+
+class UnreachableError(RipError):
+    """The printer was not reached and took nothing, so the job is safe to send again."""
+
+
+class StoppedError(RipError):
+    """The printer says that it cannot print. `status` is what it said."""
+
+    def __init__(self, *args: object, status: Any = None, option: str | None = None) -> None:
+        super().__init__(*args, option=option)
+        self.status = status
+
+    @property
+    def reasons(self) -> tuple[str, ...]:
+        """IPP's keywords, such as `media-empty`."""
+        return tuple(self.status.reasons) if self.status else ()
+
+
+class CutOffError(RipError):
+    """The printer took part of the job. Sending it again may print some pages twice."""
 
 
 def is_out_of_memory(error: BaseException | None) -> bool:
