@@ -52,7 +52,7 @@ def __getattr__(name: str) -> Any:
         if name in names:
             item = getattr(importlib.import_module(f"rip.{module}"), name)
             if not isinstance(item, type):
-                from rip.options.keywords import naming_keywords
+                from rip.support.spelling import naming_keywords
 
                 item = naming_keywords(item)
                 item.__module__ = __name__  # where pickle finds it, for a pool of processes

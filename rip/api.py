@@ -16,6 +16,7 @@ from rip.pipeline.job_setup import make_job
 from rip.pipeline.output_suffix import warn_of_contradiction, with_implied_device
 from rip.sources import path_of
 from rip.support.errors import UsageError
+from rip.support.spelling import flag
 from rip.transport.output import Output, default_path, open_output
 
 if TYPE_CHECKING:
@@ -77,7 +78,11 @@ def run_job(
     make_device: Callable[[Job, Output], Device] = open_device,
 ) -> Result:
     if target is not None and to is not None:
-        raise UsageError("a job goes to a file or to a printer; give -o or --to, not both")
+        raise UsageError(
+            "a job goes to a file or to a printer; "
+            f"give {flag('output')} or {flag('to')}, not both",
+            option="output",
+        )
     paths = [path for path in map(path_of, sources) if path]
     with contextlib.ExitStack() as cleanup:
         job, documents = open_inputs(sources, job, cleanup)

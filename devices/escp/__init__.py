@@ -12,6 +12,7 @@ from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.errors import UsageError
 from rip.support.records import record
+from rip.support.spelling import flag
 
 from . import fonts
 from .heads import BitImageHead, RasterHead
@@ -66,7 +67,10 @@ class EscpDevice(Device):
 
     def _check_length(self, inches: float) -> None:
         if inches > MAX_FORM_INCHES and self._job.printer.feed != "roll":
-            raise UsageError(f"ESC/P forms end at {MAX_FORM_INCHES} in; for more, add --feed roll")
+            raise UsageError(
+                f"ESC/P forms end at {MAX_FORM_INCHES} in; for more, add {flag('feed', 'roll')}",
+                option="feed",
+            )
 
     def start_job(self) -> None:
         one_way = self._job.printer.direction == "uni"

@@ -12,6 +12,7 @@ from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.errors import RipError, UsageError
 from rip.support.records import record
+from rip.support.spelling import flag
 
 from ..strips import Strips
 
@@ -55,9 +56,13 @@ class EscposDevice(Device):
         self._in_columns = model.image == "column"
         self._has_uncut_paper = False
         if job.inks != "k":
-            raise UsageError("an ESC/POS printer has only black; leave out --color")
+            raise UsageError(
+                f"an ESC/POS printer has only black; leave out {flag('color')}", option="color"
+            )
         if model.cutter == "none" and "cut" in job.given and self._cut != "none":
-            raise UsageError(f"profile {job.profile.name} has no cutter; leave out --cut")
+            raise UsageError(
+                f"profile {job.profile.name} has no cutter; leave out {flag('cut')}", option="cut"
+            )
 
     def start_job(self) -> None:
         self._write(b"\x1b@")
@@ -67,7 +72,10 @@ class EscposDevice(Device):
         self._row_bytes = (self._width + 7) // 8
         rows = min(_MAX_STRIP_ROWS, (self._model.buffer_bytes - 8) // self._row_bytes)
         if not rows:
-            raise RipError("a row is larger than the printer's buffer; choose a narrower --media")
+            raise RipError(
+                f"a row is larger than the printer's buffer; choose a narrower {flag('media')}",
+                option="media",
+            )
         rows = _COLUMN_DOTS if self._in_columns else rows // 8 * 8 or rows
         self._strips, self._has_uncut_paper = Strips(rows, sheet.height), True
         if self._in_columns:

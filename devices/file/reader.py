@@ -13,6 +13,7 @@ from rip.model.inks import INK_NAMES, INKS, OVERPRINTS
 from rip.model.printed_page import PrintedPage
 from rip.model.resolution import Resolution
 from rip.support.errors import RipError, is_out_of_memory, one_line
+from rip.support.spelling import flag
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -46,7 +47,8 @@ def _not_films(kind: str) -> RipError:
 def _check_size(width: int, height: int) -> None:
     if not 0 < width * height <= _MAX_DOTS:
         raise RipError(
-            f"a film of {width} x {height} dots cannot be shown; make it at a lower --dpi"
+            f"a film of {width} x {height} dots cannot be shown; make it at a lower {flag('dpi')}",
+            option="dpi",
         )
 
 

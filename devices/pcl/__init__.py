@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from rip.jobs.device import Device
 from rip.support.errors import RipError
+from rip.support.spelling import flag
 
 from .model import PclModel
 from .paper import CUSTOM, Paper
@@ -107,7 +108,7 @@ class PclDevice(Device):
             self._warned_of_memory = True
             logging.getLogger("rip").warning(
                 "page %d needs more than the printer's %d KB, and may come out in parts; "
-                "lower --dpi, or raise memory_kb in the profile if it has more",
+                f"lower {flag('dpi')}, or raise memory_kb in the profile if it has more",
                 *(self._sheet.number, memory_kb),
             )
 

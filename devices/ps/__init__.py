@@ -11,6 +11,7 @@ from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.errors import UsageError
 from rip.support.records import record
+from rip.support.spelling import flag
 from rip.support.version import VERSION
 
 from ..strips import Strips
@@ -74,11 +75,17 @@ class PostScriptDevice(Device):
     def __init__(self, job: Job, model: PostScriptModel, output: Output) -> None:
         self._job, self._output, self._level = job, output, job.printer.ps_level
         if self._level > model.max_level:
-            raise UsageError(f"profile {job.profile.name} is for Level 2; leave out --ps-level")
+            raise UsageError(
+                f"profile {job.profile.name} is for Level 2; leave out {flag('ps_level')}",
+                option="ps_level",
+            )
         named_spot = isinstance(job.halftone.spot, str)
         printer_can = named_spot and all(job.halftone.halftone[ink] == "spot" for ink in job.inks)
         if job.printer.screening == "printer" and not printer_can:
-            raise UsageError("a printer can only make named spot screens; use --screening rip")
+            raise UsageError(
+                f"a printer can only make named spot screens; use {flag('screening', 'rip')}",
+                option="screening",
+            )
         self.screens_itself = printer_can and job.printer.screening != "rip"
         self.makes_copies = model.copies
         self._screen = screen_procedure(job, None)

@@ -13,6 +13,7 @@ from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.errors import UsageError
 from rip.support.records import record
+from rip.support.spelling import flag
 
 from ..strips import Strips
 from .compress import MAX_REPEATS, compress_rows
@@ -50,7 +51,9 @@ class PwgDevice(Device):
         self._job, self._write = job, output.write
         self._back = _BACKS.get((model.sheet_back, job.printer.duplex), (1, 1))
         if job.inks != "k":
-            raise UsageError("rip sends PWG raster only in black; leave out --color")
+            raise UsageError(
+                f"rip sends PWG raster only in black; leave out {flag('color')}", option="color"
+            )
 
     def start_job(self) -> None:
         self._write(SYNC)

@@ -9,6 +9,7 @@ from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.errors import RipError, UsageError
 from rip.support.records import record
+from rip.support.spelling import flag
 
 from ..strips import Strips
 from .graphics import ENCODERS
@@ -43,11 +44,14 @@ class ZplDevice(Device):
         self._printer, self._write = job.printer, output.write
         self._encode = ENCODERS[model.compression]
         if job.inks != "k":
-            raise UsageError("a ZPL printer has only black; leave out --color")
+            raise UsageError(
+                f"a ZPL printer has only black; leave out {flag('color')}", option="color"
+            )
         if (job.printer.speed or 0) > model.max_speed:
             raise UsageError(
                 f"profile {job.profile.name} prints at most {model.max_speed} inches a second; "
-                "lower --speed"
+                f"lower {flag('speed')}",
+                option="speed",
             )
 
     def _settings(self) -> str:
@@ -63,7 +67,10 @@ class ZplDevice(Device):
 
     def start_page(self, sheet: Sheet) -> None:
         if max(sheet.width, sheet.height) > MAX_DOTS:
-            raise RipError(f"ZPL's labels have at most {MAX_DOTS} dots a side; lower --media")
+            raise RipError(
+                f"ZPL's labels have at most {MAX_DOTS} dots a side; lower {flag('media')}",
+                option="media",
+            )
         self._sheet, self._row_bytes = sheet, (sheet.printable.right + 7) // 8
         self._strips = Strips(_MAX_FIELD_BYTES // self._row_bytes, sheet.height)
         size = f"^PW{sheet.printable.right}^LL{sheet.height}^LH0,0"

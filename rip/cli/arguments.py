@@ -8,12 +8,13 @@ from typing import Any
 from rip import transport
 from rip.jobs.profile import load_profile
 from rip.jobs.saved_defaults import load_saved
-from rip.options import GROUPS, OPTIONS, flag
+from rip.options import GROUPS, OPTIONS
 from rip.pipeline.backends import generic_profile
 from rip.pipeline.job_setup import DEFAULT_DEVICE
 from rip.pipeline.output_suffix import with_implied_device
 from rip.support import parsers
 from rip.support.checked_fields import settings_of
+from rip.support.spelling import flag
 
 _PRINTER_KEYS = {"device", "profile"}
 _TITLES = {

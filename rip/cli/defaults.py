@@ -6,9 +6,10 @@ import os
 
 from rip.cli import arguments
 from rip.jobs import saved_defaults
-from rip.options import FILE_OPTIONS, OPTIONS, flag
+from rip.options import FILE_OPTIONS, OPTIONS
 from rip.pipeline.job_setup import make_job
 from rip.support.errors import one_line
+from rip.support.spelling import flag
 from rip.transport import open_transport
 
 

@@ -9,10 +9,11 @@ from collections.abc import Iterator
 from typing import Any, TypeVar
 
 from rip.cli import arguments
-from rip.options import OPTIONS, flag
+from rip.options import OPTIONS
 from rip.server.options import Limits, ServerOptions
-from rip.support.checked_fields import parse_values, settings_of
+from rip.support.checked_fields import parse_options, settings_of
 from rip.support.errors import UsageError
+from rip.support.spelling import flag
 
 T = TypeVar("T")
 _OF_ONE_JOB = ("title", "password", "pages", "only_sides")
@@ -64,10 +65,7 @@ def run(args: argparse.Namespace) -> None:
 
 def _record(args: argparse.Namespace, record: type[T]) -> T:
     settings = settings_of(record)
-    try:
-        return record(**parse_values(settings, arguments.given_values(args, settings), flag))
-    except ValueError as error:
-        raise UsageError(str(error)) from None
+    return record(**parse_options(settings, arguments.given_values(args, settings)))
 
 
 def _words(args: argparse.Namespace, options: ServerOptions) -> Iterator[str]:

@@ -15,6 +15,7 @@ from rip.color import kernels
 from rip.options.color import INTENTS, ColorOptions
 from rip.support import cache
 from rip.support.errors import RipError, UsageError
+from rip.support.spelling import flag
 
 if TYPE_CHECKING:
     from rip.color import Separator
@@ -75,7 +76,9 @@ def read_printer_profile(path: str, inks: str, insist: bool) -> bytes | None:
         raise UsageError(f"ICC profile {path} is for RGB; give the printer's CMYK or gray profile")
     if insist:
         color = "gray" if mode == "L" else "cmyk"
-        raise UsageError(f"ICC profile {path} is for {color}; add --color {color}")
+        raise UsageError(
+            f"ICC profile {path} is for {color}; add {flag('color', color)}", option="color"
+        )
     return None
 
 

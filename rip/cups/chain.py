@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from rip.sources.formats import RASTER_MARKS, format_of
 from rip.sources.raster.header import stated_copies
+from rip.support.spelling import flag
 
 _EDGES = ("left", "top", "right", "bottom")
 # By every filter that lays out a page.
@@ -49,7 +50,7 @@ class Earlier(NamedTuple):
         if self.by_pdftopdf and margins and not any(_asks(job, name) for name in _FITTING):
             found.append(
                 f"{margins[0]}={job[margins[0]]} moves only pages that are larger than the paper; "
-                "add --scale fit"
+                f"add {flag('scale', 'fit')}"
             )
         return found
 
@@ -85,7 +86,9 @@ def earlier_filters(head: bytes, submitted: str, is_first: bool, takes_pdf: bool
         missed = dict.fromkeys(("number-up", "page-border", "page-label"), remedy)
         done |= _TONE | {"hue", "saturation"}
     else:
-        remedy = "it is for pictures; for a document use --scale fit, or -o RipScale=50%"
+        remedy = (
+            f"it is for pictures; for a document use {flag('scale', 'fit')}, or -o RipScale=50%"
+        )
         missed = dict.fromkeys(sorted(_PICTURE_SIZE), remedy)
     return Earlier(frozenset(done), missed, _pdf_copies(head), by_pdftopdf=not was_picture)
 

@@ -19,7 +19,7 @@ from rip.jobs.attributes.job_options import translate
 from rip.jobs.attributes.names import FILTER
 from rip.jobs.attributes.option_text import parse_options
 from rip.jobs.attributes.page_handling import Content
-from rip.jobs.attributes.wording import for_lp
+from rip.jobs.attributes.wording import as_lp_option
 from rip.jobs.profile import Profile, load_profile
 from rip.model.pages import Progress
 from rip.options.remedies import explain
@@ -28,6 +28,7 @@ from rip.sources.formats import format_of
 from rip.sources.raster.header import starts_wide
 from rip.support import process
 from rip.support.errors import RipError, UsageError
+from rip.support.spelling import flag, spelled
 
 _PREFIXES = {logging.INFO: "INFO: ", logging.WARNING: "WARNING: ", logging.ERROR: "ERROR: "}
 _HEAD_BYTES = 432
@@ -139,7 +140,9 @@ def _run_job(argv: Sequence[str], session: _Session) -> None:
     else:
         head = session.look_ahead()
         if has_no_pages(head) and job.keys() & {"page-ranges", "input-page-ranges", "page-set"}:
-            raise NothingChosen("no page is chosen; change --pages or --page-set")
+            raise NothingChosen(
+                f"no page is chosen; change {flag('pages')} or {flag('page_set')}", option="pages"
+            )
     with _configuration(ppd):
         profile = load_profile(ppd.profile)
         options = _job_settings(ppd, profile, job, head, is_first=bool(file))
@@ -168,12 +171,13 @@ def _in_lp_terms(spooled: str) -> Iterator[None]:
         message = record.getMessage()
         message = message.replace(spooled, "the document") if os.sep in spooled else message
         message = re.sub(r"\bthe (input|document) (?=page \d)", "", message)
-        record.msg, record.args = for_lp(message), ()
+        record.msg, record.args = message, ()
         return True
 
     log.addFilter(reword)
     try:
-        yield
+        with spelled(as_lp_option):
+            yield
     finally:
         log.removeFilter(reword)
 

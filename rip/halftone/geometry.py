@@ -12,6 +12,7 @@ from rip.model.inks import INKS, OTHERS
 from rip.model.resolution import Resolution
 from rip.options.halftone import HalftoneOptions
 from rip.support.errors import UsageError
+from rip.support.spelling import flag
 
 ANGLE_TOLERANCE = 0.045  # degrees
 RULING_TOLERANCE = 0.004
@@ -62,8 +63,10 @@ def ruling(options: HalftoneOptions, dpi: Resolution) -> float:
     coarsest = min(dpi)
     lpi = options.lpi or min(round(85 * (coarsest / 600) ** (2 / 3)), coarsest / 5, 175)
     if coarsest / lpi < MIN_PERIOD:
+        finest = f"{coarsest / 5:g}"
         raise UsageError(
-            f"{lpi:g} lpi is too fine for {dpi} dpi; choose --lpi {coarsest / 5:g} or less"
+            f"{lpi:g} lpi is too fine for {dpi} dpi; choose {flag('lpi', finest)} or less",
+            option="lpi",
         )
     return float(lpi)
 

@@ -13,6 +13,7 @@ from rip.halftone import SOLID
 from rip.model import halftone_methods
 from rip.options.halftone import PATTERN_SIZE
 from rip.support.errors import RipError, UsageError
+from rip.support.spelling import flag
 from rip.support.text_files import looks_like_text, read_text
 
 if TYPE_CHECKING:
@@ -69,13 +70,19 @@ def _published(method: str, size: int | None) -> Matrix:
     table = halftone_methods.CLUSTERED if method == "clustered" else halftone_methods.DISPERSED
     sizes = BAYER_SIZES if method == "bayer" else tuple(table)
     if size and size not in sizes:
-        raise UsageError(f"{method} has no --size {size}; choose from {', '.join(map(str, sizes))}")
+        raise UsageError(
+            f"{method} has no {flag('size', size)}; choose from {', '.join(map(str, sizes))}",
+            option="size",
+        )
     return bayer(size or sizes[-1]) if method == "bayer" else parse_matrix(table[size or sizes[-1]])
 
 
 def _users_matrix(source: Any) -> Matrix:
     if source is None:
-        raise UsageError("--halftone matrix needs a matrix; add --matrix FILE")
+        raise UsageError(
+            f"{flag('halftone', 'matrix')} needs a matrix; add {flag('matrix', 'FILE')}",
+            option="matrix",
+        )
     name = f"matrix {source}" if isinstance(source, str) else "the matrix"
     try:
         matrix = _read_file(source) if isinstance(source, str) else np.array(source, float)

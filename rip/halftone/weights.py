@@ -8,6 +8,7 @@ from typing import NamedTuple
 from rip.halftone.matrices import parse_rows
 from rip.model.resolution import Resolution
 from rip.support.errors import UsageError
+from rip.support.spelling import flag
 from rip.support.text_files import read_text
 
 BITS = 12
@@ -53,7 +54,9 @@ def make_weights(kernel: str, dpi: Resolution) -> Weights:
     try:
         weights, divisor = parse_kernel(read_text(kernel, "kernel") if in_file else kernel)
     except ValueError as error:
-        raise UsageError(f"--kernel cannot be {kernel!r}; {error}") from None
+        raise UsageError(
+            f"{flag('kernel')} cannot be {kernel!r}; {error}", option="kernel"
+        ) from None
     kept = sum(weights.values()) / divisor
     for down, across in weights:
         weights[down, across] *= math.hypot(down, across) / math.hypot(down / dpi.y, across / dpi.x)

@@ -9,6 +9,7 @@ from rip.model.media import NAMED, with_size
 from rip.model.pwg_header import MEDIA_SOURCES, SHEET_BACKS
 from rip.model.resolution import MAX_DPI
 from rip.support.errors import RipError, one_line
+from rip.support.spelling import flag
 from rip.transport import parse_address
 from rip.transport.ipp.client import Client
 from rip.transport.ipp.description import (
@@ -86,7 +87,10 @@ def _choose_device(printer: Description, device: str | None, in_color: bool) -> 
             f"{printer.offer}; print with its own driver, which will screen the page itself"
         )
     if device and device not in usable:
-        raise RipError(f"{printer.name} lacks {_LANGUAGES[device][1]}; leave out --device")
+        raise RipError(
+            f"{printer.name} lacks {_LANGUAGES[device][1]}; leave out {flag('device')}",
+            option="device",
+        )
     return device or ("ps" if in_color and spoken["ps"] else usable[0])
 
 

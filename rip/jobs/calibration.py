@@ -16,6 +16,7 @@ from rip.model.pages import Correction
 from rip.support import parsers
 from rip.support.checked_fields import REQUIRED, read_record, read_versioned_toml, setting
 from rip.support.errors import RipError
+from rip.support.spelling import flag
 
 if TYPE_CHECKING:
     from rip.jobs.job import Job
@@ -141,7 +142,8 @@ def load_calibration(path: Path) -> Calibration:
     if not path.exists():
         raise RipError(
             f"there is no calibration {path}; "
-            "give --tone auto, linear, or a file from `rip calibrate`"
+            f"give {flag('tone')} auto, linear, or a file from `rip calibrate`",
+            option="tone",
         )
     table = read_versioned_toml(path, "calibration", FORMAT)
     del table["format"]

@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from rip.model.inks import hex_color
-from rip.options import flag
 from rip.options.color import ColorOptions
 from rip.options.inks import InkList, InkOptions
 from rip.support.checked_fields import parse_values, read_versioned_toml, settings_of
 from rip.support.errors import RipError, UsageError
+from rip.support.spelling import flag
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -25,19 +25,31 @@ def with_ink_choices(
 ) -> dict[str, Any]:
     """A job's options, with those of the ink set that they name. `given` are the user's own."""
     for name in () if on_plates else [name for name in settings_of(InkOptions) if name in chosen]:
-        raise UsageError(f"{flag(name)} is for plates; add --device file, or use `rip films`")
+        raise UsageError(
+            f"{flag(name)} is for plates; add {flag('device', 'file')}, or use `rip films`",
+            option=name,
+        )
     if isinstance(path := chosen.get("inks"), str):
         chosen = chosen | load_ink_set(path) | {k: v for k, v in given.items() if k != "inks"}
     if chosen.get("choke") and "underbase" not in chosen:
-        raise UsageError("--choke shrinks an underbase; add --underbase White")
+        raise UsageError(
+            f"{flag('choke')} shrinks an underbase; add {flag('underbase', 'White')}",
+            option="choke",
+        )
     if "save_inks" in chosen and "inks" not in chosen:
-        raise UsageError("--save-inks has no inks to save; add --inks")
+        raise UsageError(
+            f"{flag('save_inks')} has no inks to save; add {flag('inks')}", option="save_inks"
+        )
     if "inks" in chosen:
         for name in settings_of(ColorOptions).keys() & given.keys():
-            raise UsageError(f"{flag(name)} is for process inks; leave out it or --inks")
+            raise UsageError(
+                f"{flag(name)} is for process inks; leave out it or {flag('inks')}", option=name
+            )
         if given.get("color", "separations") != "separations":
             raise UsageError(
-                f"--color {given['color']} prints process inks; leave out it or --inks"
+                f"{flag('color', given['color'])} prints process inks; "
+                f"leave out it or {flag('inks')}",
+                option="color",
             )
     return chosen
 

@@ -11,7 +11,7 @@ from rip.jobs.profile import Profile
 from rip.model.inks import INK_COLORS, INKS, OTHERS, WHITE, Color, SpotInk, is_dark
 from rip.model.media import IMAGE, NAMED, Media, with_size
 from rip.model.resolution import Resolution
-from rip.options import GROUPS, OPTIONS, flag
+from rip.options import GROUPS, OPTIONS
 from rip.options.color import ColorOptions
 from rip.options.halftone import HalftoneOptions, implied_method
 from rip.options.inks import InkList, InkOptions
@@ -21,8 +21,9 @@ from rip.options.page import PageOptions, implied_duplex
 from rip.options.printer import PrinterOptions
 from rip.options.source import SourceOptions
 from rip.options.tone import ToneOptions
-from rip.support.checked_fields import parse_values, settings_of
+from rip.support.checked_fields import parse_options, settings_of
 from rip.support.errors import UsageError, choose_from
+from rip.support.spelling import flag
 from rip.support.user_folders import config_folder
 
 DEFAULT_DPI = Resolution(600, 600)
@@ -110,7 +111,9 @@ class Job:
             ]
             for key in strange:
                 remedy = choose_from(key, known)
-                raise UsageError(f"{flag(name)} names {key}, which is no ink of this job; {remedy}")
+                raise UsageError(
+                    f"{flag(name)} names {key}, which is no ink of this job; {remedy}", option=name
+                )
         if not spots:
             return self
         return replace(self, spots=tuple(spots), halftone=self.halftone.with_spots(keys, self.inks))
@@ -134,10 +137,7 @@ def settle_job(
 
     `films` are printed in black, so they may have any inks, whatever the printer has.
     """
-    try:
-        given = parse_values(OPTIONS, asked, flag)
-    except ValueError as error:
-        raise UsageError(str(error)) from None
+    given = parse_options(OPTIONS, asked)
     quality = (profile.defaults | given).get("quality", "normal")
     usual = profile.defaults | profile.quality.get(quality, {})
     usual_dpi = usual.get("dpi") or next(iter(profile.resolutions), DEFAULT_DPI)
@@ -161,7 +161,8 @@ def settle_job(
     if color == "separations" and device != "file" and not films:
         raise UsageError(
             f"the {device} device has no plates for spot inks; "
-            "add --device file, give --color cmyk, or use `rip films`"
+            f"add {flag('device', 'file')}, give {flag('color', 'cmyk')}, or use `rip films`",
+            option="device",
         )
     if not films and not (color == "separations" and "cmyk" in profile.colors):
         _require(profile, "color", color, profile.colors)
@@ -187,7 +188,9 @@ def _require(profile: Profile, name: str, value: object, supported: Any) -> None
     if value not in supported:
         choices = [str(item) for item in supported]
         remedy = choose_from("", choices) if choices else f"leave out {flag(name)}"
-        raise UsageError(f"profile {profile.name} has no {flag(name)} {value}; {remedy}")
+        raise UsageError(
+            f"profile {profile.name} has no {flag(name, value)}; {remedy}", option=name
+        )
 
 
 def _supported_media(media: Media, profile: Profile, device: str) -> Media:
@@ -203,7 +206,9 @@ def _supported_media(media: Media, profile: Profile, device: str) -> Media:
     elif profile.takes_custom(media.width, media.height):
         return media
     remedy = choose_from(media.name, profile.media_choices)
-    raise UsageError(f"profile {profile.name} has no --media {media.name}; {remedy}")
+    raise UsageError(
+        f"profile {profile.name} has no {flag('media', media.name)}; {remedy}", option="media"
+    )
 
 
 def _usable_cores() -> int:

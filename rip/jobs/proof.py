@@ -11,6 +11,7 @@ from PIL import Image, ImageChops
 
 from rip.model.pages import Box
 from rip.support.errors import UsageError
+from rip.support.spelling import flag
 from rip.support.whole_files import PageFiles
 from rip.tone.press_gain import Growth
 
@@ -75,7 +76,10 @@ class Proof:
         """Once all files are made."""
         paths = [os.path.realpath(path) for path in self._output.files.paths]
         if len(set(paths)) < len(paths):
-            raise UsageError(f"--proof {self._path} is also a plate's name; give it another")
+            raise UsageError(
+                f"{flag('proof', self._path)} is also a plate's name; give it another",
+                option="proof",
+            )
 
     def _painted(self, sheet: Sheet, planes: HeldPlanes, box: Box) -> Image.Image:
         below = None

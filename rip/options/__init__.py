@@ -28,7 +28,3 @@ GROUPS = {
 }
 OPTIONS = {name: option for group in GROUPS.values() for name, option in settings_of(group).items()}
 FILE_OPTIONS = ("font", "icc", "inks", "kernel", "matrix", "tone")  # whose values may name a file
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")

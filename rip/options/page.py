@@ -11,6 +11,7 @@ from rip.support.checked_fields import setting
 from rip.support.errors import UsageError
 from rip.support.parsers import Whole
 from rip.support.records import record
+from rip.support.spelling import flag
 
 NUMBERS_UP = (1, 2, 4, 6, 9, 16)
 NUMBER_UP_ORDERS = ("lrtb", "lrbt", "rltb", "rlbt", "tblr", "tbrl", "btlr", "btrl")
@@ -154,10 +155,16 @@ class PageOptions:
 
     def __post_init__(self) -> None:
         if self.poster and (self.booklet or self.number_up > 1):
-            other = "--booklet" if self.booklet else "--number-up"
-            raise UsageError(f"a poster has one page to many sheets; leave out --poster or {other}")
+            other = flag("booklet") if self.booklet else flag("number_up")
+            raise UsageError(
+                f"a poster has one page to many sheets; leave out {flag('poster')} or {other}",
+                option="poster",
+            )
         if self.booklet and self.number_up > 2:
-            raise UsageError("a booklet has two pages to a side; leave out --number-up")
+            raise UsageError(
+                f"a booklet has two pages to a side; leave out {flag('number_up')}",
+                option="number_up",
+            )
 
     @property
     def landscape(self) -> bool:

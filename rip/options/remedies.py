@@ -3,6 +3,7 @@
 import os
 
 from rip.support.errors import RipError, is_out_of_memory
+from rip.support.spelling import flag
 
 
 def explain(error: Exception) -> str:
@@ -10,7 +11,7 @@ def explain(error: Exception) -> str:
     if isinstance(error, RipError):
         return str(error)
     if is_out_of_memory(error):
-        return "out of memory; lower --dpi, or scale the picture down"
+        return f"out of memory; lower {flag('dpi')}, or scale the picture down"
     if isinstance(error, BrokenPipeError):
         return "the output pipe was closed; check the program that reads it"
     if isinstance(error, OSError):

@@ -5,10 +5,10 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any, cast
 
-from rip.options import flag
 from rip.options.printer import BACKEND_OPTIONS
 from rip.support.checked_fields import read_record
 from rip.support.errors import RipError, UsageError, choose_from
+from rip.support.spelling import flag
 
 if TYPE_CHECKING:
     from rip.jobs.device import Device
@@ -63,6 +63,7 @@ def open_device(job: Job, output: Output) -> Device:
         if name in job.given and name not in obeyed:
             own = f" (its own are {', '.join(map(flag, obeyed))})" if obeyed else ""
             raise UsageError(
-                f"the {job.profile.device} device has no {flag(name)}; leave it out{own}"
+                f"the {job.profile.device} device has no {flag(name)}; leave it out{own}",
+                option=name,
             )
     return find_backend(job.device)(job, read_model(job.profile), output)

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rip.jobs.device import Device
-from rip.options import flag
 from rip.support.errors import UsageError
+from rip.support.spelling import flag
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -23,7 +23,9 @@ class Collector(Device):
     def __init__(self, job: Job | None = None) -> None:
         for name in ("proof", "save_inks"):
             if job and getattr(job.ink_options, name):
-                raise UsageError(f"{flag(name)} writes a file; use print_job or films, not render")
+                raise UsageError(
+                    f"{flag(name)} writes a file; use print_job or films, not render", option=name
+                )
         self.sides: list[NDArray[np.bool_]] = []
 
     def start_page(self, sheet: Sheet) -> None:

@@ -13,6 +13,7 @@ from rip.pipeline.inks.job_inks import with_document_inks
 from rip.pipeline.text_sheet import text_sheet
 from rip.sources import open_document
 from rip.sources.reading import Reading
+from rip.support.spelling import flag
 
 if TYPE_CHECKING:
     from rip.jobs.job import Job
@@ -45,5 +46,6 @@ def _warn_without_text(documents: Sequence[Document]) -> None:
 
     if not any(isinstance(document, TextDocument) for document in documents):
         logging.getLogger("rip").warning(
-            "--text native is for plain text, so this goes as graphics; print a text file"
+            f"{flag('text', 'native')} is for plain text, so this goes as graphics; "
+            "print a text file"
         )

@@ -10,6 +10,7 @@ from rip.jobs.profile import Profile, load_profile
 from rip.model.media import parse_media
 from rip.pipeline.backends import generic_profile
 from rip.support.errors import UsageError
+from rip.support.spelling import flag
 from rip.transport import is_ipp
 
 DEFAULT_DEVICE = "pcl"
@@ -43,7 +44,8 @@ def _named_profile(device: str | None, name: str | None) -> Profile:
     if device not in (None, "file", profile.device):
         raise UsageError(
             f"profile {profile.name} is for the {profile.device} device, not {device}; "
-            "leave out --device, or pick another from `rip profiles`"
+            f"leave out {flag('device')}, or pick another from `rip profiles`",
+            option="device",
         )
     return profile
 

@@ -5,6 +5,8 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+from rip.support.spelling import flag
+
 # `.prn`, `.bin` and the like suit any printer's job, so they say nothing.
 _DEVICES = {
     ".pbm": "file", ".pdf": "file", ".png": "file", ".tif": "file", ".tiff": "file",
@@ -30,9 +32,9 @@ def warn_of_contradiction(output: object, device: str, own_suffix: str) -> None:
     if device in ("file", _DEVICES.get(suffix)) or suffix == own_suffix:
         return
     if suffix in _DEVICES:
-        remedy = f"choose --device {_DEVICES[suffix]}"
+        remedy = f"choose {flag('device', _DEVICES[suffix])}"
     elif suffix in _NEVER_WRITTEN:
-        remedy = "choose --device file and .png, .tif or .pdf"
+        remedy = f"choose {flag('device', 'file')} and .png, .tif or .pdf"
     else:
         return
     logging.getLogger("rip").warning(

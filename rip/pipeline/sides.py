@@ -12,6 +12,7 @@ from rip.pipeline.layout.composer import Composer
 from rip.pipeline.layout.imposition import Group, NothingChosen, impose, in_batches
 from rip.pipeline.rendering.curves import job_correction
 from rip.pipeline.side import Side
+from rip.support.spelling import flag
 
 __all__ = ["NothingChosen", "count_sides", "plan_sides"]
 
@@ -29,7 +30,7 @@ def _all_pages(documents: Sequence[Document]) -> Iterator[SourcePage]:
 
 
 def _within(
-    items: Iterable[T], ranges: Sequence[range] | None, noun: str, flag: str
+    items: Iterable[T], ranges: Sequence[range] | None, noun: str, option: str
 ) -> Iterator[T]:
     last = max(r.stop for r in ranges) - 1 if ranges else None
     number = chosen = 0
@@ -38,18 +39,23 @@ def _within(
             chosen += 1
             yield item
     if not chosen:
-        raise NothingChosen(f"no {noun} is chosen, of the {number} read; change {flag}")
+        raise NothingChosen(
+            f"no {noun} is chosen, of the {number} read; change {flag(option)}", option=option
+        )
 
 
 def _chosen_sides(job: Job, documents: Sequence[Document]) -> Iterator[Group]:
     order, count = job.order, 0
-    pages = _within(_all_pages(documents), order.pages, "page", "--pages")
-    groups = _within(impose(job, pages), order.only_sides, "side", "--only-sides")
+    pages = _within(_all_pages(documents), order.pages, "page", "pages")
+    groups = _within(impose(job, pages), order.only_sides, "side", "only_sides")
     for count, group in enumerate(groups, 1):
         if order.page_set == "all" or count % 2 == (order.page_set == "odd"):
             yield group
     if order.page_set == "even" and count == 1:
-        raise NothingChosen("no page is chosen, as there is only one side; change --page-set")
+        raise NothingChosen(
+            f"no page is chosen, as there is only one side; change {flag('page_set')}",
+            option="page_set",
+        )
     by_hand = order.page_set == "even" and job.printer.duplex == "off"
     if by_hand and count % 2 and order.rereads_pages:
         yield Group(group.lead)  # the last odd side's back, or the stack would be out of step

@@ -4,10 +4,10 @@ from rip.jobs.device import Typist
 from rip.jobs.job import Job
 from rip.model.media import IMAGE, Margins, local_media
 from rip.model.typed_text import Typewriter
-from rip.options import flag
 from rip.pipeline import placement
 from rip.pipeline.backends import find_backend, read_model
 from rip.sources.reading import TextSheet
+from rip.support.spelling import flag
 
 # Away from its default, each of these asks for more than a printer's own font can do.
 _NEED_GRAPHICS = {
@@ -66,7 +66,8 @@ def _typewriter(job: Job) -> Typewriter | None:
 def _why_not_native(job: Job, typewriter: Typewriter | None) -> str:
     if not typewriter:
         return (
-            f"{job.profile.name} cannot print text in its own font; choose an ESC/P --profile, or"
+            f"{job.profile.name} cannot print text in its own font; "
+            f"choose an ESC/P {flag('profile')}, or"
         )
     asked = [
         name

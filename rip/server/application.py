@@ -5,12 +5,14 @@ import logging
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
+from rip.jobs.attributes.wording import as_attribute
 from rip.server.listener import Listener
 from rip.server.printer import PRINTER_PATH
 from rip.server.protocol.endpoint import answer
 from rip.server.site import SITE, Site
 from rip.server.web import calls, files
 from rip.server.web.previews import Previews
+from rip.support.spelling import spelled
 
 _HEADERS = {
     "Content-Security-Policy": (
@@ -27,7 +29,7 @@ log = logging.getLogger("rip")
 def make_application(site: Site, listener: Listener, previews: Previews) -> web.Application:
     @web.middleware
     async def guarded(request: web.Request, handler: Handler) -> web.StreamResponse:
-        with listener.in_request(request):
+        with listener.in_request(request), spelled(as_attribute):
             site.gate.check_browser(request)
             try:
                 return await handler(request)

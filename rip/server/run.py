@@ -12,6 +12,7 @@ from typing import Any
 
 from aiohttp import web
 
+from rip.jobs.attributes.wording import as_attribute
 from rip.jobs.job import Job
 from rip.server.access import Gate, is_loopback
 from rip.server.application import make_application
@@ -24,6 +25,7 @@ from rip.server.spool.queue import Queue
 from rip.server.spool.store import Store
 from rip.server.spooler import Spooler
 from rip.server.web.previews import Previews
+from rip.support.spelling import spelled
 
 _GRACE_SECONDS = 3.0  # for a job that is printing to finish
 _RESET_SECONDS = 3.0  # and then, for the printer to be reset
@@ -58,7 +60,8 @@ async def _run(
 
     def print_jobs() -> None:
         try:
-            spooler.run()
+            with spelled(as_attribute):
+                spooler.run()
         except Exception as error:
             failures.append(error)
             loop.call_soon_threadsafe(ending.set)

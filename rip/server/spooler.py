@@ -4,7 +4,6 @@ import contextlib
 import time
 from collections.abc import Callable
 
-from rip.jobs.attributes.wording import for_ipp
 from rip.model.pages import Progress
 from rip.options.remedies import explain
 from rip.server.link import Link, LinkFailed
@@ -97,7 +96,7 @@ class Spooler:
             reason = (
                 "aborted-by-system" if isinstance(error, UsageError) else "document-format-error"
             )
-            self._queue.finish(entry, JobState.ABORTED, reason, for_ipp(explain(error)))
+            self._queue.finish(entry, JobState.ABORTED, reason, explain(error))
         else:
             outcome = "with-warnings" if entry.warnings else "successfully"
             self._queue.finish(entry, JobState.COMPLETED, f"job-completed-{outcome}")
@@ -113,14 +112,14 @@ class Spooler:
                     self._queue.report(None)
                     return
             except LinkFailed as failure:
-                self._queue.report(Trouble("offline-report", for_ipp(str(failure))))
+                self._queue.report(Trouble("offline-report", str(failure)))
             except StoreFull as failure:
                 self._queue.report(Trouble("spool-area-full", str(failure)))
             self._queue.wait_for(is_called_off, retry_at - time.monotonic())
         raise Stopped
 
     def _note(self, entry: Entry, piece: Piece) -> None:
-        for warning in map(for_ipp, piece.warnings):
+        for warning in piece.warnings:
             if warning not in entry.warnings and len(entry.warnings) < _MAX_WARNINGS:
                 entry.warnings.append(warning)
         if piece.progress:

@@ -9,7 +9,7 @@ import sys
 from typing import TYPE_CHECKING, Any, BinaryIO, cast
 
 from rip.sources import formats
-from rip.support.errors import RipError, UsageError
+from rip.support.errors import InputError, RipError, UsageError
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -70,7 +70,7 @@ def _open_file(
         remedy = (
             "name the files in it" if isinstance(error, IsADirectoryError) else "check the path"
         )
-        raise RipError(f"cannot read {name}: {error.strerror or error}; {remedy}") from None
+        raise InputError(f"cannot read {name}: {error.strerror or error}; {remedy}") from None
 
 
 def _stream(source: str | bytes | BinaryIO) -> BinaryIO:
@@ -94,11 +94,13 @@ def spool(head: bytes, stream: BinaryIO, cleanup: contextlib.ExitStack) -> str:
             while chunk := stream.read(1 << 20):
                 file.write(chunk)
                 if file.tell() > MAX_SPOOL_BYTES:
-                    raise RipError(
+                    raise InputError(
                         f"the piped input is over {MAX_SPOOL_BYTES >> 30} GB; name a file"
                     )
     except OSError as error:
-        raise RipError(f"cannot spool the input: {error.strerror}; free space in $TMPDIR") from None
+        raise InputError(
+            f"cannot spool the input: {error.strerror}; free space in $TMPDIR"
+        ) from None
     return path
 
 
@@ -106,10 +108,10 @@ def _recognise(
     path: str, name: str, head: bytes, reading: Reading, cleanup: contextlib.ExitStack
 ) -> Document:
     if not head:
-        raise RipError(f"{name} is empty; check the program that made it")
+        raise InputError(f"{name} is empty; check the program that made it")
     kind = formats.format_of(head)
     if isinstance(kind, formats.Foreign):
-        raise RipError(f"{name} is {kind.description}; {kind.remedy}")
+        raise InputError(f"{name} is {kind.description}; {kind.remedy}")
     if kind == "raster":
         from rip.sources.raster.document import RasterDocument
 
@@ -185,5 +187,5 @@ def _open_picture(path: str, name: str, kind: str | None, head: bytes) -> Docume
     from rip.sources.image.document import open_image
 
     if not (pictures := open_image(path, name, kind)) and kind:
-        raise RipError(f"{name} is a damaged or unusual {kind}; save it again, or as PNG")
+        raise InputError(f"{name} is a damaged or unusual {kind}; save it again, or as PNG")
     return pictures

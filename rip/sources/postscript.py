@@ -8,7 +8,7 @@ import shutil
 import subprocess
 import sys
 
-from rip.support.errors import RipError
+from rip.support.errors import InputError
 
 # A PostScript file is a program, and may never end.
 SECONDS = 30
@@ -44,7 +44,7 @@ def find_ghostscript() -> str | None:
 def postscript_to_pdf(path: str, name: str, paper: Size, folder: str) -> str:
     """The path of the PDF, in `folder`. `paper`, in points, is for a file that names none."""
     if not (program := find_ghostscript()):
-        raise RipError(
+        raise InputError(
             f"{name} is PostScript; convert it first: ps2pdf FILE, or install Ghostscript"
         )
     source = ["-f", os.path.abspath(path)]
@@ -58,7 +58,7 @@ def postscript_to_pdf(path: str, name: str, paper: Size, folder: str) -> str:
         command = [program, *_SAFE, *_FLAGS, *size, "-sOutputFile=pages.pdf", *source]
         failed, said = _run([*command, "-c", _COUNT_PAGES], folder, seconds)
     except subprocess.TimeoutExpired:
-        raise RipError(
+        raise InputError(
             f"{name} is PostScript that did not end within {seconds:.0f} seconds; "
             "if it only needs longer, convert it first: ps2pdf FILE"
         ) from None
@@ -66,9 +66,9 @@ def postscript_to_pdf(path: str, name: str, paper: Size, folder: str) -> str:
     if failed or not os.path.exists(pdf):
         error = re.search(r"Error: (/\w+(?: in \S+)?)", said)
         cause = error[1] if error else "no reason given"
-        raise RipError(f"{name} is PostScript that fails in Ghostscript ({cause}); make it again")
+        raise InputError(f"{name} is PostScript that fails in Ghostscript ({cause}); make it again")
     if "pages shown: 0" in said and _is_blank(pdf):
-        raise RipError(
+        raise InputError(
             f"{name} is PostScript with no page, which ps2pdf would make blank; "
             "check the program that made it"
         )

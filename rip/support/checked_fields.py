@@ -7,8 +7,9 @@ import tomllib
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeVar, cast
 
-from rip.support.errors import RipError, choose_from
+from rip.support.errors import RipError, UsageError, choose_from
 from rip.support.parsers import Parser
+from rip.support.spelling import option_name
 from rip.support.text_files import read_text
 
 T = TypeVar("T")
@@ -33,6 +34,12 @@ def settings_of(record: type) -> dict[str, Setting]:
     return {f.name: f.metadata["setting"] for f in dataclasses.fields(record) if f.metadata}
 
 
+class WrongValue(ValueError):
+    def __init__(self, message: str, key: str | None = None) -> None:
+        super().__init__(message)
+        self.key = key
+
+
 def parse_values(
     settings: Mapping[str, Setting], given: Mapping[str, object], spell: Callable[[str], str] = str
 ) -> dict[str, Any]:
@@ -42,14 +49,22 @@ def parse_values(
         name = key.replace("-", "_")
         if name not in settings:
             remedy = choose_from(spell(key), map(spell, settings))
-            raise ValueError(f"{spell(key)} is not known; {remedy}")
+            raise WrongValue(f"{spell(key)} is not known; {remedy}", name)
         try:
             parsed[name] = settings[name].parse(value)
         except ValueError as error:
             if isinstance(value, Mapping):
-                raise ValueError(f"in {spell(key)}, {error}") from None
-            raise ValueError(f"{spell(key)} cannot be {value!r}; {error}") from None
+                raise WrongValue(f"in {spell(key)}, {error}", name) from None
+            raise WrongValue(f"{spell(key)} cannot be {value!r}; {error}", name) from None
     return parsed
+
+
+def parse_options(settings: Mapping[str, Setting], given: Mapping[str, object]) -> dict[str, Any]:
+    """For what the user gave at a front, rather than in a file."""
+    try:
+        return parse_values(settings, given, option_name)
+    except WrongValue as error:
+        raise UsageError(str(error), option=error.key) from None
 
 
 def read_record(record: type[T], given: Mapping[str, object], **fixed: object) -> T:
@@ -71,7 +86,14 @@ def read_versioned_toml(path: str | os.PathLike[str], kind: str, newest: int) ->
         remedy = 'type straight quotes (")' if quotes else "correct that line"
         raise RipError(f"{kind} {path} is not valid TOML: {error}; {remedy}") from None
     version = table.get("format")
-    if type(version) is not int or version < 1:
+    if version is not None and (type(version) is not int or version < 1):
+        written = f'"{version}"' if isinstance(version, str) else str(version).lower()
+        whole = re.fullmatch(r"\s*([1-9]\d*)(\.0*)?\s*", str(version))
+        raise RipError(
+            f"{kind} {path} has `format = {written}`, but the version is a whole number without "
+            f"quotes; write `format = {whole[1] if whole else newest}`"
+        )
+    if version is None:
         raise RipError(f"{kind} {path} has no format version; put `format = {newest}` at its top")
     if version > newest:
         raise RipError(f"{kind} {path} has format {version}, from a later release; upgrade rip")

@@ -10,6 +10,7 @@ from types import TracebackType
 from typing import BinaryIO, Self
 
 from rip.support.errors import RipError, UsageError
+from rip.support.spelling import flag
 
 _REMEDIES = {
     errno.ENOMEM: "free some memory",
@@ -60,7 +61,10 @@ class StagedFiles:
     def _check(self, path: str | os.PathLike[str]) -> None:
         if os.path.exists(path):
             if any(os.path.samefile(path, source) for source in self._inputs):
-                raise UsageError(f"the output {path} is also an input; give another name with -o")
+                raise UsageError(
+                    f"the output {path} is also an input; give another name with {flag('output')}",
+                    option="output",
+                )
             if not os.access(path, os.W_OK):
                 raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
 

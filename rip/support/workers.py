@@ -2,6 +2,7 @@
 
 import collections
 import contextlib
+import contextvars
 import os
 import pickle
 import signal
@@ -11,6 +12,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from typing import BinaryIO, NoReturn, TypeVar
 
 from rip.support.errors import RipError
+from rip.support.spelling import flag
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -27,7 +29,7 @@ def in_threads(work: Callable[[T], R], items: Sequence[T], threads: int) -> Iter
     with ThreadPoolExecutor(threads) as pool:
         try:
             for item in items:
-                pending.append(pool.submit(work, item))
+                pending.append(pool.submit(contextvars.copy_context().run, work, item))
                 if len(pending) > threads + 1:
                     yield pending.popleft().result()
             while pending:
@@ -96,7 +98,9 @@ def _receive(pipe: BinaryIO) -> Iterator[R]:
             result = pickle.load(pipe)
         except (EOFError, pickle.UnpicklingError):
             raise RipError(
-                "a worker process died while rendering; if memory is short, try --workers 1"
+                "a worker process died while rendering; "
+                f"if memory is short, try {flag('workers', '1')}",
+                option="workers",
             ) from None
         if result is None:
             return

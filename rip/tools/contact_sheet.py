@@ -20,6 +20,7 @@ from rip.pipeline.inputs import reading_for
 from rip.pipeline.run import print_documents
 from rip.sources import open_document
 from rip.support.errors import UsageError
+from rip.support.spelling import flag
 from rip.tools.preview.picture import draw_page
 
 if TYPE_CHECKING:
@@ -39,7 +40,10 @@ def contact_sheet(
 ) -> Image.Image:
     """A pixel is one dot on the printer's finer axis. `inches` is each tile's longer side."""
     if on_paper and not job.profile.dot:
-        raise UsageError(f"profile {job.profile.name} states no dot size; choose another --profile")
+        raise UsageError(
+            f"profile {job.profile.name} states no dot size; choose another {flag('profile')}",
+            option="profile",
+        )
     tiles = {}
     with contextlib.ExitStack() as cleanup:
         job = dataclasses.replace(

@@ -16,13 +16,14 @@ from rip.model.halftone_methods import KERNELS
 from rip.model.lightness import srgb_to_linear
 from rip.model.pages import Box, RasterRequest
 from rip.model.resolution import Resolution, parse_resolution
-from rip.options import OPTIONS, flag
+from rip.options import OPTIONS
 from rip.options.halftone import HalftoneOptions, implied_method
 from rip.sources import open_document
 from rip.sources.reading import Reading
 from rip.support import parsers
-from rip.support.checked_fields import parse_values, setting, settings_of
+from rip.support.checked_fields import parse_options, setting, settings_of
 from rip.support.errors import UsageError
+from rip.support.spelling import flag
 
 if TYPE_CHECKING:
     from rip.model.lightness import Floats
@@ -74,16 +75,17 @@ def dither(
     """
     own = {"levels": levels, "gamma": gamma, "linear": linear, "gray": gray, "dpi": dpi}
     own |= {name: v for name, v in (("palette", palette), ("colors", colors)) if v is not None}
-    try:
-        settings = DitherOptions(**parse_values(settings_of(DitherOptions), own, flag))
-        asked = {name: value for name, value in options.items() if value is not None}
-        given = parse_values(settings_of(HalftoneOptions), asked, flag)
-    except ValueError as error:
-        raise UsageError(str(error)) from None
+    settings = DitherOptions(**parse_options(settings_of(DitherOptions), own))
+    asked = {name: value for name, value in options.items() if value is not None}
+    given = parse_options(settings_of(HalftoneOptions), asked)
     default = {"halftone": OPTIONS["halftone"].parse(DEFAULT_METHOD)}
     halftone = HalftoneOptions(**default | implied_method(given) | given)
     if settings.linear and settings.gamma != 1:
-        raise UsageError("--linear is a gamma of its own; give --linear or --gamma, not both")
+        raise UsageError(
+            f"{flag('linear')} is a gamma of its own; "
+            f"give {flag('linear')} or {flag('gamma')}, not both",
+            option="linear",
+        )
 
     amounts = _read_amounts(picture, settings.gray)
     encoded = np.arange(256) / 255
@@ -118,7 +120,9 @@ def _read_amounts(picture: Input, gray: bool) -> Bytes:
     with contextlib.ExitStack() as cleanup:
         page = open_document(picture, Reading(), cleanup).page(0)
         if not page or not page.pixels:
-            raise UsageError("only pictures can be dithered; for others, use print --device file")
+            raise UsageError(
+                "only pictures can be dithered; for others, use `rip print --device file`"
+            )
         raster = page.raster(RasterRequest(False, *page.pixels, gray))
         channels = 1 if gray or raster.space == "gray" else 3
         amounts = np.empty((raster.height, raster.width, channels), np.uint8)
@@ -160,7 +164,10 @@ def _to_palette(
 
     method = halftone.halftone["k"]
     if settings.levels != 2 or (settings.palette is not None and settings.colors):
-        raise UsageError("give only one of --levels, --palette and --colors")
+        raise UsageError(
+            f"give only one of {flag('levels')}, {flag('palette')} and {flag('colors')}",
+            option="levels",
+        )
     if method not in KERNELS and method != "threshold":
         raise UsageError(f"{method} cannot use a palette; choose threshold, {', '.join(KERNELS)}")
     rgb = pixels.repeat(3 // pixels.shape[2], axis=2)

@@ -8,6 +8,7 @@ from urllib.parse import SplitResult, parse_qsl, urlsplit
 
 from rip.support import parsers
 from rip.support.errors import UsageError, choose_from
+from rip.support.spelling import flag
 from rip.transport.end_mark import with_end_mark
 from rip.transport.sink import Sink
 
@@ -37,7 +38,7 @@ class Address(NamedTuple):
         return self.parts.scheme in ("usb", "serial") or bool(is_port)
 
     def wrong(self, remedy: str) -> UsageError:
-        return UsageError(f"--to cannot be {self.uri!r}; {remedy}")
+        return UsageError(f"{flag('to')} cannot be {self.uri!r}; {remedy}", option="to")
 
     def query(self, *keys: str) -> dict[str, str]:
         found = dict(parse_qsl(self.parts.query, keep_blank_values=True))
@@ -63,7 +64,7 @@ def parse_address(uri: str) -> Address:
         parts = urlsplit("")
     address = Address(uri, parts)
     if parts.scheme not in _MODULES:
-        raise address.wrong(f"give {EXAMPLES}, or use -o for a file")
+        raise address.wrong(f"give {EXAMPLES}, or use {flag('output')} for a file")
     return address
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from urllib.parse import unquote
 
 from rip.support.errors import one_line
+from rip.support.spelling import flag
 from rip.transport import Address, Sink
 from rip.transport.cups_programs import is_queue_name, run_command
 
@@ -23,5 +24,5 @@ def _raw_job(queue: str, title: str) -> Iterator[Sink]:
     with tempfile.TemporaryFile() as job:
         yield job
         job.seek(0)
-        command = ["lp", "-s", "-d", queue, "-n", "1", "-o", "raw", "-t", title]
+        command = ["lp", "-s", "-d", queue, "-n", "1", flag("output"), "raw", "-t", title]
         run_command(command, f"check that `lpstat -e` lists {queue}", job)

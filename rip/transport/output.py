@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from rip.support.errors import UsageError
+from rip.support.spelling import flag
 from rip.support.whole_files import StagedFiles, write_failure
 from rip.transport import Sink, open_transport
 
@@ -72,7 +73,9 @@ def _check_stream(stream: BinaryIO) -> None:
 def _standard_output() -> BinaryIO:
     if sys.stdout is None or sys.stdout.isatty():
         raise UsageError(
-            "standard output is no place for printer data; redirect it, or use -o FILE"
+            "standard output is no place for printer data; "
+            f"redirect it, or use {flag('output', 'FILE')}",
+            option="output",
         )
     return sys.stdout.buffer
 

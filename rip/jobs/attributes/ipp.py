@@ -6,10 +6,11 @@ from typing import Any
 
 from rip.jobs.attributes import job_options, page_handling
 from rip.jobs.attributes.translation import Translation
-from rip.jobs.attributes.wording import for_ipp
+from rip.jobs.attributes.wording import as_attribute
 from rip.jobs.profile import Profile
 from rip.model.media import NAMED, Media, with_size
 from rip.options.page import NUMBERS_UP
+from rip.support.spelling import spelled
 
 _ACROSS, _DOWN = ("toright", "toleft"), ("tobottom", "totop")
 SUPPORTED: dict[str, tuple[str | int, ...]] = {
@@ -70,11 +71,12 @@ def ipp_options(
     if raster and texts.get("orientation-requested") in ("4", "5"):
         del texts["orientation-requested"]  # a client draws landscape pages turned
     content: page_handling.Content = "tall raster" if raster else "pdf" if pdf else "other"
-    job = job_options.translate(profile, texts, defaults, content=content)
+    with spelled(as_attribute):
+        job = job_options.translate(profile, texts, defaults, content=content)
     if defaults.get("dpi") and job.options.get("quality") == defaults.get("quality"):
         job.options.setdefault("dpi", defaults["dpi"])
-    spelled = {name.lower(): name for name in attributes}
-    job.ignored = {spelled[name]: for_ipp(why) for name, why in job.ignored.items()}
+    as_sent = {name.lower(): name for name in attributes}
+    job.ignored = {as_sent[name]: why for name, why in job.ignored.items()}
     return job
 
 

@@ -34,7 +34,7 @@ _BEYOND_US = {
     "saturation": (("100",), "change the colours before printing"),
     "page-label": ((), "put the label in the document itself"),
     "booklet-signature": (("-1",), "print each signature as a job of its own"),
-    "columns": (("1",), "use --number-up 2"),
+    "columns": (("1",), "use number-up=2"),
     "prettyprint": (("false", "no", "off"), "format the text first, as with enscript or pr"),
 }
 

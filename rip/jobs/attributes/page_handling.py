@@ -7,6 +7,7 @@ from rip.jobs.attributes.names import YES
 from rip.jobs.attributes.translation import Translation
 from rip.model.media import parse_media
 from rip.options.page import ORIENTATIONS
+from rip.support.spelling import flag
 
 SCALES = {"auto": None, "auto-fit": None, "fill": "fill", "fit": "fit", "none": "actual"}
 TURNS = {"3": "portrait", "4": "landscape", "5": "reverse-landscape", "6": "reverse-portrait"}
@@ -54,7 +55,7 @@ def read_gathering(job: Translation) -> None:
     if word in (*YES, "booklet", "signature"):
         job.options |= {"booklet": True, "number_up": None}
     elif job.is_on(name):
-        job.ignore(name, "rip folds only whole booklets; use --booklet")
+        job.ignore(name, f"rip folds only whole booklets; use {flag('booklet')}")
     if name := job.first("mirrorprint", "mirror")[0]:
         job.set(name, "mirror", job.is_on(name))
 

@@ -1,15 +1,10 @@
-"""Rewrites the flags in a message, for those who print through CUPS or IPP and have none."""
-
-import re
-from collections.abc import Callable
+"""Options in the words of those who print through CUPS or IPP, and have no flags."""
 
 from rip.jobs.attributes import names
 from rip.jobs.attributes.job_options import QUALITIES, SIDES
 from rip.jobs.attributes.page_handling import SCALES, TURNS
 from rip.options import OPTIONS
 
-_FLAG = re.compile(r"(?<![\w`/-])--([a-z][a-z0-9-]*[a-z0-9])(?: ([\w.%]*[\w%](?:-\w+)*))?")
-_PRINTER_FLAGS = ("profile", "device")
 # An option's attribute, and the attribute's values by ours. None: the values are the same.
 _Spelling = tuple[str, dict[str, str] | None]
 _IPP: dict[str, _Spelling] = {
@@ -37,44 +32,20 @@ _LP: dict[str, _Spelling] = _IPP | {
 }
 
 
-def for_lp(message: str) -> str:
-    return _reworded(message, _lp_words)
+def as_attribute(option: str, value: object) -> str:
+    """For an IPP client. What it cannot send is the printer's setting."""
+    word = _word(value)
+    if option == "password":
+        return "document-password"
+    return _attribute(_IPP, option, word) or _setting("printer", option, word)
 
 
-def for_ipp(message: str) -> str:
-    return _reworded(message, lambda *flag: _attribute(_IPP, *flag) or _setting("printer", *flag))
+def as_lp_option(option: str, value: object) -> str:
+    return _lp_words(option, _word(value))
 
 
-def _reworded(message: str, words: Callable[[str, str | None], str]) -> str:
-    def replace(found: re.Match[str]) -> str:
-        option, word = found[1].replace("-", "_"), found[2]
-        rest = f" {word}" if word else ""
-        if option.startswith("no_") and option[3:] in OPTIONS:
-            return words(option[3:], "false") + rest
-        if option not in OPTIONS:  # another program's, unless it chooses the printer
-            return words(option, None) + rest if option in _PRINTER_FLAGS else found[0]
-        if word and _is_value(option, word):
-            return words(option, word)
-        return words(option, None) + ("" if word and word.isupper() else rest)
-
-    return _FLAG.sub(replace, message)
-
-
-def _is_value(option: str, word: str) -> bool:
-    """Or is it the sentence's next word?"""
-    if names.choices_of(option) == ["true", "false"]:
-        return False
-    if _parses(option, "whatever"):
-        return any(map(str.isdigit, word))
-    return _parses(option, word)
-
-
-def _parses(option: str, word: str) -> bool:
-    try:
-        OPTIONS[option].parse(word)
-    except ValueError:
-        return False
-    return True
+def _word(value: object) -> str | None:
+    return None if value is None else str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def _attribute(table: dict[str, _Spelling], option: str, value: str | None) -> str | None:

@@ -13,6 +13,7 @@ from rip.color.mixing import Palette
 from rip.model.inks import NamedInk, hex_color
 from rip.model.pages import Box, RasterRequest
 from rip.support.errors import UsageError
+from rip.support.spelling import flag
 
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
@@ -70,7 +71,8 @@ def picked_inks(job: Job, art: Art, count: int) -> list[NamedInk]:
     if not len(art.colors):
         raise UsageError(
             "there is no art to pick inks from: it is all the substrate's colour, or a stream; "
-            "name the inks with --inks"
+            f"name the inks with {flag('inks')}",
+            option="inks",
         )
     base = job.ink_options.underbase
     fixed = Palette((), job.substrate, job.opaque_spots)
@@ -99,7 +101,7 @@ def check_reach(art: Art, palette: Palette) -> None:
         red, green, blue = np.rint(255 * art.colors[(lost * misses).argmax()]).astype(int).tolist()
         log.warning(
             "%.0f %% of the art is out of the inks' reach, above all %s; "
-            "add an ink near that colour to --inks, or check --substrate",
+            f"add an ink near that colour to {flag('inks')}, or check {flag('substrate')}",
             *(100 * lost.sum(), hex_color((red, green, blue))),
         )
 
@@ -112,5 +114,6 @@ def check_mixing(art: Art, palette: Palette, in_step: Sequence[tuple[int, int]])
     if art.shares @ mixed > _MUCH:
         log.warning(
             "mixed colours will shift in hue, as their inks share one screen; "
-            "give each its own --angle in --halftone spot, or use --halftone blue-noise"
+            f"give each its own {flag('angle')} in {flag('halftone', 'spot')}, or use "
+            f"{flag('halftone', 'blue-noise')}"
         )

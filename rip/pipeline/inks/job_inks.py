@@ -19,6 +19,7 @@ from rip.model.inks import (
 from rip.model.pages import Document, HasSpotInks
 from rip.options.inks import InkList
 from rip.support.errors import RipError, one_line
+from rip.support.spelling import flag
 
 _ALIKE_LEVELS = 10  # a colour table cannot tell inks apart that are closer in every channel
 
@@ -33,7 +34,8 @@ def with_document_inks(job: Job, documents: Sequence[Document]) -> Job:
         if len(inks) > MAX_SPOTS:
             raise RipError(
                 f"the job has {len(inks)} spot inks, and {MAX_SPOTS} is the limit; "
-                "--color cmyk folds them into the process inks"
+                f"{flag('color', 'cmyk')} folds them into the process inks",
+                option="color",
             )
         job = job.with_spots(_spots(job, inks, in_document=True))
         if inks and job.underbase and not job.spots[0].in_document:
@@ -42,9 +44,14 @@ def with_document_inks(job: Job, documents: Sequence[Document]) -> Job:
                 one_line(job.spots[0].name),
             )
     if job.inks and is_dark(job.substrate) and not job.underbase:
-        log.warning("process inks do not show on so dark a substrate; add --underbase White")
+        log.warning(
+            f"process inks do not show on so dark a substrate; add {flag('underbase', 'White')}"
+        )
     if job.underbase and not job.ink_options.substrate and not _has_document_inks(job):
-        log.info("white art is taken for a white shirt, and gets no ink; --substrate gives another")
+        log.info(
+            "white art is taken for a white shirt, and gets no ink; "
+            f"{flag('substrate')} gives another"
+        )
     if job.ink_options.trap and job.opaque_spots:
         _check_trap_order(job)
     return job
@@ -112,7 +119,8 @@ def _check_distinct(job: Job) -> None:
         for rival, color in rivals.items() if ink.key != job.underbase else ():
             if max(abs(a - b) for a, b in zip(ink.color, color, strict=True)) < _ALIKE_LEVELS:
                 log.warning(
-                    "%s is too like %s to be told from it in the art; check --inks and --substrate",
+                    "%s is too like %s to be told from it in the art; "
+                    f"check {flag('inks')} and {flag('substrate')}",
                     *(one_line(ink.name), one_line(rival)),
                 )
 

@@ -11,6 +11,7 @@ from rip.pipeline.layout.imposition import Group
 from rip.pipeline.layout.notices import Notices
 from rip.pipeline.layout.view import View
 from rip.pipeline.side import Placed, Side
+from rip.support.spelling import flag
 
 
 class Composer:
@@ -72,7 +73,9 @@ class Composer:
         if len(corners) > 1:
             if not pages[0].cut_on_purpose and _overflows(fit, slot):
                 label = view.page.label
-                self._notices.once("poster", f"{label} is larger than the poster; lower --scale")
+                self._notices.once(
+                    "poster", f"{label} is larger than the poster; lower {flag('scale')}"
+                )
             across, down = (-dots for dots in self._shift(corners[group.tile]))
             pages = [
                 placed._replace(

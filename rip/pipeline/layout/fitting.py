@@ -9,6 +9,7 @@ from rip.options.page import ANCHORS, ORIENTATIONS, Measure
 from rip.pipeline.layout.geometry import Part, Size, fits, turn
 from rip.pipeline.layout.view import View
 from rip.support.errors import RipError
+from rip.support.spelling import flag
 
 MAX_CONTENT_DOTS = 4_000_000  # along one side, the part off the sheet included
 _QUIET_INCHES = 2 / 25.4  # between a cropped page and the paper's edge, for barcodes
@@ -185,7 +186,10 @@ def in_dots(job: Job, view: View, fit: Fit, sheet: Sheet, correction: Correction
         on_grid = page.pixels and round(dots) == turn(page.pixels, fit.turns)[axis] * cell
         extent.append(max(1.0, dots if on_grid else dots * correction.scale[axis]))
     if max(extent) > MAX_CONTENT_DOTS:
-        raise RipError(f"{page.label} would be over {MAX_CONTENT_DOTS} dots long; lower --scale")
+        raise RipError(
+            f"{page.label} would be over {MAX_CONTENT_DOTS} dots long; lower {flag('scale')}",
+            option="scale",
+        )
     return Box(0, 0, round(extent[0]), round(extent[1])).moved(*first)
 
 

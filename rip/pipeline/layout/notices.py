@@ -9,6 +9,7 @@ from rip.options.page import Measure
 from rip.pipeline.layout.fitting import Fit
 from rip.pipeline.layout.geometry import Size, turn
 from rip.pipeline.layout.view import View
+from rip.support.spelling import flag
 
 # Whoever asks for Letter in place of A4 expects that much, and no more.
 _EXPECTED_SHRINKING = 0.85
@@ -36,16 +37,23 @@ class Notices:
         if page.booklet and one_sided and not by_hand and job.profile.device != "file":
             log.warning(
                 "this printer prints a booklet on one side of each sheet; for both, print with "
-                "--page-set odd, turn the stack over, and print with --page-set even"
+                f"{flag('page_set', 'odd')}, turn the stack over, and print with "
+                f"{flag('page_set', 'even')}"
             )
         if page.position and page.media == IMAGE and not page.poster and page.pages_to_a_side == 1:
-            log.warning("--position does nothing on a sheet of the page's own size; add --media")
+            log.warning(
+                f"{flag('position')} does nothing on a sheet of the page's own size; "
+                f"add {flag('media')}"
+            )
 
     def about_page(self, view: View, fit: Fit, sheet: Sheet, endless: bool) -> None:
         """For a page that is alone on its side."""
         job, page = self._job, view.page
         if isinstance(job.page.scale, Measure) and job.page.scale.unit == "ppi" and not page.pixels:
-            self.once("ppi", f"{page.label} has no pixels, so it keeps its size; use --scale 50%")
+            self.once(
+                "ppi",
+                f"{page.label} has no pixels, so it keeps its size; use {flag('scale', '50%')}",
+            )
         if job.page.scale != "auto" or job.page.crop:
             return
         size, media = view.size, sheet.media
@@ -57,13 +65,16 @@ class Notices:
         is_asked = "media" in job.given
         name = _paper_name(size) or f"{size[0] * 25.4:.0f}x{size[1] * 25.4:.0f}mm"
         target = "the roll" if endless else media.name
-        remedy = "choose the paper with --media, or the size with --scale"
+        remedy = f"choose the paper with {flag('media')}, or the size with {flag('scale')}"
         if same_paper and not media.has_size(*turn(size, fit.turns)):
             target = "the sheet sideways"
         if sheet.back and not same_paper and not job.page.media:
-            target, remedy = f"the back of {media.name}", "--duplex off gives it its own sheet"
+            target, remedy = (
+                f"the back of {media.name}",
+                f"{flag('duplex', 'off')} gives it its own sheet",
+            )
         elif job.profile.fits_to_head:
-            remedy = "--crop auto leaves out its white surroundings"
+            remedy = f"{flag('crop', 'auto')} leaves out its white surroundings"
         if fit.shrunk < (_EXPECTED_SHRINKING if is_asked and not endless else 0.995):
             if not (same_paper and job.page.margins):
                 shrunk = f"is shrunk to {fit.shrunk:.0%} to fit {target}"

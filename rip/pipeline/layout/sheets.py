@@ -12,6 +12,7 @@ from rip.pipeline.layout.fitting import Fit
 from rip.pipeline.layout.geometry import turn
 from rip.pipeline.layout.view import View
 from rip.support.errors import RipError
+from rip.support.spelling import flag
 
 MAX_SIDE_DOTS = 200_000
 MAX_SHEET_DOTS = 10**10  # A0 at 2400 dpi has 8.9 thousand million
@@ -57,7 +58,9 @@ def make_sheet(job: Job, media: Media, dpi: Resolution, margins: Margins | None 
     if max(width, height) > MAX_SIDE_DOTS or width * height > MAX_SHEET_DOTS:
         raise RipError(
             f"a sheet of {width} x {height} dots is past the limit ({MAX_SIDE_DOTS} a side, "
-            f"{MAX_SHEET_DOTS:.0e} in all); lower --dpi, or choose a smaller --media"
+            f"{MAX_SHEET_DOTS:.0e} in all); "
+            f"lower {flag('dpi')}, or choose a smaller {flag('media')}",
+            option="dpi",
         )
     left, top, right, bottom = (
         math.ceil(inches * dots - 0.01) for inches, dots in zip(margins, dpi * 2, strict=True)
@@ -66,7 +69,10 @@ def make_sheet(job: Job, media: Media, dpi: Resolution, margins: Margins | None 
     edge = min(width - right, round(reach * dpi.x) if reach else width)
     printable = Box(left, top, edge, height - bottom)
     if not printable.width or not printable.height:
-        raise RipError(f"the margins leave no room on {media.name}; choose smaller --margins")
+        raise RipError(
+            f"the margins leave no room on {media.name}; choose smaller {flag('margins')}",
+            option="margins",
+        )
     return Sheet(1, media, dpi, width, height, printable, Box(0, 0, 0, 0), back=False, copies=1)
 
 

@@ -13,6 +13,7 @@ from rip.pipeline.layout.fitting import Slot, fit_page, whole_slot
 from rip.pipeline.layout.geometry import Part, grown, reading_order, turn
 from rip.pipeline.layout.view import View
 from rip.support.errors import UsageError
+from rip.support.spelling import flag
 
 _GRIDS = {2: (2, 1), 4: (2, 2), 6: (3, 2), 9: (3, 3), 16: (4, 4)}
 _GAP = 0.012  # between pages, of the sheet's shorter side
@@ -74,7 +75,10 @@ def shared_slots(job: Job, first: View, sheet: Sheet, upside_down: bool) -> list
         else:
             room = grown(part.of(grown(sheet.printable, gap_x, gap_y)), -gap_x, -gap_y)
         if not room.width or not room.height:
-            raise UsageError(f"the margins leave no room on {sheet.media.name}; lower --margins")
+            raise UsageError(
+                f"the margins leave no room on {sheet.media.name}; lower {flag('margins')}",
+                option="margins",
+            )
         own = sheet._replace(
             media=media,
             width=share.width,
@@ -96,7 +100,10 @@ def _same_on_both_sides(sheet: Sheet) -> Box:
 def poster_of(job: Job, view: View, sheet: Sheet) -> Poster:
     slot, area = whole_slot(job, sheet), sheet.printable
     if 2 * job.page.overlap > min(slot.room):
-        raise UsageError(f"the sheets would share over half of {sheet.media.name}; lower --overlap")
+        raise UsageError(
+            f"the sheets would share over half of {sheet.media.name}; lower {flag('overlap')}",
+            option="overlap",
+        )
     overlap_x, overlap_y = (round(job.page.overlap * dots) for dots in sheet.dpi)
     step_x, step_y = area.width - overlap_x, area.height - overlap_y
     if isinstance(job.page.poster, tuple):
@@ -112,7 +119,8 @@ def poster_of(job: Job, view: View, sheet: Sheet) -> Poster:
         if max(columns, rows) > MAX_POSTER_SHEETS:
             raise UsageError(
                 f"{view.page.label} would take {columns} x {rows} sheets, and the limit is "
-                f"{MAX_POSTER_SHEETS} each way; lower --scale"
+                f"{MAX_POSTER_SHEETS} each way; lower {flag('scale')}",
+                option="scale",
             )
         width = Measure(turn(fit.size, fit.turns)[0], "in")
         scale = "pixel" if slot.scale == "pixel" else width

@@ -9,6 +9,7 @@ from rip.pipeline.layout.geometry import fits, grown, turn
 from rip.pipeline.layout.sheets import MAX_SIDE_DOTS
 from rip.pipeline.layout.view import View
 from rip.support.errors import RipError
+from rip.support.spelling import flag
 
 _BLANK_INCHES = 0.25
 _LONGEST_ENLARGED_INCHES = 12
@@ -33,7 +34,8 @@ def fit_to_head(job: Job, view: View, slot: Slot) -> Fit:
     if fit.size[0] > slot.room[0] + 1e-6 and _beyond_reach(job, view, fit, slot.sheet)[0]:
         raise RipError(
             f"{view.page.label} would be {fit.size[0] * 25.4:.0f} mm wide, and the head prints "
-            f"{slot.room[0] * 25.4:.0f} mm; use --scale fit"
+            f"{slot.room[0] * 25.4:.0f} mm; use {flag('scale', 'fit')}",
+            option="scale",
         )
     return fit
 
@@ -94,5 +96,6 @@ def check_length(job: Job, view: View, sheet: Sheet) -> None:
     if sheet.media.height > longest + 0.01:
         raise RipError(
             f"{view.page.label} would be {sheet.media.height * 25.4:.0f} mm long, and the limit is "
-            f"{longest * 25.4:.0f} mm; lower --scale, or split it"
+            f"{longest * 25.4:.0f} mm; lower {flag('scale')}, or split it",
+            option="scale",
         )

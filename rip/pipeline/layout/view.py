@@ -6,6 +6,7 @@ from rip.model.media import Margins
 from rip.model.pages import SourcePage
 from rip.pipeline.layout.geometry import Part, Size
 from rip.support.errors import RipError
+from rip.support.spelling import flag
 
 
 class View:
@@ -61,5 +62,7 @@ class View:
             return (0, 0), (width, height)
         size = width - crop.left - crop.right, height - crop.top - crop.bottom
         if min(size) < 0.01:
-            raise RipError(f"nothing is left of {page.label}; give a smaller --crop")
+            raise RipError(
+                f"nothing is left of {page.label}; give a smaller {flag('crop')}", option="crop"
+            )
         return (crop.left, crop.top), size

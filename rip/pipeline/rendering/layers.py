@@ -12,6 +12,7 @@ from rip.pipeline.rendering.layer import Layer, in_band
 from rip.pipeline.rendering.picture_art import art_layers
 from rip.pipeline.rendering.requests import raster_request, text_tone
 from rip.pipeline.rendering.resample import Resampler
+from rip.support.spelling import flag
 from rip.tone.sharpen import sharpened
 
 if TYPE_CHECKING:
@@ -155,7 +156,7 @@ class PageLayers:
         placed = self._placed
         unasked = self._visible != self._content and not placed.cut_on_purpose
         if unasked and self._raster.has_marks_outside(self._printed):
-            clipped = "is clipped at the margins; --scale fit prints all of it"
+            clipped = f"is clipped at the margins; {flag('scale', 'fit')} prints all of it"
             return [*self._warnings, f"{placed.page.label} {clipped}"]
         return self._warnings
 

@@ -3,13 +3,12 @@
 import time
 from contextlib import AbstractAsyncContextManager
 
-from rip.jobs.attributes.wording import for_ipp
 from rip.server.formats import ANY, FORMATS
 from rip.server.protocol.job_attributes import job_summary
 from rip.server.protocol.request import Refusal, Request, name_in
 from rip.server.spool.entry import Document, Entry
 from rip.server.spool.upload import COMPRESSIONS, received
-from rip.support.errors import UsageError, one_line
+from rip.support.errors import one_line
 from rip.support.ipp import Attributes, Group, GroupTag, JobState, Status, Tag, Value
 
 # The shared translation knows nothing of these, as no choice among them reaches the renderer.
@@ -112,10 +111,7 @@ def _new_entry(request: Request) -> Entry:
     if reasons and (must_obey or "page-ranges" in request.ignored):  # or all pages would print
         raise Refusal(Status.ATTRIBUTES_OR_VALUES_NOT_SUPPORTED, request.remark, request.ignored)
     printer = request.site.printer
-    try:
-        printer.settle(printer.translate(entry.attributes).options)
-    except UsageError as error:
-        raise UsageError(for_ipp(str(error))) from None
+    printer.settle(printer.translate(entry.attributes).options)
     if entry.attributes.get("job-hold-until") == [Value(Tag.KEYWORD, "indefinite")]:
         entry.state, entry.reason = JobState.PENDING_HELD, "job-hold-until-specified"
     return entry

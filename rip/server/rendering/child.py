@@ -11,6 +11,7 @@ from multiprocessing.connection import Connection
 from typing import Any, BinaryIO, cast
 
 from rip.api import run_job
+from rip.jobs.attributes.wording import as_attribute
 from rip.model.pages import Progress
 from rip.options.remedies import explain
 from rip.pipeline.sides import NothingChosen
@@ -20,6 +21,7 @@ from rip.server.rendering.messages import Ended, Piece, Setup, Stopped, Task
 from rip.server.spool.entry import TEST_PAGE
 from rip.support import process
 from rip.support.errors import RipError, UsageError
+from rip.support.spelling import flag, spelled
 
 # Past either, a fresh process takes over, so that no leak in a decoder can add up.
 _MAX_TASKS = 200
@@ -45,7 +47,7 @@ class _Result(logging.Handler):
         """In the client's terms, with its names for the documents."""
         for document in self._task.documents:
             message = message.replace(document.file, document.name)
-        return message.replace("with --password", "as document-password, or print it from a viewer")
+        return message
 
     def send(self, progress: Progress | None = None) -> None:
         self._line.send(Piece(b"".join(self._data), progress, tuple(self._warnings)))
@@ -88,10 +90,15 @@ def _do(task: Task, line: Connection, memory_bytes: int) -> Ended:
         log.warning("%s", nothing)
     except MemoryError:
         cause = f"rendering needs more than this printer's {memory_bytes >> 20} MB of memory"
-        return Ended(RipError(f"{cause}; send a smaller picture, or lower --quality"), worn=True)
+        return Ended(
+            RipError(f"{cause}; send a smaller picture, or lower {flag('quality')}"), worn=True
+        )
     except Exception as error:
         kind = UsageError if isinstance(error, UsageError) else RipError
-        return Ended(kind(result.named(explain(error))), worn=not isinstance(error, RipError))
+        return Ended(
+            kind(result.named(explain(error)), option=getattr(error, "option", None)),
+            worn=not isinstance(error, RipError),
+        )
     finally:
         log.removeHandler(result)
         result.send()
@@ -123,7 +130,8 @@ def _serve(line: Connection) -> None:
             warm_up.render_samples(setup.usual_job, until=line.poll)
             gc.freeze()
         elif isinstance(message, Task):  # else it is a STOP that has had its effect
-            ended, tasks = _do(message, line, setup.memory_bytes), tasks + 1
+            with spelled(as_attribute):
+                ended, tasks = _do(message, line, setup.memory_bytes), tasks + 1
             peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
             peak //= 1024 if sys.platform == "darwin" else 1
             worn = ended.worn or tasks >= _MAX_TASKS or peak > _MAX_PEAK_KILOBYTES

@@ -15,6 +15,7 @@ from rip.server.options import Limits
 from rip.server.printer import Printer
 from rip.server.rendering.messages import STOP, Ended, Piece, Ready, Setup, Stopped, Task
 from rip.support.errors import RipError
+from rip.support.spelling import flag
 
 _LOOK_UP_SECONDS = 0.1  # between looks for a cancel; messages are taken at once
 _STOP_SECONDS = 1.5
@@ -127,7 +128,7 @@ class Worker:
             raise Stopped
         raise _Died(
             f"a page took over {self._limits.page_seconds:g} s to render, which is this printer's "
-            "limit; simplify the page, or lower --quality"
+            f"limit; simplify the page, or lower {flag('quality')}"
         )
 
     def _send(self, message: object) -> None:

@@ -8,7 +8,6 @@ from typing import Any
 
 from aiohttp import web
 
-from rip.jobs.attributes.wording import for_ipp
 from rip.server.access import CHALLENGE, Caller
 from rip.server.formats import ANY
 from rip.server.listener import body_of
@@ -51,7 +50,7 @@ def _call(method: str, path: str) -> Callable[[_Call], _Call]:
                 response = web.json_response(await call(request, site, caller))
             except RipError as error:
                 status = _HTTP_STATUS.get(type(error), 400)
-                return web.Response(status=status, text=for_ipp(str(error)))
+                return web.Response(status=status, text=str(error))
             if _COOKIE not in request.cookies:
                 response.set_cookie(
                     _COOKIE, token, max_age=_COOKIE_SECONDS, httponly=True, samesite="Strict"

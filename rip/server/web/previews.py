@@ -6,7 +6,6 @@ import base64
 import time
 from typing import Any
 
-from rip.jobs.attributes.wording import for_ipp
 from rip.server.options import Limits
 from rip.server.printer import Printer
 from rip.server.rendering.messages import Stopped, Task
@@ -45,7 +44,7 @@ class Previews:
         return {
             "picture": picture and f"data:image/png;base64,{picture}",
             "sides": next((piece.progress.sides for piece in pieces if piece.progress), 0),
-            "warnings": [for_ipp(warning) for piece in pieces for warning in piece.warnings],
+            "warnings": [warning for piece in pieces for warning in piece.warnings],
         }
 
     def tidy(self) -> None:

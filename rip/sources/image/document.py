@@ -20,7 +20,7 @@ from rip.sources.image import jpeg, metadata, pixels, png
 from rip.sources.image.canvas import Canvas, Need, spilled
 from rip.sources.image.failures import can_take, reading
 from rip.sources.image.pages import Frame, ImageDocument
-from rip.support.errors import RipError, UsageError
+from rip.support.errors import InputError, UsageError
 
 _PAGED_FORMATS = ("DCX",)  # other formats' frames are animation, layers or previews
 # Importing the one plug-in that is needed is quicker than letting Pillow try them all.
@@ -52,7 +52,7 @@ def _register_heif(name: str) -> None:
         with contextlib.suppress(ModuleNotFoundError):
             importlib.import_module(package).register_heif_opener()
             return
-    raise RipError(f"{name} is HEIC, whose decoder is missing; install it: pip install pi-heif")
+    raise InputError(f"{name} is HEIC, whose decoder is missing; install it: pip install pi-heif")
 
 
 def _frames(image: Any, path: str, name: str) -> Iterator[Frame]:

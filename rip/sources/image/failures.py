@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from PIL import Image, UnidentifiedImageError
 
-from rip.support.errors import RipError, is_out_of_memory
+from rip.support.errors import InputError, RipError, is_out_of_memory
 
 _UNKNOWN_KIND = r"Unsupported |Unimplemented |unknown \w+ mode|cannot read this "
 _pillow_limit = threading.RLock()
@@ -30,8 +30,10 @@ def reading(name: str, working_bytes: int = 1) -> Iterator[None]:
             if isinstance(error, ImportError):
                 raise
             if re.match(_UNKNOWN_KIND, str(error)):
-                raise RipError(f"{name} is an unusual picture ({error}); save it as PNG") from None
-            raise RipError(f"{name} is damaged or cut off ({error}); get a whole copy") from None
+                raise InputError(
+                    f"{name} is an unusual picture ({error}); save it as PNG"
+                ) from None
+            raise InputError(f"{name} is damaged or cut off ({error}); get a whole copy") from None
         finally:
             Image.MAX_IMAGE_PIXELS = limit
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from rip.sources.image.canvas import Canvas, Need, Size
 from rip.sources.image.failures import reading
-from rip.support.errors import RipError
+from rip.support.errors import InputError
 from rip.support.head_start import Ahead
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ class ImagePage:
         (width, height), (across, down) = frame.size[::order], frame.resolution[::order]
         limit = MAX_BILEVEL_PIXELS if frame.bilevel else MAX_PIXELS
         if width * height > limit or max(width, height) > MAX_SIDE:
-            raise RipError(
+            raise InputError(
                 f"{self.label} has {width} x {height} pixels, past the limit of {limit // 10**6} "
                 f"megapixels or {MAX_SIDE} a side; scale it down or split it"
             )

@@ -18,7 +18,7 @@ from rip.sources.image import arrays, metadata, pixels
 from rip.sources.image.canvas import Canvas, Need, gather, strip_rows
 from rip.sources.image.failures import reading
 from rip.sources.image.pages import Frame, ImageDocument
-from rip.support.errors import RipError
+from rip.support.errors import InputError
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -53,9 +53,9 @@ def open_psd(path: str, name: str) -> ImageDocument:
     with reading(name), open(path, "rb") as file:
         psd = _read_layout(file)
     if psd.mode not in _COLOR_CHANNELS or psd.compression not in (_RAW, _PACKBITS):
-        raise RipError(f"{name} is a multichannel or unusual PSD; save it as gray, RGB or CMYK")
+        raise InputError(f"{name} is a multichannel or unusual PSD; save it as gray, RGB or CMYK")
     if psd.resources.get(_VERSION_INFO, b"")[4:5] == b"\0":
-        raise RipError(
+        raise InputError(
             f"{name} has layers but no merged picture; save it with Maximize Compatibility"
         )
     if _SPOT in psd.resources.get(_CHANNEL_INFO, b"")[16::13]:

@@ -19,7 +19,8 @@ from rip.sources.image import metadata, pixels, tiff_samples
 from rip.sources.image.canvas import Canvas, Need
 from rip.sources.image.failures import reading
 from rip.sources.image.pages import Frame, ImageDocument
-from rip.support.errors import RipError, is_out_of_memory
+from rip.support.errors import InputError, is_out_of_memory
+from rip.support.spelling import flag
 
 _REDUCED, _MASK = 1, 4  # bits of NewSubfileType
 _ORIENTATION, _X_RESOLUTION, _Y_RESOLUTION, _RESOLUTION_UNIT = 274, 282, 283, 296
@@ -82,9 +83,10 @@ def _directory(file: Any, offset: int) -> Any:
 
 
 def _fail(name: str, whole: int, need: Need) -> Canvas:
-    raise RipError(
+    raise InputError(
         f"{name} is damaged or cut off after page {whole}; "
-        f"get a whole copy, or print what there is with --pages 1-{whole}"
+        f"get a whole copy, or print what there is with {flag('pages')} 1-{whole}",
+        option="pages",
     )
 
 
@@ -129,7 +131,7 @@ def _decode_by_pillow(path: str, offset: int, label: str, need: Need) -> Canvas:
     except (OSError, SyntaxError) as error:
         if is_out_of_memory(error):
             raise
-        raise RipError(
+        raise InputError(
             f"{label} is damaged, or an unusual TIFF ({error}); get a whole copy, or save it as PNG"
         ) from None
     finally:

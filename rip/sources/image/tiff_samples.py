@@ -12,7 +12,7 @@ from PIL import Image
 
 from rip.sources.image import arrays, pixels
 from rip.sources.image.canvas import Canvas, Need, gather, strip_rows
-from rip.support.errors import RipError
+from rip.support.errors import InputError
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -35,7 +35,7 @@ _PHOTOMETRIC, _INK_SET, _ICC_PROFILE = 262, 332, 34675
 def decode(page: Any, label: str, need: Need) -> Canvas:
     kind = _kind(page)
     if lacking := _unsupported(page, kind):
-        raise RipError(f"{label} is a TIFF with {lacking}; save it as gray, RGB or CMYK with LZW")
+        raise InputError(f"{label} is a TIFF with {lacking}; save it as gray, RGB or CMYK with LZW")
     colors = min(_COLOR_SAMPLES[kind], page.samplesperpixel)
     alpha, premultiplied = _find_alpha(page, colors)
     to_levels = _scaler(page, slice(colors))

@@ -12,8 +12,9 @@ from rip.sources.pdf.hints import Hints
 from rip.sources.pdf.pdfium.bitmaps import Bitmaps
 from rip.sources.pdf.pdfium.files import PdfiumFile, PdfiumPage, lock
 from rip.sources.pdf.raster import Loaded, PdfRaster
-from rip.support.errors import RipError
+from rip.support.errors import InputError, RipError
 from rip.support.head_start import Ahead
+from rip.support.spelling import flag
 
 if TYPE_CHECKING:
     from rip.model.inks import NamedInk
@@ -45,7 +46,7 @@ class PdfDocument:
         self._sizes = self._opened().sizes()
         self.page_count: int | None = len(self._sizes)
         if not self.page_count:
-            raise RipError(f"{name} has no pages; save it again from the program that made it")
+            raise InputError(f"{name} has no pages; save it again from the program that made it")
         self._units = [1.0] * len(self._sizes)
         if self._hints.may_scale_pages:
             with _unless_unreadable():
@@ -85,9 +86,10 @@ class PdfDocument:
     def _reading(self, index: int) -> PageReading:
         reading = self._read().page(index)
         if reading.survey.multiplies_forms:  # PDFium would take hours
-            raise RipError(
+            raise InputError(
                 f"{self.label(index)} has forms within forms past counting; "
-                "leave it out with --pages"
+                f"leave it out with {flag('pages')}",
+                option="pages",
             )
         return reading
 

@@ -17,7 +17,7 @@ from rip.model.pages import Raster, RasterRequest
 from rip.sources.raster.header import DIALECTS, Header, parse_header
 from rip.sources.raster.pixels import LineRaster
 from rip.support.compiled import int64, kernel
-from rip.support.errors import RipError
+from rip.support.errors import InputError
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -89,7 +89,7 @@ class RasterDocument:
         self._promised = int.from_bytes(preamble[8:]) % 0xFFFFFFFF  # 0 where it is not known
         self._spool: BinaryIO | None = None
         if not self._buffer and not self._more():
-            raise RipError(f"{name} has no pages; check the program that made it")
+            raise InputError(f"{name} has no pages; check the program that made it")
 
     def _more(self) -> bool:
         """Take what has arrived, without waiting for a full chunk."""
@@ -101,9 +101,9 @@ class RasterDocument:
         self._buffer += chunk
         return bool(chunk)
 
-    def _cut_off(self) -> RipError:
+    def _cut_off(self) -> InputError:
         page = self._read_count + 1
-        return RipError(f"{self._name} is cut off in page {page}; check the program that made it")
+        return InputError(f"{self._name} is cut off in page {page}; check the program that made it")
 
     def _take(self, count: int) -> bytes:
         while len(self._buffer) < count:
@@ -125,11 +125,11 @@ class RasterDocument:
                 header = parse_header(self._take(self.dialect.header_bytes), self.dialect)
                 self._pages[self._read_count] = self._read_page(header, label)
             except ValueError as error:
-                raise RipError(
+                raise InputError(
                     f"{label} is not valid raster: {error}; check the program that made it"
                 ) from None
             except OSError as error:
-                raise RipError(
+                raise InputError(
                     f"cannot spool {label}: {error.strerror}; free space in $TMPDIR"
                 ) from None
             self._read_count += 1
@@ -197,7 +197,7 @@ class RasterPage:
             self._file.seek(start)
             data = np.frombuffer(self._file.read(end - start), np.uint8)
         if len(data) < end - start:
-            raise RipError(f"{self.label} changed while it was printed; print it again")
+            raise InputError(f"{self.label} changed while it was printed; print it again")
         if not self._document.dialect.compressed:
             return data.reshape(stop - first, -1)
         lines = np.empty((stop - first, self.header.line_bytes), np.uint8)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rip.model.pages import Box
-from rip.support.errors import RipError
+from rip.support.errors import InputError
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
@@ -33,7 +33,9 @@ class TurnedPixels:
                 self._file.write(np.ascontiguousarray(block).data)
             self._file.flush()
         except OSError as error:
-            raise RipError(f"cannot turn a page: {error.strerror}; free space in $TMPDIR") from None
+            raise InputError(
+                f"cannot turn a page: {error.strerror}; free space in $TMPDIR"
+            ) from None
 
     def read(self, box: Box) -> Bytes:
         first, blocks = box.left - box.left % _STRIP_ROWS, []

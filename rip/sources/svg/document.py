@@ -16,7 +16,7 @@ from xml.etree import ElementTree
 import typst
 
 from rip.sources.svg import colors, fonts, self_contained
-from rip.support.errors import RipError
+from rip.support.errors import InputError
 
 MAX_BYTES = 256 << 20
 NAMESPACE = "http://www.w3.org/2000/svg"
@@ -37,7 +37,7 @@ def svg_to_pdf(path: str, name: str) -> tuple[bytes, bool] | None:
     except (ElementTree.ParseError, ValueError, LookupError) as error:
         if not re.search(rb"<\?xml|xmlns|viewBox=|\0", data):
             return None
-        raise RipError(f"{name} is a damaged or cut-off SVG ({error}); save it again") from None
+        raise InputError(f"{name} is a damaged or cut-off SVG ({error}); save it again") from None
     if root.tag == "svg":  # as it stands within a web page
         root.set("xmlns", NAMESPACE)
     colors.simplify_colors(root)
@@ -50,7 +50,7 @@ def svg_to_pdf(path: str, name: str) -> tuple[bytes, bool] | None:
         pdf, lacks_letters = _convert(root, installed), _lacks_letters(root, installed)
     except (typst.TypstError, RecursionError) as error:
         cause = str(error).partition("\n")[0]
-        raise RipError(f"{name} cannot be drawn ({cause}); save it as PDF or PNG") from None
+        raise InputError(f"{name} cannot be drawn ({cause}); save it as PDF or PNG") from None
     if lacks_letters:
         losses.append("has characters that no installed font has; install one, or outline its text")
     for loss in dict.fromkeys(losses):
@@ -65,9 +65,9 @@ def _read(path: str, name: str) -> bytes:
             packed = file.peek(2).startswith(b"\x1f\x8b")
             data = (gzip.GzipFile(fileobj=file) if packed else file).read(MAX_BYTES + 1)
         except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-            raise RipError(f"{name} is damaged or cut off ({error}); get a whole copy") from None
+            raise InputError(f"{name} is damaged or cut off ({error}); get a whole copy") from None
     if len(data) > MAX_BYTES:
-        raise RipError(f"{name} is over {MAX_BYTES >> 20} MB of SVG; save it as PDF")
+        raise InputError(f"{name} is over {MAX_BYTES >> 20} MB of SVG; save it as PDF")
     return data
 
 

@@ -4,7 +4,8 @@ import codecs
 import logging
 import re
 
-from rip.support.errors import RipError
+from rip.support.errors import InputError
+from rip.support.spelling import flag
 from rip.support.text_files import is_mostly_utf8, marked_encoding
 
 log = logging.getLogger("rip")
@@ -41,11 +42,14 @@ def decode(data: bytes, name: str, encoding: str | None) -> str:
         if others:
             rivals = " or ".join(f"{encoding} ({word})" for encoding, word in others)
             log.warning(
-                "%s is read as %s (%s), but could be %s; name the right one with --encoding",
+                "%s is read as %s (%s), but could be %s; "
+                f"name the right one with {flag('encoding')}",
                 *(name, guess, word, rivals),
             )
             return data.decode(guess, errors="replace")
-    log.warning("%s is not valid UTF-8, and is read as %s; --encoding picks another", name, guess)
+    log.warning(
+        f"%s is not valid UTF-8, and is read as %s; {flag('encoding')} picks another", name, guess
+    )
     return data.decode(guess, errors="replace")
 
 
@@ -55,6 +59,7 @@ def _strictly(data: bytes, name: str, encoding: str) -> str:
     except UnicodeError as error:
         before = data[: getattr(error, "start", 0)].decode(encoding, errors="ignore")
         line = before.count("\n") + 1
-        raise RipError(
-            f"{name} is not {encoding} in line {line}; give the right --encoding"
+        raise InputError(
+            f"{name} is not {encoding} in line {line}; give the right {flag('encoding')}",
+            option="encoding",
         ) from None

@@ -12,7 +12,8 @@ from rip.model.typed_text import TypedLine, TypedPage
 from rip.sources.text import decoding, grid
 from rip.sources.text.codes import strip_codes, without_late_controls
 from rip.sources.text.layout import Layout, check_length
-from rip.support.errors import RipError, UsageError
+from rip.support.errors import InputError, UsageError
+from rip.support.spelling import flag
 from rip.support.text_files import MAX_BYTES, looks_like_text
 
 if TYPE_CHECKING:
@@ -34,11 +35,11 @@ def open_text(path: str, name: str, reading: Reading) -> TextDocument:
     with open(path, "rb") as file:
         data = file.read(MAX_BYTES + 1)
     if not options.encoding and not looks_like_text(data[:4096]):
-        raise RipError(
+        raise InputError(
             f"{name} is not a picture, PDF, CUPS raster or text; convert it to PDF or PNG"
         )
     if len(data) > MAX_BYTES:
-        raise RipError(f"{name} is over {MAX_BYTES >> 20} MB of text; split it")
+        raise InputError(f"{name} is over {MAX_BYTES >> 20} MB of text; split it")
     sheet = _with_pitch_checked(reading.text_sheet(), options)
     data, encoding = decoding.with_ascii_controls(data, name, options.encoding)
     check_length(data, name, sheet, options)
@@ -63,10 +64,12 @@ def _with_pitch_checked(sheet: TextSheet, options: SourceOptions) -> TextSheet:
     cpi, own = grid.asked_cpi(sheet, options), sheet.typewriter
     if sheet.native and own and cpi and cpi not in own.pitches:
         pitches = ", ".join(f"{pitch:.3g}" for pitch in sorted(own.pitches))
-        reason = f"the printer's font has no --cpi {cpi:g}; choose from {pitches}, or"
+        reason = (
+            f"the printer's font has no {flag('cpi', format(cpi, 'g'))}; choose from {pitches}, or"
+        )
         sheet = sheet._replace(native=False, why_not_native=reason)
     if options.text == "native" and sheet.why_not_native:
-        raise UsageError(f"{sheet.why_not_native} use --text graphics")
+        raise UsageError(f"{sheet.why_not_native} use {flag('text', 'graphics')}", option="text")
     return sheet
 
 
@@ -102,7 +105,9 @@ class TextDocument:
         if missing := sorted(lacking):
             shown = " ".join(c if c.isprintable() else f"U+{ord(c):04X}" for c in missing[:5])
             log.warning(
-                "%s has characters that the font lacks (%s); give a --font", self.name, shown
+                f"%s has characters that the font lacks (%s); give a {flag('font')}",
+                self.name,
+                shown,
             )
         if unshaped := _NEEDS_SHAPING.search("".join(sorted(characters))):
             script = unicodedata.name(unshaped[0], "Its").split()[0].title()

@@ -5,7 +5,7 @@ import unicodedata
 
 from reportlab.pdfbase import pdfmetrics, ttfonts
 
-from rip.support.errors import RipError
+from rip.support.errors import InputError
 from rip.support.system_fonts import text_fonts
 
 COURIER = "Courier"
@@ -28,7 +28,7 @@ def _load(path: str) -> ttfonts.TTFont | None:
 class Fonts:
     def __init__(self, characters: set[str], asked: str | None) -> None:
         if asked and not _load(asked):
-            raise RipError(f"cannot load font {asked}; give a TrueType file")
+            raise InputError(f"cannot load font {asked}; give a TrueType file")
         visible = (c for c in characters if unicodedata.category(c) not in ("Cf", "Zs"))
         is_western = not asked and all(map(in_courier, visible))
         self._paths = [] if is_western else [*filter(None, [asked]), *text_fonts()]

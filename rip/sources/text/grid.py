@@ -12,6 +12,7 @@ from rip.sources.reading import TextSheet
 from rip.sources.text.lines import SECOND_HALF, Line
 from rip.sources.text.styles import pitch
 from rip.support.errors import UsageError
+from rip.support.spelling import flag
 
 USUAL_LPI = 6
 SLACK = 1e-6
@@ -86,7 +87,8 @@ def choose_rows(
     elif count > usual * _TIGHTEST_LPI:
         raise UsageError(
             f"{count} lines do not fit in {usual:.3g} in; "
-            "lower --lines-per-page, or choose a longer --media"
+            f"lower {flag('lines_per_page')}, or choose a longer {flag('media')}",
+            option="lines_per_page",
         )
     needed = count if options.lines_per_page else min(count, longest)
     return Rows(frame.usual.top, lpi if needed <= _lines_in(usual, lpi) else needed / usual, count)
@@ -99,7 +101,8 @@ def _rows_at(lpi: float, frame: Frame, count: int | None, forms: Sequence[int]) 
     if count and count > whole_form:
         raise UsageError(
             f"{count} lines at {lpi:g} to the inch are more than {frame.height:.3g} in of paper; "
-            "leave out --lines-per-inch, or choose a longer --media"
+            f"leave out {flag('lines_per_inch')}, or choose a longer {flag('media')}",
+            option="lines_per_inch",
         )
     is_a_page = longest <= (whole_form if forms[1:] else _lines_in(most, lpi))
     count = count or max(_lines_in(usual, lpi), longest * (is_a_page or longest == whole_form))

@@ -12,7 +12,8 @@ from rip.sources.reading import TextSheet
 from rip.sources.text import grid, right_to_left, wrapping
 from rip.sources.text.lines import Line, LineMaker, split_forms
 from rip.sources.text.styles import BOLD, ITALIC, UNDERLINE, WIDTH, pitch
-from rip.support.errors import RipError
+from rip.support.errors import InputError
+from rip.support.spelling import flag
 
 MAX_PAGES = 10_000
 _NEARLY_A_FORM = 1.4
@@ -20,8 +21,8 @@ _NEARLY_A_FORM = 1.4
 log = logging.getLogger("rip")
 
 
-def _too_long(name: str) -> RipError:
-    return RipError(f"{name} would make over {MAX_PAGES} pages; split it")
+def _too_long(name: str) -> InputError:
+    return InputError(f"{name} would make over {MAX_PAGES} pages; split it")
 
 
 def _check_pages(name: str, forms: Sequence[int], rows: grid.Rows) -> None:
@@ -105,22 +106,23 @@ class Layout:
         if count:
             lines = "1 line" if count == 1 else f"{count} lines"
             fate = "wrapped" if options.wrap else "cut off"
-            remedy = "raise --cpi, or " if self.columns.cpi < 20 else ""
+            remedy = f"raise {flag('cpi')}, or " if self.columns.cpi < 20 else ""
             log.warning(
-                "%s has %s wider than the %d columns that fit, now %s; %schoose a wider --media",
+                "%s has %s wider than the %d columns that fit, now %s; "
+                f"%schoose a wider {flag('media')}",
                 *(name, lines, self.columns.room * self.columns.cpi + grid.SLACK, fate, remedy),
             )
         _, lpi, rows = self.rows
         if options.lines_per_inch and lpi != options.lines_per_inch:
             log.warning(
                 "%s is set at %.3g lines to the inch, so that its %d are printable; "
-                "for exactly %g, lower --lines-per-page",
+                f"for exactly %g, lower {flag('lines_per_page')}",
                 *(name, lpi, rows, options.lines_per_inch),
             )
         if not options.lines_per_page and rows < longest_form <= _NEARLY_A_FORM * rows:
             log.warning(
                 "%s has pages of %d lines, which run over the %d that fit; "
-                "choose a longer --media, or give --lines-per-page %d",
+                f"choose a longer {flag('media')}, or give {flag('lines_per_page')} %d",
                 *(name, longest_form, rows, longest_form),
             )
 

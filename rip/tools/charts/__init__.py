@@ -24,6 +24,7 @@ from rip.pipeline import placement
 from rip.pipeline.rendering.curves import job_correction
 from rip.sources.pdf.document import PdfDocument
 from rip.support.errors import UsageError
+from rip.support.spelling import flag
 
 if TYPE_CHECKING:
     from rip.jobs.job import Job
@@ -81,7 +82,9 @@ def chart_sheet(job: Job) -> Sheet:
         return sheet
     if area.right * 25.4 / job.dpi.x < _ROOM[0] or area.bottom * 25.4 / job.dpi.y < _ROOM[1]:
         raise UsageError(
-            f"this page does not fit on {sheet.media.name}; add --media a4 or --media letter"
+            f"this page does not fit on {sheet.media.name}; "
+            f"add {flag('media', 'a4')} or {flag('media', 'letter')}",
+            option="media",
         )
     return sheet
 

@@ -2,6 +2,7 @@
 
 from rip.jobs.job import Job
 from rip.support.errors import UsageError
+from rip.support.spelling import flag
 from rip.tools.charts import Chart, Pen
 from rip.tools.charts.wedge import amount_of
 
@@ -16,7 +17,9 @@ def small_test_chart(job: Job, description: str) -> Chart:
         width, height = area.right * dot_x, area.bottom * dot_y
         if width < _LEAST[0] or height < _LEAST[1]:
             raise UsageError(
-                "the test page needs {:g} x {:g} mm; give a larger --media".format(*_LEAST)
+                f"the test page needs {_LEAST[0]:g} x {_LEAST[1]:g} mm; "
+                f"give a larger {flag('media')}",
+                option="media",
             )
         height = min(height, _LONGEST) if job.profile.length_follows_content else height
         for y in (0, height - 2 * dot_y):

@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
 from rip.api import Result, as_list, run_job, title_of
-from rip.options import flag
 from rip.sources import path_of
-from rip.support.checked_fields import parse_values, settings_of
+from rip.support.checked_fields import parse_options, settings_of
 from rip.support.errors import UsageError
+from rip.support.spelling import flag
 from rip.tools.films.options import FilmOptions, film_job
 from rip.tools.films.relays import FilmDevice
 from rip.transport.output import default_path
@@ -44,13 +44,12 @@ def films(
         if to is None:
             asked["device"] = "file"
         elif not to.lower().startswith(("ipp:", "ipps:")):  # such a printer is asked
-            raise UsageError("films for a printer need its language; add --profile")
+            raise UsageError(
+                f"films for a printer need its language; add {flag('profile')}", option="profile"
+            )
     own = {"marks": marks, "negative": negative, "skip_empty": skip_empty}
     own["mirror"] = asked.pop("mirror", False)
-    try:
-        finish = FilmOptions(**parse_values(settings_of(FilmOptions), own, flag))
-    except ValueError as error:
-        raise UsageError(str(error)) from None
+    finish = FilmOptions(**parse_options(settings_of(FilmOptions), own))
     job = film_job(asked, title_of(sources), finish, to)
     if job.device == "file" and output is None and to is None:
         paths = [path for path in map(path_of, sources) if path]

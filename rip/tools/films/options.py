@@ -6,11 +6,11 @@ from typing import Any
 
 from rip.jobs.job import Job, settle_job
 from rip.model.media import Margins
-from rip.options import flag
 from rip.pipeline.job_setup import make_job
 from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.errors import UsageError
+from rip.support.spelling import flag
 from rip.tools.films.marks import BORDER_INCHES
 
 # Job options that make no sense for a film.
@@ -28,7 +28,7 @@ class FilmOptions:
 def film_job(options: Mapping[str, Any], title: str, finish: FilmOptions, to: str | None) -> Job:
     """A job with any inks whatever the printer has, screened by us, with room for the marks."""
     for name in sorted(options.keys() & UNFIT):
-        raise UsageError(f"films have no {flag(name)}; leave it out")
+        raise UsageError(f"films have no {flag(name)}; leave it out", option=name)
     asked = {"scale": "actual", **options}
     chosen = make_job({name: asked.pop(name, None) for name in ("device", "profile")}, to=to)
     job = settle_job(chosen.device, chosen.profile, asked, title, films=True)

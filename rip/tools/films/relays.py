@@ -13,6 +13,7 @@ from rip.model.held_planes import HeldPlanes
 from rip.model.pages import Band, Box, Sheet
 from rip.pipeline.backends import open_device
 from rip.support.errors import RipError
+from rip.support.spelling import flag
 from rip.tools.films.marks import BORDER_INCHES, stamps
 
 if TYPE_CHECKING:
@@ -106,7 +107,10 @@ class FilmDevice(Device):
 
     def end_job(self) -> None:
         if not self.films:
-            raise RipError("every film is blank; check the art, or leave out --skip-empty")
+            raise RipError(
+                f"every film is blank; check the art, or leave out {flag('skip_empty')}",
+                option="skip_empty",
+            )
         self._inner.end_job()
         self._extras.end_job()
 

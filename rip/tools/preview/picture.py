@@ -11,6 +11,7 @@ from PIL import Image
 from rip.model.inks import INK_COLORS
 from rip.model.lightness import linear_to_srgb, srgb_to_linear
 from rip.support.errors import UsageError
+from rip.support.spelling import flag
 from rip.tone import dot_model
 
 if TYPE_CHECKING:
@@ -27,7 +28,9 @@ def draw_page(page: PrintedPage, ppi: int, dot: Dot | None = None) -> Image.Imag
     """With a `dot`, as the model says paper will look; without, as the bare dots average out."""
     width, height = (max(1, round(n * ppi / d)) for n, d in zip(page[1:3], page.dpi, strict=True))
     if width * height > MAX_PIXELS:
-        raise UsageError(f"the picture would have {width} x {height} pixels; lower --dpi")
+        raise UsageError(
+            f"the picture would have {width} x {height} pixels; lower {flag('dpi')}", option="dpi"
+        )
     channels = 1 if page.planes.keys() <= {"k"} else 3
     picture = Image.new("L" if channels == 1 else "RGB", (width, height), "white")
     for top in range(0, height if page.planes else 0, _STRIP_ROWS):

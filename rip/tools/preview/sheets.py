@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, BinaryIO
 
 from rip.jobs.profile import Profile, load_profile
 from rip.model.inks import INKS
-from rip.options import OPTIONS, flag
+from rip.options import OPTIONS
 from rip.pipeline.backends import generic_profile
 from rip.support import parsers
-from rip.support.checked_fields import parse_values, setting, settings_of
+from rip.support.checked_fields import parse_options, setting, settings_of
 from rip.support.errors import RipError, UsageError
+from rip.support.spelling import flag
 from rip.tools.preview import MAX_JOB_BYTES, language_of, read_pages
 from rip.tools.preview.picture import draw_page
 
@@ -71,7 +72,10 @@ class PreviewedJob:
         generic = "generic-escp9" if nine_pins else generic_profile(language_of(self._job))
         profile = self._profile or load_profile(generic)
         if not profile.dot:
-            raise UsageError(f"profile {profile.name} states no dot size; choose another --profile")
+            raise UsageError(
+                f"profile {profile.name} states no dot size; choose another {flag('profile')}",
+                option="profile",
+            )
         return profile.dot
 
 
@@ -93,7 +97,9 @@ def _read_job(source: JobSource) -> bytes:
 
 
 def none_chosen(count: int) -> UsageError:
-    return UsageError(f"no page is chosen, of the {count} read; change --pages")
+    return UsageError(
+        f"no page is chosen, of the {count} read; change {flag('pages')}", option="pages"
+    )
 
 
 def coverage_of(page: PrintedPage) -> dict[str, float]:
@@ -116,10 +122,7 @@ def preview(
     """
     given = {"dpi": dpi, "pages": pages, "paper": paper, "profile": profile, "pins": pins}
     given = {name: value for name, value in given.items() if value is not None}
-    try:
-        options = PreviewOptions(**parse_values(settings_of(PreviewOptions), given, flag))
-    except ValueError as error:
-        raise UsageError(str(error)) from None
+    options = PreviewOptions(**parse_options(settings_of(PreviewOptions), given))
     reader, found, number = PreviewedJob(job, options), [], 0
     for number, page in reader.pages():
         if reader.is_chosen(number):

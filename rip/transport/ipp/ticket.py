@@ -7,6 +7,7 @@ from rip.model.media import Media
 from rip.model.pwg_header import HEADER_BYTES, MEDIA_SOURCES, SYNC, PwgHeader, unpack_header
 from rip.support.errors import RipError
 from rip.support.ipp import Attributes, Resolution, Tag, tagged
+from rip.support.spelling import flag
 from rip.transport.ipp.description import (
     HUNDREDTHS_OF_MM,
     PCL,
@@ -25,7 +26,7 @@ _SIGNATURES = {
     "image/urf": rb"UNIRAST",
     "application/vnd.zebra-zpl": rb"\s*\^XA",
 }
-_REMEDY = "leave out --profile, so that rip asks the printer"
+_REMEDY = f"leave out {flag('profile')}, so that rip asks the printer"
 
 
 class Ticket(NamedTuple):
@@ -58,11 +59,16 @@ def _check_raster(header: PwgHeader, printer: Description) -> None:
     if dpis and (header.across, header.down) not in dpis:
         choices = ", ".join(str(x) if x == y else f"{x}x{y}" for x, y in dpis)
         raise RipError(
-            f"{printer.name} takes no raster at {header.across} dpi; choose --dpi from {choices}"
+            f"{printer.name} takes no raster at {header.across} dpi; "
+            f"choose {flag('dpi')} from {choices}",
+            option="dpi",
         )
     sides = printer.all("sides-supported", str)
     if header.duplex and sides and _sides(header) not in sides:
-        raise RipError(f"{printer.name} cannot print {_sides(header)}; leave out --duplex")
+        raise RipError(
+            f"{printer.name} cannot print {_sides(header)}; leave out {flag('duplex')}",
+            option="duplex",
+        )
 
 
 def _sides(header: PwgHeader) -> str:

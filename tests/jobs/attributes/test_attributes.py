@@ -9,11 +9,12 @@ from rip.jobs.attributes import names
 from rip.jobs.attributes.ipp import SUPPORTED, ipp_options, media_keyword
 from rip.jobs.attributes.job_options import translate
 from rip.jobs.attributes.option_text import parse_options
-from rip.jobs.attributes.wording import for_ipp, for_lp
+from rip.jobs.attributes.wording import as_attribute, as_lp_option
 from rip.jobs.profile import load_profile
 from rip.model.media import NAMED, parse_media
-from rip.options import FILE_OPTIONS, OPTIONS, flag
+from rip.options import FILE_OPTIONS, OPTIONS
 from rip.pipeline.job_setup import make_job
+from rip.support.spelling import flag, spelled
 
 
 def read(text, profile="generic-pcl5c", **usual):
@@ -192,24 +193,23 @@ def test_any_attributes_make_a_job(attributes):
 
 
 @pytest.mark.parametrize(
-    ("message", "lp", "ipp"),
+    ("option", "value", "lp", "ipp"),
     [
-        ("--scale fit prints it", "-o fit-to-page prints it", "print-scaling=fit prints it"),
-        ("lower --dpi, or", "lower -o Resolution, or", "lower printer-resolution, or"),
-        ("--duplex off.", "-o sides=one-sided.", "sides=one-sided."),
-        ("--pages or --copies", "-o page-ranges or -n", "page-ranges or copies"),
-        ("add --feed roll", "add -o RipFeed=roll", "add the printer's feed setting (roll)"),
-        ("--encoding picks", "-o RipEncoding picks", "the printer's encoding setting picks"),
-        ("add --font FILE", "add the queue's font setting", "add the printer's font setting"),
-        ("a--media.pdf: soffice --headless",) * 3,
+        ("scale", "fit", "-o fit-to-page", "print-scaling=fit"),
+        ("dpi", None, "-o Resolution", "printer-resolution"),
+        ("duplex", "off", "-o sides=one-sided", "sides=one-sided"),
+        ("pages", None, "-o page-ranges", "page-ranges"),
+        ("copies", None, "-n", "copies"),
+        ("feed", "roll", "-o RipFeed=roll", "the printer's feed setting (roll)"),
+        ("font", None, "the queue's font setting", "the printer's font setting"),
+        ("password", None, "-o RipPassword", "document-password"),
     ],
 )
-def test_rewording(message, lp, ipp):
-    assert (for_lp(message), for_ipp(message)) == (lp, ipp)
+def test_each_front_has_its_words(option, value, lp, ipp):
+    assert (as_lp_option(option, value), as_attribute(option, value)) == (lp, ipp)
 
 
-def test_every_flag_is_reworded():
-    for option in OPTIONS:
-        for reword in (for_lp, for_ipp):
-            found = reword(f"change {flag(option)} and try again")
-            assert "--" not in found and found.endswith(" and try again"), found
+def test_no_option_is_spelled_as_a_flag():
+    for spelling in (as_lp_option, as_attribute):
+        with spelled(spelling):
+            assert [name for name in OPTIONS if "--" in flag(name)] == []

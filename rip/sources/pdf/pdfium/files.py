@@ -12,7 +12,8 @@ from typing import Any
 
 import pypdfium2_raw as pdfium
 
-from rip.support.errors import RipError
+from rip.support.errors import InputError
+from rip.support.spelling import flag
 
 lock = threading.RLock()  # PDFium is not thread-safe
 
@@ -47,8 +48,11 @@ class PdfiumFile:
             if not self.handle:
                 if pdfium.FPDF_GetLastError() == pdfium.FPDF_ERR_PASSWORD:
                     cause = "does not open with that password" if secret else "is encrypted"
-                    raise RipError(f"{name} {cause}; give its password with --password")
-                raise RipError(f"{name} is a damaged or cut-off PDF; get a whole copy")
+                    raise InputError(
+                        f"{name} {cause}; give its password with {flag('password')}",
+                        option="password",
+                    )
+                raise InputError(f"{name} is a damaged or cut-off PDF; get a whole copy")
         weakref.finalize(
             self, close_handle, pdfium.FPDF_CloseDocument, self.handle, data
         ).atexit = False
@@ -70,7 +74,10 @@ class PdfiumPage:
         with lock:
             self.handle = pdfium.FPDF_LoadPage(file.handle, index)
         if not self.handle:
-            raise RipError(f"{file.name} page {index + 1} is damaged; leave it out with --pages")
+            raise InputError(
+                f"{file.name} page {index + 1} is damaged; leave it out with {flag('pages')}",
+                option="pages",
+            )
         weakref.finalize(
             self, close_handle, pdfium.FPDF_ClosePage, self.handle, file
         ).atexit = False
