@@ -15,6 +15,7 @@ from rip.support.compiled import inline, kernel
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
+    from rip.sources.picture_kind import Treatment
 
 REACH = 8  # pixels; nothing further away bears on one
 _PAPER, _DARK_STROKE, _BLACK = 4, 128, 215  # as darkness
@@ -137,6 +138,11 @@ def crisp_edges(pixels: Bytes, ripples: bool, blur: int = 1) -> Bytes:
     out = pixels.copy()
     _harden(pixels, _RIPPLE if ripples else _PAPER, blur, out)
     return out
+
+
+def hardened(pixels: Bytes, treatment: Treatment) -> Bytes:
+    """Of a picture that has been scaled, with `treatment.reach` rows to spare above and below."""
+    return crisp_edges(pixels, True, treatment.blur) if treatment.blur else pixels
 
 
 class Crisp:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import functools
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rip.model.drawing import Drawn, Part
-from rip.model.pages import Box, Raster, Sheet
+from rip.model.pages import Box, Edges, Raster, Sheet
 from rip.pipeline.rendering.layer import Layer, in_band
 from rip.pipeline.rendering.picture_art import art_layers
 from rip.pipeline.rendering.requests import raster_request, text_tone
@@ -77,9 +78,9 @@ class PageLayers:
             raster = Crisp(raster)
         if visible.width and visible.height:
             self._raster = self._plates.prepared(raster, content)
-            scaled = self._scaled(self._raster, content, visible)
-            self.layers = self._with_hard_art(source, content, scaled, bool(is_drawn_page))
-            self._printed, self.inked = scaled.source_box, [visible]
+            self.layers = self._picture(source, self._raster, content, visible, bool(is_drawn_page))
+            self._printed = self._scaled(self._raster, content, visible, raster.edges).source_box
+            self.inked = [visible]
 
     def _add_drawing(self, drawn: Drawn, curves: list[Curve]) -> None:
         from rip.pipeline.rendering import drawing_layers
@@ -114,10 +115,11 @@ class PageLayers:
         layers: list[Layer] = [Area(raster, separate, corner, box) for box in boxes if box.width]
         for picture, place, shown in part.pictures:
             place, shown = place.moved(*corner), shown.moved(*corner).within(visible)
-            if shown.width and shown.height:
-                picture = picture if fixed else self._plates.prepared(picture, place)
-                scaled = self._scaled(picture, place, shown, fixed)
-                layers += [scaled] if fixed else self._with_hard_art(picture, place, scaled, False)
+            if shown.width and shown.height and fixed:
+                layers.append(self._scaled(picture, place, shown, picture.edges, fixed))
+            elif shown.width and shown.height:
+                prepared = self._plates.prepared(picture, place)
+                layers += self._picture(picture, prepared, place, shown, False)
         self.inked += [layer.visible for layer in layers]
         for stamps in part.stamps:
             from rip.pipeline.rendering.stamping import Stamper
@@ -131,23 +133,29 @@ class PageLayers:
                 self.inked += stamper.areas
         return layers
 
-    def _with_hard_art(
-        self, raster: Raster, place: Box, scaled: Layer, is_page: bool
+    def _picture(
+        self, source: Raster, prepared: Raster, place: Box, visible: Box, is_page: bool
     ) -> list[Layer]:
-        if not self._is_legible or self._job.halftone.dots_per_pixel > 1:
-            return [scaled]
-        return art_layers(self._job, raster, place, scaled, is_page)
+        scale = functools.partial(self._scaled, prepared, place, visible)
+        if not self._is_legible or self._job.halftone.dots_per_pixel > 1 or self._job.spots:
+            return [scale(prepared.edges)]
+        return art_layers(self._job, source, place, scale, is_page)
 
     def _inches(self, place: Box) -> float:
         return place.width / self._sheet.dpi.x
 
     def _scaled(
-        self, raster: Raster, place: Box, visible: Box, separate: Separator | None = None
+        self,
+        raster: Raster,
+        place: Box,
+        visible: Box,
+        edges: Edges,
+        separate: Separator | None = None,
     ) -> Resampler:
         job = self._job
         raster = sharpened(raster, job.tone.sharpen, self._inches(place))
         in_cells = place.width == raster.width * job.halftone.dots_per_pixel > raster.width
-        edges = "hard" if in_cells else raster.edges
+        edges = "hard" if in_cells else edges
         separate = separate or self._plates.separator_for(raster)
         return Resampler(raster, separate, place, visible, edges)
 

@@ -2,52 +2,48 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rip.model.inks import WHITE
-from rip.model.pages import Box, Raster
+from rip.model.pages import Box, Edges, Raster
 from rip.pipeline.rendering.layer import Layer, in_band
-from rip.sources.line_art import is_line_art, is_on_paper
+from rip.sources.picture_kind import PictureKind, picture_kind
 
 if TYPE_CHECKING:
     from rip.jobs.job import Job
     from rip.model.pages import Bytes
     from rip.sources.barcodes import Barcode
 
-_SAMPLED_ROWS, _STRIP_ROWS = 48, 256
-_MAX_BLUR = 3  # dots; a coarser picture's edges are too vague to harden
+_STRIP_ROWS = 256
 _BARCODES_BELOW_DPI = 400  # on a finer grid a dot more or less does not harm a bar
-_MAX_SEARCHED_PIXELS = 9_000_000
+MAX_SEARCHED_PIXELS = 9_000_000
 
 
-def art_layers(job: Job, raster: Raster, place: Box, scaled: Layer, is_page: bool) -> list[Layer]:
-    """The layers to print instead of `scaled`. A page has been hardened unless it is reduced."""
+def art_layers(
+    job: Job, raster: Raster, place: Box, scale: Callable[[Edges], Layer], is_page: bool
+) -> list[Layer]:
+    """A page has been hardened unless it is reduced."""
     zooms = place.width / raster.width, place.height / raster.height
-    is_coarse, is_whole = min(job.dpi) < _BARCODES_BELOW_DPI, not any(z % 1 for z in zooms)
     is_black_on_white = "k" in job.inks and job.substrate == WHITE and not job.spots
     if not is_black_on_white or job.underbase or raster.space == "cmyk" or not raster.concurrent:
-        return [scaled]
-    has_hard_edges = raster.edges == "bilevel" or (raster.edges == "hard" and min(zooms) > 1)
-    blur = math.ceil(max(1.1, max(zooms) + 0.4)) if raster.edges == "smooth" else 1
-    blur = 1 if zooms == (1, 1) else blur
-    hardens = not (has_hard_edges or (is_page and zooms == (1, 1))) and blur <= _MAX_BLUR
-    searches = is_coarse and raster.width * raster.height <= _MAX_SEARCHED_PIXELS
-    if not (hardens or searches):
-        return [scaled]
-    histogram = _histogram(raster)
-    if not (is_page or is_on_paper(histogram) or is_line_art(histogram)):
-        return [scaled]
-    if raster.edges != "smooth" and not any(histogram[1:255]):
-        # Its dots may stand for tones; and where they land on ours, they are as they were meant.
-        hardens, searches = False, searches and not is_whole
-    black = job.plates.index("k")
+        return [scale(raster.edges)]
+    if is_page:
+        found = PictureKind("document" if raster.edges == "smooth" else "halftone")
+    else:
+        found = picture_kind(raster.read, raster.width, raster.height, raster.space)
+    edges, blur = found.treatment(*zooms)
+    scaled, black = scale(edges), job.plates.index("k")
     layers = [scaled]
-    if hardens:
+    if blur and not (is_page and zooms == (1, 1)):
         layers = [_Hardened(scaled, black, not is_page, blur)]
-    if searches:
+    # Black and white pixels that land on our dots are as they were meant.
+    is_exact = found.kind in ("bilevel", "halftone") and not any(zoom % 1 for zoom in zooms)
+    is_coarse = min(job.dpi) < _BARCODES_BELOW_DPI
+    is_small = raster.width * raster.height <= MAX_SEARCHED_PIXELS
+    if found.may_hold_barcodes and is_coarse and is_small and not is_exact:
         from rip.sources.barcodes import find_barcodes
 
         layers += (
@@ -55,13 +51,6 @@ def art_layers(job: Job, raster: Raster, place: Box, scaled: Layer, is_page: boo
             for code in find_barcodes(_lightest(raster), *zooms)
         )
     return layers
-
-
-def _histogram(raster: Raster) -> list[int]:
-    tops = range(0, raster.height, -(-raster.height // _SAMPLED_ROWS))
-    rows = [raster.read(Box(0, top, raster.width, top + 1)) for top in tops]
-    levels = np.concatenate(rows)[..., min(1, rows[0].shape[2] - 1)]
-    return np.bincount(levels.ravel(), minlength=256).tolist()  # type: ignore[no-any-return]
 
 
 def _lightest(raster: Raster) -> Bytes:

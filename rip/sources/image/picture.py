@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PIL import Image
 
-from rip.model.pages import Box, ColorSpace, Edges, Raster
-from rip.sources.line_art import FLAT_COLORS, SAMPLE_SIDE, is_line_art
+from rip.model.pages import Box, ColorSpace, Raster
+from rip.sources.picture_kind import picture_kind
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
 
 _SPACES: dict[str, ColorSpace] = {"L": "gray", "RGB": "rgb", "CMYK": "cmyk"}
-_BLACK_AND_WHITE = {0, 255, (0, 0, 0), (255, 255, 255), (0, 0, 0, 0), (0, 0, 0, 255)}
 _STRIP_ROWS = 256
 _PIXELS_BETWEEN_EVICTIONS = 1 << 22
 # By EXIF's orientation: what sets a picture upright, and the code for that and a quarter turn left.
@@ -49,14 +48,20 @@ class Picture:
         self.marked = Box(0, 0, self.width, self.height)
         self.space = _SPACES[image.mode]
         self.icc: bytes | None = image.info.get("icc_profile")
-        self.edges = self._edges()
+        self.edges = picture_kind(self._read_as_stored, *image.size, self.space).edges
 
     def read(self, box: Box) -> Bytes:
         part = self._crop(self._as_stored(box))
         if self._orientation in _UPRIGHT:
             part = part.transpose(_UPRIGHT[self._orientation])
+        return self._pixels(part)
+
+    def _read_as_stored(self, box: Box) -> Bytes:
+        return self._pixels(self._crop(box))
+
+    def _pixels(self, part: Image.Image) -> Bytes:
         data = part.tobytes("raw", "RGBX" if self.space == "rgb" else part.mode)
-        return np.frombuffer(data, np.uint8).reshape(box.height, box.width, -1)
+        return np.frombuffer(data, np.uint8).reshape(part.height, part.width, -1)
 
     def _as_stored(self, box: Box) -> Box:
         left, top, right, bottom = box
@@ -84,49 +89,6 @@ class Picture:
 
     def has_marks_outside(self, box: Box) -> bool:
         return has_marks_outside(self, box)
-
-    def _edges(self) -> Edges:
-        """By content alone, so that a picture prints the same however it was saved."""
-        sample = self._sample()
-        if colors := sample.getcolors(FLAT_COLORS) and self._few_colors():
-            if colors <= _BLACK_AND_WHITE:
-                return "hard" if self._is_halftoned() else "bilevel"
-            if self.width * self.height >= 8 * len(colors):
-                return "hard"
-        return "hard" if is_line_art(sample.convert("L").histogram()) else "smooth"
-
-    def _sample(self) -> Image.Image:
-        width, height = self._image.size
-        size = (min(width, SAMPLE_SIDE), min(height, SAMPLE_SIDE))
-        if not self._evict:
-            return self._image.resize(size, Image.Resampling.NEAREST)
-        rows = Image.new(self._image.mode, (width, size[1]), None)
-        for row in range(size[1]):
-            top = int((row + 0.5) * height / size[1])
-            rows.paste(self._crop(Box(0, top, width, top + 1)), (0, row))
-        return rows.resize(size, Image.Resampling.NEAREST)
-
-    def _few_colors(self) -> set[object] | None:
-        """None if it has more than a drawing would."""
-        width, height = self._image.size
-        rows = _PIXELS_BETWEEN_EVICTIONS // width
-        boxes = (Box(0, top, width, min(top + rows, height)) for top in range(0, height, rows))
-        colors = set[object]()
-        for part in map(self._crop, boxes) if self._evict else [self._image]:
-            if not (found := part.getcolors(FLAT_COLORS)):
-                return None
-            colors.update(color for _, color in found)
-        return colors if len(colors) <= FLAT_COLORS else None
-
-    def _is_halftoned(self) -> bool:
-        """Dots that stand for tones must be averaged when reduced. They flip often, both ways."""
-        flips, minority = np.zeros(2), 0
-        for top in range(0, self.height, max(16, self.height // 16)):
-            strip = self.read(Box(0, top, self.width, min(top + 16, self.height)))
-            dots = strip[..., 3 if self.space == "cmyk" else 0] > 0
-            flips += [np.count_nonzero(np.diff(dots, axis=axis)) for axis in (0, 1)]
-            minority += int(min(dots.sum(), (~dots).sum()))
-        return bool(flips.min() > 0.5 * minority)
 
 
 def has_marks_outside(raster: Raster, box: Box) -> bool:
