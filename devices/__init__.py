@@ -1,1 +1,1 @@
-"""The back ends that come with rip. `rip.pipeline.backends` finds them by name."""
+"""The drivers that come with rip, one to a folder. `rip.jobs.registry` finds them."""

@@ -18,6 +18,7 @@ from .commands import COLUMN_DPI, Command, commands
 from .read_text import Lettering
 
 if TYPE_CHECKING:
+    from rip.jobs.profile import Profile
     from rip.model.pages import Bytes
 
 INCH = 10800  # every distance in ESC/P is a whole number of these
@@ -260,3 +261,7 @@ def read_pages(job: bytes, pins: int | None = None) -> Iterator[PrintedPage]:
         printer.finished.clear()
     if printer.marks:
         yield _draw(printer.marks, printer.form, printer.passes)
+
+
+def read_job(job: bytes, profile: Profile) -> Iterator[PrintedPage]:
+    return read_pages(job, profile.model.get("pins"))

@@ -24,7 +24,7 @@ _MAX_DOTS = 2_500_000_000  # A0 at 1200 dpi
 _UNSTATED_DPI = (600, 600)
 
 
-def read_pages(job: bytes, pins: int | None = None) -> Iterator[PrintedPage]:
+def read_pages(job: bytes, profile: object = None) -> Iterator[PrintedPage]:
     # Pillow's own limit is less than an A3 film at 1200 dpi.
     limit, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
     try:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rip.model.printed_page import cut_off, unreadable
 
-from . import UEL
+from ..common.pjl import UEL
 
 _GROUP = re.compile(rb"\x1b([!-/][`-~]?)")
 _PARAMETER = re.compile(rb"([+-]?)(\d{0,9}\.?\d{0,9})([@-^`-~])")

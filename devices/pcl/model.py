@@ -8,6 +8,8 @@ from rip.support.records import record
 
 from .paper import CUSTOM, PAPERS, Paper
 
+RESOLUTIONS = (75, 100, 150, 200, 300, 600, 1200)
+
 
 def _mode(value: object) -> int:
     return int(parsers.choice("0", "2", "3", "5", "9")(value))

@@ -76,7 +76,7 @@ def screen_procedure(job: Job, curves: Mapping[str, Curve] | None) -> str:
         lines += [f"/Curve{ink.upper()} [ {table} ] def"]
     angles = [f"{job.halftone.angle[ink]:g} OnPaper" for ink in job.inks]
     gray = job.inks == "k"
-    if job.printer.accurate_screens:
+    if job.options["accurate_screens"]:
         screens = [
             f"<< /HalftoneType 1 /Frequency {lpi:g} /Angle {angle} /SpotFunction /Spot load"
             " /AccurateScreens true >>"

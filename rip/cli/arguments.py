@@ -3,17 +3,20 @@
 import argparse
 import os
 from collections.abc import Callable, Collection, Iterable
+from functools import partial
 from typing import Any
 
 from rip import transport
+from rip.cli.parser import Parser
+from rip.jobs import registry
+from rip.jobs.driver import Driver
 from rip.jobs.profile import load_profile
 from rip.jobs.saved_defaults import load_saved
 from rip.options import GROUPS, OPTIONS
-from rip.pipeline.backends import generic_profile
 from rip.pipeline.job_setup import DEFAULT_DEVICE
 from rip.pipeline.output_suffix import with_implied_device
 from rip.support import parsers
-from rip.support.checked_fields import settings_of
+from rip.support.checked_fields import Setting, settings_of
 from rip.support.spelling import flag
 
 _PRINTER_KEYS = {"device", "profile"}
@@ -48,12 +51,16 @@ def add_record(
     """A flag for each setting of a record. Values stay text, and None where they are not given."""
     for name, option in settings_of(record).items():
         if keep(name):
-            kind: dict[str, Any] = {"metavar": option.metavar}
-            if option.parse is parsers.boolean:
-                kind = {"action": argparse.BooleanOptionalAction}
-            elif option.metavar and option.metavar.startswith("["):  # the value may be left out
-                kind = {"nargs": "?", "const": "on", "metavar": option.metavar.strip("[]")}
-            parser.add_argument(flag(name), help=option.help.replace("%", "%%"), **kind)
+            _add_flag(parser, name, option)
+
+
+def _add_flag(parser: argparse._ActionsContainer, name: str, option: Setting) -> None:
+    kind: dict[str, Any] = {"metavar": option.metavar}
+    if option.parse is parsers.boolean:
+        kind = {"action": argparse.BooleanOptionalAction}
+    elif option.metavar and option.metavar.startswith("["):  # the value may be left out
+        kind = {"nargs": "?", "const": "on", "metavar": option.metavar.strip("[]")}
+    parser.add_argument(flag(name), help=option.help.replace("%", "%%"), **kind)
 
 
 def given_values(args: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
@@ -67,12 +74,43 @@ def add_options(
     for key, record in GROUPS.items():
         names = set(settings_of(record) if f"{key}.*" in wanted else wanted) - set(without)
         add_record(parser.add_argument_group(_TITLES[key]), record, names.__contains__)
+    if isinstance(parser, Parser) and {"printer.*", "tray"} & set(wanted):
+        group = parser.add_argument_group("options of some devices")
+        for drivers in (registry.built_in_drivers, registry.all_drivers):
+            parser.late_flags.append(partial(_add_driver_flags, parser, group, drivers, without))
+
+
+def _add_driver_flags(
+    parser: Parser,
+    group: argparse._ActionsContainer,
+    drivers: Callable[[], Iterable[Driver]],
+    without: Collection[str],
+) -> None:
+    having: dict[str, dict[str, Setting]] = {}
+    for driver in drivers():
+        for name, setting in driver.settings.items():
+            having.setdefault(name, {})[driver.name] = setting
+    for name, settings in having.items():
+        if name not in without and flag(name) not in parser._option_string_actions:
+            _add_flag(group, name, _shared(settings))
+    parser.set_defaults(driver_flags=tuple(having))
+
+
+def _shared(settings: dict[str, Setting]) -> Setting:
+    """One flag for the options of several devices, whose help gives each one's range."""
+    metavars = {setting.metavar for setting in settings.values()}
+    devices: dict[str, list[str]] = {}
+    for device, setting in settings.items():
+        values = f" {setting.metavar}" if len(metavars) > 1 and setting.metavar else ""
+        devices.setdefault(setting.help, []).append(device + values)
+    help = "; ".join(f"{', '.join(names)}: {words}" for words, names in devices.items())
+    first = next(iter(settings.values()))
+    return Setting(first.parse, help, first.metavar if len(metavars) == 1 else None)
 
 
 def add_profile(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--device", help="pcl, escp, ps, pwg, zpl, escpos or file (default: the profile's, or pcl)"
-    )
+    devices = ", ".join(registry.built_in_names())
+    parser.add_argument("--device", help=f"{devices} (default: the profile's, or {DEFAULT_DEVICE})")
     parser.add_argument("--profile", help="a name from `rip profiles`, or a TOML file")
 
 
@@ -93,7 +131,8 @@ def add_printer_uri(parser: argparse.ArgumentParser) -> None:
 
 def typed_options(args: argparse.Namespace) -> dict[str, Any]:
     """The job options, device, profile and destination that are on the command line."""
-    return given_values(args, (*OPTIONS, "device", "profile", "to", "output"))
+    of_drivers = getattr(args, "driver_flags", ())
+    return given_values(args, (*OPTIONS, *of_drivers, "device", "profile", "to", "output"))
 
 
 def with_saved_defaults(typed: dict[str, Any]) -> dict[str, Any]:
@@ -105,7 +144,9 @@ def with_saved_defaults(typed: dict[str, Any]) -> dict[str, Any]:
     asks_printer = transport.is_ipp(to) and to != saved.get("to")
     if asks_printer and saved.keys() & _PRINTER_KEYS and not typed.keys() & _PRINTER_KEYS:
         return typed
-    usual = saved.get("profile") or generic_profile(saved.get("device", DEFAULT_DEVICE))
+    usual = (
+        saved.get("profile") or registry.find_driver(saved.get("device", DEFAULT_DEVICE)).profile
+    )
     if "profile" in typed:
         if os.path.abspath(typed["profile"]) != os.path.abspath(usual):
             return typed

@@ -3,7 +3,7 @@
 import argparse
 import os
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, NoReturn
 
 from rip.support.errors import UsageError, nearest
@@ -24,10 +24,24 @@ class Parser(argparse.ArgumentParser):
         # Without abbreviations, a new flag cannot break a script.
         super().__init__(prog, allow_abbrev=False, formatter_class=_WholeNames, **settings)
         self._words: list[str] = []
+        # Each adds flags that are slow to find, and is called only if a command may need them.
+        self.late_flags: list[Callable[[], None]] = []
+
+    def add_late_flags(self) -> None:
+        while self.late_flags:
+            self.late_flags.pop()()
+        for action in self._actions:
+            if isinstance(action, argparse._SubParsersAction):
+                for command in action.choices.values():
+                    command.add_late_flags()
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         """argparse would hand what is left over up to `rip` itself, whose help has no flags."""
         self._words = list(args or ())
+        if {"-h", "--help"} & set(self._words) and not self._subparsers:
+            self.add_late_flags()
+        while self.late_flags and self._unknown_flag():
+            self.late_flags.pop(0)()
         namespace, left = super().parse_known_args(args, namespace)
         if left:
             self.error(f"{left[0]} is not expected here")

@@ -15,7 +15,7 @@ from rip.jobs.profile import standalone_text
 from rip.model.media import Media
 from rip.options import FILE_OPTIONS, OPTIONS
 from rip.pipeline import placement
-from rip.pipeline.backends import find_backend, open_device
+from rip.pipeline.backends import open_device
 from rip.support.errors import UsageError
 from rip.support.text_files import read_text
 from rip.support.version import VERSION
@@ -145,7 +145,7 @@ def _printer_menus(job: Job) -> Iterator[str]:
 
 def _own_menus(job: Job, typed: Mapping[str, Any]) -> Iterator[str]:
     """Then, as an attachment, the options that no menu's default can hold."""
-    of_backend = getattr(find_backend(job.device), "options", ())
+    of_backend = job.driver.settings
     listed = ("halftone", "lpi", "spot", "text_tone", *of_backend)
     menus = {option: names.choices_of(option) for option in listed if option in OPTIONS}
     menus["halftone"] = [m for m in menus["halftone"] if m != "matrix" or job.halftone.matrix]

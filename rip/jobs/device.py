@@ -21,7 +21,7 @@ class Device(Protocol):
     that inherits from this one needs only `suffix` and the methods that have work to do.
     """
 
-    suffix: ClassVar[str]  # of the default output file
+    suffix: ClassVar[str]  # of the default output file, for a plug-in that has no `Driver`
     Model: ClassVar[type | None] = None  # a dataclass for the profile's table, if it has one
     options: ClassVar[tuple[str, ...]] = ()  # the printer options of its own that it obeys
     makes_copies: bool = False  # it obeys `Sheet.copies`; otherwise pages are sent again

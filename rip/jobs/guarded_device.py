@@ -5,19 +5,26 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, ClassVar, cast
 
 from rip.jobs.device import Device
+from rip.jobs.driver import Driver, Option
 from rip.jobs.plug_ins import blaming, load
+from rip.options import OPTIONS
 
 if TYPE_CHECKING:
     from rip.jobs.job import Job
     from rip.transport.output import Output
 
 
-def load_guarded(name: str) -> type[Device]:
+def load_guarded(name: str) -> Driver:
     backend = load(name)
-    members = {"suffix": ".prn", "Model": None, "options": (), "profile": f"generic-{name}"}
-    members = {member: getattr(backend, member, default) for member, default in members.items()}
-    members |= {"_name": name, "_backend": backend}
-    return cast("type[Device]", type(name, (_Guarded,), members))
+    members = {"_name": name, "_backend": backend, "Model": getattr(backend, "Model", None)}
+    return Driver(
+        name=name,
+        language=name,
+        encoder=cast("type[Device]", type(name, (_Guarded,), members)),
+        profile=getattr(backend, "profile", f"generic-{name}"),
+        suffixes=(getattr(backend, "suffix", ".prn"),),
+        options=tuple(Option(key, None, OPTIONS[key]) for key in getattr(backend, "options", ())),
+    )
 
 
 class _Guarded:

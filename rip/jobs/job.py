@@ -6,12 +6,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from rip.jobs.driver import Driver
 from rip.jobs.ink_sets import with_ink_choices
 from rip.jobs.profile import Profile
+from rip.jobs.registry import find_driver, settings_for
 from rip.model.inks import INK_COLORS, INKS, OTHERS, WHITE, Color, SpotInk, is_dark
 from rip.model.media import IMAGE, NAMED, Media, with_size
+from rip.model.raster_format import RasterFormat
 from rip.model.resolution import Resolution
-from rip.options import GROUPS, OPTIONS
+from rip.options import GROUPS
 from rip.options.color import ColorOptions
 from rip.options.halftone import HalftoneOptions, implied_method
 from rip.options.inks import InkList, InkOptions
@@ -40,6 +43,7 @@ class Job:
     title: str  # the user's text: escape it for wherever it is written
     workers: int
     given: frozenset[str]  # the options that the user set
+    options: Mapping[str, Any]  # the driver's own, each with its value or its default
     printer: PrinterOptions
     page: PageOptions
     order: OrderOptions
@@ -50,7 +54,13 @@ class Job:
     line_art: LineArtOptions
     ink_options: InkOptions
     spots: tuple[SpotInk, ...] = ()  # only rip's own back ends ever see any; an underbase is first
+    raster: RasterFormat = RasterFormat.DOTS  # what its bands hold
     films: bool = False  # each plane becomes a film, and is not printed in its ink
+
+    @property
+    def driver(self) -> Driver:
+        """The printer's, even where the file device stands in for it."""
+        return find_driver(self.profile.device)
 
     @property
     def plates(self) -> tuple[str, ...]:
@@ -137,7 +147,7 @@ def settle_job(
 
     `films` are printed in black, so they may have any inks, whatever the printer has.
     """
-    given = parse_options(OPTIONS, asked)
+    given = parse_options(settings_for(profile.device, asked), asked)
     quality = (profile.defaults | given).get("quality", "normal")
     usual = profile.defaults | profile.quality.get(quality, {})
     usual_dpi = usual.get("dpi") or next(iter(profile.resolutions), DEFAULT_DPI)
@@ -169,6 +179,9 @@ def settle_job(
     _require(profile, "duplex", printer.duplex, ["off", "long", "short"][: 1 + 2 * profile.duplex])
     if printer.tray is not None:
         _require(profile, "tray", printer.tray, list(profile.trays))
+    if printer.media_type is not None and device != "file":
+        _require(profile, "media_type", printer.media_type, profile.media_types)
+    own = find_driver(profile.device).options
     job = Job(
         profile=profile,
         device=device,
@@ -177,6 +190,7 @@ def settle_job(
         title=default_title if printer.title is None else printer.title,
         workers=printer.workers or _usable_cores(),
         given=frozenset(given),
+        options={option.name: chosen.get(option.name, option.default) for option in own},
         films=films,
         ink_options=groups.pop("inks"),
         **groups,

@@ -1,16 +1,18 @@
 """Printer profiles: what a model can do, and the options that it starts from."""
 
 import contextlib
+import dataclasses
 import importlib
 import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from rip.jobs.registry import settings_for
 from rip.model import device_id as ids
 from rip.model.media import Margins, Media, custom_media, parse_margins, parse_media
 from rip.model.resolution import Resolution, parse_resolution
-from rip.options import FILE_OPTIONS, OPTIONS
+from rip.options import FILE_OPTIONS
 from rip.options.printer import QUALITIES
 from rip.options.tone import Dot
 from rip.support import parsers
@@ -30,12 +32,8 @@ PAPER_TO_HEAD = 1.25  # 58 mm paper passes a 48 mm head
 _MAX_ANCESTORS = 8
 
 
-def _options(value: object) -> dict[str, Any]:
-    return parse_values(OPTIONS, parsers.table(value))
-
-
 def _qualities(value: object) -> dict[str, dict[str, Any]]:
-    tables = parsers.table_of(_options)(value)
+    tables = parsers.table_of(parsers.table)(value)
     for name in tables.keys() - QUALITIES:
         raise ValueError(f"{name} is not known; {choose_from(name, QUALITIES)}")
     return tables
@@ -75,9 +73,10 @@ class Profile:
     length_follows_content: bool = setting(False, parsers.boolean)
     sheet_grid: int | None = setting(None, parsers.integer(1, 7200))
     trays: dict[str, int] = setting({}, parsers.table_of(parsers.integer(0, 32767)))
+    media_types: tuple[str, ...] = setting((), parsers.list_of(parsers.text))
     duplex: bool = setting(False, parsers.boolean)
     dot: Dot | None = setting(None, lambda value: read_record(Dot, parsers.table(value)))
-    defaults: dict[str, Any] = setting({}, _options)
+    defaults: dict[str, Any] = setting({}, parsers.table)
     quality: dict[str, dict[str, Any]] = setting({}, _qualities)
     table: dict[str, Any] | None = None  # all of its keys, where it has no file
 
@@ -187,11 +186,23 @@ def _for_unknown_printer(inherited: dict[str, Any], has_own_matches: bool) -> No
         modes.remove(5)
 
 
+def _options(profile: Profile, key: str, values: dict[str, Any]) -> dict[str, Any]:
+    try:
+        return parse_values(settings_for(profile.device, values), values) if values else {}
+    except ValueError as error:
+        raise ValueError(f"in {key}, {error}") from None
+
+
 def _profile(keys: dict[str, Any], path: Path, **fixed: object) -> Profile:
     table, device = dict(keys), keys.get("device")
     try:
         model = parsers.table(table.pop(device, {}) if type(device) is str else {})
-        return read_record(Profile, table, name=path.stem, path=path, model=model, **fixed)
+        profile = read_record(Profile, table, name=path.stem, path=path, model=model, **fixed)
+        return dataclasses.replace(
+            profile,
+            defaults=_options(profile, "defaults", profile.defaults),
+            quality={q: _options(profile, "quality", v) for q, v in profile.quality.items()},
+        )
     except ValueError as error:
         raise RipError(f"profile {path}: {error}") from None
 

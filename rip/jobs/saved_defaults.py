@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from rip.options import OPTIONS
+from rip.jobs.registry import settings_for
 from rip.support import parsers
 from rip.support.checked_fields import Setting, parse_values, read_versioned_toml
 from rip.support.errors import RipError
@@ -11,7 +11,7 @@ from rip.support.user_folders import config_folder
 from rip.support.whole_files import whole_file
 
 FORMAT = 1
-_KEYS = OPTIONS | dict.fromkeys(("device", "profile", "to"), Setting(parsers.text, "", None))
+_KEYS = dict.fromkeys(("device", "profile", "to"), Setting(parsers.text, "", None))
 
 
 def settings_file() -> Path:
@@ -24,7 +24,7 @@ def load_saved() -> dict[str, Any]:
     saved = read_versioned_toml(path, "settings file", FORMAT)
     del saved["format"]
     try:
-        parse_values(_KEYS, saved)
+        parse_values(settings_for(None, saved.keys() - _KEYS) | _KEYS, saved)
     except ValueError as error:
         raise RipError(f"settings file {path}: {error}") from None
     return {key.replace("-", "_"): value for key, value in saved.items()}

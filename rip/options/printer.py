@@ -31,6 +31,9 @@ class PrinterOptions:
         "off", parsers.choice("off", "long", "short"), "off, long or short: the bound edge", "EDGE"
     )
     tray: str | None = setting(None, parsers.text, "a tray that the profile names", "NAME")
+    media_type: str | None = setting(
+        None, parsers.text, "a kind of paper that the printer names, such as transparency", "TYPE"
+    )
     title: str | None = setting(None, parsers.text, "the job's name (default: the first input's)")
     feed: str = setting(
         "sheet",
@@ -91,6 +94,7 @@ class PrinterChoices(TypedDict, total=False):
     color: str | None
     duplex: str | None
     tray: str | None
+    media_type: str | None
     title: str | None
     feed: str | None
     direction: str | None

@@ -7,8 +7,8 @@ from typing import Any
 
 from rip.jobs.job import Job, settle_job
 from rip.jobs.profile import Profile, load_profile
+from rip.jobs.registry import find_driver
 from rip.model.media import parse_media
-from rip.pipeline.backends import generic_profile
 from rip.support.errors import UsageError
 from rip.support.spelling import flag
 from rip.transport import is_ipp
@@ -40,7 +40,7 @@ def make_job(options: Mapping[str, Any], default_title: str = "", to: str | None
 
 
 def _named_profile(device: str | None, name: str | None) -> Profile:
-    profile = load_profile(name or generic_profile(device or DEFAULT_DEVICE))
+    profile = load_profile(name or find_driver(device or DEFAULT_DEVICE).profile)
     if device not in (None, "file", profile.device):
         raise UsageError(
             f"profile {profile.name} is for the {profile.device} device, not {device}; "

@@ -5,13 +5,10 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+from rip.jobs.registry import FILE_DEVICE, all_drivers, find_driver
 from rip.support.spelling import flag
 
-# `.prn`, `.bin` and the like suit any printer's job, so they say nothing.
-_DEVICES = {
-    ".pbm": "file", ".pdf": "file", ".png": "file", ".tif": "file", ".tiff": "file",
-    ".ps": "ps", ".pcl": "pcl", ".escp": "escp", ".pwg": "pwg", ".zpl": "zpl", ".escpos": "escpos",
-}  # fmt: skip
+_ANY_PRINTER = ("", ".prn", ".bin", ".raw", ".out", ".txt", ".dat")
 _NEVER_WRITTEN = (".bmp", ".eps", ".gif", ".jpeg", ".jpg", ".pgm", ".ppm", ".svg", ".webp")
 
 
@@ -19,25 +16,33 @@ def _suffix(output: object) -> str:
     return os.path.splitext(output)[1].lower() if isinstance(output, str | os.PathLike) else ""
 
 
+def _device_for(suffix: str) -> str | None:
+    if suffix in _ANY_PRINTER:
+        return None
+    if suffix in find_driver(FILE_DEVICE).suffixes:
+        return FILE_DEVICE
+    return next((driver.name for driver in all_drivers() if suffix in driver.suffixes), None)
+
+
 def with_implied_device(options: Mapping[str, Any], output: object) -> dict[str, Any]:
     """The options, with the device that the suffix asks for where no printer is chosen."""
-    device = _DEVICES.get(_suffix(output))
     chosen = options.get("device") or options.get("profile")
-    return {**options, "device": device} if device and not chosen else dict(options)
+    device = None if chosen else _device_for(_suffix(output))
+    return {**options, "device": device} if device else dict(options)
 
 
-def warn_of_contradiction(output: object, device: str, own_suffix: str) -> None:
-    suffix = _suffix(output)
+def warn_of_contradiction(output: object, device: str, own_suffix: str = "") -> None:
+    suffix, own = _suffix(output), find_driver(device).suffixes
     # The file device refuses a suffix that it cannot write.
-    if device in ("file", _DEVICES.get(suffix)) or suffix == own_suffix:
+    if device == FILE_DEVICE or suffix in own:
         return
-    if suffix in _DEVICES:
-        remedy = f"choose {flag('device', _DEVICES[suffix])}"
-    elif suffix in _NEVER_WRITTEN:
+    if suffix in _NEVER_WRITTEN:
         remedy = f"choose {flag('device', 'file')} and .png, .tif or .pdf"
+    elif other := _device_for(suffix):
+        remedy = f"choose {flag('device', other)}"
     else:
         return
     logging.getLogger("rip").warning(
         "%s holds the %s device's job, not %s; end its name in %s, or %s",
-        *(output, device, suffix[1:].upper(), own_suffix, remedy),
+        *(output, device, suffix[1:].upper(), own[0], remedy),
     )

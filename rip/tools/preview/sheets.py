@@ -11,12 +11,11 @@ from typing import TYPE_CHECKING, BinaryIO
 from rip.jobs.profile import Profile, load_profile
 from rip.model.inks import INKS
 from rip.options import OPTIONS
-from rip.pipeline.backends import generic_profile
 from rip.support import parsers
 from rip.support.checked_fields import parse_options, setting, settings_of
 from rip.support.errors import RipError, UsageError
 from rip.support.spelling import flag
-from rip.tools.preview import MAX_JOB_BYTES, language_of, read_pages
+from rip.tools.preview import MAX_JOB_BYTES, driver_of, read_pages
 from rip.tools.preview.picture import draw_page
 
 if TYPE_CHECKING:
@@ -69,7 +68,7 @@ class PreviewedJob:
 
     def _dot(self, page: PrintedPage) -> Dot:
         nine_pins = page.passes is not None and page.dpi.y % 72 == 0 and page.dpi.y < 360
-        generic = "generic-escp9" if nine_pins else generic_profile(language_of(self._job))
+        generic = "generic-escp9" if nine_pins else driver_of(self._job).profile
         profile = self._profile or load_profile(generic)
         if not profile.dot:
             raise UsageError(

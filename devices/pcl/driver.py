@@ -1,0 +1,29 @@
+"""What the core knows of PCL."""
+
+import re
+
+from rip.jobs.driver import Driver, Match
+
+from ..common import pjl
+
+
+def sniff(head: bytes, tail: bytes) -> Match:
+    if language := pjl.entered_language(head):
+        return Match.CERTAIN if language in ("PCL", "PCL3GUI") else Match.NO
+    if re.match(rb"[\0\r\x18]*(\x1b[E9]|\x1b%-12345X)*\x1b[&*()][a-z][-+.\d]*[A-Za-z]", head):
+        return Match.CERTAIN
+    first = re.search(rb"\x1b(?:(%-12345X|E\x1b|&[a-z]|\*[a-z])|[@*(.3AJKLYZ\x01])", head)
+    return Match.LIKELY if first and first[1] else Match.NO
+
+
+DRIVER = Driver(
+    name="pcl",
+    language="PCL",
+    encoder=f"{__package__}.encoder:PclDevice",
+    profile="generic-pcl5",
+    suffixes=(".pcl",),
+    mime_type="application/vnd.hp-pcl",
+    sniff=sniff,
+    reader=f"{__package__}.reader:read_pages",
+    packs_runs=True,
+)

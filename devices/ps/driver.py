@@ -1,0 +1,29 @@
+"""What the core knows of PostScript."""
+
+from rip.jobs.driver import SCREENING, Driver, Match, Option
+from rip.model.raster_format import RasterFormat
+
+from ..common import pjl
+
+
+def sniff(head: bytes, tail: bytes) -> Match:
+    is_ours = head.lstrip(b"\x04").startswith(b"%!") or pjl.entered_language(head) == "POSTSCRIPT"
+    return Match.CERTAIN if is_ours else Match.NO
+
+
+DRIVER = Driver(
+    name="ps",
+    language="PostScript",
+    encoder=f"{__package__}.encoder:PostScriptDevice",
+    profile="generic-ps",
+    suffixes=(".ps",),
+    mime_type="application/postscript",
+    raster_formats=(RasterFormat.DOTS, RasterFormat.INK_AMOUNTS),
+    options=(
+        SCREENING,
+        Option.integer("ps_level", 2, 3, "the language level", 2, "PostScript Level"),
+        Option.boolean("accurate_screens", "ask the printer for AccurateScreens"),
+    ),
+    sniff=sniff,
+    end_mark=b"\x04",
+)
