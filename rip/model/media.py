@@ -38,12 +38,14 @@ _MILLIMETRES = {
 _INCHES = {
     "letter": (8.5, 11), "legal": (8.5, 14), "executive": (7.25, 10.5), "ledger": (11, 17),
     "statement": (5.5, 8.5), "folio": (8.5, 13), "com10": (4.125, 9.5), "monarch": (3.875, 7.5),
-    "fanfold-us": (14.875, 11), "fanfold-german": (8.5, 12),
+    "fanfold-us": (14.875, 11), "fanfold-german": (8.5, 12), "super-b": (13, 19),
 }  # fmt: skip
 NAMED = {name: Media(name, w / 25.4, h / 25.4) for name, (w, h) in _MILLIMETRES.items()} | {
     name: Media(name, w, h) for name, (w, h) in _INCHES.items()
 }
-_ALIASES = {"tabloid": "ledger", "us-letter": "letter", "half-letter": "statement"}
+_ALIASES = {
+    "tabloid": "ledger", "us-letter": "letter", "half-letter": "statement", "a3+": "super-b",
+}  # fmt: skip
 # The sheet takes the size of each page, and has no margins.
 IMAGE = Media("image", 0, 0)
 _LETTER_TERRITORIES = "BZ CA CL CO CR GT MX NI PA PH PR SV US VE"
