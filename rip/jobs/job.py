@@ -56,6 +56,8 @@ class Job:
     spots: tuple[SpotInk, ...] = ()  # only rip's own back ends ever see any; an underbase is first
     raster: RasterFormat = RasterFormat.DOTS  # what its bands hold
     films: bool = False  # each plane becomes a film, and is not printed in its ink
+    marks_border: float = 0.0  # the inches of each margin that a film's marks take
+    ink_sequence: tuple[str, ...] = ()  # the printing order, if it is not that of `plates`
 
     @property
     def driver(self) -> Driver:
@@ -78,7 +80,7 @@ class Job:
 
     @property
     def printing_order(self) -> list[str]:
-        return sorted(self.plates, key=lambda key: key != self.underbase)
+        return list(self.ink_sequence or sorted(self.plates, key=lambda key: key != self.underbase))
 
     @property
     def substrate(self) -> Color:
@@ -157,6 +159,8 @@ def settle_job(
     if films:
         usual["color"] = "separations"
     chosen = usual | implied_method(given) | given
+    if chosen.get("signature"):
+        chosen.setdefault("booklet", True)
     chosen |= implied_duplex(chosen, given, profile.duplex)
     if chosen.get("media"):
         chosen["media"] = _supported_media(chosen["media"], profile, device)
