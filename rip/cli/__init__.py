@@ -48,6 +48,8 @@ def make_parser(only: str | None = None, with_flags: bool = True) -> argparse.Ar
             command.description = (module.__doc__ or "").replace("`", "")
             command.set_defaults(run=module.run)
             module.add_arguments(command)
+    if with_flags and not only:
+        parser.add_late_flags()
     return parser
 
 

@@ -3,7 +3,6 @@
 from rip.jobs.attributes import names
 from rip.jobs.attributes.job_options import QUALITIES, SIDES
 from rip.jobs.attributes.page_handling import SCALES, TURNS
-from rip.options import OPTIONS
 
 # An option's attribute, and the attribute's values by ours. None: the values are the same.
 _Spelling = tuple[str, dict[str, str] | None]
@@ -21,6 +20,7 @@ _IPP: dict[str, _Spelling] = {
     "number_up": ("number-up", None),
     "copies": ("copies", None),
 }
+_OF_THE_QUEUE = ("device", "profile", "to", "output")
 _SAME_IN_CUPS = ("page_set", "page_border", "position", "mirror", "booklet", "cpi", "wrap")
 _LP: dict[str, _Spelling] = _IPP | {
     **{option: (option.replace("_", "-"), None) for option in _SAME_IN_CUPS},
@@ -70,6 +70,6 @@ def _lp_words(option: str, value: str | None) -> str:
         return "-o " + {None: "scaling", "fit": "fit-to-page"}.get(value, share)
     if standard := _attribute(_LP, option, value):
         return f"-o {standard}"
-    if option not in OPTIONS or not names.is_for_jobs(option):
+    if option in _OF_THE_QUEUE or not names.is_for_jobs(option):
         return _setting("queue", option, value)
     return f"-o {names.own_name(option)}" + (f"={value}" if value else "")
