@@ -34,6 +34,7 @@ DRIVER = Driver(
             "Head Direction",
         ),
     ),
+    id_keywords=("ESCP[0-9L]*", "ESCP", "ESC/P", "ESC/P2", "EPSON*"),
     sniff=sniff,
     reader=f"{__package__}.reader:read_job",
 )

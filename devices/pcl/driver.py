@@ -1,6 +1,7 @@
 """What the core knows of PCL."""
 
 import re
+from typing import Any
 
 from rip.jobs.driver import Driver, Match
 
@@ -16,6 +17,12 @@ def sniff(head: bytes, tail: bytes) -> Match:
     return Match.LIKELY if first and first[1] else Match.NO
 
 
+def _without_adaptive_mode(model: dict[str, Any]) -> dict[str, Any]:
+    if "compression" not in model:
+        return model
+    return model | {"compression": [mode for mode in model["compression"] if mode != 5]}
+
+
 DRIVER = Driver(
     name="pcl",
     language="PCL",
@@ -23,7 +30,9 @@ DRIVER = Driver(
     profile="generic-pcl5",
     suffixes=(".pcl",),
     mime_type="application/vnd.hp-pcl",
+    id_keywords=("PCL", "PCL[3-6 ]*", "*ENHANCED PCL*"),
     sniff=sniff,
     reader=f"{__package__}.reader:read_pages",
+    cautious_model=_without_adaptive_mode,
     packs_runs=True,
 )

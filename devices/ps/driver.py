@@ -24,6 +24,7 @@ DRIVER = Driver(
         Option.integer("ps_level", 2, 3, "the language level", 2, "PostScript Level"),
         Option.boolean("accurate_screens", "ask the printer for AccurateScreens"),
     ),
+    id_keywords=("*POSTS*", "PS", "PS?", "BR-Script*", "KPDL*"),
     sniff=sniff,
     end_mark=b"\x04",
 )

@@ -4,7 +4,9 @@ ports. Given an IPP printer's URI, ask it what it can do."""
 import argparse
 import logging
 
-from rip.jobs.profile import profile_for, standalone_text
+from rip.jobs.catalog import profile_for, why_no_profile
+from rip.jobs.profile import load_profile, standalone_text
+from rip.model.device_id import parse_device_id
 from rip.support.errors import RipError, UsageError, one_line
 from rip.transport import is_ipp
 from rip.transport.usb_discovery import Printer, claimed, find_printers
@@ -14,6 +16,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "uri", nargs="?", metavar="URI", help="ipp://host/ipp/print: write its profile as TOML"
     )
+    parser.add_argument(
+        "--id", metavar="'MFG:...;MDL:...;CMD:...;'", help="name the profile for an IEEE 1284 ID"
+    )
+
+
+def _show_profile_for(text: str) -> None:
+    if not (device_id := parse_device_id(text)):
+        raise RipError(f"{text!r} is no IEEE 1284 ID; give one such as 'MFG:EPSON;MDL:FX-890;'")
+    if not (name := profile_for(device_id)):
+        raise RipError(why_no_profile(device_id))
+    print(one_line(f"{name}  {load_profile(name).description}".strip()))
 
 
 def _show_usb(printer: Printer) -> None:
@@ -26,7 +39,7 @@ def _show_usb(printer: Printer) -> None:
     except RipError as error:
         print("  IEEE 1284 ID: not read:", error)
     profile = profile_for(device_id)
-    print("  profile:", one_line(profile or "none is known to fit; see `rip profiles`"))
+    print("  profile:", one_line(profile or f"none; {why_no_profile(device_id)}"))
 
 
 def _serial_ports() -> list[tuple[str, str]]:
@@ -45,6 +58,9 @@ def _show_asked(uri: str) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    if args.id is not None:
+        _show_profile_for(args.id)
+        return
     if args.uri:
         _show_asked(args.uri)
         return

@@ -116,6 +116,8 @@ class Driver:
     # Profile keys from an IPP printer's description of itself, or None if it cannot serve that one.
     from_ipp: str | Callable[[Any], dict[str, Any] | None] | None = None
     ipp_rank: int = 0  # of the drivers that can serve an IPP printer, the lowest above 0 is taken
+    # A built-in profile's device table as a user's profile inherits it, whose printer may be older.
+    cautious_model: Callable[[dict[str, Any]], dict[str, Any]] | None = None
     packs_runs: bool = False  # its jobs are smaller where a row's bytes repeat
 
     @property

@@ -1,6 +1,5 @@
 """Printer profiles: what a model can do, and the options that it starts from."""
 
-import contextlib
 import dataclasses
 import importlib
 import os
@@ -8,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from rip.jobs.registry import settings_for
+from rip.jobs.registry import find_driver, settings_for
 from rip.model import device_id as ids
 from rip.model.media import Margins, Media, custom_media, parse_margins, parse_media
 from rip.model.resolution import Resolution, parse_resolution
@@ -59,8 +58,9 @@ class Profile:
     description: str = setting("", parsers.text)
     source: str = setting("", parsers.text)
     matches: tuple[str, ...] = setting((), parsers.list_of(parsers.text))
-    speaks: tuple[str, ...] = setting(("*",), parsers.list_of(parsers.text))
+    speaks: tuple[str, ...] = setting((), parsers.list_of(parsers.text))
     excludes: tuple[str, ...] = setting((), parsers.list_of(parsers.text))
+    priority: int = setting(0, parsers.integer(-9, 9))
     resolutions: tuple[Resolution, ...] = setting((), parsers.list_of(parse_resolution))
     colors: tuple[str, ...] = setting(("gray",), parsers.list_of(parsers.choice("gray", "cmyk")))
     media: tuple[Media, ...] = setting((), parsers.list_of(parse_media))
@@ -86,8 +86,10 @@ class Profile:
 
     def allows(self, device_id: Mapping[str, str]) -> bool:
         """Whether nothing in an IEEE 1284 ID says that the printer lacks its language."""
+        # A user's own profile may be for a printer whose ID leaves the language out.
+        languages = self.speaks or (is_built_in(self) and find_driver(self.device).id_keywords)
         excluded = any(ids.matches(device_id, pattern) for pattern in self.excludes)
-        return ids.may_speak(device_id, self.speaks) and not excluded
+        return ids.may_speak(device_id, languages or ("*",)) and not excluded
 
     @property
     def media_choices(self) -> list[str]:
@@ -114,31 +116,39 @@ class Profile:
         )
 
 
-def _built_in() -> dict[str, Path]:
-    folder = Path(importlib.import_module("rip.profiles").__path__[0])
-    return {file.stem: file for file in folder.glob("*.toml")}
+def _built_in_folder() -> Path:
+    return Path(importlib.import_module("rip.profiles").__path__[0])
 
 
 def is_built_in(profile: Profile) -> bool:
-    return profile.path == _built_in().get(profile.name)
+    return profile.path.parent == _built_in_folder()
+
+
+def _folders() -> list[Path]:
+    """A user's own file hides a built-in one of the same name."""
+    return [config_folder() / "profiles", _built_in_folder()]
 
 
 def profile_files() -> dict[str, Path]:
-    """Every profile by name. A user's own file hides a built-in one of the same name."""
-    own = {file.stem: file for file in (config_folder() / "profiles").glob("*.toml")}
-    return dict(sorted((_built_in() | own).items()))
+    """Every profile by name."""
+    files = (file for folder in reversed(_folders()) for file in folder.glob("*.toml"))
+    return dict(sorted({file.stem: file for file in files}.items()))
 
 
-def _find(name: str, files: dict[str, Path], folder: Path) -> Path:
+def _find(name: str, folders: list[Path], beside: Path) -> Path:
     if name.lower().endswith(".toml") or os.sep in name:
-        return folder / name
-    if name not in files:
-        from rip.jobs import plug_ins
+        return beside / name
+    for folder in folders:
+        if os.path.isfile(path := folder / f"{name}.toml"):
+            return path
+    from rip.jobs import plug_ins
 
-        files = plug_ins.profile_files() | files
-    if name not in files:
-        raise UsageError(f"there is no profile {name!r}; {choose_from(name, files)}")
-    return files[name]
+    if name in (outside := plug_ins.profile_files()):
+        return outside[name]
+    from rip.jobs.profile_index import remedy_for
+
+    remedy = remedy_for(name, outside | profile_files())
+    raise UsageError(f"there is no profile {name!r}; {remedy}", option="profile")
 
 
 def _anchor_paths(table: dict[str, Any], folder: Path) -> None:
@@ -164,12 +174,12 @@ def _with_inherited(table: dict[str, Any], path: Path, ancestors: int = 0) -> di
     if ancestors == _MAX_ANCESTORS:
         raise RipError(f"profile {path} extends itself; remove one `extends` from the circle")
     name = str(table.pop("extends"))
-    files = _built_in() if name == path.stem else profile_files()
-    parent_path = _find(name, files, path.parent)
+    folders = [_built_in_folder()] if name == path.stem else _folders()
+    parent_path = _find(name, folders, path.parent)
     parent = _read_table(parent_path, ancestors + 1)
     for own_key in ("description", "source", "matches"):
         parent.pop(own_key, None)
-    if path not in (built_in := _built_in()).values() and parent_path in built_in.values():
+    if path.parent != parent_path.parent == _built_in_folder():
         _for_unknown_printer(parent, has_own_matches="matches" in table)
     for key in ("defaults", "quality", parent.get("device")):
         if type(key) is str and type(table.get(key)) is type(parent.get(key)) is dict:
@@ -182,8 +192,9 @@ def _for_unknown_printer(inherited: dict[str, Any], has_own_matches: bool) -> No
     if has_own_matches:
         inherited.pop("speaks", None)
         inherited.pop("excludes", None)
-    if 5 in (modes := inherited.get("pcl", {}).get("compression", ())):
-        modes.remove(5)
+    device = inherited.get("device", "")
+    if device in inherited and (lower := find_driver(device).cautious_model):
+        inherited[device] = lower(inherited[device])
 
 
 def _options(profile: Profile, key: str, values: dict[str, Any]) -> dict[str, Any]:
@@ -209,7 +220,7 @@ def _profile(keys: dict[str, Any], path: Path, **fixed: object) -> Profile:
 
 def load_profile(name: str | os.PathLike[str]) -> Profile:
     """Read a profile by its name or its path. Its back end checks the device's table."""
-    path = _find(os.fspath(name), profile_files(), Path())
+    path = _find(os.fspath(name), _folders(), Path())
     return _profile(_read_table(path), path)
 
 
@@ -220,23 +231,11 @@ def profile_from(name: str, keys: Mapping[str, Any]) -> Profile:
     return _profile(table, path, table=table)
 
 
-def profile_for(device_id: Mapping[str, str]) -> str | None:
-    """The profile for an IEEE 1284 ID. A model's pattern beats a language's; then longest."""
-    found = []
-    for name in profile_files():
-        with contextlib.suppress(RipError):  # `rip profiles` reports a broken one
-            profile = load_profile(name)
-            for pattern in profile.matches if profile.allows(device_id) else ():
-                if ids.matches(device_id, pattern):
-                    found.append((not pattern.startswith("CMD:"), len(pattern), name))
-    return max(found)[2] if found else None
-
-
 def standalone_text(profile: Profile) -> str | None:
     """A profile of the user's as one file that extends nothing. None for a built-in one."""
     import tomli_w
 
-    if profile.path in _built_in().values():
+    if is_built_in(profile):
         return None
     table = profile.table or _read_table(profile.path.absolute())
     return tomli_w.dumps({"format": FORMAT, **table})

@@ -56,8 +56,10 @@ def find_driver(name: str) -> Driver:
     from rip.jobs import guarded_device, plug_ins
 
     if name not in (outside := plug_ins.names()):
-        names = [*built_in_names(), *outside]
-        raise UsageError(f"there is no device {name!r}; {choose_from(name, names)}")
+        from rip.jobs.unserved import unserved_language
+
+        remedy = unserved_language(name) or choose_from(name, [*built_in_names(), *outside])
+        raise UsageError(f"there is no device {name!r}; {remedy}", option="device")
     return guarded_device.load_guarded(name)
 
 

@@ -17,7 +17,8 @@ from testkit import (
 
 import rip
 from rip import cli
-from rip.jobs.profile import load_profile, profile_files, profile_for
+from rip.jobs.catalog import profile_for
+from rip.jobs.profile import load_profile, profile_files
 from rip.model.device_id import parse_device_id
 from rip.pipeline.job_setup import make_job
 from rip.tools.preview import read_pages
