@@ -57,25 +57,33 @@ def threshold_array(options: HalftoneOptions, ink: str, dpi: Resolution) -> NDAr
     return matrix_thresholds(options, ink)
 
 
-def make_screen(options: HalftoneOptions, ink: str, dpi: Resolution, curve: Curve) -> Screen:
+def threshold_screen(thresholds: NDArray[np.uint16], curve: Curve, shift: int = 0) -> Screen:
+    """Each row of tiles lies `shift` dots left of the row above."""
     # The tone curve goes into the tile, not the picture: that is free, and keeps all its 16 bits.
     steps = np.diff(curve, append=SOLID + 1)
     highest_blank_amount = np.repeat(np.arange(256, dtype=np.uint8), steps)
-    tile = highest_blank_amount[threshold_array(options, ink, dpi)]
+    tile = highest_blank_amount[thresholds]
     cell, identity = tile.shape[1], (tile.shape, zlib.crc32(tile.data))
-    shift = geometry.tiles(options, dpi)[ink].shift if options.halftone[ink] == "spot" else 0
     period = cell * -(-LANES // cell)
     tile = np.ascontiguousarray(np.pad(tile, ((0, 0), (0, period + LANES - cell)), mode="wrap"))
 
     def screen(top: int, amounts: Bytes, out: Bytes) -> None:
         threshold_and_pack(amounts, tile, shift, top, out)
 
-    def screen_cells(top: int, amounts: Bytes, out: Bytes) -> None:
-        screen(top, _cell_means(amounts[: len(out)], cell), out)
-
-    if options.halftone[ink] == "pattern":
-        return Screen(lambda width: screen_cells, identity, block=cell)
     return Screen(lambda width: screen, identity)
+
+
+def make_screen(options: HalftoneOptions, ink: str, dpi: Resolution, curve: Curve) -> Screen:
+    method, thresholds = options.halftone[ink], threshold_array(options, ink, dpi)
+    shift = geometry.tiles(options, dpi)[ink].shift if method == "spot" else 0
+    plain, cell = threshold_screen(thresholds, curve, shift), thresholds.shape[1]
+    if method != "pattern":
+        return plain
+
+    def screen_cells(top: int, amounts: Bytes, out: Bytes) -> None:
+        plain.start(amounts.shape[1])(top, _cell_means(amounts[: len(out)], cell), out)
+
+    return plain._replace(start=lambda width: screen_cells, block=cell)
 
 
 def _cell_means(amounts: Bytes, cell: int) -> Bytes:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, BinaryIO
 import numpy as np
 
 from rip.halftone.geometry import ruling
+from rip.jobs.compact_screen import compact_screen, with_exact_screen
 from rip.model.inks import INK_NAMES, INKS
 from rip.model.lightness import Response, reflectance_of
 from rip.model.pages import Correction
@@ -32,7 +33,9 @@ log = logging.getLogger("rip")
 def screen_name(job: Job, ink: str) -> str:
     """What a measurement holds for: dot gain differs with each of these."""
     options, method = job.halftone, job.halftone.halftone[ink]
-    if method == "spot":
+    if compact := compact_screen(job):
+        method = compact.name
+    elif method == "spot":
         shape = options.spot if isinstance(options.spot, str) else "custom"
         method = f"spot {shape} {ruling(options, job.dpi):g} lpi"
     elif options.size and method in ("bayer", "clustered", "pattern"):
@@ -95,6 +98,14 @@ class Calibration:
     @property
     def correction(self) -> Correction:
         return Correction((self.offset_mm[0] / 25.4, self.offset_mm[1] / 25.4), self.scale)
+
+    def keeping_screen(self, job: Job) -> Job:
+        """The job with its exact screen, if that is what was measured and not its compact one."""
+        measured, exact = {m.screen for m in self.measurement}, with_exact_screen(job)
+        if not compact_screen(job) or screen_name(job, "k") in measured:
+            return job
+        is_named = job.tone.tone != "auto" and any("compact" not in name for name in measured)
+        return exact if is_named or screen_name(exact, "k") in measured else job
 
     def responses(self, job: Job) -> dict[str, Response]:
         """For each plate that a measurement serves."""

@@ -8,18 +8,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip import halftone
-from rip.halftone.bits import LINEAR, screen_picture
+from rip.halftone.bits import screen_picture
 from rip.model.lightness import Response, lightness
 from rip.support import cache
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
+    from rip.halftone import Screen
     from rip.model.lightness import Floats
     from rip.model.pages import Bytes
     from rip.model.resolution import Resolution
-    from rip.options.halftone import HalftoneOptions
     from rip.options.tone import Dot
 
 _WORD = 64  # places in a grid square are bits, and are looked at a word at a time
@@ -89,9 +88,8 @@ def reflectance(area: Floats, dot: Dot) -> Floats:
     return (1 - area * (1 - solid)) ** dot.optical_gain
 
 
-def halftone_response(dot: Dot, options: HalftoneOptions, ink: str, dpi: Resolution) -> Response:
-    """Screen a row of tints with the real method, and measure them in the model."""
-    screen = halftone.make_screen(options, ink, dpi, LINEAR)
+def screen_response(dot: Dot, screen: Screen, dpi: Resolution) -> Response:
+    """Screen a row of tints, and measure them in the model. The screen's curve is to be linear."""
 
     def measure() -> Floats:
         coverage, areas = [], []

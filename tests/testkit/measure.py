@@ -44,6 +44,12 @@ def fidelity(plane, gray):
     return -10 * np.log10(np.mean(_blurred(plane - (1 - gray / 255), 2) ** 2))
 
 
+def fidelity_in_any_tone(plane, gray):
+    """The same after the tone curve that fits best, so that allowing for dot gain is no error."""
+    seen, meant = (_blurred(own, 2)[::2, ::2].ravel() for own in (plane, gray / 255))
+    return -10 * np.log10(np.mean((np.polyval(np.polyfit(meant, seen, 5), meant) - seen) ** 2))
+
+
 def lightness(reflectance):
     return np.where(reflectance > 0.008856, 116 * np.cbrt(reflectance) - 16, 903.3 * reflectance)
 

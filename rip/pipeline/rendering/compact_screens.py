@@ -1,64 +1,58 @@
-"""Screens for office printers, which make the job small."""
+"""Screens a side compactly: its tints, and its pictures with more levels."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+import functools
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip import halftone
-from rip.halftone.geometry import ruling
-from rip.halftone.row_repeating import row_repeating_matrix, with_more_levels
-from rip.jobs.profile import is_built_in
+from rip.halftone import SOLID
+from rip.halftone.ordered import threshold_screen
 from rip.model.pages import Box
-from rip.options.halftone import HalftoneOptions
-from rip.pipeline.rendering.curves import curves_from, is_calibrated
 
 if TYPE_CHECKING:
     from rip.halftone import Screen, Screener
-    from rip.jobs.job import Job
+    from rip.jobs.compact_screen import CompactScreen
     from rip.model.pages import Bytes, Curve
 
-_RUN_LENGTH_DEVICES = ("pcl", "pwg")  # they compress equal bytes in a row
-_SCREEN_OPTIONS = {"halftone", "lpi", "angle", "spot"}
+    Fill = Callable[[int, Bytes], None]
 
 
-class CompactScreens(NamedTuple):
-    """They have the same dots in the same places, so no seam shows between them."""
+class CompactScreens:
+    """Both have the same clusters in the same places, so no seam shows between them."""
 
-    tints: Screen
-    pictures: Screen
-    curve: Curve
+    def __init__(self, screen: CompactScreen, curve: Curve) -> None:
+        self._screen, self._curve, self._tile = screen, curve, screen.for_pictures()
+        self.pictures = threshold_screen(self._tile, curve)
+
+    @functools.cached_property
+    def _tints(self) -> Screen:
+        return threshold_screen(self._screen.for_tints(), self._curve)
 
     def start(self, width: int, boxes: Sequence[Box]) -> Screener:
         """For a side whose pictures lie within `boxes`."""
-        return _around_pictures(self.tints.start(width), self.pictures.start(width), boxes)
+        return _around_pictures(self._tints.start(width), self.pictures.start(width), boxes)
 
+    def following_edges(self, fill: Fill, pictures: Sequence[Box], height: int) -> Fill:
+        """A toner saver screens even solid dots, so nothing can be settled before it."""
+        if not (self._screen.follows_edges and pictures and self._curve[-1] == SOLID):
+            return fill
+        from rip.halftone.edge_following import follow_edges
 
-def compact_screens(job: Job) -> CompactScreens | None:
-    """None where somebody has chosen or measured the screen, or colours need their angles."""
-    options, usual = job.halftone, HalftoneOptions()
-    is_usual = (options.halftone["k"], options.angle["k"], options.spot) == (
-        "spot",
-        usual.angle["k"],
-        usual.spot,
-    )
-    is_chosen = job.given & _SCREEN_OPTIONS or (options.lpi and not is_built_in(job.profile))
-    is_measured = is_calibrated(job) or job.color.icc not in (None, "none")
-    is_exact = job.films or job.tone.tone == "linear" or is_measured
-    if job.profile.device not in _RUN_LENGTH_DEVICES or job.plates != ("k",):
-        return None
-    if is_chosen or is_exact or not is_usual:
-        return None
-    if not (matrix := row_repeating_matrix(ruling(options, job.dpi), job.dpi)):
-        return None
-    tints = replace(usual, halftone=dict.fromkeys(usual.halftone, "matrix"), matrix=matrix)
-    pictures = replace(tints, matrix=with_more_levels(matrix))
-    curve = curves_from(replace(job, halftone=pictures), None)["k"]
-    coarse, fine = (halftone.make_screen(own, "k", job.dpi, curve) for own in (tints, pictures))
-    return CompactScreens(coarse, fine, curve)
+        lattice, spare = self._screen.lattice, 2 * self._screen.lattice.down
+
+        def fill_and_follow(top: int, out: Bytes) -> None:
+            first, stop = max(0, top - spare), min(height, top + out.shape[1] + spare)
+            if not (near := [box for box in pictures if first < box.bottom and box.top < stop]):
+                return fill(top, out)
+            fill(first, amounts := np.zeros((1, stop - first, out.shape[2]), np.uint8))
+            for box in near:
+                follow_edges(amounts[0], first, box, lattice, self._tile, self._curve)
+            out[...] = amounts[:, top - first :][:, : out.shape[1]]
+
+        return fill_and_follow
 
 
 def _around_pictures(tints: Screener, finer: Screener, pictures: Sequence[Box]) -> Screener:

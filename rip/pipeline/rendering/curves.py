@@ -4,6 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from rip.halftone import make_screen
+from rip.halftone.bits import LINEAR
+from rip.halftone.ordered import threshold_screen
+from rip.jobs.compact_screen import compact_screen
 from rip.model.pages import Correction
 from rip.tone import make_curve
 
@@ -14,12 +18,12 @@ if TYPE_CHECKING:
     from rip.model.pages import Curve
 
 
-def is_calibrated(job: Job) -> bool:
+def _is_calibrated(job: Job) -> bool:
     return job.calibration_file.exists() if job.tone.tone == "auto" else job.tone.tone != "linear"
 
 
 def _calibration(job: Job) -> Calibration | None:
-    if not is_calibrated(job):
+    if not _is_calibrated(job):
         return None
     from rip.jobs.calibration import load_calibration
 
@@ -31,11 +35,17 @@ def job_correction(job: Job) -> Correction:
     return calibration.correction if calibration else Correction()
 
 
+def with_measured_screen(job: Job) -> Job:
+    calibration = _calibration(job)
+    return calibration.keeping_screen(job) if calibration else job
+
+
 def job_curves(job: Job) -> dict[str, Curve]:
     return curves_from(job, _calibration(job))
 
 
 def curves_from(job: Job, calibration: Calibration | None) -> dict[str, Curve]:
+    job = calibration.keeping_screen(job) if calibration else job
     measured = calibration.responses(job) if calibration else {}
     return {
         ink: make_curve(job.tone, measured.get(ink) or modelled_response(job, ink), ink)
@@ -51,6 +61,10 @@ def modelled_response(job: Job, ink: str) -> Response | None:
         or job.halftone.halftone[ink] == "threshold"
     ):
         return None
-    from rip.tone.dot_model import halftone_response
+    from rip.tone.dot_model import screen_response
 
-    return halftone_response(job.profile.dot, job.halftone, ink, job.dpi)
+    if compact := compact_screen(job):
+        screen = threshold_screen(compact.for_pictures(), LINEAR)
+    else:
+        screen = make_screen(job.halftone, ink, job.dpi, LINEAR)
+    return screen_response(job.profile.dot, screen, job.dpi)

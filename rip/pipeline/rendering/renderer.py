@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rip import halftone
+from rip.jobs.compact_screen import compact_screen, with_exact_screen
 from rip.jobs.job import Job
 from rip.model.pages import Band, Sheet
 from rip.pipeline.inks.plates import Plates
-from rip.pipeline.rendering.compact_screens import compact_screens
-from rip.pipeline.rendering.curves import job_curves
+from rip.pipeline.rendering.compact_screens import CompactScreens
+from rip.pipeline.rendering.curves import job_curves, with_measured_screen
 from rip.pipeline.rendering.layers import PageLayers
 from rip.pipeline.side import Side
 from rip.support.workers import in_threads
@@ -27,12 +28,12 @@ class Renderer:
     """Holds what a job's sides share. Making one finds every fault in its screens and curves."""
 
     def __init__(self, job: Job, screened: bool) -> None:
-        self._job = job
-        self._compact = compact = compact_screens(job) if screened else None
-        if compact:
-            self.curves, self._screens = {"k": compact.curve}, [compact.pictures]
+        self._job = job = with_measured_screen(job if screened else with_exact_screen(job))
+        self.curves, compact = job_curves(job), compact_screen(job)
+        self._compact = compact and CompactScreens(compact, self.curves["k"])
+        if self._compact:
+            self._screens = [self._compact.pictures]
         else:
-            self.curves = job_curves(job)
             self._screens = [
                 halftone.make_screen(job.halftone, ink, job.dpi, self.curves[ink])
                 for ink in (job.plates if screened else "")
@@ -77,6 +78,9 @@ class Renderer:
                 layer.fill(top, amounts)
 
         fill = self._plates.finished(sheet, fill_layers)
+        if self._compact:
+            pictures = [box for page in pages for box in page.pictures]
+            fill = self._compact.following_edges(fill, pictures, sheet.height)
 
         def amounts_at(top: int, height: int = rows + lookahead) -> Band:
             amounts = np.zeros((len(inks), min(height, sheet.height - top), sheet.width), np.uint8)

@@ -15,13 +15,15 @@ from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
 
 from rip.jobs.calibration import screen_name
+from rip.jobs.compact_screen import compact_screen, with_exact_screen
 from rip.model.media import IMAGE, local_media
 from rip.model.pages import Box, ColorSpace, Edges, RasterRequest, Sheet
 from rip.options.color import ColorOptions
 from rip.options.order import OrderOptions
 from rip.options.page import PageOptions
+from rip.options.tone import ToneOptions
 from rip.pipeline import placement
-from rip.pipeline.rendering.curves import job_correction
+from rip.pipeline.rendering.curves import job_correction, with_measured_screen
 from rip.sources.pdf.document import PdfDocument
 from rip.support.errors import UsageError
 from rip.support.spelling import flag
@@ -29,7 +31,6 @@ from rip.support.spelling import flag
 if TYPE_CHECKING:
     from rip.jobs.job import Job
     from rip.model.pages import Bytes
-    from rip.options.tone import ToneOptions
 
 # In millimetres from the sheet's top left. All of a chart fits both A4 and Letter.
 RULER_ORIGIN, RULER_ACROSS, RULER_DOWN = 25.0, 150.0, 200.0
@@ -149,11 +150,16 @@ def prepare_chart(
     job: Job, make: Callable[[Job, str], Chart], tone: ToneOptions | None = None
 ) -> tuple[Job, Chart]:
     """At true size and with its inks as drawn, whatever the saved defaults say."""
+    job = job.with_process_inks()
+    if tone:  # the wedge, which has the screen that a new measurement is named for
+        is_compact = compact_screen(dataclasses.replace(job, tone=ToneOptions()))
+        job = dataclasses.replace(job, given=job.given - {"tone"})
+        job = job if is_compact else with_exact_screen(job)
     job = dataclasses.replace(
-        job.with_process_inks(),
+        job,
         page=PageOptions(chart_sheet(job).media, scale="actual", orientation="portrait"),
         order=OrderOptions(),
         color=ColorOptions(),
         tone=tone or job.tone,
     )
-    return job, make(job, f"{job.profile.name}, {screen_name(job, 'k')}")
+    return job, make(job, f"{job.profile.name}, {screen_name(with_measured_screen(job), 'k')}")

@@ -8,6 +8,7 @@ import numpy as np
 from rip.halftone import make_screen
 from rip.halftone.bits import screen_picture
 from rip.halftone.geometry import ruling
+from rip.jobs.compact_screen import with_exact_screen
 from rip.jobs.job import Job
 from rip.model.inks import INKS
 from rip.model.pages import Box
@@ -113,7 +114,8 @@ def test_chart(job: Job, description: str) -> Chart:
         ramp = np.tile(
             (np.arange(place.width) * 256 // place.width).astype(np.uint8), (place.height, 1)
         )
-        curve = job_curves(dataclasses.replace(job, halftone=options, inks="k", tone=modelled))["k"]
+        sample = dataclasses.replace(job, halftone=options, inks="k", tone=modelled)
+        curve = job_curves(with_exact_screen(sample))["k"]
         chart.patches.append(
             (place, screen_picture(make_screen(options, "k", job.dpi, curve), ramp))
         )
