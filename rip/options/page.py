@@ -83,6 +83,12 @@ def _number_up(value: object) -> int:
     return int(parsers.choice(*map(str, NUMBERS_UP))(value))
 
 
+def _signature(value: object) -> int:
+    if (pages := parsers.integer(4, 1000)(value)) % 4:
+        raise ValueError("give a multiple of 4, as a folded sheet holds four pages")
+    return pages
+
+
 def _poster(value: object) -> str | tuple[int, int] | None:
     word = "x".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
     if (word := word.strip().lower()) in ("auto", "none"):
@@ -142,6 +148,9 @@ class PageOptions:
         "none", parsers.choice(*BORDERS), f"a line round each page: {', '.join(BORDERS)}", "LINE"
     )
     booklet: bool = setting(False, parsers.boolean, "two pages to a side, in the order for folding")
+    signature: int | None = setting(
+        None, _signature, "a booklet in sections of N pages, each folded by itself", "N"
+    )
     poster: str | tuple[int, int] | None = setting(
         None,
         _poster,
@@ -159,6 +168,11 @@ class PageOptions:
             raise UsageError(
                 f"a poster has one page to many sheets; leave out {flag('poster')} or {other}",
                 option="poster",
+            )
+        if self.signature and not self.booklet:
+            raise UsageError(
+                f"{flag('signature')} divides a booklet; leave out it or {flag('booklet', False)}",
+                option="signature",
             )
         if self.booklet and self.number_up > 2:
             raise UsageError(
@@ -206,5 +220,6 @@ class PageChoices(TypedDict, total=False):
     number_up_order: str | None
     page_border: str | None
     booklet: bool | None
+    signature: Whole
     poster: str | tuple[int, int] | None
     overlap: str | None

@@ -31,8 +31,8 @@ class UnreachableError(RipError):
     """The printer was not reached and took nothing, so the job is safe to send again."""
 
 
-class StoppedError(RipError):
-    """The printer says that it cannot print. `status` is what it said."""
+class _WithStatus(RipError):
+    """`status` is what the printer said, if anything."""
 
     def __init__(self, *args: object, status: Any = None, option: str | None = None) -> None:
         super().__init__(*args, option=option)
@@ -44,8 +44,12 @@ class StoppedError(RipError):
         return tuple(self.status.reasons) if self.status else ()
 
 
-class CutOffError(RipError):
-    """The printer took part of the job. Sending it again may print some pages twice."""
+class StoppedError(_WithStatus):
+    """The printer says that it cannot print, and has none of the job."""
+
+
+class CutOffError(_WithStatus):
+    """The printer took some or all of the job. Sending it again may print some pages twice."""
 
 
 def is_out_of_memory(error: BaseException | None) -> bool:

@@ -122,8 +122,8 @@ class Layout:
         if not options.lines_per_page and rows < longest_form <= _NEARLY_A_FORM * rows:
             log.warning(
                 "%s has pages of %d lines, which run over the %d that fit; "
-                f"choose a longer {flag('media')}, or give {flag('lines_per_page')} %d",
-                *(name, longest_form, rows, longest_form),
+                f"choose a longer {flag('media')}, or give {flag('lines_per_page', longest_form)}",
+                *(name, longest_form, rows),
             )
 
     def page(self, index: int) -> TypedPage:
