@@ -1,0 +1,1 @@
+"""Continuous tone, for printers that take gray or sRGB pixels."""
