@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from rip.model.pages import SourcePage
 
 CONDENSED_CPI = 120 / 7  # what is sold as 17 characters to the inch
+_TIGHTEST_LPI = 9  # a head's characters then touch
 
 
 class Typewriter(NamedTuple):
@@ -17,6 +18,18 @@ class Typewriter(NamedTuple):
     pitches: frozenset[float]  # characters to the inch
     baseline: float  # below the top pin
     pins_per_inch: int
+    usual_cpi: float = 10  # wider pitches are for emphasis
+    size: float = 12  # in points, of the type that is drawn beside it
+    # A receipt printer feeds only whole lines, so many to the inch. It has no italics, and cannot
+    # print one line over another.
+    line_pitch: float | None = None
+
+    def can_type(self, run: Run) -> bool:
+        has_style = run.cpi in self.pitches and not (run.italic and self.line_pitch)
+        return has_style and self.characters.issuperset(run.text)
+
+    def can_space(self, lpi: float) -> bool:
+        return lpi == self.line_pitch if self.line_pitch else lpi <= _TIGHTEST_LPI
 
 
 class Run(NamedTuple):

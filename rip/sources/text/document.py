@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import logging
 import re
 import unicodedata
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     from rip.sources.text.fonts import Fonts
 
 _PAGES_TO_A_PDF = 48  # so that the first page is soon out, and most --number-up sides need only one
-_TIGHTEST_NATIVE_LPI = 9  # a head's characters then touch
 _NEEDS_SHAPING = re.compile("[\u0700-\u074f\u0900-\u0dff\u0f00-\u109f\u1780-\u18af]")
 
 log = logging.getLogger("rip")
@@ -55,7 +55,11 @@ def open_text(path: str, name: str, reading: Reading) -> TextDocument:
             "%s has codes that are left out (%s); `rip send` delivers a file as it is",
             *(name, ", ".join(dropped)),
         )
-    if options.text == "auto" and layout.rows.lpi > _TIGHTEST_NATIVE_LPI:
+    if (
+        options.text == "auto"
+        and sheet.typewriter
+        and not sheet.typewriter.can_space(layout.rows.lpi)
+    ):
         sheet = sheet._replace(native=False)
     return TextDocument(name, layout, {c for c in characters if c >= " "}, sheet, options)
 
@@ -127,12 +131,9 @@ class TextDocument:
     def divided(self, index: int) -> tuple[TypedPage, list[TypedLine]]:
         """What the printer can type of a page, and the rest."""
         (lines, end), own = self.layout.page(index), self._typewriter
-        drawn_rows = {
-            line.top
-            for line in lines
-            for run in line.runs
-            if not (own and run.cpi in own.pitches and own.characters.issuperset(run.text))
-        }
+        drawn_rows = {x.top for x in lines if not (own and all(map(own.can_type, x.runs)))}
+        if own and own.line_pitch:
+            drawn_rows |= {a.top for a, b in itertools.pairwise(lines) if a.top == b.top}
         typed = tuple(line for line in lines if line.top not in drawn_rows)
         return TypedPage(typed, end), [line for line in lines if line.top in drawn_rows]
 

@@ -16,7 +16,7 @@ from rip.support.spelling import flag
 
 USUAL_LPI = 6
 SLACK = 1e-6
-_PITCHES = (10, 12, 15, CONDENSED_CPI, 20)
+_PITCHES = (12, 15, CONDENSED_CPI, 20)
 _MARGIN = 0.5
 _TIGHTEST_UNASKED_LPI, _TIGHTEST_LPI = 9, 24
 _POINTS_TO_A_COLUMN = 120  # a fixed-width font's size, times its characters to the inch
@@ -114,11 +114,11 @@ def _rows_at(lpi: float, frame: Frame, count: int | None, forms: Sequence[int]) 
 
 
 def asked_cpi(sheet: TextSheet, options: SourceOptions) -> float | None:
-    """On a printer with pitches of its own, 16.5 and 17 are names for its condensed one."""
+    """A printer's own pitches go by round names: 16.5 and 17 mean ESC/P's condensed one."""
     cpi = options.cpi or (options.font_size and _POINTS_TO_A_COLUMN / options.font_size)
     if options.cpi and sheet.typewriter:
-        for own in (CONDENSED_CPI, CONDENSED_CPI / 2):
-            if 0.96 <= options.cpi / own <= 1.005:
+        for own in sheet.typewriter.pitches:
+            if own % 0.5 and 0.96 <= options.cpi / own <= 1.02:
                 return own
     return cpi
 
@@ -135,7 +135,7 @@ def choose_columns(sheet: TextSheet, options: SourceOptions, lines: Sequence[Lin
     if asked := asked_cpi(sheet, options):
         pitches = [asked]
     else:
-        pitches = [cpi for cpi in _PITCHES if (cpi in own.pitches if own else cpi >= 12)]
+        pitches = sorted((n for n in own.pitches if n >= own.usual_cpi) if own else _PITCHES)
     choices = [
         Columns(margins.left, cpi, frame.width - margins.left - margins.right)
         for cpi in pitches
@@ -178,8 +178,8 @@ def font_size(sheet: TextSheet, options: SourceOptions, rows: Rows, columns: Col
     if options.font_size and options.lines_per_inch:
         return options.font_size
     natural = _POINTS_TO_A_COLUMN / columns.cpi
-    if sheet.typewriter:  # a head's characters are as tall at every pitch
-        size = 12 if sheet.native else max(12, natural)
+    if own := sheet.typewriter:  # a head's characters are as tall at every pitch
+        size = own.size if sheet.native else max(own.size, natural)
     else:
         size = max(natural, min(10, natural * _SLIMMEST))
     return min(options.font_size or size, 72 / rows.lpi)
