@@ -1,7 +1,7 @@
 """Turns one side into bands: colour, resampling, tone and halftone."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,6 +10,7 @@ from rip import halftone
 from rip.jobs.compact_screen import compact_screen, with_exact_screen
 from rip.jobs.job import Job
 from rip.model.pages import Band, Sheet
+from rip.model.raster_format import RasterFormat
 from rip.pipeline.inks.plates import Plates
 from rip.pipeline.rendering.compact_screens import CompactScreens
 from rip.pipeline.rendering.curves import job_curves, with_measured_screen
@@ -28,6 +29,11 @@ class Renderer:
     """Holds what a job's sides share. Making one finds every fault in its screens and curves."""
 
     def __init__(self, job: Job, screened: bool) -> None:
+        self._to_pixels: Callable[[Band], Band] = lambda band: band
+        if job.raster in (RasterFormat.GRAY, RasterFormat.SRGB):
+            from rip.pipeline.contone.pixels import pixel_maker
+
+            screened, self._to_pixels = False, pixel_maker(job)
         self._job = job = with_measured_screen(job if screened else with_exact_screen(job))
         self.curves, compact = job_curves(job), compact_screen(job)
         self._compact = compact and CompactScreens(compact, self.curves["k"])
@@ -116,7 +122,7 @@ class Renderer:
         tops = range(0, sheet.height, rows)
         readers = threads if layers and all(layer.concurrent for layer in layers) else 1
         if not screeners:
-            return in_threads(amounts_at, tops, readers)
+            return in_threads(lambda top: self._to_pixels(amounts_at(top)), tops, readers)
         if any(screen.in_order for screen in self._screens):  # then the inks share out the work
             return map(screened, in_threads(amounts_at, tops, readers))
         return in_threads(screened_at, tops, readers)

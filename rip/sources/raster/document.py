@@ -16,8 +16,8 @@ import numpy as np
 from rip.model.pages import Raster, RasterRequest
 from rip.sources.raster.header import DIALECTS, Header, parse_header
 from rip.sources.raster.pixels import LineRaster
-from rip.support.compiled import int64, kernel
 from rip.support.errors import InputError
+from rip.support.raster_lines import expand_lines, index_lines
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -25,54 +25,6 @@ if TYPE_CHECKING:
     from rip.model.pages import Bytes
 
 _CHUNK_BYTES = 1 << 20
-
-
-@kernel
-def _index_lines(
-    data: Bytes, line_bytes: int, unit: int, base: int, line: int, spans: NDArray[np.int64]
-) -> int:
-    """Note the start and end of each whole line in `data`. Return the next line, or -1 if bad."""
-    at = 0
-    while line < len(spans):
-        start, filled = at, 0
-        at += 1
-        while filled < line_bytes and at < len(data):
-            control = int64(data[at])
-            count = (control + 1 if control < 128 else 257 - control) * unit
-            at += 1 + (unit if control < 128 else count if control > 128 else 0)
-            filled = line_bytes if control == 128 else filled + count
-        if filled > line_bytes:
-            return -1
-        if filled < line_bytes or at > len(data):
-            break
-        for _ in range(min(int64(data[start]) + 1, len(spans) - line)):
-            spans[line, 0], spans[line, 1] = base + start, base + at
-            line += 1
-    return line
-
-
-@kernel
-def _expand_lines(
-    data: Bytes, starts: NDArray[np.int64], unit: int, white: int, out: Bytes
-) -> None:
-    for y in range(len(out)):
-        line, at, x = out[y], starts[y] + 1, 0
-        while x < len(line):
-            control, rest, source = int64(data[at]), line[x:], data[at + 1 :]
-            count = min((control + 1 if control < 128 else 257 - control) * unit, len(rest))
-            if control == 128:
-                count = len(rest)
-                rest[:] = white
-            elif control > 128:
-                for n in range(count):
-                    rest[n] = source[n]
-            elif unit == 1:
-                rest[:count] = source[0]
-            else:
-                for first in range(0, count, unit):
-                    for n in range(unit):
-                        rest[first + n] = source[n]
-            at, x = at + 1 + (unit if control < 128 else count), x + count
 
 
 class RasterDocument:
@@ -146,7 +98,7 @@ class RasterDocument:
         while True:
             if self.dialect.compressed:
                 data = np.frombuffer(self._buffer, np.uint8)
-                reached = _index_lines(data, header.line_bytes, _unit(header), base, line, spans)
+                reached = index_lines(data, header.line_bytes, _unit(header), base, line, spans)
             else:
                 reached = min(line + len(self._buffer) // header.line_bytes, header.lines)
             if reached < 0:
@@ -202,7 +154,7 @@ class RasterPage:
             return data.reshape(stop - first, -1)
         lines = np.empty((stop - first, self.header.line_bytes), np.uint8)
         white = 255 if self.header.channels in ("w", "rgb") else 0
-        _expand_lines(data, self._spans[first:stop, 0] - start, _unit(self.header), white, lines)
+        expand_lines(data, self._spans[first:stop, 0] - start, _unit(self.header), white, lines)
         return lines
 
     def raster(self, request: RasterRequest) -> Raster:
