@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 UEL = b"\x1b%-12345X"
+HOST_BASED_RASTER = b"\x1b*b1030m"  # after it, a job that has entered PCL is Brother's own
 JOB_END = UEL + b"@PJL EOJ\r\n" + UEL
 
 

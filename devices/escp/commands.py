@@ -7,7 +7,7 @@ from typing import NamedTuple
 from rip.model.escp_syntax import ARGUMENT_BYTES, column_bytes
 from rip.model.printed_page import cut_off, unreadable
 
-from ..runlength import unpack_runs
+from ..common.runlength import unpack_runs
 
 COLUMN_DPI = {
     0: 60, 1: 120, 2: 120, 3: 240, 4: 80, 5: 72, 6: 90, 7: 144,

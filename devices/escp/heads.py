@@ -13,7 +13,7 @@ import numpy as np
 
 from rip.support.errors import RipError
 
-from ..runlength import pack_rows
+from ..common.runlength import pack_rows
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

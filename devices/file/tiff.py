@@ -12,8 +12,8 @@ from PIL import TiffImagePlugin as tiff
 from rip.model.pages import Band, Sheet
 from rip.support.errors import RipError
 
+from ..common.group4 import group4
 from ..common.strips import Strips
-from ..group4 import group4
 
 HOLDS_PAGES, HOLDS_PLATES, MIXES_INKS = True, False, False
 _STRIP_ROWS = 256

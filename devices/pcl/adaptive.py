@@ -8,8 +8,9 @@ import numpy as np
 
 from rip.support.compiled import inline, kernel
 
-from ..runlength import PADDING, copy
-from .compress import RowEncoder, cheapest_mode, take_row, transfer_command
+from ..common.delta_row import take_row
+from ..common.runlength import PADDING, copy
+from .compress import RowEncoder, cheapest_mode, transfer_command
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes

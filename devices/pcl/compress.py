@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip.support.compiled import inline, int64, kernel, uint16, uint64
-from rip.support.compiled.vector import LANES, copy_lanes, trailing_zeros, unequal_lanes
+from rip.support.compiled import inline, int64, kernel
 
-from ..runlength import PADDING, copy, least_size, next_triple, next_where, pack_runs
+from ..common.delta_row import delta_row, replacement_delta_row, take_row
+from ..common.runlength import PADDING, copy, least_size, pack_runs
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -23,62 +23,6 @@ _ESC, _STAR, _B, _P, _PLUS, _ZERO, _M, _V, _W, _Y, _SMALL_Y = b"\x1b*bp+0mVWYy"
 _SWITCH_BYTES = 2  # as in ESC*b3m12W
 _MAX_SKIP = 32767
 _HOPELESS = 1 << 30
-
-
-@inline
-def _extension(value: int, out: Bytes, size: int) -> int:
-    """The bytes that follow a full field, where `value` is what did not fit."""
-    while value >= 0:
-        out[size] = min(value, 255)
-        size, value = size + 1, value - 255
-    return size
-
-
-@inline
-def _delta_row(row: Bytes, seed: Bytes, length: int, out: Bytes, limit: int) -> int:
-    """Mode 3. Return the size; give up once that reaches `limit`."""
-    at = done = size = 0
-    while at < length and size < limit:
-        # One mask of changed bytes serves several commands, of up to 8 bytes each.
-        changed = (
-            unequal_lanes(row, at, seed, at)
-            | unequal_lanes(row, at + LANES, seed, at + LANES) << LANES
-        )
-        stop = at + 2 * LANES - 8
-        while at + trailing_zeros(changed) < stop:
-            gap = trailing_zeros(changed)
-            count = trailing_zeros(~(changed >> gap) | 256)
-            at, changed = at + gap, changed >> gap + count
-            out[uint64(size)] = (count - 1) << 5 | min(at - done, 31)
-            size = _extension(at - done - 31, out, size + 1)
-            copy_lanes(out, size, row, at)
-            size, at, done = size + count, at + count, at + count
-        at = max(at, stop)
-    return size
-
-
-@inline
-def _replacement_delta_row(row: Bytes, seed: Bytes, length: int, out: Bytes, limit: int) -> int:
-    """Mode 9, likewise."""
-    done = size = 0
-    while size < limit:
-        at = next_where(True, row, seed, 0, done, length)
-        if at == length:
-            break
-        end = next_where(True, row, row, 1, at, length - 1) + 1
-        if end - at > 2 or (end - at == 2 and (end == length or row[end] == seed[end])):
-            while end - at > 2 and row[end - 1] == seed[end - 1]:
-                end -= 1
-            out[size] = 128 | min(at - done, 3) << 5 | min(end - at - 2, 31)
-            size = _extension(end - at - 33, out, _extension(at - done - 3, out, size + 1))
-            size = copy(row, at, 1, out, size)
-        else:
-            end = next_triple(row, at + 1, next_where(False, row, seed, 0, at, length))
-            out[size] = min(at - done, 15) << 3 | min(end - at - 1, 7)
-            size = _extension(end - at - 8, out, _extension(at - done - 15, out, size + 1))
-            size = copy(row, at, end - at, out, size)
-        done = end
-    return size
 
 
 @inline
@@ -102,21 +46,6 @@ def _escape(group: int, out: Bytes, size: int) -> int:
 @inline
 def transfer_command(count: int, out: Bytes, size: int) -> int:
     return _parameter(count, _W, out, _escape(_B, out, size))
-
-
-@inline
-def take_row(source: Bytes, shift: int, row: Bytes) -> int:
-    """Copy a row, moved left by some bits. Return its length without the blank end."""
-    length = len(row) - PADDING
-    row[length - 1] = source[length - 1] << shift & 255
-    following = source[1:]
-    for x in range(min(length, len(following))):
-        row[x] = uint16(uint16(source[x]) << 8 | following[x]) >> 8 - shift & 255
-    while length >= LANES and not unequal_lanes(row, length - LANES, row, len(row) - LANES):
-        length -= LANES
-    while length and not row[length - 1]:
-        length -= 1
-    return length
 
 
 @inline
@@ -152,9 +81,9 @@ def cheapest_mode(
         if modes[n] == 2:
             size = pack_runs(row, length, trials[n], best_cost)
         elif modes[n] == 3:
-            size = _delta_row(row, seed, width, trials[n], best_cost)
+            size = delta_row(row, seed, width, trials[n], best_cost)
         else:
-            size = _replacement_delta_row(row, seed, width, trials[n], best_cost)
+            size = replacement_delta_row(row, seed, width, trials[n], best_cost, width + 1)[0]
         floors[n], cost = _HOPELESS, size + _SWITCH_BYTES * (modes[n] != current)
         if cost < best_cost:
             best, best_size, best_cost = n, size, cost

@@ -9,6 +9,8 @@ from ..common import pjl
 
 
 def sniff(head: bytes, tail: bytes) -> Match:
+    if pjl.HOST_BASED_RASTER in head[:2048]:
+        return Match.NO
     if language := pjl.entered_language(head):
         return Match.CERTAIN if language in ("PCL", "PCL3GUI") else Match.NO
     if re.match(rb"[\0\r\x18]*(\x1b[E9]|\x1b%-12345X)*\x1b[&*()][a-z][-+.\d]*[A-Za-z]", head):

@@ -13,8 +13,8 @@ from rip.model.printed_page import PrintedPage, cut_off, draw_rows, unreadable
 from rip.model.resolution import Resolution
 from rip.support.checked_fields import read_record
 
+from ..common.decompress import MODES, decode_row
 from .commands import Command, commands
-from .decompress import MODES, decode_row
 from .model import RESOLUTIONS, PclModel
 from .paper import CUSTOM, PAPERS
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image, TiffImagePlugin
-from rip.devices.group4 import group4
+from rip.devices.common.group4 import group4
 
 
 def check(dots):

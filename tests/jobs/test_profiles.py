@@ -38,7 +38,7 @@ def test_the_photo_prints_through_every_profile_and_reads_back(name):
         ).forms[0]
     elif profile.device != "ps":  # other people's readers have them in tests/devices
         (page,) = read_pages(job_bytes(PHOTO, **options), profile=profile)
-        found = {"k": np.unpackbits(page.planes["k"], axis=1)}
+        found = {ink: np.unpackbits(plane, axis=1) for ink, plane in page.planes.items()}
     else:
         rip.print_job(PHOTO, "job.ps", screening="rip", **options)
         found = {"k": load_plane(ghostscript("job.ps", "pbmraw", 600)[0])}
@@ -53,7 +53,7 @@ def test_every_quality_is_one_that_the_printer_has(name, command):
     qualities = re.findall(r"^(?:draft|normal|best): +(.*)", shown, re.M)
     assert len(set(qualities)) == 3
     assert all(
-        ("spot" in quality) == bool(re.search("laser|hl-|pcl5|-ps|pwg", name))
+        ("spot" in quality) == bool(re.search("laser|hl-|pcl5|pclxl|-ps|pwg", name))
         for quality in qualities
     )
     assert name in command("profiles")

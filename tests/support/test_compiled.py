@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from rip.devices.runlength import _pack_rows
+from rip.devices.common.runlength import _pack_rows
 from testkit import PHOTO, RIP
 
 from rip.halftone import dot_diffusion, hilbert

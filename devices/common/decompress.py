@@ -1,13 +1,13 @@
 """Decodes one PCL transfer. Damaged data gives a wrong row, but never a long one."""
 
-from ..runlength import unpack_runs
+from .runlength import unpack_runs
 
 MODES = (0, 1, 2, 3, 9)
 
 
 def decode_row(mode: int, data: bytes, seed: bytes, longest: int) -> bytes:
     if mode in (3, 9):
-        return _apply_changes(mode, data, seed, longest)
+        return apply_changes(mode, data, seed, longest, 0, len(data))[0]
     if mode == 2:
         return bytes(unpack_runs(data, 0, longest, no_op=128)[0][:longest])
     if mode == 1:
@@ -16,8 +16,11 @@ def decode_row(mode: int, data: bytes, seed: bytes, longest: int) -> bytes:
     return data[:longest]
 
 
-def _apply_changes(mode: int, data: bytes, seed: bytes, longest: int) -> bytes:
-    row, at, place = bytearray(seed.ljust(longest, b"\0")), 0, 0
+def apply_changes(
+    mode: int, data: bytes, seed: bytes, longest: int, at: int, most: int
+) -> tuple[bytes, int]:
+    """The row after at most so many changes from `at` in the data, and the place reached."""
+    row, place = bytearray(seed.ljust(longest, b"\0")), 0
 
     def field(value: int, full: int) -> int:
         nonlocal at
@@ -27,8 +30,8 @@ def _apply_changes(mode: int, data: bytes, seed: bytes, longest: int) -> bytes:
             value, at = value + last, at + 1
         return value
 
-    while at < len(data) and place < longest:
-        control, at = data[at], at + 1
+    while most and at < len(data) and place < longest:
+        control, at, most = data[at], at + 1, most - 1
         if mode == 9 and control & 128:
             place += field(control >> 5 & 3, 3)
             count = min(field(control & 31, 31) + 2, longest)
@@ -39,4 +42,4 @@ def _apply_changes(mode: int, data: bytes, seed: bytes, longest: int) -> bytes:
             new, at = data[at : at + count], at + count
         row[place : place + len(new)] = new
         place += count
-    return bytes(row[:longest])
+    return bytes(row[:longest]), at

@@ -1,0 +1,1 @@
+"""PCL XL, also called PCL 6."""
