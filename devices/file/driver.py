@@ -4,7 +4,9 @@ from rip.jobs.driver import Driver, Match
 
 
 def sniff(head: bytes, tail: bytes) -> Match:
-    is_film = head.startswith((b"%PDF", b"II*\0", b"MM\0*", b"\x89PNG", b"P4\n", b"P4 ", b"P4\r"))
+    if head.startswith(b"%PDF"):  # some are printers' jobs
+        return Match.LIKELY
+    is_film = head.startswith((b"II*\0", b"MM\0*", b"\x89PNG", b"P4\n", b"P4 ", b"P4\r"))
     return Match.CERTAIN if is_film else Match.NO
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from rip.halftone.geometry import ruling
 from rip.jobs import plug_ins
+from rip.jobs.compact_screen import compact_screen
 from rip.jobs.profile import load_profile, profile_files
 from rip.options.printer import QUALITIES
 from rip.pipeline.backends import read_model
@@ -52,6 +53,8 @@ def _print_row(name: str, device: str, description: str) -> None:
 
 def _quality(name: str, quality: str) -> str:
     job = make_job({"profile": name, "quality": quality})
+    if compact := compact_screen(job):
+        return f"{job.dpi} dpi, {compact.name}"
     method = job.halftone.halftone["k"]
     lpi = f" at {ruling(job.halftone, job.dpi):g} lpi" if method == "spot" else ""
     return f"{job.dpi} dpi, {method}{lpi}"

@@ -10,6 +10,7 @@ from rip.jobs.driver import Driver
 from rip.jobs.ink_sets import with_ink_choices
 from rip.jobs.profile import Profile
 from rip.jobs.registry import find_driver, settings_for
+from rip.jobs.screening import settle_screening
 from rip.model.inks import INK_COLORS, INKS, OTHERS, WHITE, Color, SpotInk, is_dark
 from rip.model.media import IMAGE, NAMED, Media, with_size
 from rip.model.raster_format import RasterFormat
@@ -132,7 +133,8 @@ class Job:
 
     def with_process_inks(self) -> "Job":
         """For charts of the printer's own inks, whatever the saved defaults say."""
-        return replace(self, inks=self.inks or "k", ink_options=InkOptions())
+        raster = self.raster if self.printer.screening == "printer" else RasterFormat.DOTS
+        return replace(self, inks=self.inks or "k", ink_options=InkOptions(), raster=raster)
 
     @property
     def calibration_file(self) -> Path:
@@ -170,7 +172,11 @@ def settle_job(
         for key, group in GROUPS.items()
     }
     printer: PrinterOptions = groups["printer"]
-    color = printer.color or profile.colors[0]
+    raster, color = settle_screening(find_driver(profile.device), profile, chosen, given, films)
+    if device == "file":
+        raster = RasterFormat.DOTS
+    elif raster is not RasterFormat.DOTS:
+        groups["color"] = ColorOptions()  # the printer separates
     _require(profile, "dpi", dpi, profile.resolutions or [dpi])
     if color == "separations" and device != "file" and not films:
         raise UsageError(
@@ -195,6 +201,7 @@ def settle_job(
         workers=printer.workers or _usable_cores(),
         given=frozenset(given),
         options={option.name: chosen.get(option.name, option.default) for option in own},
+        raster=raster,
         films=films,
         ink_options=groups.pop("inks"),
         **groups,

@@ -10,6 +10,7 @@ from typing import Any
 from rip.jobs.registry import find_driver, settings_for
 from rip.model import device_id as ids
 from rip.model.media import Margins, Media, custom_media, parse_margins, parse_media
+from rip.model.raster_format import RasterFormat
 from rip.model.resolution import Resolution, parse_resolution
 from rip.options import FILE_OPTIONS
 from rip.options.printer import QUALITIES
@@ -73,6 +74,10 @@ class Profile:
     length_follows_content: bool = setting(False, parsers.boolean)
     sheet_grid: int | None = setting(None, parsers.integer(1, 7200))
     trays: dict[str, int] = setting({}, parsers.table_of(parsers.integer(0, 32767)))
+    raster_formats: tuple[str, ...] = setting(
+        (), parsers.list_of(parsers.choice(*(kind.name.lower() for kind in RasterFormat)))
+    )
+    inkjet: bool = setting(False, parsers.boolean)
     media_types: tuple[str, ...] = setting((), parsers.list_of(parsers.text))
     duplex: bool = setting(False, parsers.boolean)
     dot: Dot | None = setting(None, lambda value: read_record(Dot, parsers.table(value)))

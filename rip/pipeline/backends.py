@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import dataclasses
 from typing import TYPE_CHECKING, Any
 
 from rip.jobs.registry import find_driver
+from rip.jobs.screening import pixels_for_dots
 from rip.options import OPTIONS
 from rip.options.printer import BACKEND_OPTIONS
 from rip.support.checked_fields import read_record
@@ -41,4 +43,9 @@ def open_device(job: Job, output: Output) -> Device:
         raise UsageError(
             f"the {job.profile.device} device has no {flag(name)}; leave it out{own}", option=name
         )
-    return find_driver(job.device).load_encoder()(job, read_model(job.profile), output)
+    encoder, model = find_driver(job.device).load_encoder(), read_model(job.profile)
+    if pixels := pixels_for_dots(job.device, job.profile, job.raster, job.inks):
+        from rip.pipeline.contone.pixels import DotsAsPixels
+
+        return DotsAsPixels(encoder(dataclasses.replace(job, raster=pixels), model, output), pixels)
+    return encoder(job, model, output)

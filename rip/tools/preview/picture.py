@@ -31,6 +31,9 @@ def draw_page(page: PrintedPage, ppi: int, dot: Dot | None = None) -> Image.Imag
         raise UsageError(
             f"the picture would have {width} x {height} pixels; lower {flag('dpi')}", option="dpi"
         )
+    if page.pixels is not None:  # the printer screens it, with dots that are not known here
+        pixels = page.pixels[..., 0] if page.pixels.shape[2] == 1 else page.pixels
+        return Image.fromarray(pixels).resize((width, height), Image.Resampling.BOX)
     channels = 1 if page.planes.keys() <= {"k"} else 3
     picture = Image.new("L" if channels == 1 else "RGB", (width, height), "white")
     for top in range(0, height if page.planes else 0, _STRIP_ROWS):
