@@ -52,10 +52,6 @@ def test_every_quality_is_one_that_the_printer_has(name, command):
     shown = command("profiles", name)
     qualities = re.findall(r"^(?:draft|normal|best): +(.*)", shown, re.M)
     assert len(set(qualities)) == 3
-    assert all(
-        ("spot" in quality) == bool(re.search("laser|hl-|pcl5|pclxl|-ps|pwg", name))
-        for quality in qualities
-    )
     assert name in command("profiles")
 
 

@@ -146,7 +146,7 @@ def test_the_paper_look_shows_dot_gain(command):
         (b"\x1bE\x1b*b9Wa", "cut off"),
         (b"%!PS\n", "PostScript"),
         (b"", "no commands that rip can preview"),
-        (b"\x1b%-12345X@PJL ENTER LANGUAGE=PCLXL\n", "no commands"),
+        (b"\x1b%-12345X@PJL ENTER LANGUAGE=ZJS\n", "no commands"),
         (b"\x1b@" + b"\f" * 20_000, "over 10000 pages"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
