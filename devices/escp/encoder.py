@@ -14,6 +14,7 @@ from rip.support.errors import UsageError
 from rip.support.records import record
 from rip.support.spelling import flag
 
+from ..common.code_pages import code_pages_parser
 from . import fonts
 from .heads import BitImageHead, RasterHead
 from .paper import Paper
@@ -29,17 +30,13 @@ _RIBBON = {"y": 4, "m": 1, "c": 2, "k": 0}
 MAX_FORM_INCHES = 22
 
 
-def _code_pages(value: object) -> tuple[str, ...]:
-    return () if value == [] else parsers.list_of(fonts.parse_code_page)(value)
-
-
 @record
 class EscpModel:
     """A profile's `[escp]` table. The keys are described in docs/profiles.md."""
 
     pins: int = setting(24, lambda value: int(parsers.choice("9", "24")(value)))
     raster: bool = setting(False, parsers.boolean)
-    code_pages: tuple[str, ...] = setting(("cp437",), _code_pages)
+    code_pages: tuple[str, ...] = setting(("cp437",), code_pages_parser(fonts.CODE_PAGES))
     fifteen_cpi: bool = setting(False, parsers.boolean)
 
 
@@ -60,7 +57,7 @@ class EscpDevice(Device):
             self._check_length(job.page.media.height)
 
     @staticmethod
-    def typewriter(model: EscpModel) -> Typewriter:
+    def typewriter(model: EscpModel, job: Job | None = None) -> Typewriter:
         return fonts.typewriter(model.pins, model.code_pages, model.fifteen_cpi)
 
     def _check_length(self, inches: float) -> None:

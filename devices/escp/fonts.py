@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import codecs
-import functools
 import struct
 
 from rip.model.typed_text import CONDENSED_CPI, Run, TypedLine, Typewriter
-from rip.support import parsers
+
+from ..common.code_pages import TextEncoder, characters_of
 
 # The numbers that `ESC ( t` knows each by.
 CODE_PAGES = {
@@ -17,7 +16,6 @@ CODE_PAGES = {
     "iso8859-15": (29, 15), "iso8859-1": (29, 16), "iso8859-9": (31, 0), "cp858": (44, 0),
     "iso8859-2": (127, 2),
 }  # fmt: skip
-_ASCII = {chr(code): code for code in range(32, 127)}
 # DC2 ends condensed type, and SI starts it.
 _PITCHES = {
     10: b"\x12\x1bP", 12: b"\x12\x1bM", 15: b"\x12\x1bg",
@@ -26,24 +24,10 @@ _PITCHES = {
 _PLAIN = Run("", 10)
 
 
-def parse_code_page(value: object) -> str:
-    try:
-        name = codecs.lookup(parsers.text(value)).name
-    except LookupError:
-        name = str(value)
-    return parsers.choice(*CODE_PAGES)(name)
-
-
-@functools.cache
-def _codes(code_page: str) -> dict[str, int]:
-    upper = {bytes([code]).decode(code_page, errors="ignore"): code for code in range(128, 256)}
-    return _ASCII | {c: code for c, code in upper.items() if c and c.isprintable()}
-
-
 def typewriter(pins: int, code_pages: tuple[str, ...], fifteen_cpi: bool) -> Typewriter:
     pitches = [cpi for cpi in _PITCHES if cpi != 15 or fifteen_cpi]
     return Typewriter(
-        frozenset(_ASCII).union(*map(_codes, code_pages)),
+        characters_of(code_pages),
         frozenset(cpi / width for cpi in pitches for width in (1, 2)),
         baseline=7 / 72 if pins == 9 else 20 / 180,
         pins_per_inch=72 if pins == 9 else 180,
@@ -56,7 +40,7 @@ class Font:
     def __init__(self, code_pages: tuple[str, ...], draft: bool) -> None:
         self._code_pages, self._draft = code_pages, draft
         self._style: Run | None = None
-        self._code_page: str | None = None
+        self._text = TextEncoder(code_pages, self._select)
 
     def type(self, line: TypedLine) -> bytes:
         # The panel may have chosen a pitch, or national letters in place of brackets.
@@ -65,7 +49,7 @@ class Font:
         if left := int(line.left * 60 + 1e-6):
             commands += b"\x1b$" + struct.pack("<H", left)
         for run in line.runs:
-            commands += self._change_to(run) + self._encoded(run.text)
+            commands += self._change_to(run) + self._text.encode(run.text)
         return commands + b"\r"
 
     def _change_to(self, new: Run) -> bytes:
@@ -83,21 +67,7 @@ class Font:
             commands += b"\x1b-%c" % new.underline
         return commands
 
-    def _encoded(self, text: str) -> bytes:
-        """The tables hold no control code, so none can come of this."""
-        if text.isascii() and text.isprintable():
-            return text.encode()
-        out, codes = bytearray(), _codes(self._code_page) if self._code_page else _ASCII
-        for character in text:
-            if character not in codes:
-                code_page = next(page for page in self._code_pages if character in _codes(page))
-                out += self._select(code_page)
-                codes = _codes(code_page)
-            out.append(codes[character])
-        return bytes(out)
-
     def _select(self, code_page: str) -> bytes:
-        self._code_page = code_page
         # A printer with one table has it chosen on its panel, and may not know ESC ( t.
         assign = b"\x1b(t\x03\0\x01%c%c" % CODE_PAGES[code_page] if self._code_pages[1:] else b""
         return assign + b"\x1bt\x01\x1b6"  # ESC 6 makes codes 128 to 159 characters

@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import functools
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rip.model.typed_text import CONDENSED_CPI
-from rip.support.system_fonts import text_fonts
 
+from ..common.glyphs import glyph
 from .fonts import CODE_PAGES
 
 if TYPE_CHECKING:
-    from PIL.ImageFont import FreeTypeFont, ImageFont
-
     from rip.model.pages import Bytes
 
 _MASTER_SELECT = ("elite", "", "condensed", "bold", "twice", "wide", "italic", "underline")
@@ -23,7 +20,6 @@ _ON = {"E": "bold", "G": "twice", "4": "italic", "\x0f": "condensed", "\x0e": "w
 _OFF = {"F": "bold", "H": "twice", "5": "italic", "\x12": "condensed", "\x14": "wide line"}
 _ONLY_OFF = "pRw %"  # proportional and national type and the like are not modelled
 _DPI_ACROSS = 360
-_EM = 100  # pixels, as a glyph is first drawn
 
 
 class Lettering:
@@ -79,41 +75,12 @@ class Lettering:
         width, table = round(_DPI_ACROSS / self.cpi), self._tables[self._table]
         bold, italic = bool(self._modes & {"bold", "twice"}), "italic" in self._modes
         cells = [
-            _glyph(bytes([code]).decode(table, "replace"), width, down, baseline, bold, italic)
+            glyph(bytes([code]).decode(table, "replace"), width, down // 6, baseline, bold, italic)
             if table
-            else _glyph(chr(code & 127), width, down, baseline, bold, italic or code > 127)
+            else glyph(chr(code & 127), width, down // 6, baseline, bold, italic or code > 127)
             for code in text
         ]
         dots = np.hstack(cells)
         if "underline" in self._modes:
             dots[baseline + 3 : baseline + 5] = 1
         return dots, (_DPI_ACROSS, down)
-
-
-@functools.cache
-def _font() -> FreeTypeFont | ImageFont:
-    from PIL import ImageFont
-
-    paths = text_fonts()
-    return ImageFont.truetype(paths[0], _EM) if paths else ImageFont.load_default(_EM)
-
-
-@functools.lru_cache(maxsize=4096)
-def _glyph(character: str, width: int, dpi: int, baseline: int, bold: bool, italic: bool) -> Bytes:
-    from PIL import Image, ImageDraw
-
-    rows = dpi // 6
-    if character.isspace():
-        return np.zeros((rows, width), np.uint8)
-    # The tallest letters reach the top pin, and the pieces of boxes fill the whole row.
-    is_box = "\u2500" <= character <= "\u259f"
-    above, height = (
-        (0.92 * _EM, 1.14 * _EM) if is_box else (0.82 * _EM, 0.82 * _EM * rows / baseline)
-    )
-    advance = max(1, round(_font().getlength(character)))
-    picture = Image.new("L", (advance, round(height)))
-    ImageDraw.Draw(picture).text((0, above), character, 255, _font(), "ls", stroke_width=2 * bold)
-    if italic and not is_box:
-        slant = (1, 0.15, -0.075 * above, 0, 1, 0)
-        picture = picture.transform(picture.size, Image.Transform.AFFINE, slant)
-    return (np.asarray(picture.resize((width, rows), Image.Resampling.BOX)) > 100).astype(np.uint8)

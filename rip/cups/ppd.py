@@ -121,6 +121,7 @@ def _printer_menus(job: Job) -> Iterator[str]:
     colors = {
         names.COLORS[c]: (spaces[c][0], f"{spaces[c][1]}/cupsBitsPerColor 8")
         for c in profile.colors
+        if c in spaces
     }
     yield from _menu("ColorModel", "Color Mode", colors, "Gray" if job.inks == "k" else "CMYK")
     qualities = {name: (ours.title(), "") for ours, name in names.QUALITIES.items()}

@@ -58,7 +58,7 @@ class Typist(Protocol):
     """A back end whose printer has a font of its own. This is not yet open to outside ones."""
 
     @staticmethod
-    def typewriter(model: Any) -> Typewriter: ...
+    def typewriter(model: Any, job: Job) -> Typewriter: ...
 
     def start_typed_page(self, sheet: Sheet, page: TypedPage) -> None:
         """In place of `start_page`. Bands follow only if the page also has lines to draw."""

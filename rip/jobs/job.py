@@ -15,6 +15,7 @@ from rip.model.inks import INK_COLORS, INKS, OTHERS, WHITE, Color, SpotInk, is_d
 from rip.model.media import IMAGE, NAMED, Media, with_size
 from rip.model.raster_format import RasterFormat
 from rip.model.resolution import Resolution
+from rip.model.stock import Stock
 from rip.options import GROUPS
 from rip.options.color import ColorOptions
 from rip.options.halftone import HalftoneOptions, implied_method
@@ -31,6 +32,8 @@ from rip.support.spelling import flag
 from rip.support.user_folders import config_folder
 
 DEFAULT_DPI = Resolution(600, 600)
+_PROCESS_INKS = {"gray": "k", "black-red": ""}
+_BLACK_AND_RED = (SpotInk("black", "Black", (0, 0, 0)), SpotInk("red", "Red", (255, 0, 0)))
 
 
 @dataclass(frozen=True)
@@ -164,6 +167,10 @@ def settle_job(
     if chosen.get("signature"):
         chosen.setdefault("booklet", True)
     chosen |= implied_duplex(chosen, given, profile.duplex)
+    if stock := _named_roll(profile, chosen):
+        has_length = bool(stock.is_continuous and chosen["media"].height)
+        profile = profile.on_roll(stock, is_endless=not has_length)
+        chosen["media"] = chosen["media"] if has_length else profile.loaded_media
     if chosen.get("media"):
         chosen["media"] = _supported_media(chosen["media"], profile, device)
     chosen = with_ink_choices(chosen, given, on_plates=films or device == "file")
@@ -196,7 +203,7 @@ def settle_job(
         profile=profile,
         device=device,
         dpi=dpi,
-        inks="" if "inks" in chosen else "k" if color == "gray" else INKS,
+        inks="" if "inks" in chosen else _PROCESS_INKS.get(color, INKS),
         title=default_title if printer.title is None else printer.title,
         workers=printer.workers or _usable_cores(),
         given=frozenset(given),
@@ -206,7 +213,7 @@ def settle_job(
         ink_options=groups.pop("inks"),
         **groups,
     )
-    return job if job.awaits_spots else job.with_spots(())
+    return job if job.awaits_spots else job.with_spots(_BLACK_AND_RED * (color == "black-red"))
 
 
 def _require(profile: Profile, name: str, value: object, supported: Any) -> None:
@@ -216,6 +223,17 @@ def _require(profile: Profile, name: str, value: object, supported: Any) -> None
         raise UsageError(
             f"profile {profile.name} has no {flag(name, value)}; {remedy}", option=name
         )
+
+
+def _named_roll(profile: Profile, chosen: Mapping[str, Any]) -> Stock | None:
+    """The one that is chosen by a product code, or as continuous by its width."""
+    if not (media := chosen.get("media")):
+        return None
+    if named := next((stock for stock in profile.rolls if media.name in stock.names), None):
+        return named
+    if media.height and chosen.get("tracking") != "continuous":
+        return None
+    return profile.stock_for(media._replace(height=0))
 
 
 def _supported_media(media: Media, profile: Profile, device: str) -> Media:
@@ -228,7 +246,7 @@ def _supported_media(media: Media, profile: Profile, device: str) -> Media:
         # Forms that differ from a named size by a hair must keep their own length.
         exact = abs(same.height - media.height) < 1e-6
         return media if not exact and profile.takes_custom(*media[1:]) else same
-    elif profile.takes_custom(media.width, media.height):
+    elif media.height and profile.takes_custom(media.width, media.height):
         return media
     remedy = choose_from(media.name, profile.media_choices)
     raise UsageError(

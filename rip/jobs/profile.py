@@ -9,11 +9,19 @@ from typing import Any
 
 from rip.jobs.registry import find_driver, settings_for
 from rip.model import device_id as ids
-from rip.model.media import Margins, Media, custom_media, parse_margins, parse_media
+from rip.model.media import (
+    SAME_SIZE_INCHES,
+    Margins,
+    Media,
+    custom_media,
+    parse_margins,
+    parse_media,
+)
 from rip.model.raster_format import RasterFormat
 from rip.model.resolution import Resolution, parse_resolution
+from rip.model.stock import Stock, parse_rolls
 from rip.options import FILE_OPTIONS
-from rip.options.printer import QUALITIES
+from rip.options.printer import COLORS, QUALITIES
 from rip.options.tone import Dot
 from rip.support import parsers
 from rip.support.checked_fields import (
@@ -30,6 +38,7 @@ from rip.support.user_folders import config_folder
 FORMAT = 1
 PAPER_TO_HEAD = 1.25  # 58 mm paper passes a 48 mm head
 _MAX_ANCESTORS = 8
+_USUAL_ROLL_INCHES = 4  # of a continuous roll, where a sheet needs some length
 
 
 def _qualities(value: object) -> dict[str, dict[str, Any]]:
@@ -63,9 +72,10 @@ class Profile:
     excludes: tuple[str, ...] = setting((), parsers.list_of(parsers.text))
     priority: int = setting(0, parsers.integer(-9, 9))
     resolutions: tuple[Resolution, ...] = setting((), parsers.list_of(parse_resolution))
-    colors: tuple[str, ...] = setting(("gray",), parsers.list_of(parsers.choice("gray", "cmyk")))
+    colors: tuple[str, ...] = setting(("gray",), parsers.list_of(parsers.choice(*COLORS)))
     media: tuple[Media, ...] = setting((), parsers.list_of(parse_media))
     custom_media: tuple[Media, Media] | None = setting(None, _size_range)
+    rolls: tuple[Stock, ...] = setting((), parse_rolls)
     loaded_media: Media | None = setting(None, parse_media)
     margins: Margins = setting(Margins(), parse_margins)
     cut_sheet_margins: Margins = setting(Margins(), parse_margins)
@@ -83,6 +93,7 @@ class Profile:
     dot: Dot | None = setting(None, lambda value: read_record(Dot, parsers.table(value)))
     defaults: dict[str, Any] = setting({}, parsers.table)
     quality: dict[str, dict[str, Any]] = setting({}, _qualities)
+    loaded_roll: Stock | None = None  # once a job or the printer has named it
     table: dict[str, Any] | None = None  # all of its keys, where it has no file
 
     @property
@@ -100,11 +111,15 @@ class Profile:
     def media_choices(self) -> list[str]:
         least, most = self.custom_media or (None, None)
         custom = [f"any size from {least.name} to {most.name}"] if least and most else []
+        if widths := [stock.media.name for stock in self.rolls if stock.is_continuous]:
+            custom = widths
         return [media.name for media in self.media] + custom
 
     def within_head(self, media: Media) -> Media:
         """People name a roll by its paper's width, which is a little more than the head's."""
         if not (self.fits_to_head and self.custom_media):
+            return media
+        if self.stock_for(media):
             return media
         head = self.custom_media[1].width
         is_wider = head < media.width <= head * PAPER_TO_HEAD
@@ -115,9 +130,37 @@ class Profile:
             return not self.media
         least, most = self.custom_media
         slack = 0.01
+        if self.loaded_roll or any(stock.is_continuous for stock in self.rolls):
+            if not self.stock_for(Media("", width, height)):
+                return False
+            width = most.width
         return (
             least.width - slack <= width <= most.width + slack
             and least.height - slack <= height <= most.height + slack
+        )
+
+    def stock_for(self, media: Media) -> Stock | None:
+        """The roll that a sheet is printed on. Die-cut labels of its size come first."""
+        rolls = [self.loaded_roll] if self.loaded_roll else self.rolls
+        return min(
+            (stock for stock in rolls if stock.takes(*media[1:])),
+            key=lambda stock: (stock.is_continuous, abs(stock.media.width - media.width)),
+            default=None,
+        )
+
+    def margins_for(self, media: Media) -> Margins:
+        stock = self.stock_for(media)
+        return stock.margins(media, self.usual_dpi) if stock else self.margins
+
+    def on_roll(self, stock: Stock, is_endless: bool = True) -> "Profile":
+        """With this roll alone. On a continuous one, a label may be as long as its content."""
+        loaded = stock.media._replace(height=stock.media.height or _USUAL_ROLL_INCHES)
+        return dataclasses.replace(
+            self,
+            media=(loaded,),
+            loaded_media=loaded,
+            loaded_roll=stock,
+            length_follows_content=stock.is_continuous and is_endless,
         )
 
 
@@ -209,13 +252,23 @@ def _options(profile: Profile, key: str, values: dict[str, Any]) -> dict[str, An
         raise ValueError(f"in {key}, {error}") from None
 
 
+def _with_rolls_as_media(profile: Profile) -> Profile:
+    """A narrow model inherits the whole family's rolls, and keeps those that it can take."""
+    if not (profile.rolls and profile.custom_media):
+        return profile
+    widest = profile.custom_media[1].width + SAME_SIZE_INCHES
+    rolls = tuple(stock for stock in profile.rolls if stock.media.width <= widest)
+    labels = tuple(stock.media for stock in rolls if not stock.is_continuous)
+    return dataclasses.replace(profile, rolls=rolls, media=(*labels, *profile.media))
+
+
 def _profile(keys: dict[str, Any], path: Path, **fixed: object) -> Profile:
     table, device = dict(keys), keys.get("device")
     try:
         model = parsers.table(table.pop(device, {}) if type(device) is str else {})
         profile = read_record(Profile, table, name=path.stem, path=path, model=model, **fixed)
         return dataclasses.replace(
-            profile,
+            _with_rolls_as_media(profile),
             defaults=_options(profile, "defaults", profile.defaults),
             quality={q: _options(profile, "quality", v) for q, v in profile.quality.items()},
         )

@@ -9,6 +9,7 @@ from rip.support.parsers import Whole
 from rip.support.records import record
 
 QUALITIES = ("draft", "normal", "best")
+COLORS = ("gray", "cmyk", "black-red")  # that a printer may have
 
 
 @record
@@ -23,8 +24,9 @@ class PrinterOptions:
     )
     color: str | None = setting(
         None,
-        parsers.choice("gray", "cmyk", "separations"),
-        "gray, cmyk, or separations: in files, spot inks get plates too (default: the profile's)",
+        parsers.choice(*COLORS, "separations"),
+        "gray, cmyk, black-red, or separations: in files, spot inks get plates too (default: the"
+        " profile's)",
         "MODE",
     )
     duplex: str = setting(
