@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import textwrap
 from collections.abc import Callable, Iterable
 from typing import Any, NoReturn
@@ -23,6 +24,7 @@ class Parser(argparse.ArgumentParser):
     def __init__(self, prog: str, **settings: Any) -> None:
         # Without abbreviations, a new flag cannot break a script.
         super().__init__(prog, allow_abbrev=False, formatter_class=_WholeNames, **settings)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # `-1mm,0mm` is a value too
         self._words: list[str] = []
         # Each adds flags that are slow to find, and is called only if a command may need them.
         self.late_flags: list[Callable[[], None]] = []

@@ -161,9 +161,10 @@ def _own_menus(job: Job, typed: Mapping[str, Any]) -> Iterator[str]:
                 default = names.keyword(word)
                 del rest[option]
             yield from _menu(names.own_name(option), _label(option), choices, default)
-    if job.page.crop in (None, "auto"):
+    if job.page.crop in (None, "auto", "label"):
         choices = {"None": ("Off", ""), "Auto": ("On", "")}
-        yield from _menu("RipCrop", _label("crop"), choices, "Auto" if job.page.crop else "None")
+        choices |= {"Label": ("Labels Only", "")} if job.page.crop == "label" else {}
+        yield from _menu("RipCrop", _label("crop"), choices, str(job.page.crop).title())
         rest.pop("crop", None)
     kept = {
         name: os.path.abspath(value) if name in FILE_OPTIONS and os.path.isfile(value) else value

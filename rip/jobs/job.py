@@ -163,6 +163,8 @@ def settle_job(
         usual.pop("lpi", None)  # it was chosen for more dots
     if films:
         usual["color"] = "separations"
+    elif find_driver(profile.device).kind == "label":
+        usual.setdefault("crop", "label")
     chosen = usual | implied_method(given) | given
     if chosen.get("signature"):
         chosen.setdefault("booklet", True)

@@ -60,7 +60,7 @@ def _rotation(value: object) -> int:
 
 def _position(value: object) -> str | tuple[float, float]:
     if isinstance(value, list | tuple) or "," in str(value):
-        lengths = parsers.list_of(parsers.length)(value)
+        lengths = parsers.list_of(parsers.signed_length)(value)
         if len(lengths) != 2:
             raise ValueError("give two lengths, from the paper's left and top, such as 20mm,30mm")
         return lengths[0], lengths[1]
@@ -71,12 +71,16 @@ def _crop(value: object) -> str | Margins | None:
     word = str(value).strip().lower()
     if word in ("auto", "true"):
         return "auto"
+    if word == "label":
+        return word
     if word in ("none", "off", "false"):
         return None
     try:
         return parse_margins(value)
     except ValueError:
-        raise ValueError("give auto, none, a length, or four: left,top,right,bottom") from None
+        raise ValueError(
+            "give auto, label, none, a length, or four: left,top,right,bottom"
+        ) from None
 
 
 def _number_up(value: object) -> int:
@@ -129,13 +133,15 @@ class PageOptions:
     position: str | tuple[float, float] | None = setting(
         None,
         _position,
-        "center (the default), top, top-left, ..., or 20mm,30mm from the paper's corner",
+        "center (the default), top, top-left, ..., or 20mm,30mm from the paper's corner; -1mm,0mm"
+        " nudges to the left",
         "PLACE",
     )
     crop: str | Margins | None = setting(
         None,
         _crop,
-        "auto trims white surroundings and fits the rest; or lengths to trim, as for --margins",
+        "auto takes the labels out of an office page, or else trims white surroundings; label takes"
+        " only clear labels (the default on label printers); none; or lengths, as for --margins",
     )
     number_up: int = setting(1, _number_up, "pages to a side", "{1,2,4,6,9,16}")
     number_up_order: str = setting(
@@ -191,7 +197,8 @@ class PageOptions:
     @property
     def rearranges(self) -> bool:
         """Whether more is asked than a size and a quarter turn for one page on each side."""
-        asked = (self.rotate, self.mirror, self.position, self.crop, self.poster)
+        crop = self.crop != "label" and self.crop  # most pages are left as they are
+        asked = (self.rotate, self.mirror, self.position, crop, self.poster)
         reverse = self.orientation.startswith("reverse")
         return any(asked) or reverse or self.pages_to_a_side > 1 or self.page_border != "none"
 

@@ -10,10 +10,11 @@ from rip.jobs.device import Device, EncodesApart, Typist
 from rip.jobs.job import Job
 from rip.model.pages import Band, Document, Progress, Sheet
 from rip.model.typed_text import TypedPage
+from rip.pipeline.copies import KeptSides
 from rip.pipeline.page_warnings import PageWarnings
 from rip.pipeline.rendering.renderer import Renderer
 from rip.pipeline.side import Side
-from rip.pipeline.sides import count_sides, plan_sides
+from rip.pipeline.sides import Plan, plan_sides
 from rip.pipeline.typed_sides import typed_part
 from rip.support.errors import RipError
 from rip.support.workers import can_fork, in_processes
@@ -28,6 +29,7 @@ class _Encoded(NamedTuple):
 # What a side comes as: any typed lines, then bands or their bytes. Warnings travel with them, as
 # they may come from another process.
 Item = TypedPage | Band | _Encoded | str
+_Sides = Generator[tuple[Side, Iterator[Item]], None, None]
 
 
 def print_documents(
@@ -41,11 +43,11 @@ def print_documents(
     renderer = Renderer(job, screened=not device.screens_itself)
     if device.screens_itself:
         device.take_curves(renderer.curves)
-    total = count_sides(job, documents, device)
+    plan = plan_sides(job, documents, device)
     report = progress or (lambda _: None)
     started, printed, warnings = False, 0, PageWarnings()
     try:
-        with contextlib.closing(_rendered(job, documents, device, renderer, total)) as sides:
+        with contextlib.closing(_rendered(job, documents, device, renderer, plan)) as sides:
             for side, items in sides:
                 sheet, in_page = side.sheet, False
                 for item in items:
@@ -56,13 +58,13 @@ def print_documents(
                         device.start_job()
                         started = True
                     top = 0 if isinstance(item, TypedPage) else item.top
-                    report(Progress(sheet.number, total, top / sheet.height, sheet.copies))
+                    report(Progress(sheet.number, plan.total, top / sheet.height, sheet.copies))
                     _write(device, sheet, item, in_page)
                     in_page = True
                 device.end_page()
                 flush()
                 printed += sheet.copies
-                report(Progress(sheet.number, total, 1.0, sheet.copies))
+                report(Progress(sheet.number, plan.total, 1.0, sheet.copies))
     except BaseException:
         if started:
             with contextlib.suppress(RipError, OSError):
@@ -88,19 +90,43 @@ def _write(device: Device, sheet: Sheet, item: TypedPage | Band | _Encoded, in_p
 
 
 def _rendered(
-    job: Job, documents: Sequence[Document], device: Device, renderer: Renderer, total: int | None
-) -> Generator[tuple[Side, Iterator[Item]], None, None]:
-    sides = plan_sides(job, documents, device)
+    job: Job, documents: Sequence[Document], device: Device, renderer: Renderer, plan: Plan
+) -> _Sides:
+    kept = KeptSides[Item](plan.repeats)
     items = functools.partial(_items, renderer, isinstance(device, Typist))
-    # The first side is always rendered here. It is out before the second starts, and it leaves
-    # kernels and fonts loaded for the workers.
-    for side in itertools.islice(sides, 1):
-        yield side, items(side, job.workers)
-    workers = min(job.workers, (total or 0) - 1)
-    if workers > 1 and all(document.forkable for document in documents) and can_fork():
-        yield from in_processes(lambda s: _encoded(device, s, items(s, 1)), list(sides), workers)
-    else:
-        yield from ((side, items(side, job.workers)) for side in sides)
+
+    def here(side: Side) -> Iterator[Item]:
+        if side.copy_of and side.copy_of in kept:
+            return kept.again(side.copy_of)
+        rendered = items(side, job.workers)
+        return _encoded(device, side, rendered) if kept.is_wanted(side.sheet.number) else rendered
+
+    def in_workers(sides: list[Side], is_due: Callable[[Side], bool]) -> _Sides:
+        due = list(filter(is_due, sides))
+        workers = min(job.workers, len(due))
+        if workers < 2 or not can_fork():
+            due, workers = [], 0
+        numbers = {side.sheet.number for side in due}
+        results = in_processes(lambda s: _encoded(device, s, items(s, 1)), due, workers)
+        with contextlib.closing(results):
+            for side in sides:
+                yield next(results) if side.sheet.number in numbers else (side, here(side))
+
+    def in_order() -> _Sides:
+        # The first side is always rendered here. It is out before the second starts, and it leaves
+        # kernels and fonts loaded for the workers.
+        forks = job.workers > 1 and plan.total and all(x.forkable for x in documents)
+        yield from ((s, here(s)) for s in itertools.islice(plan.sides, 1 if forks else None))
+        sides = list(plan.sides)
+        # Which copies must be rendered after all is known once the last new side is out.
+        stop = max((n for n, side in enumerate(sides, 1) if not side.copy_of), default=0)
+        yield from in_workers(sides[:stop], lambda side: not side.copy_of)
+        yield from in_workers(sides[stop:], lambda side: side.copy_of not in kept)
+
+    with contextlib.closing(in_order()) as sides:
+        for side, found in sides:
+            number = side.sheet.number
+            yield side, kept.keeping(number, found) if kept.is_wanted(number) else found
 
 
 def _items(renderer: Renderer, can_type: bool, side: Side, threads: int) -> Iterator[Item]:

@@ -21,3 +21,4 @@ class Placed(NamedTuple):
 class Side(NamedTuple):
     sheet: Sheet
     pages: tuple[Placed, ...]  # none for a blank side; a later one covers an earlier one
+    copy_of: int | None = None  # the number of an earlier side that is the same

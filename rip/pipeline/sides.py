@@ -1,8 +1,9 @@
 """Puts a job's sides in the order that they are printed: selection, reversal, copies and backs."""
 
+import collections
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from rip.jobs.device import Device
 from rip.jobs.job import Job
@@ -14,11 +15,23 @@ from rip.pipeline.rendering.curves import job_correction
 from rip.pipeline.side import Side
 from rip.support.spelling import flag
 
-__all__ = ["NothingChosen", "count_sides", "plan_sides"]
+__all__ = ["NothingChosen", "plan_sides"]
 
 T = TypeVar("T")
 # A printer that screens for itself needs a picture no finer than this.
 _CONTONE_DPI = 300
+
+
+class Plan(NamedTuple):
+    sides: Iterator[Side]
+    total: int | None  # None for a stream
+    repeats: list[int]  # each side's `copy_of`, where it has one
+
+
+class _Turn(NamedTuple):
+    group: Group
+    copies: int = 1  # that the printer is to make
+    copy_of: int | None = None
 
 
 def _all_pages(documents: Sequence[Document]) -> Iterator[SourcePage]:
@@ -61,13 +74,10 @@ def _chosen_sides(job: Job, documents: Sequence[Document]) -> Iterator[Group]:
         yield Group(group.lead)  # the last odd side's back, or the stack would be out of step
 
 
-def _with_copies(
-    job: Job, documents: Sequence[Document], device: Device
-) -> Iterator[tuple[Group, int]]:
-    """Each side, and how many of it the printer is to make."""
+def _with_copies(job: Job, documents: Sequence[Document], device: Device) -> Iterator[_Turn]:
     order, groups = job.order, _chosen_sides(job, documents)
     if not order.rereads_pages:
-        yield from ((group, 1) for group in groups)
+        yield from map(_Turn, groups)
         return
     sides = 1 if job.printer.duplex == "off" else 2
     sheets = list(in_batches(groups, sides))
@@ -77,14 +87,29 @@ def _with_copies(
         sheets[-1].append(Group(sheets[-1][0].lead))  # so that each copy starts on a front
     if order.reverse:
         sheets = [sheet[::-1] for sheet in reversed(sheets)]
-    for sheet in sheets * repeats if order.collate else (s for s in sheets for _ in range(repeats)):
-        yield from ((group, order.copies // repeats) for group in sheet)
+    sheets = sheets * repeats if order.collate else [s for s in sheets for _ in range(repeats)]
+    firsts: dict[int, int] = {}
+    for number, group in enumerate(itertools.chain(*sheets), 1):
+        first = firsts.setdefault(id(group), number)
+        yield _Turn(group, order.copies // repeats, first if first < number else None)
 
 
-def plan_sides(job: Job, documents: Sequence[Document], device: Device) -> Iterator[Side]:
-    """Lazily, so that a stream's first page prints before its second has arrived."""
+def plan_sides(job: Job, documents: Sequence[Document], device: Device) -> Plan:
+    groups = _with_copies(job, documents, device)
+    # A stream's first page prints before its second has arrived, unless it is needed again.
+    is_stream = any(document.page_count is None for document in documents)
+    if is_stream and not job.order.rereads_pages:
+        return Plan(_composed(job, device, groups), None, [])
+    queue = collections.deque(groups)
+    repeats = [turn.copy_of for turn in queue if turn.copy_of]
+    # A page is let go once it is printed, as it may hold its pixels.
+    turns = (queue.popleft() for _ in range(len(queue)))
+    return Plan(_composed(job, device, turns), len(queue), repeats)
+
+
+def _composed(job: Job, device: Device, turns: Iterable[_Turn]) -> Iterator[Side]:
     composer, paper = Composer(job, job_correction(job)), None
-    for number, (group, copies) in enumerate(_with_copies(job, documents, device), 1):
+    for number, (group, copies, copy_of) in enumerate(turns, 1):
         back = job.printer.duplex != "off" and number % 2 == 0
         if paper is None or not back:
             paper = composer.sheet_for(group)
@@ -93,13 +118,7 @@ def plan_sides(job: Job, documents: Sequence[Document], device: Device) -> Itera
         may_be_coarser = device.screens_itself and composer.is_one_to_one
         if may_be_coarser and (dpi := _contone_dpi(job, side)) != job.dpi:
             side = composer.compose(group, _at_resolution(sheet, dpi))
-        yield side
-
-
-def count_sides(job: Job, documents: Sequence[Document], device: Device) -> int | None:
-    if any(document.page_count is None for document in documents):
-        return None
-    return sum(1 for _ in _with_copies(job, documents, device))
+        yield side._replace(copy_of=copy_of)
 
 
 def _contone_dpi(job: Job, side: Side) -> Resolution:

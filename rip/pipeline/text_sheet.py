@@ -24,7 +24,7 @@ _NEED_GRAPHICS = {
     ),
     "tone": ("brightness", "contrast", "toner_save", "max_dot"),
 }
-_CHANGE_NOTHING = {"rotate": (0,), "position": ("center",)}
+_CHANGE_NOTHING = {"rotate": (0,), "position": ("center",), "crop": ("label",)}
 
 
 def text_sheet(job: Job) -> TextSheet:

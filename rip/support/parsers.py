@@ -102,7 +102,14 @@ def length(value: object, unit: str | None = None) -> float:
         amount = float(match[1]) + (int(match[2]) / int(match[3]) if match[2] else 0)
         if unit := match[4] or unit or (None if amount else "in"):
             return amount / _UNITS_PER_INCH[unit]
+    if str(value).strip().startswith("-"):
+        raise ValueError("give a length that is not negative")
     raise ValueError("give a length with its unit (mm, cm, in or pt), such as 5mm")
+
+
+def signed_length(value: object) -> float:
+    text = str(value).strip().replace("\u2212", "-")
+    return -length(text[1:]) if text.startswith("-") else length(text.removeprefix("+"))
 
 
 def list_of(parse: Parser[T]) -> Parser[tuple[T, ...]]:

@@ -85,32 +85,37 @@ def asked_size(job: Job, view: View, scale: Scale, turns: int) -> Size | None:
 
 def fit_page(job: Job, view: View, slot: Slot) -> Fit:
     turns = slot.held + view.turns
-    turns += slot.may_turn and view.may_turn and _wants_turning(job, view, slot, turns)
+    if slot.may_turn and view.may_turn and _wants_turning(job, view, slot, turns):
+        turns += view.found.turns if view.found else 1
     true_size, shrunk = _kept_size(job, view, slot, turns), 1.0
-    if true_size and (slot.scale != "auto" or _stays(job, slot, true_size)):
-        size, is_whole = true_size, slot.sheet.media.has_size(*true_size)
+    if true_size and (slot.scale != "auto" or _stays(job, view, slot, true_size)):
+        size, is_whole = true_size, slot.sheet.media.has_size(*true_size) and not view.found
     else:
         width, height = turn(view.size, turns)
         factor = _fitting_factor(view, slot, (width, height), turns)
         size, is_whole = (width * factor, height * factor), False
-        shrunk = min(factor, 1.0) if true_size and not slot.shared else 1.0
+        shrunk = min(size[0] / true_size[0], 1.0) if true_size and not slot.shared else 1.0
     return Fit(_corner(job, slot, size, is_whole), size, turns % 4, shrunk)
 
 
 def _kept_size(job: Job, view: View, slot: Slot, turns: int) -> Size | None:
     """The size that the page would rather keep; None if it is to fill the slot."""
+    if slot.scale == "auto" and view.found and not slot.shared:
+        return turn(view.true_size, turns)
     if slot.scale in ("fit", "fill") or (slot.scale == "auto" and view.is_cropped):
         return None
     return asked_size(job, view, slot.scale, turns)
 
 
-def _stays(job: Job, slot: Slot, size: Size) -> bool:
-    is_whole = slot.sheet.media.has_size(*size) and not job.page.margins
+def _stays(job: Job, view: View, slot: Slot, size: Size) -> bool:
+    is_whole = slot.sheet.media.has_size(*size) and not (job.page.margins or view.found)
     return is_whole or (fits(size, slot.room) and not slot.shared)
 
 
 def _wants_turning(job: Job, view: View, slot: Slot, turns: int) -> bool:
     media, size = slot.sheet.media, _kept_size(job, view, slot, turns)
+    if size and view.found and view.found.is_sideways and fits(size[::-1], slot.room):
+        return True
     may_stay = size and not (slot.shared and slot.scale == "auto")
     if size and may_stay and (fits(size, slot.room) or media.has_size(*size)):
         return False
@@ -123,7 +128,7 @@ def _fitting_factor(view: View, slot: Slot, size: Size, turns: int) -> float:
     largest = across if slot.endless else (max if slot.scale == "fill" else min)(across, down)
     if isinstance(slot.scale, Measure):
         return largest * slot.scale.amount
-    if slot.scale != "auto" or not view.is_cropped:
+    if slot.scale != "auto" or not view.is_cropped or view.found:
         return largest
     _, width, height = slot.sheet.media
     quiet = 2 * min(_QUIET_INCHES, width / 16, height / 16)

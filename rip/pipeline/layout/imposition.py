@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 from rip.jobs.job import Job
 from rip.model.pages import SourcePage
 from rip.pipeline.layout import slots
+from rip.pipeline.layout.labels.views import views_of
 from rip.pipeline.layout.view import View
 from rip.support.errors import UsageError
 
@@ -34,7 +35,7 @@ def in_batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
 
 def impose(job: Job, pages: Iterable[SourcePage]) -> Iterator[Group]:
     """Lazily, but for a booklet, whose first side needs the last page."""
-    views = (View(page, job.page.crop, job.page.rotate) for page in pages)
+    views = views_of(job, pages)
     if job.page.booklet:
         yield from _booklet(job, list(views))
         return

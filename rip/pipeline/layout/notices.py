@@ -1,18 +1,19 @@
 """Warns where a page does not get the size or the paper that it was made for."""
 
 import logging
+import math
+import operator
 
 from rip.jobs.job import Job
-from rip.model.media import IMAGE, NAMED, with_size
+from rip.model.media import IMAGE, NAMED, custom_media, with_size
 from rip.model.pages import Sheet
 from rip.options.page import Measure
 from rip.pipeline.layout.fitting import Fit
 from rip.pipeline.layout.geometry import Size, turn
+from rip.pipeline.layout.sheets import EXPECTED_SHRINKING, own_paper
 from rip.pipeline.layout.view import View
 from rip.support.spelling import flag
 
-# Whoever asks for Letter in place of A4 expects that much, and no more.
-_EXPECTED_SHRINKING = 0.85
 _SMALLEST_PAPER_INCHES = 3
 _MOST = 3
 
@@ -24,6 +25,7 @@ class Notices:
 
     def __init__(self, job: Job) -> None:
         self._job, self._given = job, set[object]()
+        self._has_named_stock = False
 
     def once(self, kind: object, message: str) -> None:
         if kind not in self._given and len(self._given) < _MOST:
@@ -54,33 +56,57 @@ class Notices:
                 "ppi",
                 f"{page.label} has no pixels, so it keeps its size; use {flag('scale', '50%')}",
             )
-        if job.page.scale != "auto" or job.page.crop:
+        if job.page.scale != "auto":
             return
-        size, media = view.size, sheet.media
+        size, media, paper = view.size, sheet.media, own_paper(job, view)
+        if view.is_cropped:
+            self._about_crop(view, fit, "the roll" if endless else media.name)
+            return
+        if job.profile.fits_to_head and not (paper or endless or job.page.media):
+            self._name_stock(view, media.name)
         # A photograph's stated size is mostly an accident, and a small drawing's is no paper.
-        is_figure = not page.paper or (min(size) < _SMALLEST_PAPER_INCHES and fit.shrunk == 1)
+        is_small = min(size) < _SMALLEST_PAPER_INCHES and not job.profile.fits_to_head
+        is_figure = not paper or (is_small and fit.shrunk == 1)
         if is_figure and not _paper_name(size):
             return
-        same_paper = media.has_size(*size) or media.has_size(*size[::-1])
+        on_head = (job.profile.within_head(custom_media(*x))[1:] for x in (size, size[::-1]))
+        same_paper = any(media.has_size(*shape) for shape in on_head)
         is_asked = "media" in job.given
         name = _paper_name(size) or f"{size[0] * 25.4:.0f}x{size[1] * 25.4:.0f}mm"
         target = "the roll" if endless else media.name
         remedy = f"choose the paper with {flag('media')}, or the size with {flag('scale')}"
-        if same_paper and not media.has_size(*turn(size, fit.turns)):
+        if same_paper and (media.width > media.height) != operator.gt(*turn(size, fit.turns)):
             target = "the sheet sideways"
         if sheet.back and not same_paper and not job.page.media:
             target, remedy = (
                 f"the back of {media.name}",
                 f"{flag('duplex', 'off')} gives it its own sheet",
             )
-        elif job.profile.fits_to_head:
+        elif job.profile.fits_to_head and fit.shrunk < EXPECTED_SHRINKING:
             remedy = f"{flag('crop', 'auto')} leaves out its white surroundings"
-        if fit.shrunk < (_EXPECTED_SHRINKING if is_asked and not endless else 0.995):
+        if fit.shrunk < (EXPECTED_SHRINKING if is_asked and not endless else 0.995):
             if not (same_paper and job.page.margins):
                 shrunk = f"is shrunk to {fit.shrunk:.0%} to fit {target}"
                 self.once((name, target), f"{page.label} ({name}) {shrunk}; {remedy}")
-        elif page.paper and not (same_paper or is_asked or endless or job.page.margins):
+        elif paper and not (same_paper or is_asked or endless or job.page.margins):
             self.once((name, target), f"{page.label} ({name}) is printed on {target}; {remedy}")
+
+    def _about_crop(self, view: View, fit: Fit, target: str) -> None:
+        share = max(fit.size) / max(view.true_size)
+        if share < EXPECTED_SHRINKING and (view.page.paper or view.found):
+            width, height = (math.ceil(side * 25.4) for side in sorted(view.true_size))
+            self.once(
+                "crop",
+                f"{view.page.label}, cropped to {width}x{height}mm, is shrunk to {share:.0%} to "
+                f"fit {target}, so barcodes may not scan; give a larger {flag('media')}, or trim "
+                f"more than {flag('crop', view.crop_lengths)} (left, top, right, bottom)",
+            )
+
+    def _name_stock(self, view: View, stock: str) -> None:
+        if not self._has_named_stock and not self._job.profile.loaded_media:
+            self._has_named_stock = True
+            label, option = view.page.label, flag("media")
+            log.info("%s is printed on a %s label; %s chooses another", label, stock, option)
 
 
 def _paper_name(size: Size) -> str | None:

@@ -4,12 +4,12 @@ import math
 
 from rip.jobs.job import Job
 from rip.model.media import IMAGE, NAMED, Margins, Media, custom_media, local_media, with_size
-from rip.model.pages import Box, Sheet, SourcePage
+from rip.model.pages import Box, Sheet
 from rip.model.resolution import Resolution
 from rip.options.page import ORIENTATIONS
 from rip.pipeline.layout import fitting
 from rip.pipeline.layout.fitting import Fit
-from rip.pipeline.layout.geometry import turn
+from rip.pipeline.layout.geometry import Size, turn
 from rip.pipeline.layout.view import View
 from rip.support.errors import RipError
 from rip.support.spelling import flag
@@ -17,6 +17,11 @@ from rip.support.spelling import flag
 MAX_SIDE_DOTS = 200_000
 MAX_SHEET_DOTS = 10**10  # A0 at 2400 dpi has 8.9 thousand million
 _WIDEST_FORM_INCHES = 9.5
+# Whoever asks for Letter in place of A4 expects that much, and no more.
+EXPECTED_SHRINKING = 0.85
+_NEARLY_TRUE = 0.95
+_LEAST_LABEL_PPI = 150
+_FRAME_INSET_INCHES = 0.3
 _SLACK = 1e-6
 
 
@@ -28,22 +33,59 @@ def default_media(job: Job) -> Media:
     return job.page.media or usual
 
 
-def choose_media(job: Job, page: SourcePage) -> Media:
-    if job.page.media or not page.paper:
+def choose_media(job: Job, view: View) -> Media:
+    profile, paper = job.profile, own_paper(job, view)
+    if job.page.media or not (paper or view.found):
         return default_media(job)
-    paper = turn(page.paper, (job.page.rotate or 0) // 90)
+    if view.found or not paper:
+        return _stock_for(job, view)
+    paper = turn(paper, (job.page.rotate or 0) // 90)
     shapes = (paper, paper[::-1])
     if job.printer.feed != "sheet" and paper[0] <= _WIDEST_FORM_INCHES:
         shapes = (paper, paper)  # a short form is wider than long, yet not landscape
     for shape in shapes:
-        if media := with_size(job.profile.media or NAMED.values(), *shape):
+        if media := with_size(profile.media or NAMED.values(), *shape):
             return media
-    # A sheet feeder holds standard paper, but tractor forms are as long as the document says.
-    if job.printer.feed != "sheet" or not job.profile.media:
+    # A sheet feeder holds standard paper, but forms and labels are as long as the document says.
+    if job.printer.feed != "sheet" or not profile.media or _takes_any_label(job):
         for shape in shapes:
-            if job.profile.takes_custom(*shape):
-                return custom_media(*shape)
+            media = profile.within_head(custom_media(*shape))
+            if profile.takes_custom(media.width, media.height):
+                return media
     return default_media(job)
+
+
+def _takes_any_label(job: Job) -> bool:
+    profile = job.profile
+    return profile.fits_to_head and not (profile.length_follows_content or profile.loaded_media)
+
+
+def own_paper(job: Job, view: View) -> Size | None:
+    """The paper that a page was made for. A picture at a printer's resolution is a whole label."""
+    page = view.page
+    if page.paper or not (page.pixels and page.size_stated and _takes_any_label(job)):
+        return page.paper
+    is_for_print = page.pixels[0] / page.size[0] >= _LEAST_LABEL_PPI
+    return page.size if is_for_print and job.page.scale == "auto" and not view.is_cropped else None
+
+
+def _stock_for(job: Job, view: View) -> Media:
+    """For a label from a larger page: the usual stock, unless the label is plainly for another."""
+    usual, size = default_media(job), sorted(view.true_size)
+
+    def share(media: Media) -> float:
+        return min(room / side for room, side in zip(sorted(media[1:]), size, strict=True))
+
+    def is_its_own(media: Media) -> bool:
+        spare = (room - side for room, side in zip(sorted(media[1:]), size, strict=True))
+        return bool(view.found and view.found.is_framed) and max(spare) < _FRAME_INSET_INCHES
+
+    if not _takes_any_label(job) or (share(usual) >= EXPECTED_SHRINKING and is_its_own(usual)):
+        return usual
+    roomy = [media for media in job.profile.media if share(media) >= _NEARLY_TRUE]
+    if share(usual) >= EXPECTED_SHRINKING:
+        roomy = list(filter(is_its_own, roomy))
+    return min(roomy, key=lambda media: media.width * media.height, default=usual)
 
 
 def make_sheet(job: Job, media: Media, dpi: Resolution, margins: Margins | None = None) -> Sheet:
@@ -77,7 +119,7 @@ def make_sheet(job: Job, media: Media, dpi: Resolution, margins: Margins | None 
 
 
 def sheet_for(job: Job, view: View, dpi: Resolution) -> Sheet:
-    media = choose_media(job, view.page)
+    media = choose_media(job, view)
     if media != IMAGE:
         return make_sheet(job, media, dpi)
     turns = _own_turns(job, view)

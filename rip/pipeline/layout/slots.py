@@ -30,7 +30,7 @@ def common_sheet(job: Job, first: View) -> Sheet:
     page, is_free = first.page, job.page.media == IMAGE
     if is_free:
         job = dataclasses.replace(job, page=dataclasses.replace(job.page, media=None))
-    media, usual = sheets.choose_media(job, page), sheets.default_media(job)
+    media, usual = sheets.choose_media(job, first), sheets.default_media(job)
     if is_free and page.paper and job.page.booklet:
         media = custom_media(2 * min(page.paper), max(page.paper))
     elif not is_free and math.prod(media[1:]) < _HALF_OR_LESS * math.prod(usual[1:]):

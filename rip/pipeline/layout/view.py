@@ -1,6 +1,7 @@
 """A page as the user wants it seen: cropped and rotated."""
 
 import functools
+from typing import NamedTuple
 
 from rip.model.media import Margins
 from rip.model.pages import SourcePage
@@ -9,13 +10,26 @@ from rip.support.errors import RipError
 from rip.support.spelling import flag
 
 
+class FoundLabel(NamedTuple):
+    """What the search for labels knows of one, beside where it lies."""
+
+    scale: float  # its true size over the size that its file gives it
+    is_framed: bool
+    is_sideways: bool
+    turns: int  # which set it upright if it is turned: 1, or 3 for clockwise
+
+
 class View:
     """It is cheap until a size is asked for, as `--crop auto` must then look at the page."""
 
     def __init__(
-        self, page: SourcePage, crop: str | Margins | None = None, rotate: int | None = None
+        self,
+        page: SourcePage,
+        crop: str | Margins | None = None,
+        rotate: int | None = None,
+        found: FoundLabel | None = None,
     ) -> None:
-        self.page, self._crop = page, crop
+        self.page, self._crop, self.found = page, crop, found
         self.turns = -(rotate or 0) // 90 % 4  # counter-clockwise
         # A quarter turn of our own would undo the user's. After a half turn it does no harm.
         self.may_turn = rotate in (None, 180)
@@ -35,6 +49,19 @@ class View:
     def size(self) -> Size:
         """In inches, before any turn."""
         return self._window[1]
+
+    @property
+    def true_size(self) -> Size:
+        scale = self.found.scale if self.found else 1
+        return self.size[0] * scale, self.size[1] * scale
+
+    @property
+    def crop_lengths(self) -> str:
+        """The value of `--crop` that gives this view."""
+        (left, top), (width, height) = self._window
+        paper = self.page.paper or self.page.size
+        edges = (left, top, paper[0] - left - width, paper[1] - top - height)
+        return ",".join(f"{int(inches * 25.4 + 0.01)}mm" for inches in edges)
 
     @property
     def pixels_part(self) -> Part:

@@ -3,15 +3,15 @@
 import contextlib
 import mmap
 import re
-import threading
 from collections.abc import Iterator
 
 from PIL import Image, UnidentifiedImageError
 
 from rip.support.errors import InputError, RipError, is_out_of_memory
+from rip.support.forking import fork_safe_lock
 
 _UNKNOWN_KIND = r"Unsupported |Unimplemented |unknown \w+ mode|cannot read this "
-_pillow_limit = threading.RLock()
+_pillow_limit = fork_safe_lock()
 
 
 @contextlib.contextmanager

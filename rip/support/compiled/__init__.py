@@ -24,6 +24,7 @@ import numpy as np
 
 from rip.support import cache
 from rip.support.compiled.load import load_function
+from rip.support.forking import fork_safe_lock
 
 P = ParamSpec("P")
 R = TypeVar("R", int, None)
@@ -39,7 +40,7 @@ int32, int64, uint8, uint16, uint32, uint64 = cast(
 float32 = cast("Callable[[Any], float]", np.float32)
 
 log = logging.getLogger("rip")
-_compiling = threading.Lock()
+_compiling = fork_safe_lock()
 
 
 def inline(function: F) -> F:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import ctypes
 import functools
 import mmap
-import threading
 import weakref
 from collections.abc import Callable
 from typing import Any
@@ -13,9 +12,10 @@ from typing import Any
 import pypdfium2_raw as pdfium
 
 from rip.support.errors import InputError
+from rip.support.forking import fork_safe_lock
 from rip.support.spelling import flag
 
-lock = threading.RLock()  # PDFium is not thread-safe
+lock = fork_safe_lock()  # PDFium is not thread-safe
 
 
 @functools.cache

@@ -1,0 +1,1 @@
+"""Takes shipping labels out of office-sized pages."""

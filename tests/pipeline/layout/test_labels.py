@@ -1,0 +1,232 @@
+"""Labels are taken out of office pages, and a label's own size is its media."""
+
+import io
+import logging
+import re
+
+import numpy as np
+import pypdfium2
+import pytest
+import zxingcpp
+from PIL import Image
+from reportlab.graphics.barcode.code128 import Code128
+from reportlab.lib.utils import ImageReader
+from testkit import black, ink_box, make_pdf
+
+import rip
+from rip.pipeline.layout.labels import finding
+
+LETTER, A4 = (612, 792), (595.28, 841.89)
+ZPL = {"profile": "generic-zpl", "halftone": "threshold", "workers": 1}
+NUMBER = "JD014600001234567{}"
+CODE_INCHES = Code128(NUMBER.format(0), barWidth=1.07, quiet=0).width / 72
+
+
+def label(page, x, y, degrees=0, framed=True, n=0, size=(286, 430), matrix=False):
+    width, height = size
+    page.saveState()
+    page.translate(x, y)
+    page.rotate(degrees)
+    if framed:
+        page.rect(0, 0, width, height)
+    page.setFont("Helvetica-Bold", 20)
+    page.drawString(12, height - 30, "EXPRESS 24")
+    page.line(12, height - 40, width - 12, height - 40)
+    page.setFont("Helvetica", 12)
+    for row, text in enumerate((f"{n + 1} Sample Road", "Unit " + "IV" * (n + 1), "Sampleton")):
+        page.drawString(12, height - 60 - 15 * row, text)
+    if matrix:
+        code = zxingcpp.create_barcode(NUMBER.format(n), zxingcpp.BarcodeFormat.QRCode)
+        page.drawImage(
+            ImageReader(Image.fromarray(np.array(code.to_image(scale=8)))), 20, 9, 99, 99
+        )
+    else:
+        Code128(NUMBER.format(n), barWidth=1.07, barHeight=60, quiet=0).drawOn(page, 24, 25)
+    page.drawString(24, 10, f"Parcel {n + 1}")
+    page.restoreState()
+
+
+def instructions(page, top, lines=14, left=40, words=14):
+    page.setFont("Helvetica", 11)
+    for line in range(lines):
+        page.drawString(left, top - 16 * line, f"{line + 1}. " + "Fold it " * words)
+
+
+def fold(page, y=396):
+    page.setDash(4, 4)
+    page.line(20, y, 592, y)
+    page.setDash()
+
+
+def sheet(draw, size=LETTER):
+    return make_pdf(lambda page, _: draw(page), [size])
+
+
+def read(source, **options):
+    """Each label's codes, as (text, inches wide, degrees turned)."""
+    found = []
+    for side in rip.render(source, **ZPL | options):
+        codes = zxingcpp.read_barcodes(np.uint8(~side["k"]) * 255)
+        ends = [(code.position.top_left, code.position.top_right) for code in codes]
+        widths = [np.hypot(a.x - b.x, a.y - b.y) / options.get("dpi", 203) for a, b in ends]
+        found.append([(c.text, w, c.orientation) for c, w in zip(codes, widths, strict=True)])
+    return found
+
+
+def true(n=0):
+    return [(NUMBER.format(n), pytest.approx(CODE_INCHES, rel=0.02), 0)]
+
+
+def warnings(caplog):
+    return [r.getMessage() for r in caplog.records if r.levelno >= logging.WARNING]
+
+
+def half_sheet(page, framed=True, degrees=90, folded=True, **more):
+    label(page, *((522, 450) if degrees == 90 else (90, 736)), degrees, framed, **more)
+    instructions(page, 360)
+    if folded:
+        fold(page)
+
+
+@pytest.mark.parametrize("dpi", [203, 300])
+@pytest.mark.parametrize("degrees", [90, -90])
+@pytest.mark.parametrize(("framed", "folded"), [(1, 1), (1, 0), (0, 1), (0, 0)])
+def test_a_label_beside_instructions_comes_upright_at_true_size(
+    framed, folded, degrees, dpi, caplog
+):
+    caplog.set_level(logging.INFO, "rip")
+    assert read(sheet(lambda page: half_sheet(page, framed, degrees, folded)), dpi=dpi) == [true()]
+    assert "holds a label, which is printed alone on 4x6in; crop='none'" in caplog.text
+    assert not warnings(caplog)
+
+
+@pytest.mark.parametrize("framed", [True, False])
+def test_all_of_the_label_is_printed_and_nothing_else(framed):
+    def crowded(page):
+        label(page, 30, 380, framed=framed)
+        instructions(page, 800, 25, left=345, words=6)
+        instructions(page, 350)
+
+    alone = sheet(lambda page: label(page, 30, 380, framed=framed), A4)
+    assert np.array_equal(black(sheet(crowded, A4), **ZPL), black(alone, **ZPL))
+
+
+def test_a_receipt_that_repeats_the_number_is_no_second_label(caplog):
+    def draw(page):
+        half_sheet(page)
+        Code128(NUMBER.format(0), barWidth=0.8, barHeight=25).drawOn(page, 40, 90)
+
+    assert read(sheet(draw)) == [true()] and not warnings(caplog)
+
+
+def test_a_second_barcode_far_down_a_long_label_is_kept():
+    def draw(page):
+        label(page, 40, 420, framed=False, size=(286, 400))
+        Code128(NUMBER.format(1), barWidth=1.07, barHeight=80, quiet=0).drawOn(page, 64, 290)
+
+    (codes,) = read(sheet(draw, A4))
+    assert sorted(codes) == true(0) + true(1)
+    assert black(sheet(draw, A4), **ZPL).shape == (8 * 203, 4 * 203)
+
+
+@pytest.mark.parametrize("framed", [True, False])
+@pytest.mark.parametrize(("rows", "size"), [(2, (280, 400)), (4, (270, 190))])
+def test_several_labels_become_several_in_reading_order(rows, size, framed):
+    def draw(page):
+        for n in range(2 * rows - 1):
+            x, y = 10 + 295 * (n % 2), 830 - (size[1] + 12) * (n // 2) - size[1]
+            label(page, x, y, framed=framed, n=n, size=size)
+
+    assert read(sheet(draw, A4), media="4x6in") == [true(n) for n in range(2 * rows - 1)]
+
+
+def test_a_matrix_code_marks_a_label_too():
+    ((code,),) = read(sheet(lambda page: half_sheet(page, framed=False, matrix=True)))
+    assert code[0] == NUMBER.format(0) and code[2] == 0
+
+
+@pytest.mark.parametrize("stated", [{"dpi": (200, 200)}, {"dpi": (96, 96)}, {}])
+def test_a_picture_of_the_page_serves_as_well(stated):
+    picture = pypdfium2.PdfDocument(sheet(half_sheet))[0].render(200 / 72).to_pil()
+    picture.save(file := io.BytesIO(), "PNG", **stated)
+    assert read(file.getvalue()) == [true()]
+
+
+def packing_slip(page):
+    page.drawString(40, 750, "Packing slip")
+    Code128(NUMBER.format(0), barWidth=1.07, barHeight=40).drawOn(page, 330, 720)
+    instructions(page, 700, 40)
+
+
+@pytest.mark.parametrize("crop", [None, "auto"])
+def test_a_document_with_a_barcode_is_printed_whole_with_a_warning(crop, caplog):
+    left, top, right, bottom = ink_box(black(sheet(packing_slip), **ZPL, crop=crop))
+    assert (bottom - top) / (right - left) > 1.3 and "is shrunk to" in caplog.text
+
+
+def test_the_lengths_in_a_warning_settle_the_doubt(caplog):
+    def draw(page):
+        label(page, 40, 500, framed=False, size=(260, 250))
+        instructions(page, 470, 25)
+
+    assert len(read(sheet(draw), crop="auto")) == 1
+    (lengths,) = re.findall(r"has no clear label.* crop='(.*?)'", caplog.text)
+    caplog.clear()
+    assert read(sheet(draw), crop=lengths, scale="actual") == [true()] and not warnings(caplog)
+    read(sheet(draw))
+    assert f"may hold a label, but is printed whole; crop='{lengths}'" in caplog.text
+
+
+def test_a_label_too_large_for_the_stock_names_its_lengths(caplog):
+    read(sheet(lambda page: label(page, 560, 410, 90, size=(360, 520))), media="4x6in")
+    assert re.search(r"cropped to 128x18\dmm, is shrunk to 79% .* crop='13mm,", caplog.text)
+
+
+@pytest.mark.parametrize("options", [{"crop": "none"}, {"scale": "fit"}])
+def test_the_whole_page_can_be_asked_for(options):
+    _, top, _, bottom = ink_box(black(sheet(half_sheet), **ZPL, **options))
+    assert (bottom - top) / 203 == pytest.approx(587 / 612 * 4, abs=0.1)
+
+
+def test_on_office_paper_only_the_white_is_trimmed():
+    left, top, right, bottom = ink_box(black(sheet(half_sheet), crop="auto", media="a4", dpi=100))
+    assert (bottom - top) / (right - left) == pytest.approx(587 / 572, abs=0.02)
+
+
+@pytest.mark.parametrize("cap", ["MAX_CODES", "MAX_RECTANGLES"])
+def test_the_search_gives_up_at_its_limits(cap, monkeypatch, caplog):
+    monkeypatch.setattr(finding, cap, 0 if cap == "MAX_CODES" else 1)
+    read(sheet(half_sheet))
+    assert "is shrunk to 47%" in caplog.text
+
+
+def framed_page(width, height):
+    size = width * 72 / 25.4, height * 72 / 25.4
+    return sheet(lambda page: page.rect(8, 8, size[0] - 16, size[1] - 16), size)
+
+
+@pytest.mark.parametrize(
+    ("size", "stock"), [((100, 38), (100, 38)), ((148, 105), (104, 148)), ((30, 20), (30, 20))]
+)
+def test_a_labels_own_size_is_its_media(size, stock, caplog):
+    rows, columns = black(framed_page(*size), **ZPL).shape
+    assert (columns / 8, rows / 8) == pytest.approx(stock, abs=0.3) and not warnings(caplog)
+
+
+def test_a_pictures_size_is_its_media_or_the_stock_is_named(caplog):
+    caplog.set_level(logging.INFO, "rip")
+    Image.new("L", (480, 320)).save("stated.png", dpi=(203, 203))
+    Image.new("L", (480, 320)).save("plain.png")
+    assert black("stated.png", **ZPL).shape == (320, 480) and "4x6in" not in caplog.text
+    assert black("plain.png", **ZPL).shape == (1218, 812) and "on a 4x6in label" in caplog.text
+
+
+@pytest.mark.parametrize("words", [["--position", "-1mm,2mm"], ["--position=-1mm,+2mm"]])
+def test_a_label_is_nudged_either_way(words, command):
+    with open("in.pdf", "wb") as file:
+        file.write(framed_page(100, 38))
+    command(
+        "print", "in.pdf", "--profile", "generic-zpl", "--device", "file", "-o", "a.png", *words
+    )
+    moved, still = ink_box(~np.array(Image.open("a.png"))), ink_box(black("in.pdf", **ZPL))
+    assert np.subtract(moved, still).tolist() == [-8, 16, -8, 16]
