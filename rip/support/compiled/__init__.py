@@ -4,10 +4,10 @@ A `@kernel` is compiled for the types that it is first called with. Its object c
 later runs load that and call it through ctypes, which frees the GIL. If anything about this is
 off, the kernel runs as a plain numba function.
 
-A kernel takes C-contiguous arrays, ints, floats and bools, and returns an int or nothing. It
-allocates nothing: its caller passes outputs and scratch space. It may use `math`, numpy's scalar
-types, numbers that are global, and `@inline` functions. Indices are not checked, unless
-RIP_KERNELS=checked; RIP_KERNELS=jit forces plain numba.
+A kernel takes C-contiguous arrays (also of records), ints, floats and bools, and returns an int or
+nothing. It allocates nothing: its caller passes outputs and scratch space. It may use `math`,
+numpy's scalar types, numbers that are global, and `@inline` functions. Indices are not checked,
+unless RIP_KERNELS=checked; RIP_KERNELS=jit forces plain numba.
 """
 
 import ctypes
@@ -30,7 +30,7 @@ P = ParamSpec("P")
 R = TypeVar("R", int, None)
 F = TypeVar("F", bound=Callable[..., Any])
 # For each argument: (dtype, dimensions) of an array, or ("int", 0) or ("float", 0).
-Signature = tuple[tuple[str, int], ...]
+Signature = tuple[tuple[Any, int], ...]
 
 # Casts for kernels, which fix the width of their arithmetic. Type checkers see plain numbers.
 int32, int64, uint8, uint16, uint32, uint64 = cast(
@@ -73,11 +73,11 @@ def kernel(function: Callable[P, R]) -> Kernel[P, R]:
     return Kernel(function)
 
 
-def _type_of(value: object) -> tuple[str, int]:
+def _type_of(value: object) -> tuple[Any, int]:
     if isinstance(value, np.ndarray):
         if not value.flags.c_contiguous:
             raise TypeError("kernels take C-contiguous arrays")
-        return value.dtype.char, value.ndim
+        return value.dtype if value.dtype.names else value.dtype.char, value.ndim
     return "float" if isinstance(value, float | np.floating) else "int", 0
 
 

@@ -6,9 +6,10 @@ from typing import Any
 
 import numba
 from llvmlite import ir
+from numba.core.cgutils import unpack_tuple
 from numba.extending import intrinsic
 
-from rip.support.compiled import vector
+from rip.support.compiled import foreign, vector
 
 _VECTOR = ir.VectorType(ir.IntType(8), vector.LANES)
 _MASK = ir.IntType(vector.LANES)
@@ -139,7 +140,24 @@ def _blend_pairs(
     return numba.void(out, at, a, a_at, picks, picks_at, shares, shares_at), emit
 
 
+def _call(typing: Any, address: Any, arguments: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        values = [
+            value
+            if kind in numba.types.real_domain
+            else context.cast(builder, value, kind, numba.intp)
+            for value, kind in zip(unpack_tuple(builder, args[1]), arguments, strict=True)
+        ]
+        word = context.get_value_type(numba.intp)
+        function = ir.FunctionType(word, [value.type for value in values]).as_pointer()
+        result = builder.call(builder.inttoptr(args[0], function), values)
+        return context.cast(builder, result, numba.intp, numba.int64)
+
+    return numba.int64(address, arguments), emit
+
+
 VECTOR_FORMS: dict[Callable[..., Any], Any] = {
+    foreign.call: intrinsic(_call),
     vector.add_scaled: intrinsic(_add_scaled),
     vector.blend_pairs: intrinsic(_blend_pairs),
     vector.copy_lanes: intrinsic(_copy_lanes),
