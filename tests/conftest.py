@@ -72,6 +72,7 @@ def shared_cache(request):
     folder = request.config.rootpath / ".pytest_cache" / "rip"
     os.environ["RIP_CACHE_DIR"] = str(folder)
     os.environ["PAPERSIZE"] = "letter"
+    os.environ["RIP_DISCOVERY"] = "off"  # only tests in a network namespace of their own may search
     os.environ["RIP_DEBUG"] = "1"  # an internal error then fails the test, with its traceback
     Image.MAX_IMAGE_PIXELS = None
 
