@@ -45,10 +45,8 @@ def _cropped_on_roll(job: Job, view: View, slot: Slot) -> Fit:
     width, height = turn(view.size, slot.held + view.turns)
     is_free = view.may_turn and job.page.orientation == "auto" and (view.page.paper or view.found)
     if is_free and width > max(height, slot.room[0] * PAPER_TO_HEAD):
-        slot, (width, height) = (
-            slot._replace(held=view.found.turns if view.found else 1),
-            (height, width),
-        )
+        slot = slot._replace(held=view.found.turns if view.found else 1)
+        width, height = height, width
         longest = height
     else:
         longest = max(height, _LONGEST_ENLARGED_INCHES)

@@ -16,7 +16,6 @@ import importlib.util
 import logging
 import os
 import sys
-import threading
 from collections.abc import Callable, Iterator
 from typing import Any, Generic, ParamSpec, TypeVar, cast
 

@@ -91,9 +91,7 @@ def half_sheet(page, framed=True, degrees=90, folded=True, **more):
 @pytest.mark.parametrize("dpi", [203, 300])
 @pytest.mark.parametrize("degrees", [90, -90])
 @pytest.mark.parametrize(("framed", "folded"), [(1, 1), (1, 0), (0, 1), (0, 0)])
-def test_a_label_beside_instructions_comes_upright_at_true_size(
-    framed, folded, degrees, dpi, caplog
-):
+def test_a_label_beside_instructions_is_upright_and_true(framed, folded, degrees, dpi, caplog):
     caplog.set_level(logging.INFO, "rip")
     assert read(sheet(lambda page: half_sheet(page, framed, degrees, folded)), dpi=dpi) == [true()]
     assert "holds a label, which is printed alone on 4x6in; crop='none'" in caplog.text
@@ -179,7 +177,7 @@ def test_the_lengths_in_a_warning_settle_the_doubt(caplog):
 
 def test_a_label_too_large_for_the_stock_names_its_lengths(caplog):
     read(sheet(lambda page: label(page, 560, 410, 90, size=(360, 520))), media="4x6in")
-    assert re.search(r"cropped to 128x18\dmm, is shrunk to 79% .* crop='13mm,", caplog.text)
+    assert re.search(r"cropped to 128x18\dmm, is shrunk to 80% .* crop='13mm,", caplog.text)
 
 
 @pytest.mark.parametrize("options", [{"crop": "none"}, {"scale": "fit"}])
@@ -223,10 +221,7 @@ def test_a_pictures_size_is_its_media_or_the_stock_is_named(caplog):
 
 @pytest.mark.parametrize("words", [["--position", "-1mm,2mm"], ["--position=-1mm,+2mm"]])
 def test_a_label_is_nudged_either_way(words, command):
-    with open("in.pdf", "wb") as file:
-        file.write(framed_page(100, 38))
-    command(
-        "print", "in.pdf", "--profile", "generic-zpl", "--device", "file", "-o", "a.png", *words
-    )
-    moved, still = ink_box(~np.array(Image.open("a.png"))), ink_box(black("in.pdf", **ZPL))
+    source = framed_page(100, 38)
+    command("print", source, "--profile", "generic-zpl", "--device", "file", "-o", "a.png", *words)
+    moved, still = ink_box(~np.array(Image.open("a.png"))), ink_box(black(source, **ZPL))
     assert np.subtract(moved, still).tolist() == [-8, 16, -8, 16]

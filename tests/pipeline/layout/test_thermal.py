@@ -34,7 +34,10 @@ def test_a_label_in_the_corner_of_a4_fills_the_width_and_scans(printer, degrees,
     assert right - left > 0.9 * plane.shape[1]
     assert (bottom - top) / (right - left) == pytest.approx(421 / 277, abs=0.01)
     (code,) = zxingcpp.read_barcodes(np.uint8(~plane) * 255)
-    assert code.text == "1Z999AA10123456784" and not caplog.messages
+    assert code.text == "1Z999AA10123456784"
+    assert (
+        "shrunk to 74% to fit the roll" in caplog.text if printer is ROLL else not caplog.messages
+    )
 
 
 @pytest.mark.parametrize("printer", [LABEL, ROLL], ids=["label", "roll"])

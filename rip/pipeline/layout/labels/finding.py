@@ -1,7 +1,7 @@
 """Chooses the rectangles of a page that are labels.
 
 A label is a rectangle of ink with white all round it, which holds a barcode and is no larger than
-half a sheet. Of those, the best is large, stands clear of the rest, and has a frame or a usual size.
+half a sheet. The best is large, stands clear of the rest, and has a frame or a usual size.
 """
 
 from __future__ import annotations
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 _LARGEST_INCHES = (5.8, 8.3)
 _USUAL_INCHES = ((3.3, 4.35), (4.8, 6.6))  # what the ink of a 4 x 6 in or A6 label measures
 _CLEAR = round(10 * MM)  # more white than this round a label says no more
+_LINE_GAP = 3.5 * MM  # less white than this may lie between two lines of one paragraph
 _SURE = 2
 _GAPS_TRIED = 6  # on each side of a barcode, the widest first
 MAX_RECTANGLES = 1500  # for one barcode
@@ -67,6 +68,7 @@ class Label(NamedTuple):
     def score(self) -> float:
         apart = (min(self.clearances) + sum(self.clearances) / 4) / (2 * _CLEAR)
         worth = _FRAME_WORTH * self.is_framed + _USUAL_SIZE_WORTH * self.has_usual_size
+        worth -= not self.is_framed and min(self.clearances) < _LINE_GAP
         coded = sum(_area(code.box) for code in self.codes) + 1  # a barcode is never decoration
         return math.log(_area(self.box)) + 1.2 * (math.log(coded) + apart) + worth
 
@@ -90,6 +92,8 @@ def find_labels(page: PageMap) -> tuple[list[Label], list[Label]]:
     first = max(found, key=lambda x: (x.evidence, x.score))
     if not first.evidence:
         return [], [first]
+    # A receipt repeats the tracking number in smaller bars.
+    found = [label for label in found if _code_area(label) >= _code_area(first) / 2]
     labels = [label for label in found if _is_peer(label, first)]
     rivals = [label for label in found if label not in labels and label.is_sure]
     return sorted(labels, key=lambda label: _reading_order(label.box)), rivals
@@ -132,13 +136,34 @@ def _best(
             continue
         if not any(_area(grown(box, -4, -4).within(wall)) for wall in walls):
             candidates.append(_described(page, box))
+    candidates = [x for x in candidates if x.is_framed and x.has_usual_size] or candidates
     best = max(candidates, key=lambda label: label.score, default=None)
-    return best and max((x for x in candidates if _continues(x, best)), key=lambda x: _area(x.box))
+    if not best or best.is_framed:
+        return best
+    whole = _ink_beside_folds(page, best.box)
+    for label in candidates:  # all that is on half a sheet is the label, but for a caption
+        if label.box == whole and _area(whole) > 1.45 * _area(best.box):
+            return label
+    return max((x for x in candidates if _continues(x, best)), key=lambda x: _area(x.box))
+
+
+def _ink_beside_folds(page: PageMap, inside: Box) -> Box:
+    """The bounds of the ink that no fold line parts from this box."""
+    edges = [0, 0, *page.ink.shape[::-1]]
+    for fold in page.folds:
+        axis = int(fold.width > fold.height)
+        if fold[axis] <= inside[axis]:
+            edges[axis] = max(edges[axis], fold[axis])
+        else:
+            edges[axis + 2] = min(edges[axis + 2], fold[axis])
+    ink = page.ink[Box(*edges).slices]
+    across, down = runs(ink.any(axis=0)), runs(ink.any(axis=1))
+    return Box(across[0][0], down[0][0], across[-1][1], down[-1][1]).moved(*edges[:2])
 
 
 def _continues(longer: Label, label: Label) -> bool:
     """Without a frame, what follows closely in the same column is more of the label."""
-    if label.is_framed or min(label.clearances) >= min(longer.clearances):
+    if min(label.clearances) >= min(longer.clearances):
         return longer is label
     is_as_wide = longer.inches[0] <= label.inches[0] + 0.1
     return is_as_wide and longer.box.within(label.box) == label.box
@@ -149,10 +174,8 @@ def _rectangles(ink: Mask, anchor: Code | None) -> Iterator[Box]:
     sums = np.pad(ink.cumsum(0, np.int32).cumsum(1), ((1, 0), (1, 0)))
 
     def profiles(box: Box) -> tuple[Mask, Mask]:
-        columns = (
-            sums[box.bottom, box.left : box.right + 1] - sums[box.top, box.left : box.right + 1]
-        )
-        rows = sums[box.top : box.bottom + 1, box.right] - sums[box.top : box.bottom + 1, box.left]
+        part = sums[box.top : box.bottom + 1, box.left : box.right + 1]
+        columns, rows = part[-1] - part[0], part[:, -1] - part[:, 0]
         return columns[1:] > columns[:-1], rows[1:] > rows[:-1]
 
     waiting, seen = collections.deque([Box(0, 0, ink.shape[1], ink.shape[0])]), set[Box]()
@@ -227,31 +250,29 @@ def _repeats(page: PageMap, anchor: Code, axis: int, step: int) -> bool:
         ink[other.box.slices] = False
     if not axis:
         ink, code = ink.T, Box(code.top, code.left, code.bottom, code.right)
-    reach, period = round(40 * MM), abs(step)
-    ink = np.pad(ink[:, max(0, code.left - reach) : code.right + reach], ((period, period), (0, 0)))
+    reach, period = round(80 * MM), abs(step)
+    ink = np.pad(ink, ((period, period), (0, 0)))
     top = min(code.top, code.top + step) + period  # of the earlier barcode
-    if ink[top + code.height : top + period].any(axis=1).all():
+    if ink[top + code.height : top + period, code.left : code.right].any(axis=1).all():
         return False  # no white runs between the two
-    for start in (top + code.height - period, top):
-        pair = [ink[start + shift : start + shift + period] for shift in (0, period)]
-        if min(map(len, pair)) < period or pair[0].any(axis=1).sum() < 5 * MM:
+    sides = slice(max(0, code.left - reach), code.right), slice(code.left, code.right + reach)
+    for start, columns in itertools.product((top + code.height - period, top), sides):
+        pair = [ink[start + shift : start + shift + period, columns] for shift in (0, period)]
+        if min(map(len, pair)) < period or pair[0].any(axis=1).sum() < 8 * MM:
             continue
         # Rules that run along the step are like themselves at any distance.
         first, second = (x - x.mean(axis=0) for x in (window_means(part, 6, 6) for part in pair))
-        if (first * second).sum() > 0.6 * math.sqrt((first**2).sum() * (second**2).sum()):
+        if (first * second).sum() > 0.65 * math.sqrt((first**2).sum() * (second**2).sum()):
             return True
     return False
 
 
 def _is_peer(label: Label, first: Label) -> bool:
-    """Another label, and not a receipt that repeats the tracking number."""
     if label is first:
         return True
-    is_like = _is_like(label.box, first.box, 0.25) or (
-        label.has_usual_size and first.has_usual_size
-    )
-    has_like_code = _code_area(label) >= _code_area(first) / 2
-    return is_like and has_like_code and (label.is_sure or not first.is_sure)
+    are_usual = label.has_usual_size and first.has_usual_size
+    is_like = are_usual or _is_like(label.box, first.box, 0.25)
+    return is_like and (label.is_sure or not first.is_sure)
 
 
 def _is_like(box: Box, other: Box, leeway: float) -> bool:
