@@ -5,7 +5,8 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypedDict
 
-from rip.model.media import Margins, Media, parse_margins, parse_media
+from rip.model.media import Margins, Media, parse_margins
+from rip.model.stock import parse_media_or_roll
 from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.errors import UsageError
@@ -109,7 +110,7 @@ def _poster(value: object) -> str | tuple[int, int] | None:
 class PageOptions:
     media: Media | None = setting(
         None,
-        parse_media,
+        parse_media_or_roll,
         "a4, letter, ..., 100x150mm, 8.5x5.5in, or image (default: a document's own size where"
         " the printer takes it, else the locale's)",
     )

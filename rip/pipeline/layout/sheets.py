@@ -91,7 +91,8 @@ def _stock_for(job: Job, view: View) -> Media:
 def make_sheet(job: Job, media: Media, dpi: Resolution, margins: Margins | None = None) -> Sheet:
     if margins is None:
         cut = job.profile.cut_sheet_margins if job.printer.feed == "sheet" else Margins()
-        margins = Margins(*map(max, job.profile.margins, cut, job.page.margins or Margins()))
+        least = job.profile.margins_for(media)
+        margins = Margins(*map(max, least, cut, job.page.margins or Margins()))
     grid = job.profile.sheet_grid
     width, height = (
         int(inches * grid + _SLACK) * dots // grid if grid else max(1, round(inches * dots))

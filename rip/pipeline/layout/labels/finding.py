@@ -68,7 +68,8 @@ class Label(NamedTuple):
     def score(self) -> float:
         apart = (min(self.clearances) + sum(self.clearances) / 4) / (2 * _CLEAR)
         worth = _FRAME_WORTH * self.is_framed + _USUAL_SIZE_WORTH * self.has_usual_size
-        worth -= not self.is_framed and min(self.clearances) < _LINE_GAP
+        if not self.is_framed and min(self.clearances) < _LINE_GAP:
+            worth = -_FRAME_WORTH
         coded = sum(_area(code.box) for code in self.codes) + 1  # a barcode is never decoration
         return math.log(_area(self.box)) + 1.2 * (math.log(coded) + apart) + worth
 
@@ -108,7 +109,7 @@ def _around_code(
     if min(pitches) < math.inf or (is_alone and not taken):
         return best._replace(evidence=_SURE)
     clearance = min(best.clearances)
-    if not best.is_framed and (not best.has_label_shape or clearance < 2 * MM):
+    if best.is_framed + best.has_label_shape + (clearance >= 2 * MM) < 2:
         return None
     signs = best.is_framed + best.has_usual_size + bool(page.folds) + (clearance >= 6 * MM)
     return best._replace(evidence=min(signs, _SURE if best.has_label_shape else 1))
