@@ -69,7 +69,7 @@ def read(source, **options):
         codes = zxingcpp.read_barcodes(np.uint8(~side["k"]) * 255)
         ends = [(code.position.top_left, code.position.top_right) for code in codes]
         widths = [np.hypot(a.x - b.x, a.y - b.y) / options.get("dpi", 203) for a, b in ends]
-        found.append([(c.text, w, c.orientation) for c, w in zip(codes, widths, strict=True)])
+        found.append([(c.text, w, c.rotation) for c, w in zip(codes, widths, strict=True)])
     return found
 
 
