@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import functools
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from PIL import Image
 
-from rip.color.lab import difference
+from rip.color.lab import difference, visible_difference
 from rip.color.mixing import Palette, mixing_of, nearest_mixes
 from rip.model.inks import luminance
 
@@ -27,6 +28,8 @@ _CLUSTERED = 8000  # pixels; more would only take time
 _JUDGING_ROUNDS = 8  # of the solver, so that reach and tints are judged on the same mixes
 _LEAST_TINT = 0.1
 _WORTHWHILE = 0.02  # the least fall in mean ΔE that earns another ink
+# ΔE94 between two inks that are each worth a screen. A designer's flat colours may be nearer.
+_DISTINCT, _DISTINCT_FLAT = 16.0, 6.0
 _SWATCHES = {
     "Black": "000000 202020",
     "Gray": "505050 808080 b8b8b8",
@@ -124,6 +127,7 @@ def tinted_inks(art: Art, palette: Palette) -> NDArray[np.bool_]:
 def pick_inks(art: Art, count: int, fixed: Palette) -> list[Color]:
     """Up to `count` inks to add to a palette, lightest first. Fewer, if they print all the art."""
     candidates = _candidates(art)
+    flats, given = candidates[: art.flats], (*fixed.inks, fixed.substrate)
     known: dict[frozenset[Color], float] = {}
 
     def cost(inks: list[Color]) -> float:
@@ -136,10 +140,19 @@ def pick_inks(art: Art, count: int, fixed: Palette) -> list[Color]:
             known[key] = misses(art, palette, 3) @ art.shares + flat_cost
         return known[key]
 
+    @functools.cache
+    def are_distinct(ink: Color, other: Color) -> bool:
+        least = _DISTINCT_FLAT if ink in flats and other in (*flats, *given) else _DISTINCT
+        return float(visible_difference(*np.array([ink, other]) / 255)) >= least
+
     def with_best(inks: list[Color]) -> list[Color]:
-        return min(([*inks, c] for c in candidates if c not in inks), key=cost, default=inks)
+        taken = (*given, *inks)
+        distinct = (c for c in candidates if all(are_distinct(c, other) for other in taken))
+        return min(([*inks, c] for c in distinct), key=cost, default=inks)
 
     chosen = with_best([])
+    if not chosen and not fixed.inks:  # faint art still needs an ink
+        return [min(candidates, key=lambda color: cost([color]))]
     while len(chosen) < count and cost(more := with_best(chosen)) < cost(chosen) - _WORTHWHILE:
         chosen = more
     for ink in chosen * 2:  # the first choices were made without the later ones

@@ -27,6 +27,18 @@ def difference(first: Floats, second: Floats) -> Floats:
     return found
 
 
+def visible_difference(first: Floats, second: Floats) -> Floats:
+    """ΔE94, which allows for the eye telling vivid colours apart less well."""
+    one, other = to_lab(first), to_lab(second)
+    chromas = [np.hypot(lab[..., 1], lab[..., 2]) for lab in (one, other)]
+    mean, chroma = np.sqrt(chromas[0] * chromas[1]), (chromas[0] - chromas[1]) ** 2
+    squares = (one - other) ** 2
+    hue = (squares[..., 1] + squares[..., 2] - chroma).clip(0)
+    weighted = chroma / (1 + 0.045 * mean) ** 2 + hue / (1 + 0.015 * mean) ** 2
+    found: Floats = np.sqrt(squares[..., 0] + weighted)
+    return found
+
+
 def lab_slopes(colors: Floats) -> Floats:
     """For each row of colours, the matrix from a small change in it to that in L*, a* and b*."""
     light = srgb_to_linear(colors)

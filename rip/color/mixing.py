@@ -22,9 +22,10 @@ _TOWARDS_GRAY = 0.3
 # Of L*, a* and b*. With equal weights, orange would be nearer to bare paper than to any blue tint,
 # and a picture in few inks would lose its drawing.
 _WEIGHTS = np.array([[1.5], [0.7], [0.7]])
-# Among mixes that look alike, a price on ink picks one. As it grows a little faster than an ink's
-# distance from the substrate, a tint is made of its own ink, and a colour of those nearest to it.
-_PRICE, _PRICE_POWER = 20.0, 1.2
+# Among mixes that look alike, a price on ink picks one. As it follows an ink's distance from the
+# substrate, a tint is made of its own ink, and a colour of those nearest to it in hue. It grows a
+# hair faster, so that of two inks of one hue the paler makes the tints.
+_PRICE, _PRICE_POWER = 20.0, 1.04
 _WHOLE_WEIGHT = 3000.0  # holds the shares of opaque inks and substrate to a sum of 1
 
 

@@ -33,5 +33,4 @@ class ExtraFiles:
         if path := self._job.ink_options.save_inks:
             from rip.jobs.ink_sets import write_ink_set
 
-            job, file = self._job, self._output.files.create(path)
-            write_ink_set(file, job.spots, job.opaque_spots, job.substrate, bool(job.underbase))
+            write_ink_set(self._output.files.create(path), self._job)

@@ -6,18 +6,23 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 
 from rip.model.inks import hex_color
 from rip.options.color import ColorOptions
+from rip.options.halftone import UNSCREENED
 from rip.options.inks import InkList, InkOptions
 from rip.support.checked_fields import parse_values, read_versioned_toml, settings_of
 from rip.support.errors import RipError, UsageError
 from rip.support.spelling import flag
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from rip.jobs.job import Job
 
-    from rip.model.inks import Color, SpotInk
-
-FORMAT = 1
-_KEYS = ("inks", "ink_model", "substrate", "underbase")
+FORMAT = 2
+_KEYS_SINCE_2 = ("off_base", "highlight_white", "text_ink")
+_KEYS = ("inks", "ink_model", "substrate", "underbase", *_KEYS_SINCE_2)
+_NEED_A_BASE = {
+    "choke": "shrinks an underbase",
+    "off_base": "keeps inks off an underbase",
+    "highlight_white": "prints on an underbase",
+}
 
 
 def with_ink_choices(
@@ -31,11 +36,11 @@ def with_ink_choices(
         )
     if isinstance(path := chosen.get("inks"), str):
         chosen = chosen | load_ink_set(path) | {k: v for k, v in given.items() if k != "inks"}
-    if chosen.get("choke") and "underbase" not in chosen:
-        raise UsageError(
-            f"{flag('choke')} shrinks an underbase; add {flag('underbase', 'White')}",
-            option="choke",
-        )
+    for name, does in _NEED_A_BASE.items():
+        if chosen.get(name) and "underbase" not in chosen:
+            raise UsageError(f"{flag(name)} {does}; add {flag('underbase', 'White')}", option=name)
+    if UNSCREENED in chosen.get("halftone", {}).values():
+        _check_unscreened(chosen["halftone"], on_plates)
     if "save_inks" in chosen and "inks" not in chosen:
         raise UsageError(
             f"{flag('save_inks')} has no inks to save; add {flag('inks')}", option="save_inks"
@@ -54,6 +59,20 @@ def with_ink_choices(
     return chosen
 
 
+def _check_unscreened(methods: dict[str, str], on_plates: bool) -> None:
+    unscreened = flag("halftone", UNSCREENED)
+    if not on_plates:
+        raise UsageError(
+            f"{unscreened} writes gray masters as files; use `rip films`, or choose a method",
+            option="halftone",
+        )
+    if set(methods.values()) != {UNSCREENED}:
+        raise UsageError(
+            f"a job's plates are all screened, or all gray; give {unscreened} alone",
+            option="halftone",
+        )
+
+
 def load_ink_set(path: str) -> dict[str, Any]:
     """The options that it holds."""
     table = read_versioned_toml(path, "ink set", FORMAT)
@@ -67,18 +86,19 @@ def load_ink_set(path: str) -> dict[str, Any]:
     return options
 
 
-def write_ink_set(
-    file: BinaryIO, spots: Sequence[SpotInk], opaque: bool, substrate: Color, underbase: bool
-) -> None:
-    """An `underbase` is the first of the inks."""
+def write_ink_set(file: BinaryIO, job: Job) -> None:
+    """In the oldest format that holds it, so that earlier releases read it too."""
     import tomli_w
 
+    options, listed = job.ink_options, job.ink_options.inks
+    assert isinstance(listed, InkList)
     table: dict[str, Any] = {
-        "format": FORMAT,
-        "inks": [f"{spot.name}={hex_color(spot.color)}" for spot in spots],
-        "ink_model": "opaque" if opaque else "clear",
-        "substrate": hex_color(substrate),
+        "format": 1,
+        "inks": [f"{name}={hex_color(color)}" if color else name for name, color in listed.inks],
+        "ink_model": "opaque" if job.opaque_spots else "clear",
+        "substrate": hex_color(job.substrate),
     }
-    if underbase:
-        table["underbase"] = table["inks"][0]
-    tomli_w.dump(table, file)
+    if job.underbase:
+        table["underbase"] = f"{job.spots[0].name}={hex_color(job.spots[0].color)}"
+    later = {key: value for key in _KEYS_SINCE_2 if (value := getattr(options, key)) is not None}
+    tomli_w.dump(table | later | {"format": 2 if later or job.inks else 1}, file)

@@ -24,6 +24,8 @@ INK_NAMES = {"c": "cyan", "m": "magenta", "y": "yellow", "k": "black"}
 MAX_SPOTS = 32
 OTHERS = "*"  # in a setting by ink, stands for the spot inks that it does not name
 _KEY_LENGTH = 48
+_CAST = 32  # levels between the channels of a colour that still looks neutral
+_WORDS_OF_WHITE = {"white", "highlight", "hi", "top", "base", "underbase", "spot", "opaque", "ink"}
 # A key may be a file's whole name, and Windows keeps the later ones for devices.
 _RESERVED_KEYS = {*INKS, "con", "prn", "aux", "nul"} | {
     f"{port}{n}" for port in ("com", "lpt") for n in range(10)
@@ -44,7 +46,6 @@ class SpotInk(NamedTuple):
     name: str  # the user's or the document's text
     color: Color  # of its solid
     in_document: bool = False  # a document paints with it, by `name`
-    drawn_as: Color | None = None  # in art that is separated by colour, if not as `color`
 
 
 def hex_color(color: Color) -> str:
@@ -60,6 +61,17 @@ def luminance(color: Color) -> float:
 def is_dark(color: Color) -> bool:
     """Too dark for clear inks to show on."""
     return luminance(color) < 0.1
+
+
+def is_black(name: str, color: Color) -> bool:
+    is_neutral = max(color) - min(color) <= _CAST
+    return "black" in ink_key(name).split("-") or (is_neutral and luminance(color) < 0.03)
+
+
+def is_named_white(name: str) -> bool:
+    """A document shows its white ink in some colour that can be seen on a screen."""
+    words = {word for word in ink_key(name).split("-") if not word.isdigit()}
+    return bool(words & {"white", "highlight"}) and words <= _WORDS_OF_WHITE
 
 
 def ink_key(name: str) -> str:

@@ -19,6 +19,7 @@ _SPOT_ANGLES = (22.5, 52.5, 82.5, 7.5, 37.5, 67.5, 30.0, 60.0, 15.0, 75.0, 45.0,
 _GAP_ANGLES = (30.0, 60.0)
 _LAST_ANGLES = tuple(start + 7.5 * n for start in (3.75, 2.0, 5.5) for n in range(12))
 PATTERN_SIZE = 4
+UNSCREENED = "none"
 _ALL_SPOT = dict.fromkeys(INKS, "spot")
 
 
@@ -26,8 +27,9 @@ _ALL_SPOT = dict.fromkeys(INKS, "spot")
 class HalftoneOptions:
     halftone: dict[str, str] = setting(
         _ALL_SPOT,
-        per_ink(parsers.choice(*METHODS), _ALL_SPOT),
-        f"one method, or one for each ink as k=spot,y=bayer: {', '.join(METHODS)}",
+        per_ink(parsers.choice(*METHODS, UNSCREENED), _ALL_SPOT),
+        f"one method, or one for each ink as k=spot,y=bayer: {', '.join(METHODS)}; or none, for"
+        " plates as 8-bit gray files",
         "METHOD",
     )
     lpi: float | None = setting(
@@ -74,6 +76,10 @@ class HalftoneOptions:
     def dots_per_pixel(self) -> int:
         """With `--scale pixel`: patterning turns each pixel into a whole cell."""
         return (self.size or PATTERN_SIZE) if "pattern" in self.halftone.values() else 1
+
+    @property
+    def unscreened(self) -> bool:
+        return UNSCREENED in self.halftone.values()
 
     def with_spots(self, keys: Sequence[str], process: str) -> "HalftoneOptions":
         """With a method and an angle for each of these inks, which print beside `process`."""

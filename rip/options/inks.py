@@ -8,19 +8,25 @@ from typing import Any, NamedTuple, TypedDict
 from rip.model.inks import WHITE, Color, NamedInk
 from rip.support import parsers
 from rip.support.checked_fields import setting
-from rip.support.errors import nearest, one_line
+from rip.support.errors import one_line
 from rip.support.parsers import File
 from rip.support.records import record
 
 MAX_INKS = 12
 MAX_SPREAD_MM = 5
 USUAL_TRAP = "0.25mm"
+USUAL_HIGHLIGHT = "Highlight White"
 
 
 class InkList(NamedTuple):
-    inks: tuple[NamedInk, ...] = ()  # in printing order
+    # In printing order. One without a colour is a document's ink, or a riso ink.
+    inks: tuple[tuple[str, Color | None], ...] = ()
     to_pick: int = 0  # this many are to be found in the art instead
-    riso: bool = False  # all were known by name alone
+
+    @property
+    def riso(self) -> bool:
+        """Whether all are given by name alone."""
+        return bool(self.inks) and not any(color for _, color in self.inks)
 
 
 def parse_color(value: Any) -> Color:
@@ -56,16 +62,6 @@ def _name_and_color(item: Any) -> tuple[str, Color | None]:
         raise ValueError(f"{one_line(name)} has the bad colour {item[1]!r}: {error}") from None
 
 
-def _riso_ink(name: str) -> NamedInk:
-    from rip.model.riso_inks import RISO_INKS, riso_color
-
-    if (color := riso_color(name)) is None:
-        close = nearest(name.title(), RISO_INKS)
-        known = f"did you mean {close}?" if close else f"choose from {', '.join(RISO_INKS)}"
-        raise ValueError(f"{one_line(name)} is no riso ink: write Name=#rrggbb, or {known}")
-    return NamedInk(name, color)
-
-
 def parse_inks(value: Any) -> InkList | str:
     """The inks, or the path of a file that holds them."""
     if isinstance(value, os.PathLike) or str(value).lower().endswith(".toml"):
@@ -85,13 +81,30 @@ def parse_inks(value: Any) -> InkList | str:
     for place, (name, _) in enumerate(named):
         if name.casefold() in names[:place]:
             raise ValueError(f"the name {one_line(name)} is repeated: give each ink its own")
-    inks = tuple(NamedInk(name, color) if color else _riso_ink(name) for name, color in named)
-    return InkList(inks, riso=not any(color for _, color in named))
+    return InkList(tuple(named))
 
 
 def _underbase(value: Any) -> NamedInk:
     name, color = _name_and_color(value)
     return NamedInk(name, color or WHITE)
+
+
+def _highlight(value: object) -> str | None:
+    word = str(value).lower()
+    if word in ("off", "false"):
+        return None
+    name, color = _name_and_color(USUAL_HIGHLIGHT if word in ("on", "true") else value)
+    if color:
+        raise ValueError("give its name alone")
+    return name
+
+
+def _ink_names(value: object) -> tuple[str, ...]:
+    items = re.split("[,;]", value) if isinstance(value, str) else value
+    if not isinstance(items, list | tuple) or not all(isinstance(item, str) for item in items):
+        raise ValueError("give inks by name, as Black,Navy; or none")
+    names = tuple(" ".join(item.split()) for item in items if item.strip())
+    return () if [name.lower() for name in names] == ["none"] else names
 
 
 def _spread(value: object) -> float:
@@ -119,8 +132,8 @@ class InkOptions:
     inks: InkList | str | None = setting(
         None,
         parse_inks,
-        "your own inks in printing order, as 'Red=#c81e28,Gold=#fabe14' or riso inks by name;"
-        " auto:N to pick N from the art; or a .toml file from --save-inks",
+        "the inks in printing order, as 'Gold=#fabe14,Red=#c81e28', or riso inks or a PDF's spot"
+        " inks by name; auto:N to pick N from the art; or a .toml file from --save-inks",
         "INKS",
     )
     ink_model: str | None = setting(
@@ -135,9 +148,23 @@ class InkOptions:
     underbase: NamedInk | None = setting(
         None, _underbase, "add a plate beneath the inks; it is white, unless NAME=COLOR", "NAME"
     )
-    choke: float = setting(0.0, _spread, "shrink the underbase by this, such as 0.5mm", "LENGTH")
+    off_base: tuple[str, ...] | None = setting(
+        None, _ink_names, "inks that get no underbase, or none (default: black)", "INKS"
+    )
+    choke: float = setting(
+        0.0, _spread, "shrink the underbase by this, such as 0.5mm; less at thin strokes", "LENGTH"
+    )
+    highlight_white: str | None = setting(
+        None, _highlight, "add a second white that prints last, on the whitest art", "[NAME]"
+    )
     trap: float = setting(
-        0.0, _trap, f"spread lighter inks under darker ones by this ({USUAL_TRAP})", "[LENGTH]"
+        0.0, _trap, f"spread inks under later, darker ones by this ({USUAL_TRAP})", "[LENGTH]"
+    )
+    text_ink: str | None = setting(
+        None,
+        parsers.text,
+        "with clear inks, the one that prints small dark text (default: the darkest), or mix",
+        "INK",
     )
     proof: str | None = setting(
         None, _path_to(".png"), "also draw the finished print, from the screened plates", "FILE.png"
@@ -152,7 +179,10 @@ class InkChoices(TypedDict, total=False):
     ink_model: str | None
     substrate: str | Color | None
     underbase: str | None
+    off_base: str | Sequence[str] | None
     choke: str | None
+    highlight_white: str | bool | None
     trap: str | bool | None
+    text_ink: str | None
     proof: File
     save_inks: File

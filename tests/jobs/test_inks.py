@@ -14,6 +14,7 @@ from testkit.inks import BLACK, GOLD, RED, SKY, THREE_INKS, WHITE, logo, spot_pd
 import rip
 from rip.model.inks import MAX_SPOTS, distinct_key
 from rip.model.resolution import Resolution
+from rip.model.riso_inks import riso_color
 from rip.options.inks import parse_inks
 from rip.tools.films import marks
 
@@ -95,7 +96,8 @@ def test_inks_are_read_as_people_write_them():
     ):
         assert parse_inks(other) == wanted
     riso = parse_inks("fluo pink,Riso Federal Blue")
-    assert [ink.color for ink in riso.inks] == [(255, 72, 176), (61, 85, 136)] and riso.riso
+    assert [riso_color(name) for name, _ in riso.inks] == [(255, 72, 176), (61, 85, 136)]
+    assert riso.riso
 
 
 @pytest.mark.parametrize(
@@ -137,7 +139,7 @@ def test_a_saved_set_gives_the_same_plates(command, art):
         found = rip.render(art, dpi=100, inks=path)[0]
         assert list(found) == list(wanted)
         assert all(np.array_equal(found[ink], wanted[ink]) for ink in wanted)
-    Path("later.toml").write_text(Path("shirt.toml").read_text().replace("= 1", "= 2"))
+    Path("later.toml").write_text(Path("shirt.toml").read_text().replace("= 1", "= 9"))
     assert "format" in command("films", art, "--inks", "later.toml", status=1)
 
 

@@ -27,17 +27,23 @@ _PAGES = 8
 _SIDE = 300  # samples along a page's longer side
 _DRAWN_SIDE = 1200
 _FLAT_LEVELS = 3
+_OFF_A_TINT = 24  # levels
 _MUCH = 0.2  # of the art
 
 log = logging.getLogger("rip")
 
 
-def survey(job: Job, documents: Sequence[Document]) -> Art:
-    """Of the first pages that will print. A stream, which can be read only once, is left alone."""
+def survey(job: Job, documents: Sequence[Document], as_written: Sequence[Color] = ()) -> Art:
+    """Of the first pages that will print. A stream, which can be read only once, is left alone,
+    and so are the tints of spot inks that keep their plates, whose colours are `as_written`."""
     samples = [np.empty((0, 3, 3), np.uint8)]
     for page in itertools.islice(_chosen_pages(job, documents), _PAGES):
         samples.append(_neighbourhoods(page, job.substrate))
     pixels = np.concatenate(samples)
+    for color in as_written:
+        line, offsets = 255.0 - np.array(color), 255.0 - pixels[:, 1]
+        tints = (offsets @ line / max(line @ line, 1)).clip(0, 1)
+        pixels = pixels[np.abs(offsets - tints[:, None] * line).max(axis=1) > _OFF_A_TINT]
     is_flat = np.abs(np.diff(pixels.astype(np.int16), axis=1)).max(axis=(1, 2)) <= _FLAT_LEVELS
     return ink_choice.summarise(pixels[:, 1], is_flat, job.substrate)
 

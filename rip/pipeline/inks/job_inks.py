@@ -3,10 +3,15 @@
 import itertools
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 
+from rip.jobs import ink_roles
 from rip.jobs.job import Job
 from rip.model.inks import (
+    INK_NAMES,
+    INKS,
     MAX_SPOTS,
+    OTHERS,
     WHITE,
     Color,
     NamedInk,
@@ -14,11 +19,12 @@ from rip.model.inks import (
     distinct_key,
     ink_key,
     is_dark,
+    is_named_white,
     luminance,
 )
 from rip.model.pages import Document, HasSpotInks
 from rip.options.inks import InkList
-from rip.support.errors import RipError, one_line
+from rip.support.errors import RipError, UsageError, nearest, one_line
 from rip.support.spelling import flag
 
 _ALIKE_LEVELS = 10  # a colour table cannot tell inks apart that are closer in every channel
@@ -27,38 +33,33 @@ log = logging.getLogger("rip")
 
 
 def with_document_inks(job: Job, documents: Sequence[Document]) -> Job:
-    if isinstance(listed := job.ink_options.inks, InkList):
-        job = _with_own_inks(job, listed, documents)
-    elif job.awaits_spots:
-        inks = _document_inks(documents) if job.separates_spots else []
-        if len(inks) > MAX_SPOTS:
-            raise RipError(
-                f"the job has {len(inks)} spot inks, and {MAX_SPOTS} is the limit; "
-                f"{flag('color', 'cmyk')} folds them into the process inks",
-                option="color",
-            )
-        job = job.with_spots(_spots(job, inks, in_document=True))
-        if inks and job.underbase and not job.spots[0].in_document:
-            log.info(
-                "beside spot inks, white is no ink; to print it, paint it in a spot ink named %s",
-                one_line(job.spots[0].name),
-            )
+    listed = job.ink_options.inks
+    drawn = _document_inks(documents) if listed or job.separates_spots else []
+    if not isinstance(listed, InkList):
+        job = _with_document_plates(job, drawn) if job.awaits_spots else job
+    elif _only_orders(job, listed, drawn):
+        job = _with_document_plates(replace(job, inks=INKS), drawn, listed)
+    else:
+        job = _with_own_inks(job, listed, drawn, documents)
     if job.inks and is_dark(job.substrate) and not job.underbase:
         log.warning(
             f"process inks do not show on so dark a substrate; add {flag('underbase', 'White')}"
         )
-    if job.underbase and not job.ink_options.substrate and not _has_document_inks(job):
+    has_document_inks = any(spot.in_document for spot in job.spots)
+    if job.underbase and not job.ink_options.substrate and not has_document_inks:
         log.info(
             "white art is taken for a white shirt, and gets no ink; "
             f"{flag('substrate')} gives another"
         )
-    if job.ink_options.trap and job.opaque_spots:
+    if job.ink_options.trap:
+        job = job if job.ink_sequence else replace(job, ink_sequence=ink_roles.printing_order(job))
         _check_trap_order(job)
+    if job.ink_options.text_ink and (job.inks or job.opaque_spots or job.underbase):
+        raise UsageError(
+            f"{flag('text_ink')} is for clear inks on paper, as on a riso; leave it out",
+            option="text_ink",
+        )
     return job
-
-
-def _has_document_inks(job: Job) -> bool:
-    return any(spot.in_document for spot in job.spots)
 
 
 def backdrop(job: Job) -> Color:
@@ -75,48 +76,152 @@ def _document_inks(documents: Sequence[Document]) -> list[NamedInk]:
     return list(inks.values())
 
 
-def _with_own_inks(job: Job, listed: InkList, documents: Sequence[Document]) -> Job:
-    from rip.pipeline.inks import art_survey
-    from rip.pipeline.inks.own_inks import inks_in_step, palette_of
+def _named(name: str, inks: Sequence[NamedInk]) -> NamedInk | None:
+    alike = [ink for ink in inks if ink_key(ink.name) == ink_key(name)]
+    return min(alike, key=lambda ink: ink.name != name, default=None)
 
-    art = art_survey.survey(job, documents)
-    inks = listed.inks or art_survey.picked_inks(job, art, listed.to_pick)
-    spots = _spots(job, inks, in_document=False)
-    # A document's spot ink goes to the ink of its name, whatever colour it has been given.
-    drawn = {ink_key(ink.name): ink.color for ink in _document_inks(documents)}
-    named = [ink_key(spot.name) if listed.inks else "" for spot in spots]
-    job = job.with_spots(
-        [spot._replace(drawn_as=drawn.get(key)) for spot, key in zip(spots, named, strict=True)]
-    )
-    _check_distinct(job)
-    palette = palette_of(job)
-    art_survey.check_reach(art, palette)
-    art_survey.check_mixing(art, palette, inks_in_step(job, palette))
+
+def _printed_color(ink: NamedInk) -> Color:
+    return WHITE if is_named_white(ink.name) else ink.color
+
+
+def _only_orders(job: Job, listed: InkList, drawn: Sequence[NamedInk]) -> bool:
+    """Whether the list only puts the documents' own plates in order, and names no inks to mix."""
+    bare = [name for name, color in listed.inks if not color]
+    if not bare:
+        return False
+    from rip.model.riso_inks import riso_color
+
+    made = (job.ink_options.underbase or ("",))[0], job.ink_options.highlight_white or ""
+    plates = {*map(ink_key, (*(ink.name for ink in drawn), *INK_NAMES.values(), *INKS, *made))}
+    is_for_screens = job.opaque_spots and any(_named(name, drawn) for name in bare)
+    is_riso = all(map(riso_color, bare)) and not is_for_screens
+    return not is_riso and all(ink_key(name) in plates for name, _ in listed.inks)
+
+
+def _with_document_plates(
+    job: Job, drawn: Sequence[NamedInk], listed: InkList | None = None
+) -> Job:
+    if len(drawn) > MAX_SPOTS:
+        raise RipError(
+            f"the job has {len(drawn)} spot inks, and {MAX_SPOTS} is the limit; "
+            f"{flag('color', 'cmyk')} folds them into the process inks",
+            option="color",
+        )
+    inks = listed.inks if listed else ()
+    given = {ink_key(name): color for name, color in inks}
+    spots = [
+        SpotInk("", ink.name, given.get(ink_key(ink.name)) or _printed_color(ink), True)
+        for ink in drawn
+    ]
+    job = _with_spots(job, spots, [name for name, _ in inks])
+    if drawn and job.underbase and not any(s.in_document and s.color == WHITE for s in job.spots):
+        log.info(
+            "beside spot inks, white is no ink; to print it, paint it in a spot ink named %s",
+            one_line(job.spots[0].name),
+        )
     return job
 
 
-def _spots(job: Job, inks: Sequence[NamedInk], in_document: bool) -> list[SpotInk]:
-    """The underbase goes first. An ink of the same name shares its plate."""
-    named = [(ink, in_document) for ink in inks]
-    if base := job.ink_options.underbase:
+def _with_own_inks(
+    job: Job, listed: InkList, drawn: Sequence[NamedInk], documents: Sequence[Document]
+) -> Job:
+    from rip.pipeline.inks import art_survey
+    from rip.pipeline.inks.own_inks import inks_in_step, palette_of
+
+    spots = [_own_ink(name, color, drawn) for name, color in listed.inks]
+    base = job.ink_options.underbase
+    names = [*(spot.name for spot in spots), *(base or ())[:1]] if spots else []
+    as_written = [ink for name in names if (ink := _named(str(name), drawn))]
+    art = art_survey.survey(job, documents, [ink.color for ink in as_written])
+    if not spots:
+        spots = [SpotInk("", *ink) for ink in art_survey.picked_inks(job, art, listed.to_pick)]
+    elif base and not _named(base.name, [NamedInk(*spot[1:3]) for spot in spots]):
+        spots += [
+            SpotInk("", ink.name, WHITE, True)
+            for ink in as_written
+            if ink is _named(base.name, drawn)
+        ]
+    # From here on the options say what was settled, as a saved set does.
+    model = "opaque" if job.opaque_spots else "clear"
+    settled = InkList(tuple((spot.name, spot.color) for spot in spots))
+    job = replace(job, ink_options=replace(job.ink_options, inks=settled, ink_model=model))
+    job = _with_spots(job, spots, [spot.name for spot in spots])
+    _check_distinct(job)
+    palette = palette_of(job)
+    art_survey.check_reach(art, palette)
+    art_survey.check_mixing(art, palette, inks_in_step(job))
+    return job
+
+
+def _own_ink(name: str, color: Color | None, drawn: Sequence[NamedInk]) -> SpotInk:
+    """A document's spot ink goes to the ink of its name, whatever colour that has been given."""
+    from rip.model.riso_inks import RISO_INKS, riso_color
+
+    color = color or riso_color(name)
+    if ink := _named(name, drawn):
+        return SpotInk("", ink.name, color or _printed_color(ink), in_document=True)
+    if color:
+        return SpotInk("", name, color)
+    own = [one_line(ink.name) for ink in drawn]
+    close = nearest(name, own) or nearest(name.title(), RISO_INKS)
+    known = f"did you mean {close}?" if close else f"choose from {', '.join(own or RISO_INKS)}"
+    kinds = "no riso ink, and no spot ink of the art" if own else "no riso ink"
+    raise UsageError(
+        f"in {flag('inks')}, {one_line(name)} is {kinds}; write Name=#rrggbb, or {known}",
+        option="inks",
+    )
+
+
+def _with_spots(job: Job, inks: Sequence[SpotInk], listed: Sequence[str]) -> Job:
+    """The underbase goes first, and a highlight white that rip makes goes last."""
+    options, inks = job.ink_options, list(inks)
+    if base := options.underbase:
         same = next((ink for ink in inks if ink.name.casefold() == base.name.casefold()), None)
-        # A document shows its white ink in some colour that can be seen on a screen.
-        color = same.color if same and not in_document and base.color == WHITE else base.color
-        first = NamedInk((same or base).name, color), in_document and bool(same)
-        named = [first, *(item for item in named if item[0] is not same)]
+        first = same or SpotInk("", *base)
+        if base.color != WHITE or (first.in_document and job.inks):
+            first = first._replace(color=base.color)
+        inks = [first, *(ink for ink in inks if ink is not same)]
+    if name := options.highlight_white:
+        if any(ink_key(ink.name) == ink_key(name) for ink in inks):
+            raise UsageError(
+                f"the job has an ink named {one_line(name)} already; "
+                f"leave out {flag('highlight_white')}, or give it another name",
+                option="highlight_white",
+            )
+        inks.append(SpotInk("", name, WHITE))
     spots: list[SpotInk] = []
-    for (name, color), painted in named:
-        spots.append(SpotInk(distinct_key(name, [s.key for s in spots]), name, color, painted))
-    return spots
+    for ink in inks:
+        spots.append(ink._replace(key=distinct_key(ink.name, [spot.key for spot in spots])))
+    angles = job.halftone.angle
+    job = job.with_spots(spots)
+    keys = [ink_roles.plate_named(job, name, "inks") for name in listed]
+    job = replace(job, ink_sequence=ink_roles.printing_order(job, list(dict.fromkeys(keys))))
+    ink_roles.off_base(job)  # checks its names
+    return _on_one_screen(job, angles) if job.underbase and job.opaque_spots else job
+
+
+def _on_one_screen(job: Job, asked: dict[str, float]) -> Job:
+    """Colours take the angle of their base, or the two screens would beat. Black and a white that
+    print last keep their own, as colours would need outsize dots to show round theirs."""
+    order = [key for key in job.printing_order if key not in [*job.inks]]
+    order = [key for key in order if key != ink_roles.highlight(job)]
+    last = list(itertools.takewhile(ink_roles.last_inks(job).__contains__, order[::-1]))[:2]
+    first, angles = job.halftone.angle[order[0]], dict(job.halftone.angle)
+    for spot in job.spots if OTHERS not in asked else ():
+        turn = 30 * (len(last) - last.index(spot.key)) if spot.key in last else 0
+        angles[spot.key] = asked.get(spot.key, (first + turn) % 90 if turn else first)
+    return replace(job, halftone=replace(job.halftone, angle=angles))
 
 
 def _check_distinct(job: Job) -> None:
-    """An underbase has its work to do whatever its colour."""
-    for place, ink in enumerate(job.spots):
-        rivals = {"the substrate": job.substrate} | {
-            s.name: s.color for s in job.spots[place + 1 :]
-        }
-        for rival, color in rivals.items() if ink.key != job.underbase else ():
+    """An underbase has its work to do whatever its colour, and so has a document's ink."""
+    inks = [spot for spot in job.spots if spot.key != ink_roles.highlight(job)]
+    for place, ink in enumerate(inks):
+        rivals = {"the substrate": job.substrate} | {s.name: s.color for s in inks[place + 1 :]}
+        for rival, color in (
+            rivals.items() if ink.key != job.underbase and not ink.in_document else ()
+        ):
             if max(abs(a - b) for a, b in zip(ink.color, color, strict=True)) < _ALIKE_LEVELS:
                 log.warning(
                     "%s is too like %s to be told from it in the art; "
@@ -126,11 +231,13 @@ def _check_distinct(job: Job) -> None:
 
 
 def _check_trap_order(job: Job) -> None:
-    inks = [spot for spot in job.spots if spot.key != job.underbase]
-    for earlier, later in itertools.pairwise(inks if not job.inks else ()):
-        if luminance(later.color) > luminance(earlier.color):
+    names, colors, last = ink_roles.ink_names(job), job.plate_colors, ink_roles.last_inks(job)
+    order = [key for key in job.printing_order if key != job.underbase]
+    listed = [key for key in order if key not in [*job.inks]]
+    for earlier, later in itertools.pairwise(listed):
+        if later not in last and luminance(colors[later]) > luminance(colors[earlier]):
             log.info(
-                "a trap is hidden only where the lighter ink prints first; put %s before %s",
-                *(one_line(later.name), one_line(earlier.name)),
+                "an ink is trapped only under a darker one that prints later; put %s before %s",
+                *(one_line(names[later]), one_line(names[earlier])),
             )
             return

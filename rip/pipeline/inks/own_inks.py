@@ -10,6 +10,7 @@ from rip.color import srgb_reader
 from rip.color.clean_edges import CleanEdges
 from rip.color.ink_table import palette_separator
 from rip.color.mixing import Palette
+from rip.jobs.ink_roles import highlight
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -21,43 +22,61 @@ if TYPE_CHECKING:
 
 _EDGE_PPI, _MAX_ZOOM = 250, 16  # coarser pictures have their edges placed within their pixels
 _BLUR_INCHES = 1 / 75
-_TILED_METHODS = ("spot", "bayer", "clustered", "dispersed", "matrix", "pattern")
+_MATRICES = ("bayer", "clustered", "dispersed", "matrix", "pattern")
+
+
+def _mixed_plates(job: Job) -> range:
+    """Those that colours are separated onto. An underbase is the first of opaque inks, unless a
+    later ink has its colour, but it is the ground of clear ones."""
+    colors = [spot.color for spot in job.spots if spot.key != highlight(job)]
+    is_mixed = (job.opaque_spots and colors[0] not in colors[1:]) or len(colors) == 1
+    return range(int(bool(job.underbase) and not is_mixed), len(colors))
 
 
 def palette_of(job: Job) -> Palette:
-    """An underbase is the first of opaque inks, but the ground of clear ones."""
-    colors = _art_colors(job)
-    if job.opaque_spots or len(colors) == 1 == bool(job.underbase):
+    plates = _mixed_plates(job)
+    colors = tuple(job.spots[n].color for n in plates)
+    if job.opaque_spots or (job.underbase and not plates.start):
         return Palette(colors, job.substrate, opaque=True)
-    if job.underbase:
-        return Palette(colors[1:], colors[0], opaque=False)
-    return Palette(colors, job.substrate, opaque=False)
+    return Palette(colors, job.spots[0].color if job.underbase else job.substrate, opaque=False)
 
 
-def _is_dot_on_dot(job: Job) -> bool:
-    screens = {(job.halftone.halftone[key], job.halftone.angle[key]) for key in job.plates}
-    return len(screens) == 1 and screens.pop()[0] == "spot"
+def _screens(job: Job) -> list[float | str | None]:
+    """Equal for inks whose dots keep in step: an angle, or a matrix's name."""
+    keys = [job.plates[n] for n in _mixed_plates(job)]
+    methods = [job.halftone.halftone[key] for key in keys]
+    return [
+        job.halftone.angle[key] % 90
+        if method == "spot"
+        else method
+        if method in _MATRICES
+        else None
+        for key, method in zip(keys, methods, strict=True)
+    ]
 
 
-def inks_in_step(job: Job, palette: Palette) -> list[tuple[int, int]]:
-    """Pairs of inks whose dots keep in step, where the palette has them meet by chance."""
-    if palette.opaque and _is_dot_on_dot(job):
-        return []
-    grids: dict[int, float | str] = {}
-    for place, key in enumerate(job.plates[-len(palette.inks) :]):
-        method = job.halftone.halftone[key]
-        if key != job.underbase and method in _TILED_METHODS:
-            grids[place] = job.halftone.angle[key] % 90 if method == "spot" else method
-    return [(a, b) for a, b in itertools.combinations(grids, 2) if grids[a] == grids[b]]
+def _stacked(job: Job) -> int:
+    """How many of the first inks print dot on dot, and hide each other."""
+    first, *later = _screens(job)
+    if not palette_of(job).opaque or not isinstance(first, float | int):
+        return 0
+    return 1 + len(list(itertools.takewhile(lambda screen: screen == first, later)))
+
+
+def inks_in_step(job: Job) -> list[tuple[int, int]]:
+    """Pairs of the palette's inks whose dots keep in step, where it has them meet by chance."""
+    screens, stacked = _screens(job), _stacked(job)
+    first = int(bool(job.underbase) and not _mixed_plates(job).start)
+    pairs = itertools.combinations(range(first, len(screens)), 2)
+    return [(a, b) for a, b in pairs if b >= stacked and screens[a] == screens[b] is not None]
 
 
 def separator_for(job: Job, raster: Raster) -> Separator:
-    palette = palette_of(job)
-    separate = palette_separator(palette, _is_dot_on_dot(job))
+    separate, plates = palette_separator(palette_of(job), _stacked(job)), _mixed_plates(job)
     to_srgb = srgb_reader(raster, job.substrate)
 
     def into_inks(pixels: Bytes, out: Bytes, top: int, left: int) -> None:
-        separate(to_srgb(pixels), out[-len(palette.inks) :], top, left)
+        separate(to_srgb(pixels), out[plates.start : plates.stop], top, left)
 
     return into_inks
 
@@ -76,8 +95,4 @@ def with_clean_pictures(job: Job, drawing: Raster, pictures: Sequence[Box]) -> R
 
 
 def _flat_colors(job: Job) -> list[Color]:
-    return list(dict.fromkeys([job.substrate, *_art_colors(job)]))
-
-
-def _art_colors(job: Job) -> tuple[Color, ...]:
-    return tuple(spot.drawn_as or spot.color for spot in job.spots)
+    return list(dict.fromkeys([job.substrate, *(spot.color for spot in job.spots)]))

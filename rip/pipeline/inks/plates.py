@@ -2,18 +2,29 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple, cast
+
+import numpy as np
 
 from rip import color
 from rip.model.inks import WHITE
+from rip.model.raster_format import RasterFormat
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
 
     from rip.color import Separator
     from rip.jobs.job import Job
-    from rip.model.pages import Box, Bytes, Raster, Sheet
-    from rip.pipeline.inks.registration import Fill, Registration
+    from rip.model.pages import Box, Bytes, ColorSpace, Raster, Sheet
+    from rip.pipeline.inks.blocks import Fill
+    from rip.pipeline.inks.registration import Registration
+
+
+class _Pixels(NamedTuple):
+    """All that a separator asks of a raster."""
+
+    space: ColorSpace
+    icc: bytes | None
 
 
 class Plates:
@@ -22,9 +33,26 @@ class Plates:
     def __init__(self, job: Job) -> None:
         self._job = job
         self._registration: Registration | None = None  # of the sheet in hand
-        if job.inks:
+        self.process_separator: Callable[[Raster], Separator]
+        if job.raster is RasterFormat.SRGB and job.inks != "k":
+            from rip.pipeline.contone import srgb
+
+            self.process_separator = srgb.separator_for
+        elif job.inks:
             asked, lifts_tints = "icc" in job.given, bool(job.tone.min_dot)
             self.process_separator = color.separators(job.color, job.inks, asked, lifts_tints)
+        else:
+            from rip.pipeline.inks.small_text import dark_text
+
+            self._dark_text = dark_text(job)
+
+    def amounts_of(self, pixels: Bytes, space: ColorSpace, icc: bytes | None) -> Bytes:
+        """From rows of a document's colours to rows of process inks, or else of all plates."""
+        job, raster = self._job, cast("Raster", _Pixels(space, icc))
+        amounts = np.zeros((len(job.inks or job.plates), 1, len(pixels)), np.uint8)
+        separate = self.process_separator(raster) if job.inks else self.separator_for(raster)
+        separate(np.ascontiguousarray(pixels[None]), amounts, 0, 0)
+        return amounts[:, 0].T
 
     def prepared(self, raster: Raster, place: Box) -> Raster:
         """A page's raster as these inks want it, at `place` on the sheet. Its size may change."""
@@ -65,6 +93,10 @@ class Plates:
 
     def finished(self, sheet: Sheet, fill: Fill) -> Fill:
         """The same after the work that spans plates."""
+        if not self._job.inks and self._dark_text:
+            from rip.pipeline.inks.small_text import with_text_on_one_drum
+
+            fill = with_text_on_one_drum(self._dark_text, sheet, fill)
         if not (self._job.underbase or self._job.ink_options.trap):
             return fill
         from rip.pipeline.inks.registration import Registration

@@ -1,60 +1,26 @@
-"""The work that spans a sheet's plates, so that they bear misregistration: underbase and traps."""
+"""The work that spans a sheet's plates: traps, the underbase and a highlight white."""
 
 from __future__ import annotations
 
-import threading
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip.color.spreading import Reach, choked, trap
-from rip.model.inks import luminance
+from rip.color.spreading import Reach, choke_context, choked, trap
+from rip.jobs import ink_roles
+from rip.pipeline.inks.blocks import Blocks
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Iterable, Sequence
 
     from rip.jobs.job import Job
     from rip.model.pages import Bytes, Sheet
+    from rip.pipeline.inks.blocks import Fill
 
-    # Writes amounts into blank (plates, rows, sheet width), whose first row is given.
-    Fill = Callable[[int, Bytes], None]
-
-_BLOCK_DOTS = 2 << 20
-_BANDS_KEPT = 4  # above the one asked for, as other threads may be that far behind
-
-
-class _Rows:
-    """Gives overlapping rows of a sheet, while its layers are read once, and downwards."""
-
-    def __init__(self, fill: Fill, plates: int, sheet: Sheet) -> None:
-        self._fill, self._plates, self._sheet = fill, plates, sheet
-        self._rows = max(1, _BLOCK_DOTS // (plates * sheet.width))
-        self._blocks: dict[int, tuple[threading.Lock, list[Bytes]]] = {}
-        self._lock = threading.Lock()
-
-    def _block(self, top: int) -> Bytes:
-        with self._lock:
-            lock, made = self._blocks.setdefault(top, (threading.Lock(), []))
-        with lock:
-            if not made:
-                rows = min(self._rows, self._sheet.height - top)
-                amounts = np.zeros((self._plates, rows, self._sheet.width), np.uint8)
-                self._fill(top, amounts)
-                made.append(amounts)
-        return made[0]
-
-    def read(self, top: int, bottom: int) -> Bytes:
-        """Rows beyond the sheet are blank."""
-        amounts = np.zeros((self._plates, bottom - top, self._sheet.width), np.uint8)
-        first, last = max(top, 0), min(bottom, self._sheet.height)
-        for start in range(first - first % self._rows, last, self._rows):
-            upper, lower = max(start, first), min(start + self._rows, last)
-            block = self._block(start)
-            amounts[:, upper - top : lower - top] = block[:, upper - start : lower - start]
-        with self._lock:
-            for start in [s for s in self._blocks if s < top - _BANDS_KEPT * self._rows]:
-                del self._blocks[start]
-        return amounts
+_SOLID = 250  # from this amount up, nothing shows of what lies beneath an ink
+_CHOKE_ROWS = 256  # are worked on together, at least
+# A highlight white's amount, by how much white shows: none up to 60 %, and solid on pure white.
+_HIGHLIGHT = np.rint(np.interp(np.arange(256), (153, 255), (0, 255))).astype(np.uint8)
 
 
 class Registration:
@@ -62,39 +28,75 @@ class Registration:
     and lies dot for dot beneath opaque ones, or it would show between their dots."""
 
     def __init__(self, job: Job, sheet: Sheet, fill: Fill) -> None:
-        plates, options = range(len(job.plates)), job.ink_options
-        self._rows = _Rows(fill, len(plates), sheet)
+        def places(keys: Iterable[str | None]) -> list[int]:
+            return [job.plates.index(key) for key in keys if key]
+
+        options, self._is_screened = job.ink_options, not job.halftone.unscreened
         self._choke, self._trap = (Reach.of(n, sheet.dpi) for n in (options.choke, options.trap))
-        self._base = len(job.inks) if job.underbase else None
-        above = [n for n in plates if n != self._base]
-        self._opaque = [n for n in above if n >= len(job.inks) and job.opaque_spots]
-        self._clear = [n for n in above if n not in self._opaque]
-        colors = list(job.plate_colors.values())
-        self._darkest_first = sorted(above, key=lambda n: (luminance(colors[n]), -n))
+        self._hiders = {
+            job.plates.index(key): places(later)
+            for key, later in ink_roles.hiding_inks(job).items()
+            if key != ink_roles.highlight(job)
+        }
+        self._base, self._highlight = places([job.underbase]), places([ink_roles.highlight(job)])
+        self._colors = list(self._hiders)
+        opaque = places(key for key in job.plates if ink_roles.is_opaque(job, key))
+        off, black = places(ink_roles.off_base(job)), places(ink_roles.blacks(job))
+        self._clear = [n for n in self._colors if n not in opaque]
+        self._on_dots = [n for n in self._colors if n in opaque and n not in off]
+        # The gray of a clear black is its dots on white, so only its solids are off the base.
+        self._on_solid = [n for n in self._clear if n not in off or n in black]
+        self._hide_base = [n for n in off if n in opaque or n in black]
+        self._context = choke_context(self._choke) if self._choke.down else 0
+        context = self._context + self._trap.down
+        self._amounts = Blocks(fill, len(job.plates), sheet, context=context)
+        self._choked = Blocks(self._fill_choked, 1, sheet, max(_CHOKE_ROWS, self._context))
         self._based: dict[int, Bytes] = {}  # by a band's top, until it is screened
 
     def fill(self, top: int, out: Bytes) -> None:
-        rows, most = out.shape[1], max(self._choke.down, self._trap.down)
-        amounts = self._rows.read(top - most, top + rows + most)
+        if spare := self._trap.down:
+            amounts = self._amounts.read(top - spare, top + out.shape[1] + spare)
+            out[...] = amounts[:, spare:-spare]
+            trap(amounts, self._hiders, self._trap, out)
+        else:
+            self._amounts.fill(top, out)
+        for base in self._base:
+            self._add_base(top, out, out[base])
+            for highlight in self._highlight:
+                white = out[base] - np.minimum(out[base], _most(out, self._colors))
+                _HIGHLIGHT.take(white, out=out[highlight], mode="clip")
 
-        def with_context(spare: int) -> Bytes:
-            return amounts[:, most - spare : most + rows + spare]
-
-        out[...] = with_context(0)
-        if self._trap.down:
-            trap(with_context(self._trap.down), self._darkest_first, self._trap, out)
-        if self._base is not None:
-            near = with_context(self._choke.down)
-            cover = near.max(axis=0)
-            if self._clear:
-                cover[near[self._clear].any(axis=0)] = 255
-            based = choked(cover, self._choke)
-            if self._clear:
-                out[self._base][based & out[self._clear].any(axis=0)] = 255
+    def _add_base(self, top: int, out: Bytes, base: Bytes) -> None:
+        based = _most(out, self._hide_base) < _SOLID
+        if self._context:
+            based &= self._choked.read(top, top + len(base))[0].view(bool)
+        if self._on_solid:
+            base |= (based & (_most(out, self._on_solid) > 0)) * np.uint8(255)
+        if self._is_screened:
             self._based[top] = np.packbits(based, axis=1)
+        else:
+            np.maximum(base, _most(out, self._on_dots) * based, out=base)
+
+    def _fill_choked(self, top: int, out: Bytes) -> None:
+        """An ink that is off the base still covers its edge, so there is no choke beside it."""
+        cover = np.zeros((out.shape[1] + 2 * self._context, out.shape[2]), np.uint8)
+        first = top - self._context
+        for rows, amounts in self._amounts.pieces(first, first + len(cover)):
+            amounts.max(axis=0, out=cover[rows])
+            if self._clear:
+                cover[rows] |= (_most(amounts, self._clear) > 0) * np.uint8(255)
+        out[0] = choked(cover, self._choke)
 
     def after_screening(self, top: int, planes: Bytes) -> None:
-        based = self._based.pop(top, None)
-        if based is not None and self._opaque:
-            dots = np.bitwise_or.reduce(planes[self._opaque])
-            planes[self._base] |= dots & based[: len(dots)]
+        for base in self._base:
+            based = self._based.pop(top)[: planes.shape[1]]
+            planes[base] |= np.bitwise_or.reduce(planes[self._on_dots]) & based
+            for highlight in self._highlight:  # it brightens the white, and covers no colour
+                planes[highlight] &= planes[base] & ~np.bitwise_or.reduce(planes[self._colors])
+
+
+def _most(amounts: Bytes, plates: Sequence[int]) -> Bytes:
+    most = np.zeros(amounts.shape[1:], np.uint8)
+    for plate in plates:
+        np.maximum(most, amounts[plate], out=most)
+    return most

@@ -9,8 +9,8 @@ from testkit import PHOTO, ink_box
 from testkit.inks import BLACK, GOLD, RED, THREE_INKS, WHITE, cover, logo, spot_pdf, stripes
 
 import rip
-from rip.color.spreading import Reach, choked
-from rip.pipeline.inks import registration
+from rip.color.spreading import Reach, choke_context, choked
+from rip.pipeline.inks import blocks, registration
 from rip.pipeline.rendering import renderer
 
 SHIRT = {"substrate": "#000000", "underbase": "White", "dpi": 254}  # ten dots to a millimetre
@@ -22,11 +22,31 @@ def disc(across, down):
     return np.hypot(x / (across + 0.25), y / (down + 0.25)) <= 1
 
 
-@given(st.integers(0, 2**32), st.integers(0, 7), st.integers(0, 7))
+def choke_of(inked, across, down):
+    spare = choke_context(reach := Reach(across, down))
+    return choked(np.pad(inked, ((spare, spare), (0, 0))) * np.uint8(255), reach).view(bool)
+
+
+@given(st.integers(0, 2**32), st.integers(1, 7), st.integers(1, 7))
 def test_a_choke_is_an_erosion_by_a_disc(seed, across, down):
-    inked = np.random.default_rng(seed).random((40, 50)) > 0.01
-    found = choked(np.pad(inked, ((down, down), (0, 0))) * np.uint8(255), Reach(across, down))
-    assert np.array_equal(found, ndimage.binary_erosion(inked, disc(across, down)))
+    cells = np.random.default_rng(seed).random((5, 6)) > 0.3
+    inked = np.kron(cells, np.ones((5 * down + 3, 5 * across + 3), bool))
+    assert np.array_equal(
+        choke_of(inked, across, down), ndimage.binary_erosion(inked, disc(across, down))
+    )
+
+
+@given(st.integers(1, 30), st.floats(0, 3.2), st.integers(1, 12))
+def test_every_stroke_keeps_an_unbroken_base(width, angle, choke):
+    y, x = np.ogrid[-60:60, -60:60]
+    aside, along = x * np.cos(angle) + y * np.sin(angle), y * np.cos(angle) - x * np.sin(angle)
+    stroke = (np.abs(aside - 0.25) <= width / 2) & (np.abs(along) < 50)
+    middle = stroke & (np.abs(along) < 25)
+    base = choke_of(stroke | (aside > width / 2 + 3), choke, choke)  # a large shape is near
+    share = base[middle].mean()
+    assert share >= max(0.3, 1 - (2 * choke + 1.5) / width)
+    assert width < 8 or share <= max(0.7, 1 - 1.5 * choke / width)
+    assert width < 3 or ndimage.label(base & middle, np.ones((3, 3)))[1] == 1
 
 
 @pytest.mark.parametrize("model", ["opaque", "clear"])
@@ -36,7 +56,10 @@ def test_the_underbase_is_all_the_art_less_the_choke(model):
     planes = rip.render(art, choke="0.5mm", **options)[0]
     assert list(planes) == ["white", "red", "gold", "sky"]
     inked = planes["red"] | planes["gold"] | planes["sky"]
-    assert np.array_equal(planes["white"], ndimage.binary_erosion(inked, disc(5, 5)))
+    eroded = ndimage.binary_erosion(inked, disc(5, 5))
+    assert planes["white"][eroded].all() and not planes["white"][~inked].any()
+    tips = planes["white"] & ~eroded  # of the wedge, which are thin
+    assert tips.sum() < 0.005 * eroded.sum() and not tips[:150].any()
 
 
 def test_white_art_is_not_choked_and_a_second_white_has_a_base():
@@ -109,6 +132,7 @@ def test_bands_and_workers_change_no_dot(halftone, source, monkeypatch):
         art, options["inks"], options["scale"] = PHOTO, {"Gold": GOLD, "Red": RED}, "400ppi"
     whole = rip.render(art, workers=1, **options)[0]
     monkeypatch.setattr(renderer, "BAND_DOTS", 9000)
-    monkeypatch.setattr(registration, "_BLOCK_DOTS", 9000)
+    monkeypatch.setattr(blocks, "BLOCK_DOTS", 9000)
+    monkeypatch.setattr(registration, "_CHOKE_ROWS", 7)
     banded = rip.render(art, workers=3, **options)[0]
     assert whole["white"].any() and all(np.array_equal(whole[k], banded[k]) for k in whole)

@@ -1,0 +1,251 @@
+"""Finds small dark text and lines among a sheet's ink amounts, and puts them on one plate.
+
+A shape is a connected run of dark dots. It is text if it is thin, and is either of one colour with
+hard edges, as drawn text is, or lies on a flat ground. A photograph's dark details are neither.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from rip.color.spreading import Reach, spread
+from rip.support.compiled import inline, int64, kernel, uint16
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    from rip.model.pages import Bytes
+    from rip.model.resolution import Resolution
+
+    Ints = NDArray[np.int32]
+
+# All in inches. A stroke between the first two is text only where no thicker one is near, so that
+# a headline's letters stay alike.
+_THICK, _BOLD, _NEAR = 1.2 / 25.4, 0.8 / 25.4, 8 / 25.4
+_FRINGE, _TO_GROUND = 0.17 / 25.4, 0.35 / 25.4
+CONTEXT_INCHES = 4 / 25.4
+_STEP, _FLAT, _SAME_MIX = 24, 2, 24  # levels: of a hard edge, of one colour, and of one mix
+_LEAST_DOTS, _MOST_EDGES = 4, 0.75
+MAX_SHAPES = 1 << 15  # thick and bold ones in a block; later bold ones keep their mix
+# What a dot is known to be.
+_SEEN, _LARGE, _HARD, _SMOOTHED = 1, 2, 3, 4
+
+
+class DarkText(NamedTuple):
+    """How dark text looks on a job's plates."""
+
+    absorbed: Bytes  # of the light, by each ink's solid, in 256ths
+    mixes: Bytes  # rows of the amounts that dark colours get
+    lightest: int  # the `lightness` of the palest text
+    plate: int  # that is to print it
+
+
+def lightness(amounts: Bytes, absorbed: Bytes) -> Bytes:
+    light = np.empty(amounts.shape[1:], np.uint8)
+    _multiply(amounts, absorbed, light)
+    return light
+
+
+def on_one_plate(amounts: Bytes, text: DarkText, dpi: Resolution, out: Bytes) -> None:
+    """Writes the middle rows of `amounts` into `out`. The ground runs on beneath the text."""
+    top = (amounts.shape[1] - out.shape[1]) // 2
+    out[...] = amounts[:, top : top + out.shape[1]]
+    light = lightness(amounts, text.absorbed)
+    if light[top : top + out.shape[1]].min() > text.lightest:
+        return
+    sizes = np.array([Reach.of(n, dpi) for n in (_THICK, _BOLD, _TO_GROUND, _NEAR)], np.int32)
+    kinds, queue = np.zeros(light.shape, np.uint8), np.empty(light.size, np.int32)
+    shapes, grounds = np.empty((MAX_SHAPES, 3), np.int32), np.empty(256, np.int32)
+    if not _sort_shapes(
+        amounts, light, text.lightest, text.mixes, sizes, shapes, grounds, queue, kinds
+    ):
+        return
+    inside = (kinds >= _HARD).view(np.uint8)
+    if (smoothed := kinds == _SMOOTHED).any():
+        fringe = Reach.of(_FRINGE, dpi)
+        near = spread(smoothed.view(np.uint8), fringe)
+        inside[fringe.down : -fringe.down] |= near & (
+            light[fringe.down : -fringe.down] > text.lightest
+        )
+    _repaint(amounts, light, inside, text.lightest, text.plate, int(sizes[0].max()), out)
+
+
+@kernel
+def _multiply(amounts: Bytes, absorbed: Bytes, light: Bytes) -> None:
+    for y in range(len(light)):
+        row = light[y]
+        for x in range(len(row)):
+            row[x] = 255
+        for plate in range(len(amounts)):
+            own, weight = amounts[plate, y], uint16(absorbed[plate])
+            for x in range(len(row)):
+                row[x] = uint16(row[x] * uint16(256 - (uint16(own[x] * weight) >> 8))) >> 8
+
+
+@inline
+def _is_dark_box(light: Bytes, limit: int, y: int, x: int, width: int, height: int) -> bool:
+    if y + height > len(light) or x + width > light.shape[1]:
+        return False
+    if light[y + height - 1, x + width - 1] > limit or light[y + height - 1, x] > limit:
+        return False
+    for j in range(y, y + height):
+        for i in range(x, x + width):
+            if light[j, i] > limit:
+                return False
+    return True
+
+
+@inline
+def _flood(light: Bytes, limit: int, kinds: Bytes, queue: Ints, old: int, new: int) -> int:
+    """From the dot that is first in the queue; returns how many are in it."""
+    height, width = light.shape
+    kinds.flat[queue[0]], done, count = new, 0, 1
+    while done < count:
+        y, x = queue[done] // width, queue[done] % width
+        done += 1
+        for j in range(max(y - 1, 0), min(y + 2, height)):
+            for i in range(max(x - 1, 0), min(x + 2, width)):
+                if light[j, i] <= limit and kinds[j, i] == old:
+                    kinds[j, i], queue[count] = new, j * width + i
+                    count += 1
+    return count
+
+
+@inline
+def _edge_kind(light: Bytes, limit: int, dots: Ints, sizes: Ints, grounds: Ints) -> int:
+    """_HARD or _SMOOTHED for text, and otherwise _SEEN."""
+    height, width = light.shape
+    darkest, palest, edges, steps, rays = 255, 0, 0, 0, 0
+    for level in range(256):
+        grounds[level] = 0
+    for at in dots:
+        y, x, own = at // width, at % width, int64(light.flat[at])
+        darkest, palest = min(darkest, own), max(palest, own)
+        for way in range(4):
+            down, across = (way == 0) - int64(way == 1), (way == 2) - int64(way == 3)
+            ground = 0
+            for n in range(1, 1 + sizes[2, int64(way < 2)]):
+                j, i = y + n * down, x + n * across
+                if not (0 <= j < height and 0 <= i < width) or light[j, i] <= limit:
+                    ground = 0
+                    break
+                ground = int64(light[j, i])
+                edges, steps = edges + (n == 1), steps + (n == 1 and ground - own >= _STEP)
+            grounds[ground] += ground > 0
+            rays += ground > 0
+    if palest - darkest <= _FLAT and steps >= _MOST_EDGES * edges:
+        return _HARD
+    for level in range(256 - 2 * _FLAT):
+        alike = 0
+        for n in range(2 * _FLAT + 1):
+            alike += grounds[level + n]
+        if alike > _MOST_EDGES * rays and level - limit >= _STEP:
+            return _SMOOTHED
+    return _SEEN
+
+
+@inline
+def _is_dark_mix(amounts: Bytes, light: Bytes, dots: Ints, mixes: Bytes) -> bool:
+    """Whether the shape's darkest dot has several inks, mixed as a dark colour's are."""
+    darkest = dots[0]
+    for at in dots:
+        darkest = at if light.flat[at] < light.flat[darkest] else darkest
+    inks = 0
+    for plate in range(len(amounts)):
+        inks += amounts[plate].flat[darkest] > 0
+    for n in range(len(mixes) if inks > 1 else 0):
+        apart = 0
+        for plate in range(len(amounts)):
+            apart = max(apart, abs(int64(amounts[plate].flat[darkest]) - int64(mixes[n, plate])))
+        if apart <= _SAME_MIX:
+            return True
+    return False
+
+
+@kernel
+def _sort_shapes(
+    amounts: Bytes,
+    light: Bytes,
+    limit: int,
+    mixes: Bytes,
+    sizes: Ints,
+    shapes: Ints,
+    grounds: Ints,
+    queue: Ints,
+    kinds: Bytes,
+) -> int:
+    """Gives each dark dot its kind, and returns the number of shapes that may be text."""
+    width, listed, found = light.shape[1], 0, 0
+    for y in range(len(light)):
+        for x in range(width):
+            if light[y, x] > limit or kinds[y, x]:
+                continue
+            queue[0] = y * width + x
+            dots, is_bold, kind = (
+                queue[: _flood(light, limit, kinds, queue, 0, _SEEN)],
+                False,
+                _SEEN,
+            )
+            for at in dots:
+                if _is_dark_box(light, limit, at // width, at % width, sizes[1, 0], sizes[1, 1]):
+                    is_bold = True
+                    if _is_dark_box(
+                        light, limit, at // width, at % width, sizes[0, 0], sizes[0, 1]
+                    ):
+                        kind = _LARGE
+                        break
+            if (
+                kind == _SEEN
+                and len(dots) >= _LEAST_DOTS
+                and _is_dark_mix(amounts, light, dots, mixes)
+            ):
+                kind = _edge_kind(light, limit, dots, sizes, grounds)
+            if is_bold and kind != _SEEN:
+                if listed == len(shapes):
+                    continue
+                shapes[listed, 0], shapes[listed, 1], shapes[listed, 2] = y, x, kind
+                listed += 1
+            if kind >= _HARD:
+                found += 1
+                for at in dots:
+                    kinds.flat[at] = kind
+    for n in range(listed):
+        for other in range(listed if shapes[n, 2] != _LARGE else 0):
+            down, across = (
+                abs(shapes[n, 0] - shapes[other, 0]),
+                abs(shapes[n, 1] - shapes[other, 1]),
+            )
+            if shapes[other, 2] == _LARGE and down <= sizes[3, 1] and across <= sizes[3, 0]:
+                queue[0] = shapes[n, 0] * width + shapes[n, 1]
+                _flood(light, limit, kinds, queue, shapes[n, 2], _SEEN)
+                break
+    return found
+
+
+@kernel
+def _repaint(
+    amounts: Bytes, light: Bytes, inside: Bytes, limit: int, plate: int, reach: int, out: Bytes
+) -> None:
+    top, (height, width) = (len(light) - out.shape[1]) // 2, light.shape
+    for y in range(top, top + out.shape[1]):
+        for x in range(width):
+            if not inside[y, x]:
+                continue
+            ground = -1
+            for step in range(4, 4 * reach):
+                n, way = step >> 2, step & 3
+                j, i = (
+                    y + n * ((way == 0) - int64(way == 1)),
+                    x + n * ((way == 2) - int64(way == 3)),
+                )
+                if 0 <= j < height and 0 <= i < width and not inside[j, i] and light[j, i] > limit:
+                    ground = j * width + i
+                    break
+            for ink in range(len(out)):
+                out[ink, y - top, x] = amounts[ink].flat[ground] if ground >= 0 else 0
+            paper = int64(light.flat[ground]) if ground >= 0 else 255
+            share = min(max((paper - int64(light[y, x])) / max(paper - limit, 1), 0.0), 1.0)
+            under = int64(out[plate, y - top, x])
+            out[plate, y - top, x] = under + int64(share * (255 - under) + 0.5)
