@@ -6,12 +6,15 @@ Reading entry points is slow, so callers come here only for a name that is not b
 from __future__ import annotations
 
 import contextlib
+import functools
 import os
+import sys
 import traceback
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from rip.jobs.driver import Driver
 from rip.support.errors import RipError
 
 if TYPE_CHECKING:
@@ -21,6 +24,13 @@ ENTRY_POINT_GROUP = "rip.devices"
 
 
 def _entry_points() -> EntryPoints:
+    """They are read again only once a folder of packages has changed."""
+    folders = [folder for folder in sys.path if os.path.isdir(folder)]
+    return _read_entry_points(tuple((folder, os.stat(folder).st_mtime_ns) for folder in folders))
+
+
+@functools.lru_cache(maxsize=1)
+def _read_entry_points(folders: object) -> EntryPoints:
     from importlib.metadata import entry_points
 
     return entry_points(group=ENTRY_POINT_GROUP)
@@ -39,7 +49,8 @@ def package_of(name: str) -> str:
 def load(name: str) -> Any:
     with blaming(name, "does not load", "reinstall it, or tell its authors"):
         backend = _entry_points()[name].load()
-        if not isinstance(getattr(backend, "suffix", ""), str) or not callable(backend):
+        is_class = isinstance(getattr(backend, "suffix", ""), str) and callable(backend)
+        if not (is_class or isinstance(backend, Driver)):
             raise TypeError("its entry point names no back end")
     profile = str(getattr(backend, "profile", ""))
     if os.path.isabs(profile) and not os.path.isfile(profile):
