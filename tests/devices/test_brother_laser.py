@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image
-from testkit import PHOTO, job_bytes, missing, numbered_pdf, run, same_ink
+from testkit import PHOTO, job_bytes, missing, numbered_pdf, run
 
 import rip
 from rip.tools.preview import read_pages
@@ -51,7 +51,8 @@ def test_the_reader_recovers_brlasers_pages():
     raster = b"3SaR" + 2 * (header + np.packbits(dots, axis=1).tobytes())
     pages = list(read_pages(run(BRLASER, 1, "user", "title", 1, "", input=raster)))
     assert [(page.width, page.height) for page in pages] == [(5100, 6600)] * 2
-    assert all(same_ink(dots_of(page), dots) for page in pages)
+    for page in pages:  # the raster starts 8 and 16 points from the sheet's corner
+        assert np.array_equal(dots_of(page)[133:333, 67:4867], dots)
 
 
 @pytest.mark.parametrize("dpi", [300, 600, 1200])

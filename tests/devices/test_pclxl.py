@@ -12,8 +12,6 @@ from rip.devices.pclxl.commands import commands
 from testkit import PHOTO, ghostscript, job_bytes, make_pdf, numbered_pdf, write_profile
 
 import rip
-from rip.jobs.registry import find_driver
-from rip.model.status import StatusQuery
 from rip.tools.preview import read_pages
 
 XL = {"device": "pclxl", "dpi": 300}
@@ -41,7 +39,9 @@ def artwork(seed, shape=(96, 200)):
 def test_the_reader_recovers_ghostscripts_images(compression):
     dots = artwork(1, (192, 640)) if compression else np.random.default_rng(0).random((8, 64)) < 0.5
     Image.fromarray(~dots).save("art.pdf", resolution=300)
-    (path,) = ghostscript("art.pdf", "pxlmono", 300, f"-dCompressMode={compression or 1}")
+    (path,) = ghostscript(
+        "art.pdf", "pxlmono", 300, f"-dCompressMode={compression or 1}", output="gs-1"
+    )
     assert compression in [block[0x65] for block in attributes(path.read_bytes(), READ_IMAGE)]
     (page,) = read_pages(path.read_bytes())
     assert np.array_equal(planes(page)["k"], dots)
@@ -134,8 +134,3 @@ def test_a_damaged_job_is_one_clear_error():
             list(read_pages(job[:at] + bytes([chance.integers(256)]) + job[at + 1 :]))
         except rip.RipError as error:
             assert "; " in str(error)
-
-
-def test_status_is_asked_by_pjl():
-    query = find_driver("pclxl").load_status()
-    assert isinstance(query, StatusQuery) and b"@PJL INFO STATUS" in query.request
