@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -59,6 +59,8 @@ class Job:
     ink_options: InkOptions
     spots: tuple[SpotInk, ...] = ()  # only rip's own back ends ever see any; an underbase is first
     raster: RasterFormat = RasterFormat.DOTS  # what its bands hold
+    device_id: Mapping[str, str] = field(default_factory=dict)  # where it chose the profile
+    is_assumed: bool = False  # neither the user nor the printer chose the profile
     films: bool = False  # each plane becomes a film, and is not printed in its ink
     marks_border: float = 0.0  # the inches of each margin that a film's marks take
     ink_sequence: tuple[str, ...] = ()  # the printing order, if it is not that of `plates`
@@ -67,6 +69,11 @@ class Job:
     def driver(self) -> Driver:
         """The printer's, even where the file device stands in for it."""
         return find_driver(self.profile.device)
+
+    @property
+    def needs_input(self) -> bool:
+        alone = (option.name for option in self.driver.options if option.stands_alone)
+        return not any(name in self.given and self.options[name] for name in alone)
 
     @property
     def plates(self) -> tuple[str, ...]:

@@ -40,6 +40,11 @@ def print_documents(
     progress: Callable[[Progress], None] | None = None,
 ) -> int:
     """Print the documents; return the number of sides. `progress` may raise, to cancel."""
+    if not documents:  # a job of one option, such as opening the cash drawer
+        device.start_job()
+        device.end_job()
+        flush()
+        return 0
     renderer = Renderer(job, screened=not device.screens_itself)
     if device.screens_itself:
         device.take_curves(renderer.curves)

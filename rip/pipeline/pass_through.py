@@ -1,0 +1,100 @@
+"""An input that is already a printer's job goes untouched to a printer of its language."""
+
+from __future__ import annotations
+
+import logging
+import os
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from rip.jobs import registry
+from rip.jobs.driver import SNIFF_BYTES, Driver, Match
+from rip.model import device_id as ids
+from rip.model.pages import Progress
+from rip.support.errors import InputError, UsageError
+from rip.support.spelling import flag
+
+if TYPE_CHECKING:
+    from rip.jobs.job import Job
+    from rip.transport.output import Output
+
+_HONOURED = {"copies", "collate", "title", "workers", "input_format"}
+_CHOOSE_PAGES = ("pages", "page_set", "only_sides")  # to ignore one would print the wrong pages
+
+
+class ReadyJob(NamedTuple):
+    path: str
+    name: str
+
+    def close(self) -> None:
+        """It stands among a job's documents, but holds nothing open."""
+
+
+def recognise(job: Job, may_pass: bool, path: str, name: str, is_binary: bool) -> ReadyJob | None:
+    """The file as a ready job, if it is one. Raises InputError if this printer cannot take it.
+
+    Unless it `is_binary`, as only a printer's job is, it may as well be text.
+    """
+    if not is_binary and "text" in job.given and job.source.text != "auto":
+        return None
+    if not (driver := _driver_of(job, path, Match.POSSIBLE if is_binary else Match.CERTAIN)):
+        return None
+    is_printers = driver.name == job.device and not job.is_assumed
+    if may_pass and (is_printers or ids.speaks(job.device_id, driver.id_keywords)):
+        return ReadyJob(path, name)
+    remedies = ["`rip send` delivers it as it is"]
+    cause = f"{name} is already a printer's job, in {driver.language}"
+    if may_pass and job.device != registry.FILE_DEVICE:
+        printer = "no printer is chosen" if job.is_assumed else f"not {job.driver.language}"
+        cause += f", and {printer}" if job.is_assumed else f", {printer}"
+        remedies = [f"print it on such a printer with {flag('device', driver.name)} or `rip send`"]
+    remedies += ["`rip preview` shows its graphics"] * bool(driver.reader)
+    remedies += [f"{flag('text', 'graphics')} prints its source"] * (not is_binary)
+    raise InputError(f"{cause}; {'; '.join(remedies)}")
+
+
+def _driver_of(job: Job, path: str, least: Match) -> Driver | None:
+    with open(path, "rb") as file:
+        head = file.read(SNIFF_BYTES)
+        file.seek(max(0, os.fstat(file.fileno()).st_size - SNIFF_BYTES))
+        tail = file.read()
+    # Of the plug-ins, which are slow to find, only the job's own is asked. It also wins a tie.
+    drivers = [job.driver, *registry.built_in_drivers()]
+    found = [(d.sniff(head, tail), d) for d in drivers if d.sniff and d.kind != "file"]
+    match, driver = max(found, key=lambda pair: pair[0])
+    return driver if match >= least else None
+
+
+def ready_jobs(documents: Sequence[object]) -> list[ReadyJob]:
+    """All of the documents, or none."""
+    ready = [document for document in documents if isinstance(document, ReadyJob)]
+    if ready and len(ready) < len(documents):
+        raise UsageError(f"{ready[0].name} is already a printer's job; print it by itself")
+    return ready
+
+
+def pass_through(
+    job: Job, ready: Sequence[ReadyJob], output: Output, progress: Callable[[Progress], None] | None
+) -> int:
+    """Return how many files went, each of which counts as a page."""
+    for name in (name for name in _CHOOSE_PAGES if name in job.given):
+        raise UsageError(
+            f"{ready[0].name} is already a printer's job, and goes whole; leave out {flag(name)}",
+            option=name,
+        )
+    if ignored := sorted(job.given - _HONOURED):
+        logging.getLogger("rip").warning(
+            "%s is already a printer's job, and goes as it is; that leaves out %s",
+            *(ready[0].name, ", ".join(map(flag, ignored))),
+        )
+    copies = job.order.copies
+    files = [*ready] * copies if job.order.collate else [f for f in ready for _ in range(copies)]
+    report = progress or (lambda _: None)
+    for number, (path, _) in enumerate(files, 1):
+        report(Progress(number, len(files), 0.0, 1))  # a cancel comes between files, never in one
+        with open(path, "rb") as file:
+            while chunk := file.read(1 << 20):
+                output.write(chunk)
+        output.flush()
+        report(Progress(number, len(files), 1.0, 1))
+    return len(files)
