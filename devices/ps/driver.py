@@ -1,5 +1,7 @@
 """What the core knows of PostScript."""
 
+import re
+
 from rip.jobs.driver import SCREENING, Driver, Match, Option
 from rip.model.raster_format import RasterFormat
 
@@ -7,8 +9,10 @@ from ..common import pjl
 
 
 def sniff(head: bytes, tail: bytes) -> Match:
-    is_ours = head.lstrip(b"\x04").startswith(b"%!") or pjl.entered_language(head) == "POSTSCRIPT"
-    return Match.CERTAIN if is_ours else Match.NO
+    start = head.lstrip(b"\x04")
+    if re.match(rb"%!PS.*[\r\n]+%%", start) or pjl.entered_language(head) == "POSTSCRIPT":
+        return Match.CERTAIN
+    return Match.LIKELY if start.startswith(b"%!") else Match.NO  # TeX has such comments too
 
 
 DRIVER = Driver(
