@@ -36,5 +36,6 @@ DRIVER = Driver(
     sniff=sniff,
     reader=f"{__package__}.reader:read_pages",
     cautious_model=_without_adaptive_mode,
+    ipp_rank=20,
     packs_runs=True,
 )

@@ -24,5 +24,6 @@ DRIVER = Driver(
     id_keywords=("PCLXL", "PCL?XL*", "PXL", "*PCL6*", "PCL 6*"),
     sniff=sniff,
     reader=f"{__package__}.reader:read_pages",
+    ipp_rank=60,
     packs_runs=True,
 )
