@@ -1,36 +1,78 @@
-"""PWG raster's rows: a count of repeats, then runs of bytes."""
+"""The rows of PWG and Apple raster: a count of repeats, then runs of pixels."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from rip.support.compiled import kernel
+from rip.support.compiled import inline, kernel
+from rip.support.compiled.vector import trailing_zeros, unequal_lanes
 
-from ..runlength import next_where, pack_runs, run_packer
+from ..common.runlength import copy, next_where, pack_runs, run_packer
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
 
 MAX_REPEATS = 256
+_LONGEST = 3 * 128  # bytes of a run of colours
+_STEP, _PIXEL_STARTS = 30, 0o1111111111  # ten colours fit in a vector
+
+
+@inline
+def _next_pair(row: Bytes, at: int, stop: int) -> int:
+    """The first colour from `at` that the next one repeats; else `stop`."""
+    while at < stop - 3:
+        lanes = unequal_lanes(row, at, row, at + 3)
+        pairs = ~(lanes | lanes >> 1 | lanes >> 2) & _PIXEL_STARTS
+        if pairs:
+            found = at + trailing_zeros(pairs)
+            return found if found < stop - 3 else stop
+        at += _STEP
+    return stop
+
+
+@inline
+def _pack_colors(row: Bytes, length: int, out: Bytes, size: int) -> int:
+    at = 0
+    while at < length:
+        stop = min(length, at + _LONGEST)
+        count = (_next_pair(row, at, stop) - at) // 3
+        if count:
+            out[size] = 257 - count & 255  # one alone is a run of one
+            size = copy(row, at, 3 * count, out, size + 1)
+        else:
+            count = (next_where(True, row, row, 3, at, stop - 3) - at) // 3 + 1
+            out[size] = count - 1
+            size = copy(row, at, 3, out, size + 1)
+        at += 3 * count
+    return size
+
+
+@inline
+def _pack_bytes(row: Bytes, length: int, out: Bytes, size: int) -> int:
+    """PackBits' runs, with each control byte negated."""
+    end = size + pack_runs(row, length, out[size:], len(out))
+    while size < end:
+        control = out[size]
+        out[size] = 256 - control & 255
+        size += control + 2 if control < 128 else 2
+    return size
 
 
 @kernel
-def _compress_rows(rows: Bytes, length: int, out: Bytes) -> int:
+def _compress_rows(rows: Bytes, length: int, pixel_bytes: int, out: Bytes) -> int:
     size = count_at = 0
     for y in range(len(rows)):
         if y and next_where(True, rows[y], rows[y - 1], 0, 0, length) == length:
             out[count_at] += 1
             continue
-        out[size], count_at, size = 0, size, size + 1
-        end = size + pack_runs(rows[y], length, out[size:], len(out))
-        # These are PackBits' runs, with each control byte negated.
-        while size < end:
-            control = out[size]
-            out[size] = 256 - control & 255
-            size += control + 2 if control < 128 else 2
+        out[size], count_at = 0, size
+        if pixel_bytes == 3:
+            size = _pack_colors(rows[y], length, out, size + 1)
+        else:
+            size = _pack_bytes(rows[y], length, out, size + 1)
     return size
 
 
-def compress_rows(rows: Bytes) -> bytes:
-    """At most `MAX_REPEATS` of them."""
-    return run_packer(_compress_rows, rows)
+def compress_rows(rows: Bytes, pixel_bytes: int = 1) -> bytes:
+    """At most `MAX_REPEATS` of them. A pixel has three bytes, or else runs count single bytes."""
+    return run_packer(lambda data, size, out: _compress_rows(data, size, pixel_bytes, out), rows)

@@ -1,11 +1,12 @@
-"""The page header of PWG raster (PWG 5102.4), as far as it describes a sheet of dots."""
+"""The page header of PWG raster (PWG 5102.4)."""
 
 import struct
 from typing import NamedTuple
 
+from rip.model.raster_format import RasterFormat
+
 SYNC = b"RaS2"
 HEADER_BYTES = 1796
-BLACK = 3  # the colour space
 SHEET_BACKS = ("normal", "flipped", "rotated", "manual-tumble")
 # IPP's `media-source` keywords, in the order of their MediaPosition codes.
 MEDIA_SOURCES = (
@@ -20,7 +21,20 @@ _NUMBERS = {
     "row_bytes": 392, "space": 400, "colors": 420, "cross_feed": 456, "feed": 460,
     "alternate_primary": 480, "quality": 484,
 }  # fmt: skip
-_SIZE_NAME = slice(1732, 1796)
+_TEXTS = {"media_type": slice(128, 192), "size_name": slice(1732, 1796)}
+
+
+class RasterType(NamedTuple):
+    keyword: str
+    space: int
+    pixel_bits: int
+
+
+TYPES = {
+    RasterFormat.DOTS: RasterType("black_1", 3, 1),
+    RasterFormat.GRAY: RasterType("sgray_8", 18, 8),
+    RasterFormat.SRGB: RasterType("srgb_8", 19, 24),
+}
 
 
 class PwgHeader(NamedTuple):
@@ -32,6 +46,7 @@ class PwgHeader(NamedTuple):
     points_wide: int
     points_long: int
     size_name: str = ""
+    media_type: str = ""
     duplex: int = 0
     tumble: int = 0
     cross_feed: int = 1  # -1 where a back side is sent mirrored
@@ -39,24 +54,31 @@ class PwgHeader(NamedTuple):
     source: int = 0
     quality: int = 0  # as IPP's print-quality, or 0 for the printer's default
     copies: int = 1
-    space: int = BLACK
+    space: int = TYPES[RasterFormat.DOTS].space
     bits: int = 1
     pixel_bits: int = 1
     colors: int = 1
     alternate_primary: int = 0xFFFFFF
 
     @property
+    def raster_format(self) -> RasterFormat | None:
+        found = (kind for kind in TYPES if TYPES[kind][1:] == (self.space, self.pixel_bits))
+        return next(found, None)
+
+    @property
     def is_black_1(self) -> bool:
-        return (self.space, self.pixel_bits) == (BLACK, 1)
+        return self.raster_format is RasterFormat.DOTS
 
     def pack(self) -> bytes:
         data = bytearray(b"PwgRaster".ljust(HEADER_BYTES, b"\0"))
         for name, offset in _NUMBERS.items():
             struct.pack_into(">i", data, offset, getattr(self, name))
-        data[_SIZE_NAME] = self.size_name.encode()[:63].ljust(64, b"\0")
+        for name, place in _TEXTS.items():
+            data[place] = getattr(self, name).encode()[:63].ljust(64, b"\0")
         return bytes(data)
 
 
 def unpack_header(data: bytes) -> PwgHeader:
     numbers = {name: struct.unpack_from(">i", data, at)[0] for name, at in _NUMBERS.items()}
-    return PwgHeader(size_name=data[_SIZE_NAME].partition(b"\0")[0].decode("latin-1"), **numbers)
+    texts = {name: data[at].partition(b"\0")[0].decode("latin-1") for name, at in _TEXTS.items()}
+    return PwgHeader(**numbers, **texts)

@@ -30,6 +30,9 @@ def read(inputs, **options):
 def test_rows_to_the_byte():
     rows = np.array([[7, 7, 7, 1, 2, 3]] * 2 + [[0, 0, 0, 0, 0, 9]], np.uint8)
     assert compress_rows(rows) == bytes.fromhex("01 0207 fe010203  00 0400 0009")
+    colors = np.frombuffer(bytes.fromhex("010203 010203 040404 050607 080808 080808 090909"), "u1")
+    packed = "00 01 010203 ff 040404 050607 01 080808 00 090909"
+    assert compress_rows(colors[None], 3) == bytes.fromhex(packed)
 
 
 @pytest.mark.parametrize(
@@ -89,13 +92,15 @@ def test_preview_reads_ghostscripts_raster(command):
     (job,) = ghostscript(numbered_pdf(1), "pwgraster", 150, *flags, output="gs-job")
     command("preview", job, "-o", "page.png")
     assert np.array_equal(load_plane("page.png"), cups_raster.read(job)[0].dots)
-    (job,) = ghostscript("numbered.pdf", "pwgraster", 50, "-dcupsBitsPerColor=8", output="gs-job")
+    (job,) = ghostscript("numbered.pdf", "pwgraster", 50, "-dcupsBitsPerColor=16", output="gs-job")
     assert "not black_1" in command("preview", job, status=1)
 
 
-@pytest.mark.parametrize("device", ["pwg", "zpl", "escpos"])
+@pytest.mark.parametrize("device", ["pwg", "urf", "pclm", "zpl", "escpos"])
 def test_a_damaged_job_is_previewed_or_refused(device):
-    job = job_bytes(PHOTO, device=device, media="1x1in", dpi=300 if device == "pwg" else 203)
+    job = job_bytes(
+        PHOTO, device=device, media="1x1in", dpi=203 if device in ("zpl", "escpos") else 300
+    )
     random, refused = np.random.default_rng(5), 0
     for _ in range(60):
         damaged = bytearray(job[: random.integers(len(job) // 2, 2 * len(job))])

@@ -21,7 +21,11 @@ if TYPE_CHECKING:
 SEARCH_SECONDS, LOOKUP_SECONDS = 2.0, 4.0
 SWITCH = "RIP_DISCOVERY"
 # In the order of preference. A printer that insists on TLS asks for it on a plain connection.
-_SCHEMES = {"_ipp._tcp.local.": "ipp", "_ipps._tcp.local.": "ipps", "_pdl-datastream._tcp.local.": "socket"}  # fmt: skip
+_SCHEMES = {
+    "_ipp._tcp.local.": "ipp",
+    "_ipps._tcp.local.": "ipps",
+    "_pdl-datastream._tcp.local.": "socket",
+}
 _MAX_NAME_BYTES = 63
 _KEEP_SECONDS = 60.0  # one job makes several connections
 _resolved: dict[str, tuple[float, NetworkPrinter]] = {}

@@ -1,0 +1,1 @@
+"""PCLm, a PDF of image strips, which Mopria and Wi-Fi Direct printers take."""

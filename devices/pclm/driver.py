@@ -1,0 +1,29 @@
+"""What the core knows of PCLm."""
+
+import re
+
+from rip.jobs.driver import SCREENING, Driver, Match
+from rip.model.raster_format import RasterFormat
+
+
+def sniff(head: bytes, tail: bytes) -> Match:
+    return Match.CERTAIN if re.match(rb"%PDF-\d\.\d\s+%PCLm", head) else Match.NO
+
+
+DRIVER = Driver(
+    name="pclm",
+    language="PCLm",
+    encoder=f"{__package__}.encoder:PclmDevice",
+    profile="generic-pclm",
+    suffixes=(".pclm",),
+    mime_type="application/PCLm",
+    raster_formats=(RasterFormat.GRAY, RasterFormat.SRGB),
+    options=(SCREENING,),
+    id_keywords=("PCLm*",),
+    sniff=sniff,
+    reader="rip.devices.pdf.reader:read_pages",
+    ticket=f"{__package__}.ipp:read_ticket",
+    from_ipp=f"{__package__}.ipp:profile_keys",
+    ipp_rank=50,
+    packs_runs=True,
+)

@@ -1,0 +1,1 @@
+"""Rendered pages as a PDF, for a printer that takes nothing else."""

@@ -1,0 +1,1 @@
+"""Apple raster (URF), which every AirPrint printer takes."""

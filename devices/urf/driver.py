@@ -1,0 +1,22 @@
+"""What the core knows of Apple raster."""
+
+from rip.jobs.driver import SCREENING, Driver, Match
+from rip.model.raster_format import RasterFormat
+
+DRIVER = Driver(
+    name="urf",
+    language="Apple raster",
+    encoder=f"{__package__}.encoder:UrfDevice",
+    profile="generic-urf",
+    suffixes=(".urf",),
+    mime_type="image/urf",
+    raster_formats=(RasterFormat.GRAY, RasterFormat.SRGB),
+    options=(SCREENING,),
+    id_keywords=("URF", "Apple*Raster"),
+    sniff=lambda head, _: Match.CERTAIN if head.startswith(b"UNIRAST\0") else Match.NO,
+    reader=f"{__package__}.reader:read_pages",
+    ticket=f"{__package__}.ipp:read_ticket",
+    from_ipp=f"{__package__}.ipp:profile_keys",
+    ipp_rank=40,
+    packs_runs=True,
+)
