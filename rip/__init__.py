@@ -3,40 +3,64 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from rip.support.errors import RipError, UsageError
+from rip.support.errors import (
+    CutOffError,
+    InputError,
+    RipError,
+    StoppedError,
+    UnreachableError,
+    UsageError,
+)
 from rip.support.version import VERSION
 
 if TYPE_CHECKING:
-    from rip.api import Result, print_job, render
+    from rip.api import Result, print_job, printer_status, render, send_job
     from rip.jobs.device import Device
     from rip.jobs.job import Job
     from rip.model.pages import Band, Progress, Sheet
+    from rip.model.status import Roll, Status, Supply
     from rip.tools.dithering import dither
     from rip.tools.films import films
+    from rip.tools.listing import PrinterInfo, ProfileInfo, list_printers, list_profiles
     from rip.tools.preview.sheets import Preview, preview
     from rip.transport.output import Output
 
 __version__ = VERSION
 __all__ = [
     "Band",
+    "CutOffError",
     "Device",
+    "InputError",
     "Job",
     "Output",
     "Preview",
+    "PrinterInfo",
+    "ProfileInfo",
     "Progress",
     "Result",
     "RipError",
+    "Roll",
     "Sheet",
+    "Status",
+    "StoppedError",
+    "Supply",
+    "UnreachableError",
     "UsageError",
     "dither",
     "films",
+    "list_printers",
+    "list_profiles",
     "preview",
     "print_job",
+    "printer_status",
     "render",
+    "send_job",
 ]
 # Imported on first use, so that the command line decides what it pays for.
 _HOMES = {
-    "api": ("Result", "print_job", "render"),
+    "api": ("Result", "print_job", "printer_status", "render", "send_job"),
+    "model.status": ("Roll", "Status", "Supply"),
+    "tools.listing": ("PrinterInfo", "ProfileInfo", "list_printers", "list_profiles"),
     "jobs.device": ("Device",),
     "tools.dithering": ("dither",),
     "tools.films": ("films",),

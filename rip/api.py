@@ -15,6 +15,7 @@ from rip.pipeline.inputs import open_inputs
 from rip.pipeline.job_setup import make_job
 from rip.pipeline.output_suffix import warn_of_contradiction, with_implied_device
 from rip.sources import path_of
+from rip.support.collected_warnings import collected_warnings
 from rip.support.errors import UsageError
 from rip.support.spelling import flag
 from rip.transport.output import Output, default_path, open_output
@@ -24,14 +25,28 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from rip.model.pages import Document, Progress
+    from rip.model.status import Status
     from rip.options.typed import Options
+    from rip.pipeline.ready_job import ReadyJob
     from rip.sources import Input
     from rip.transport.output import Target
 
 
-class Result(NamedTuple):
+class _Unpacked(NamedTuple):
     pages: int  # printed sides, copies included
     files: tuple[Path, ...]  # empty for a stream or a printer
+
+
+class Result(_Unpacked):
+    """It unpacks as `pages, files`, so whatever else it holds is no field of the tuple."""
+
+    warnings: tuple[str, ...] = ()
+
+
+def _result(pages: int, files: Sequence[Path], warnings: Sequence[str]) -> Result:
+    result = Result(pages, tuple(files))
+    result.warnings = tuple(warnings)
+    return result
 
 
 def print_job(
@@ -50,8 +65,36 @@ def print_job(
     `progress` is called for each band, and may raise to cancel the job. Raises `RipError`.
     """
     sources = as_list(inputs)
-    job = make_job(with_implied_device(options, output), title_of(sources), to)
-    return run_job(job, sources, output, to, progress)
+    with collected_warnings():
+        job = make_job(with_implied_device(options, output), title_of(sources), to)
+        return run_job(job, sources, output, to, progress)
+
+
+def send_job(
+    job: ReadyJob,
+    to: str,
+    *,
+    profile: str | os.PathLike[str] | None = None,
+    title: str | None = None,
+) -> Result:
+    """Send a job that is already in the printer's language, like `rip send`.
+
+    `profile` says how the printer can be asked for its status. The result counts no pages.
+    """
+    from rip.pipeline.destination import profile_at
+    from rip.pipeline.ready_job import send_ready_job
+
+    with collected_warnings() as warnings:
+        send_ready_job(job, to, profile_at(to, profile), title or title_of([job]))
+    return _result(0, (), warnings)
+
+
+def printer_status(to: str, *, profile: str | os.PathLike[str] | None = None) -> Status:
+    """How the printer at a URI is, like `rip status`. Raises `UnreachableError`."""
+    from rip.pipeline.destination import profile_at, status_query
+    from rip.transport.printer import Printer
+
+    return Printer(to, status_query(profile_at(to, profile))).status(ask_again=True)
 
 
 def render(
@@ -84,19 +127,24 @@ def run_job(
             option="output",
         )
     paths = [path for path in map(path_of, sources) if path]
-    with contextlib.ExitStack() as cleanup:
+    with collected_warnings() as warnings, contextlib.ExitStack() as cleanup:
+        delivery = None
+        if to is not None:
+            from rip.pipeline.destination import delivery_for, printer_for
+
+            delivery = delivery_for(printer_for(to, job), job)
         job, documents = open_inputs(sources, job, cleanup)
         from rip.pipeline.run import print_documents  # and numpy, during the read-ahead
 
         suffix = getattr(find_backend(job.device), "suffix", ".prn")
         if target is None and to is None:
             target = default_path(path_of(sources[0]), suffix, paths)
-        with open_output(target, to, job.title, paths) as output:
+        with open_output(target, delivery, job.title, paths) as output:
             pages = print_documents(
                 job, documents, make_device(job, output), output.flush, progress
             )
-    warn_of_contradiction(target, job.device, suffix)
-    return Result(pages, tuple(output.files.paths))
+        warn_of_contradiction(target, job.device, suffix)
+    return _result(pages, output.files.paths, warnings)
 
 
 def title_of(sources: Sequence[Input]) -> str:

@@ -20,6 +20,7 @@ COMMANDS = {
     "serve": "be a driverless network printer",
     "preview": "show a printer's job as it will look on paper",
     "send": "send a finished job to a printer",
+    "status": "ask a printer how it is",
     "profiles": "list the printer profiles, or show one",
     "devices": "list attached USB printers and the profiles that fit",
     "defaults": "save the printer and options that you usually use",

@@ -10,7 +10,7 @@ from rip.options import FILE_OPTIONS, OPTIONS
 from rip.pipeline.job_setup import make_job
 from rip.support.errors import one_line
 from rip.support.spelling import flag
-from rip.transport import open_transport
+from rip.transport.printer import Printer
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> None:
         settings |= typed
         make_job({name: v for name, v in settings.items() if name != "to"}, to=settings.get("to"))
         if "to" in settings:
-            open_transport(settings["to"], "")
+            Printer(settings["to"])
         saved_defaults.save(settings)
     for name, value in settings.items():
         print(one_line(f"{flag(name)} {value}"))

@@ -124,3 +124,11 @@ class StatusQuery(NamedTuple):
     unsolicited: bool = False
     # False where network models never answer, which saves the wait.
     over_network: bool = True
+    reports_roll: bool = False  # its answers have `Status.media`
+    # Sent round a job, and only to a printer that has answered.
+    before_job: bytes = b""
+    after_job: bytes = b""
+    # Where those two wait their turn in the data and are then answered: whether that has come.
+    acknowledged: Callable[[bytes], bool] | None = None
+    # Where the language's models differ: the query for a profile's model record.
+    for_model: Callable[[Any], "StatusQuery"] | None = None

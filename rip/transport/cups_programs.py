@@ -16,7 +16,9 @@ def is_queue_name(name: str) -> bool:
     return name.isprintable() and bool(re.fullmatch(r"[^-\s/\\?'\"#][^\s/\\?'\"#]{0,126}", name))
 
 
-def run_command(command: Sequence[str], remedy: str, stdin: IO[Any] | None = None) -> str:
+def run_command(
+    command: Sequence[str], remedy: str, stdin: IO[Any] | None = None, in_english: bool = False
+) -> str:
     """The program's output. A failure is reported with its last words and the remedy."""
     program = shutil.which(
         command[0], path=f"{os.environ.get('PATH', os.defpath)}{os.pathsep}/usr/sbin"
@@ -32,6 +34,7 @@ def run_command(command: Sequence[str], remedy: str, stdin: IO[Any] | None = Non
             capture_output=True,
             text=True,
             errors="replace",
+            env=os.environ | {"LC_ALL": "C", "LC_MESSAGES": "C"} if in_english else None,
             timeout=_TIMEOUT_SECONDS,
         )
     except subprocess.TimeoutExpired:

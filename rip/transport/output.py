@@ -11,7 +11,7 @@ from typing import BinaryIO
 from rip.support.errors import UsageError
 from rip.support.spelling import flag
 from rip.support.whole_files import StagedFiles, write_failure
-from rip.transport import Sink, open_transport
+from rip.transport.sink import Sink
 
 Target = str | os.PathLike[str] | BinaryIO
 
@@ -39,13 +39,15 @@ class Output:
 
 @contextlib.contextmanager
 def open_output(
-    target: Target | None, to: str | None, title: str, inputs: Iterable[str] = ()
+    target: Target | None,
+    to: contextlib.AbstractContextManager[Sink] | None = None,
+    title: str = "",
+    inputs: Iterable[str] = (),
 ) -> Iterator[Output]:
-    """The output for a path, `-`, an open binary stream, or else the transport at the URI `to`."""
+    """The output for a path, `-`, an open binary stream, or else the delivery `to`."""
     with StagedFiles(inputs) as files, contextlib.ExitStack() as stack:
         if to is not None:
-            transport = open_transport(to, title)
-            yield Output(None, files, lambda: stack.enter_context(transport))
+            yield Output(None, files, lambda: stack.enter_context(to))
         elif isinstance(target, str | os.PathLike) and target != "-":
             path = os.fspath(target)
             yield Output(path, files, lambda: files.create(path))

@@ -13,9 +13,9 @@ import serial
 
 from rip.support import parsers
 from rip.support.checked_fields import read_record, setting, settings_of
-from rip.support.errors import RipError
-from rip.transport import Address
-from rip.transport.pump import Pump
+from rip.support.errors import RipError, UnreachableError
+from rip.transport.address import Address
+from rip.transport.link import BusyError, Link
 
 _POLL_SECONDS = 0.01
 _BYTES_AFTER_DSR = 16  # that may still be on their way when the printer says stop
@@ -44,22 +44,6 @@ class _Line:
     bits: str = setting("8", parsers.choice("8"))
 
 
-def prepare(address: Address, title: str) -> contextlib.AbstractContextManager[Pump]:
-    # CUPS writes these URIs with + between the settings.
-    address = address._replace(
-        parts=address.parts._replace(query=address.parts.query.replace("+", "&"))
-    )
-    query = address.query(*settings_of(_Line), "timeout")
-    query.pop("timeout", None)
-    name = unquote(address.parts.netloc + address.parts.path)
-    if not name.strip("/") or (address.parts.netloc and address.parts.path):
-        raise address.wrong("give a port, as in serial:///dev/ttyUSB0?baud=19200 or serial://COM3")
-    try:
-        return _connection(name, read_record(_Line, query), address.timeout())
-    except ValueError as error:
-        raise address.wrong(str(error)) from None
-
-
 def _open(name: str, line: _Line) -> Any:
     try:
         return serial.Serial(
@@ -74,73 +58,104 @@ def _open(name: str, line: _Line) -> Any:
             exclusive=True,
         )
     except ValueError:
-        raise RipError(f"{name} cannot run at {line.baud} baud; choose another rate") from None
+        raise RipError(
+            f"{name} cannot run at {line.baud} baud; choose another rate", option="to"
+        ) from None
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else "it is no serial port"
         remedy = _REMEDIES.get(error.errno or 0, "choose a port from `rip devices`")
-        raise RipError(f"cannot open {name}: {cause}; {remedy}") from None
+        kind = BusyError if error.errno in (errno.EBUSY, errno.EAGAIN) else UnreachableError
+        raise kind(f"cannot open {name}: {cause}; {remedy}") from None
 
 
-def _offer(port: Any, data: bytes, by_dsr: bool) -> int:
-    """How much of the data the port takes now."""
-    port.read(port.in_waiting)  # unread replies would make the system send XOFF within the job
-    if by_dsr:  # which Unix's drivers do not watch
-        if not port.dsr or port.out_waiting:
-            return 0
-        data = data[:_BYTES_AFTER_DSR]
-    if os.name != "posix":
-        return 0 if port.out_waiting else int(port.write(data))
-    try:
-        return os.write(port.fileno(), data)  # pyserial's write never returns while it is held up
-    except BlockingIOError:
-        return 0
+class SerialLink(Link):
+    two_way = is_cable = True
 
+    def __init__(self, address: Address) -> None:
+        query = address.query(*settings_of(_Line))
+        self._path = unquote(address.parts.netloc + address.parts.path)
+        if not self._path.strip("/") or (address.parts.netloc and address.parts.path):
+            raise address.wrong(
+                "give a port, as in serial:///dev/ttyUSB0?baud=19200 or serial://COM3"
+            )
+        try:
+            self._line = read_record(_Line, query)
+        except ValueError as error:
+            raise address.wrong(str(error)) from None
+        self.name = f"the printer on {self._path}"
+        self.stall_remedy = f"check it for paper, and that its flow control is {self._line.flow}"
+        self._port: Any = None
+        self._replies = b""
 
-def _drain(port: Any, timeout: float) -> bool:
-    """Whether everything has gone. Closing the port first could cut the job short."""
-    left, since = port.out_waiting, time.monotonic()
-    while left and time.monotonic() - since < timeout:
-        time.sleep(_POLL_SECONDS)
-        before, left = left, port.out_waiting
-        since = time.monotonic() if left < before else since
-    return not left
-
-
-@contextlib.contextmanager
-def _connection(name: str, line: _Line, timeout: float) -> Iterator[Pump]:
-    stalled = (
-        f"the printer on {name} took no data for {timeout:g} s; check it for paper, "
-        f"and that its flow control is {line.flow}, and print again"
-    )
+    def open(self) -> None:
+        self._port, self._replies = _open(self._path, self._line), b""
 
     @contextlib.contextmanager
-    def failures() -> Iterator[None]:
+    def _failures(self) -> Iterator[None]:
         try:
             yield
         except OSError as error:
             if error.errno in (errno.ENOTTY, errno.EINVAL):
-                raise RipError(f"{name} has no DSR line; choose another flow control") from None
-            raise RipError(f"{name} was unplugged; reconnect it, and print again") from None
+                raise RipError(
+                    f"{self._path} has no DSR line; choose another flow control", option="to"
+                ) from None
+            raise UnreachableError(f"{self._path} was unplugged; reconnect it") from None
 
-    def send(data: bytes, seconds: float) -> int:
+    def _receive(self) -> None:
+        """Unread replies would make the system send XOFF within the job."""
+        if count := self._port.in_waiting:  # pyserial's read fails on a high descriptor
+            is_posix = os.name == "posix"
+            data = os.read(self._port.fileno(), count) if is_posix else self._port.read(count)
+            self._replies = (self._replies + data)[-65536:]
+
+    def _offer(self, data: bytes) -> int:
+        """How much of the data the port takes now."""
+        port = self._port
+        self._receive()
+        if self._line.flow == "dsrdtr":  # which Unix's drivers do not watch
+            if not port.dsr or port.out_waiting:
+                return 0
+            data = data[:_BYTES_AFTER_DSR]
+        if os.name != "posix":
+            return 0 if port.out_waiting else int(port.write(data))
+        try:
+            return os.write(port.fileno(), data)  # pyserial's never returns while it is held up
+        except BlockingIOError:
+            return 0
+
+    def write(self, data: bytes, seconds: float) -> int:
         deadline = time.monotonic() + seconds
-        with failures():
-            while not (sent := _offer(port, data, line.flow == "dsrdtr")):
-                if time.monotonic() > deadline:
-                    break
+        with self._failures():
+            while not (sent := self._offer(data)) and time.monotonic() < deadline:
                 time.sleep(_POLL_SECONDS)
         return sent
 
-    with _open(name, line) as port:
-        pump = Pump(send, lambda: stalled, timeout)
-        try:
-            yield pump
-            pump.flush()
-            with failures():
-                if not _drain(port, timeout):
-                    raise RipError(stalled)
-        except BaseException:
+    def read(self, seconds: float) -> bytes:
+        deadline = time.monotonic() + seconds
+        self.raise_if_lost()
+        while not self._replies and time.monotonic() < deadline:
+            time.sleep(_POLL_SECONDS)
+            self.raise_if_lost()
+        data, self._replies = self._replies, b""
+        return data
+
+    def unsent(self) -> int:
+        with contextlib.suppress(OSError):
+            return int(self._port.out_waiting) if self._port else 0
+        return 0
+
+    def raise_if_lost(self) -> None:
+        with self._failures():
+            self._receive()
+
+    def close(self) -> None:
+        port, self._port = self._port, None
+        if port:
             with contextlib.suppress(Exception):  # an unplugged port fails in several ways
-                if not _drain(port, min(timeout, 1.0)):
+                if port.out_waiting:
                     port.reset_output_buffer()  # or closing would wait for the printer
-            raise
+            with contextlib.suppress(OSError):
+                port.close()
+
+
+make_link = SerialLink

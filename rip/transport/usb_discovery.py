@@ -10,7 +10,9 @@ import usb.core
 import usb.util
 
 from rip.model.device_id import parse_device_id
-from rip.support.errors import RipError
+from rip.support.errors import UnreachableError
+from rip.transport.link import BusyError
+from rip.transport.usb_quirks import Quirks, quirks_of
 
 _PRINTER_CLASS = (7, 1)
 _PROTOCOLS = (2, 1)  # two-way is preferred; 3 is IEEE 1284.4, which wants packets
@@ -27,6 +29,10 @@ class Printer(NamedTuple):
     @property
     def ids(self) -> str:
         return f"{self.device.idVendor:04x}:{self.device.idProduct:04x}"
+
+    @property
+    def quirks(self) -> Quirks:
+        return quirks_of(self.device.idVendor, self.device.idProduct)
 
     def text(self, field: str) -> str:
         """`manufacturer`, `product` or `serial_number`; empty where it cannot be read."""
@@ -55,38 +61,49 @@ class Printer(NamedTuple):
         # The length in the first two bytes is often swapped or wrong, so the reply's own is used.
         return parse_device_id(reply[2:].split(b"\0")[0].decode("latin-1"))
 
+    def identity(self) -> dict[str, str]:
+        """The ID, or for a printer that gives none, its maker's and model's names."""
+        with contextlib.suppress(usb.core.USBError):
+            if found := self.device_id():
+                return found
+        return {"MFG": self.text("manufacturer"), "MDL": self.text("product")}
+
     def port_status(self) -> int | None:
         with contextlib.suppress(usb.core.USBError, IndexError):
             number = self.interface.bInterfaceNumber
             return int(self.device.ctrl_transfer(_CLASS_REQUEST, _GET_PORT_STATUS, 0, number, 1)[0])
         return None
 
-    def failure(self, error: Any) -> RipError:
+    def reset(self) -> None:
+        with contextlib.suppress(usb.core.USBError):
+            self.device.reset()
+
+    def failure(self, error: Any) -> UnreachableError:
         name = f"USB printer {self.ids}"
         if error.errno in (errno.EACCES, errno.EPERM):
-            return RipError(
+            return UnreachableError(
                 f"no permission to use {name}; "
                 "join the lp group and log in again, or add a udev rule"
             )
         if error.errno == errno.EBUSY:
-            return RipError(
+            return BusyError(
                 f"{name} is in use; stop the other program (CUPS or ipp-usb), or use cups://"
             )
         if error.errno in (errno.ENODEV, errno.ENOENT, errno.EIO):
-            return RipError(f"{name} was unplugged or switched off; reconnect it and print again")
-        return RipError(f"{name} failed ({error.strerror}); switch it off and on, and print again")
+            return UnreachableError(f"{name} was unplugged or switched off; reconnect it")
+        return UnreachableError(f"{name} failed ({error.strerror}); switch it off and on")
 
 
 def find_printers() -> list[Printer]:
     try:
         devices = list(usb.core.find(find_all=True))
     except usb.core.NoBackendError:
-        raise RipError(
+        raise UnreachableError(
             "libusb is missing or cannot start; "
             "install it (Debian: libusb-1.0-0), or use file:///dev/usb/lp0"
         ) from None
     except usb.core.USBError as error:
-        raise RipError(
+        raise UnreachableError(
             f"cannot list USB devices ({error.strerror}); use file:///dev/usb/lp0"
         ) from None
     found = []
@@ -100,10 +117,11 @@ def find_printers() -> list[Printer]:
 
 
 def _interfaces(device: Any) -> Iterator[Printer]:
+    any_class = quirks_of(device.idVendor, device.idProduct).vendor_class
     for configuration in device:
         for interface in configuration:
             kind = (interface.bInterfaceClass, interface.bInterfaceSubClass)
-            if kind == _PRINTER_CLASS and interface.bInterfaceProtocol in _PROTOCOLS:
+            if (any_class or kind == _PRINTER_CLASS) and interface.bInterfaceProtocol in _PROTOCOLS:
                 bulk = {
                     usb.util.endpoint_direction(
                         endpoint.bEndpointAddress

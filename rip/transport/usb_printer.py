@@ -1,35 +1,23 @@
 """usb://, usb://04b8:0005, or usb://EPSON/LQ-590?serial=X: a USB printer, through pyusb."""
 
 import contextlib
-import logging
 import re
-from collections.abc import Iterator
+import time
 from urllib.parse import unquote
 
 import usb.core
 
+from rip.model.status import Status
 from rip.support import parsers
-from rip.support.errors import RipError
-from rip.transport import Address, usb_quirks
-from rip.transport.pump import Pump
+from rip.support.errors import UnreachableError
+from rip.transport.address import Address
+from rip.transport.link import Link, Submission
+from rip.transport.port_status import status_of_port
 from rip.transport.usb_discovery import Printer, claimed, find_printers
+from rip.transport.watch import Watch
 
-_PAPER_OUT, _SELECTED, _NO_ERROR = 0x20, 0x10, 0x08
-_MOST_REPLIES, _REPLY_MILLISECONDS = 64, 50
-
-log = logging.getLogger("rip")
-
-
-def prepare(address: Address, title: str) -> contextlib.AbstractContextManager[Pump]:
-    query = address.query("vendor", "product", "serial", "timeout", "reattach")
-    vendor, _, product = unquote(address.parts.netloc).partition(":")
-    product = product or unquote(address.parts.path.strip("/"))
-    wanted = (query.get("vendor", vendor), query.get("product", product), query.get("serial", ""))
-    try:
-        reattach = parsers.boolean(query["reattach"]) if "reattach" in query else None
-    except ValueError as error:
-        raise address.wrong(f"for reattach, {error}") from None
-    return _connection(address.uri, wanted, address.timeout(), reattach)
+DELAY_CLOSE_SECONDS = 1.0
+_EMPTY_REPLY_SECONDS = 0.02
 
 
 def _is_named(wanted: str, number: int, name: str) -> bool:
@@ -49,62 +37,86 @@ def _choose(uri: str, vendor: str, product: str, serial: str) -> Printer:
     if len(found) == 1:
         return found[0]
     if not attached:
-        raise RipError("no USB printer is attached; check the cable, and that the printer is on")
+        raise UnreachableError(
+            "no USB printer is attached; check the cable, and that the printer is on"
+        )
     for printer in attached if not found else ():
         if not printer.text("product"):  # names cannot be read without permission: say so
             with claimed(printer):
                 pass
     cause = "several USB printers match" if found else "no USB printer matches"
-    raise RipError(f"{cause} {uri}; choose from {', '.join(p.uri for p in found or attached)}")
+    choices = ", ".join(printer.uri for printer in found or attached)
+    raise UnreachableError(f"{cause} {uri}; choose from {choices}", option="to")
 
 
-def _trouble(status: int | None) -> tuple[str, str] | None:
-    if status is None or status & (_PAPER_OUT | _SELECTED | _NO_ERROR) == _SELECTED | _NO_ERROR:
-        return None
-    if status & _PAPER_OUT:
-        return "is out of paper", "load paper"
-    if not status & _NO_ERROR:
-        return "reports a fault", "check it for a jam or an open cover"
-    return "is off line", "put it on line"
+class UsbLink(Link):
+    is_cable = opens_for_status = True
+    name = "the USB printer"
+    _printer: Printer  # once it has been opened
 
+    def __init__(self, address: Address) -> None:
+        query = address.query("vendor", "product", "serial", "reattach")
+        vendor, _, product = unquote(address.parts.netloc).partition(":")
+        product = product or unquote(address.parts.path.strip("/"))
+        named = query.get("vendor", vendor), query.get("product", product), query.get("serial", "")
+        self._wanted = address.uri, *named
+        self._reattach = address.setting("reattach", parsers.boolean, None)
+        self._must_read = address.setting("status", parsers.boolean, False)
+        self._claim: contextlib.ExitStack | None = None
 
-def _discard_replies(printer: Printer) -> None:
-    """A printer whose replies are left unread may stop taking data."""
-    ids = printer.device.idVendor, printer.device.idProduct
-    if printer.back_channel and usb_quirks.may_be_read(*ids):
-        with contextlib.suppress(usb.core.USBError, NotImplementedError):  # none is waiting
-            for _ in range(_MOST_REPLIES):
-                if not printer.device.read(printer.back_channel, 4096, _REPLY_MILLISECONDS):
-                    break
+    def open(self) -> None:
+        self._printer = printer = _choose(*self._wanted)
+        self.name, quirks = f"USB printer {printer.ids}", printer.quirks
+        self.two_way = bool(printer.back_channel) and (self._must_read or not quirks.one_way)
+        claim = contextlib.ExitStack()
+        reattach = not quirks.no_reattach if self._reattach is None else self._reattach
+        claim.enter_context(claimed(printer, reattach))
+        self._claim = claim
 
-
-@contextlib.contextmanager
-def _connection(
-    uri: str, wanted: tuple[str, str, str], timeout: float, reattach: bool | None
-) -> Iterator[Pump]:
-    printer, reported = _choose(uri, *wanted), None
-    if reattach is None:
-        reattach = usb_quirks.may_reattach(printer.device.idVendor, printer.device.idProduct)
-
-    def send(data: bytes, seconds: float) -> int:
+    def write(self, data: bytes, seconds: float) -> int:
         try:
-            return int(printer.device.write(printer.endpoint, data, round(seconds * 1000)))
+            return int(self._printer.device.write(self._printer.endpoint, data, _in_ms(seconds)))
         except usb.core.USBTimeoutError:
             return 0  # pyusb raises only if nothing went; otherwise it returns a short count
         except usb.core.USBError as error:
-            raise printer.failure(error) from None
+            raise self._printer.failure(error) from None
 
-    def stalled() -> str:
-        nonlocal reported
-        _discard_replies(printer)
-        if (trouble := _trouble(printer.port_status())) and trouble != reported:
-            log.warning("the printer %s; %s, and the job will go on", *trouble)
-        reported = trouble
-        cause, remedy = trouble or (f"took no data for {timeout:g} s", "check that it is ready")
-        return f"USB printer {printer.ids} {cause}; {remedy}, and print again"
+    def read(self, seconds: float) -> bytes:
+        printer = self._printer
+        try:
+            data = bytes(printer.device.read(printer.back_channel, 4096, _in_ms(seconds)))
+        except usb.core.USBTimeoutError:
+            return b""
+        except (usb.core.USBError, NotImplementedError):  # if it is gone, the next write says so
+            raise EOFError from None
+        if not data:  # many printers send empty packets while they have nothing to say
+            time.sleep(min(seconds, _EMPTY_REPLY_SECONDS))
+        return data
 
-    with claimed(printer, reattach):
-        pump = Pump(send, stalled, timeout)
-        yield pump
-        pump.flush()
-        _discard_replies(printer)
+    def status(self) -> Status:
+        if not self._claim or self._printer.quirks.vendor_class:  # the request is the class's
+            return Status()
+        return status_of_port(self._printer.port_status())
+
+    def device_id(self) -> dict[str, str]:
+        printer = _choose(*self._wanted)
+        with claimed(printer, self._reattach is not False):
+            return printer.identity()
+
+    def finish(self, job: Submission, watch: Watch) -> None:
+        if self._printer.quirks.delay_close:
+            watch.sleep(DELAY_CLOSE_SECONDS)
+        if self._printer.quirks.soft_reset:
+            self._printer.reset()
+
+    def close(self) -> None:
+        if self._claim:
+            self._claim.close()
+        self._claim = None
+
+
+def _in_ms(seconds: float) -> int:
+    return max(10, round(seconds * 1000))  # to libusb, 0 is for ever
+
+
+make_link = UsbLink

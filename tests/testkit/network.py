@@ -9,7 +9,7 @@ import threading
 def loopback_printer(behave):
     """A loopback port that one connection may use. `behave` gets it, and an event for the end."""
     with socket.create_server(("127.0.0.1", 0)) as server:
-        server.settimeout(60)
+        server.settimeout(20)
         received, over = bytearray(), threading.Event()
 
         def serve():

@@ -29,6 +29,10 @@ class Printer:
     # For each write: bytes taken, 0 for a time-out, or an errno negated. The last repeats.
     script: list = field(default_factory=lambda: [1 << 20])
     status: int = 0x18
+    status_in_stall: int | None = None  # the port status while a write times out
+    is_stalled: bool = False
+    firmware: object = None  # a scripted printer, which hears the data and replies
+    resets: int = 0
     replies: int = 0  # it takes no data until these have been read
     permitted: bool = True
     driver_attached: bool = True
@@ -99,7 +103,7 @@ class Bus(usb.backend.IBackend):
         device.driver_attached = True
 
     def claim_interface(self, device, number):
-        if device.driver_attached or device.interfaces[number][0][0] != 7:
+        if device.driver_attached or device.interfaces[number][0][0] not in (7, 255):
             raise _error(errno.EBUSY)
         device.claimed.add(number)
 
@@ -109,12 +113,17 @@ class Bus(usb.backend.IBackend):
     def set_interface_altsetting(self, device, number, alternate):
         device.alternate = alternate
 
+    def reset_device(self, device):
+        device.resets += 1
+
     def bulk_write(self, device, endpoint, number, data, timeout):
         assert device.claimed == {number} and endpoint == 1 + number + device.alternate
-        assert device.interfaces[number][device.alternate] == (7, 1, 2)
+        assert device.interfaces[number][device.alternate][2] == 2
         if device.replies:
             raise usb.core.USBTimeoutError("timed out", -7, errno.ETIMEDOUT)
         step = device.script.pop(0) if len(device.script) > 1 else device.script[0]
+        step = 0 if device.firmware and not device.firmware.takes_data else step
+        device.is_stalled = step == 0
         if step <= 0:
             raise (
                 _error(-step)
@@ -122,10 +131,15 @@ class Bus(usb.backend.IBackend):
                 else usb.core.USBTimeoutError("timed out", -7, errno.ETIMEDOUT)
             )
         device.received += data[:step].tobytes()
+        if device.firmware:
+            device.firmware.hear(data[:step].tobytes())
         return min(step, len(data))
 
     def bulk_read(self, device, endpoint, number, buffer, timeout):
         assert endpoint == 0x81 + number
+        if reply := device.firmware and device.firmware.reply(timeout / 1000):
+            buffer[: len(reply)] = array.array("B", reply)
+            return len(reply)
         if not device.replies:
             raise usb.core.USBTimeoutError("timed out", -7, errno.ETIMEDOUT)
         device.replies -= 1
@@ -141,6 +155,6 @@ class Bus(usb.backend.IBackend):
             assert index == (next(iter(device.claimed)) << 8 | device.alternate)
             reply = (len(device.device_id) + 2).to_bytes(2, "little") + device.device_id
         else:
-            reply = bytes([device.status])
+            reply = bytes([device.is_stalled and device.status_in_stall or device.status])
         buffer[: len(reply)] = array.array("B", reply)
         return len(reply)

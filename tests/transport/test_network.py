@@ -68,7 +68,7 @@ def test_a_closed_port(command):
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         assert "cannot reach" in send(
-            command, f"socket://127.0.0.1:{unused.getsockname()[1]}", b"job", status=1
+            command, f"socket://127.0.0.1:{unused.getsockname()[1]}?timeout=0.3", b"job", status=1
         )
 
 

@@ -32,7 +32,7 @@ def attach(monkeypatch):
 
 
 def test_printing_borrows_the_interface_and_gives_it_back(attach, command):
-    attach(printer := Printer())
+    attach(printer := Printer(product_id=6))
     command("print", PHOTO, "--profile", "epson-fx-890", "--to", "usb://")
     assert printer.received == job_bytes(PHOTO, profile="epson-fx-890")
     assert printer.driver_attached and not printer.claimed
@@ -46,7 +46,7 @@ def test_short_writes_and_time_outs_lose_and_repeat_nothing(attach, command, scr
 
 
 def test_the_job_goes_on_when_paper_is_loaded(attach, command):
-    attach(printer := Printer(script=[100, 0, 0, 0, 9000], status=0x38))
+    attach(printer := Printer(script=[100, 0, 0, 0, 9000], status_in_stall=0x38))
     assert command("send", "job", "--to", "usb://").count("out of paper; load paper") == 1
     assert printer.received == JOB
 
@@ -61,14 +61,15 @@ def test_the_job_goes_on_when_paper_is_loaded(attach, command):
     ],
 )
 def test_failures_name_the_remedy(printer, words, attach, command):
+    printer.product_id = 6
     attach(printer)
-    assert words in command("send", "job", "--to", "usb://", status=1)
+    assert words in command("send", "job", "--to", "usb://?timeout=2", status=1)
     assert printer.driver_attached
 
 
 def test_paper_that_never_comes(attach, capsys):
     attach(Printer(script=[0], status=0x30))
-    assert cli.main(["send", "job", "--to", "usb://?timeout=5"]) == 1
+    assert cli.main(["send", "job", "--to", "usb://?timeout=0.1"]) == 1
     assert "out of paper; load paper, and print again" in capsys.readouterr().err.splitlines()[-1]
 
 
@@ -84,6 +85,7 @@ def test_replies_are_read_so_that_the_printer_goes_on(attach, command):
 @pytest.mark.parametrize(
     ("ids", "query", "attached"),
     [
+        ((0x4B8, 5), "", False),
         ((0x4F9, 7), "", False),
         ((0xA5F, 0x123), "", False),
         ((0xA5F, 0x123), "?reattach=yes", True),
@@ -146,4 +148,4 @@ def test_devices_lists_ids_and_profiles(attach, command):
         "  IEEE 1284 ID: MFG:EPSON;CMD:ESCP9,BDC;MDL:FX-890;",
         "  profile: epson-fx-890",
     ]
-    assert "A\\x1b[2J" in lines[4] and "none is known" in lines[5] and "no permission" in lines[7]
+    assert "A\\x1b[2J" in lines[4] and "no profile is known" in lines[5] and "no permission" in lines[7]

@@ -1,0 +1,53 @@
+"""Joins a printer's URI to what its profile and driver know of it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from rip.jobs.profile import Profile, load_profile
+from rip.jobs.registry import find_driver
+from rip.pipeline.backends import read_model
+from rip.transport import is_ipp, read_device_id
+from rip.transport.address import TIMEOUT_SECONDS
+from rip.transport.printer import Printer
+
+if TYPE_CHECKING:
+    from rip.jobs.job import Job
+    from rip.model.status import Status, StatusQuery
+    from rip.transport.delivery import Delivery
+
+
+def status_query(profile: Profile | None) -> StatusQuery | None:
+    """Only one that the profile says this printer knows, as it would print any other."""
+    query = find_driver(profile.device).load_status() if profile else None
+    if not (profile and query and query.known_by(model := read_model(profile))):
+        return None
+    return query.for_model(model) if query.for_model else query
+
+
+def printer_for(uri: str, job: Job, timeout: float = TIMEOUT_SECONDS) -> Printer:
+    """Where this job, and others with its profile, go."""
+    return Printer(
+        uri, status_query(job.profile if job.device == job.profile.device else None), timeout
+    )
+
+
+def delivery_for(
+    printer: Printer,
+    job: Job,
+    on_status: Callable[[Status], None] | None = None,
+    check: Callable[[], None] | None = None,
+) -> Delivery:
+    end_mark = find_driver(job.device).end_mark
+    return printer.delivery(job.title, on_status=on_status, check=check, end_mark=end_mark)
+
+
+def profile_at(uri: str, name: str | os.PathLike[str] | None) -> Profile | None:
+    """The named profile, or else the one that fits the printer's IEEE 1284 ID."""
+    if not name and not is_ipp(uri) and (device_id := read_device_id(uri)):
+        from rip.jobs.catalog import profile_for
+
+        name = profile_for(device_id)
+    return load_profile(name) if name else None

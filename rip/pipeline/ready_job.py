@@ -1,0 +1,62 @@
+"""Sends a file that is already in a printer's language, byte for byte."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import os
+import sys
+from collections.abc import Generator
+from typing import TYPE_CHECKING, BinaryIO
+
+from rip.jobs.driver import SNIFF_BYTES, Match
+from rip.jobs.registry import sniff
+from rip.pipeline.destination import status_query
+from rip.sources import path_of
+from rip.support.errors import InputError, UsageError
+from rip.transport.printer import Printer
+
+if TYPE_CHECKING:
+    from rip.jobs.profile import Profile
+
+    ReadyJob = str | os.PathLike[str] | bytes | bytearray | memoryview | BinaryIO
+
+
+def send_ready_job(job: ReadyJob, to: str, profile: Profile | None, title: str) -> None:
+    name = path_of(job) or "the job"
+    with contextlib.closing(_chunks(job, name)) as chunks:
+        if not (head := next(chunks, b"")):
+            raise InputError(f"{name} is empty; make the job with `rip print`")
+        if head.startswith((b"\x89PNG", b"\xff\xd8\xff")):  # it would come out as reams of signs
+            raise UsageError(f"{name} is a picture, not a printer's job; use `rip print`")
+        if profile:  # a job in another language casts doubt on it
+            driver, match = sniff(head, head, profile.device)
+            if driver and driver.name != profile.device and match == Match.CERTAIN:
+                profile = None
+        with Printer(to, status_query(profile)).delivery(title) as delivery:
+            delivery.write(head)
+            for chunk in chunks:
+                delivery.write(chunk)
+
+
+def _chunks(job: ReadyJob, name: str) -> Generator[bytes, None, None]:
+    try:
+        with _opened(job) as stream:
+            while chunk := stream.read(SNIFF_BYTES):
+                if not isinstance(chunk, bytes):
+                    raise UsageError("the job is open as text; open it with mode 'rb'")
+                yield chunk
+    except OSError as error:
+        raise InputError(f"cannot read {name}: {error.strerror or error}; check the path") from None
+
+
+def _opened(job: ReadyJob) -> contextlib.AbstractContextManager[BinaryIO]:
+    if isinstance(job, bytes | bytearray | memoryview):
+        return io.BytesIO(bytes(job))
+    if isinstance(job, str | os.PathLike):
+        return contextlib.nullcontext(sys.stdin.buffer) if job == "-" else open(job, "rb")
+    if not hasattr(job, "read"):
+        raise UsageError(
+            f"a job cannot be {type(job).__name__}; give a path, bytes or a binary file"
+        )
+    return contextlib.nullcontext(job)
