@@ -26,16 +26,22 @@ def _font() -> FreeTypeFont | ImageFont:
 
 
 @functools.lru_cache(maxsize=4096)
-def glyph(character: str, width: int, rows: int, baseline: int, bold: bool, italic: bool) -> Bytes:
+def glyph(
+    character: str,
+    width: int,
+    rows: int,
+    baseline: int,
+    bold: bool,
+    italic: bool,
+    top: float = 0.82,
+) -> Bytes:
     from PIL import Image, ImageDraw
 
     if character.isspace():
         return np.zeros((rows, width), np.uint8)
-    # The tallest letters reach the top pin, and the pieces of boxes fill the whole row.
+    # The first row is `top` ems above the baseline, and the pieces of boxes fill the whole cell.
     is_box = "\u2500" <= character <= "\u259f"
-    above, height = (
-        (0.92 * _EM, 1.14 * _EM) if is_box else (0.82 * _EM, 0.82 * _EM * rows / baseline)
-    )
+    above, height = (0.92 * _EM, 1.14 * _EM) if is_box else (top * _EM, top * _EM * rows / baseline)
     advance = max(1, round(_font().getlength(character)))
     picture = Image.new("L", (advance, round(height)))
     ImageDraw.Draw(picture).text((0, above), character, 255, _font(), "ls", stroke_width=2 * bold)

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip.model.printed_page import PrintedPage, cut_off, draw_rows, unreadable
+from rip.model.printed_page import PrintedPage, cut_off, unreadable
 
-from . import MAX_DOTS
+from ..common.thermal_reader import Canvas, mirrored
 from .graphics import decode
 
 if TYPE_CHECKING:
@@ -39,12 +39,12 @@ class _Printer:
     def __init__(self) -> None:
         self.width = self.length = 0
         self.home = self.origin = [0, 0]
-        self.copies, self.in_format = 1, False
-        self.fields: list[tuple[int, int, Bytes]] = []
+        self.copies, self.in_format, self.is_mirrored = 1, False, False
+        self.canvas, self.drawn_bytes = Canvas(), 0
         self.stored: dict[str, Bytes] = {}
 
     def graphic(self, size: int, row_bytes: int, data: str | bytes) -> Bytes:
-        held = sum(rows.size for rows in (*self.stored.values(), *(f[2] for f in self.fields)))
+        held = self.drawn_bytes + sum(rows.size for rows in self.stored.values())
         if not 0 < row_bytes <= size <= _MAX_GRAPHIC_BYTES - held:
             raise ValueError
         size -= size % row_bytes
@@ -52,7 +52,8 @@ class _Printer:
         return np.frombuffer(data.ljust(size, b"\0"), np.uint8).reshape(-1, row_bytes)
 
     def place(self, rows: Bytes) -> None:
-        self.fields.append((self.home[0] + self.origin[0], self.home[1] + self.origin[1], rows))
+        self.canvas.draw(self.home[0] + self.origin[0], self.home[1] + self.origin[1], rows)
+        self.drawn_bytes += rows.size
 
     def obey(self, name: str, text: str) -> None:
         """Raises ValueError or KeyError for what it does not understand."""
@@ -78,22 +79,17 @@ class _Printer:
                 self.stored[_key(title)] = self.graphic(int(size), int(row_bytes), data)
             case "XG" if max(_numbers(text.partition(",")[2], 2)) <= 1:
                 self.place(self.stored[_key(text.partition(",")[0])])
-            case "LR" | "PM" if text.strip().upper() == "N":
+            case "PM":
+                self.is_mirrored = text.strip().upper() == "Y"
+            case "LR" if text.strip().upper() == "N":
                 pass
             case _ if name not in _HARMLESS:
                 raise ValueError
 
     def label(self, dpi: Resolution) -> PrintedPage:
-        width = self.width or max(x + 8 * rows.shape[1] for x, _, rows in self.fields)
-        height = self.length or max(y + len(rows) for _, y, rows in self.fields)
-        if max(width, height) > MAX_DOTS:
-            raise ValueError
-        plane = np.zeros((height, (width + 7) // 8), np.uint8)
-        for x, y, rows in self.fields:
-            dots = np.unpackbits(rows[: max(0, height - y)], axis=1)
-            draw_rows(plane, width, slice(y, y + len(dots)), x, dots)
-        self.fields = []
-        return PrintedPage(dpi, width, height, {"k": plane} if plane.any() else {}, self.copies)
+        page = self.canvas.page(dpi, self.width, self.length, self.copies)
+        self.canvas, self.drawn_bytes = Canvas(), 0
+        return mirrored(page) if self.is_mirrored else page
 
 
 def _key(title: str) -> str:
@@ -112,7 +108,7 @@ def read_pages(job: bytes, profile: Profile) -> Iterator[PrintedPage]:
                 printer.place(printer.graphic(int(binary[2]), int(binary[3]), data))
             elif name == "XZ":
                 printer.in_format = False
-                label = printer.label(profile.usual_dpi) if printer.fields else None
+                label = printer.label(profile.usual_dpi) if printer.drawn_bytes else None
             else:
                 printer.obey(name, found[2].decode("latin-1"))
         except (ValueError, KeyError):

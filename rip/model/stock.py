@@ -11,6 +11,8 @@ from rip.support import parsers
 from rip.support.checked_fields import REQUIRED, read_record, setting
 from rip.support.records import record
 
+_USUAL_LENGTH_INCHES = 4
+
 
 def parse_media_or_roll(value: object) -> Media:
     """Also a continuous roll's width, which has no height, or a product code, which has no size."""
@@ -40,6 +42,11 @@ class Stock(NamedTuple):
     @property
     def is_continuous(self) -> bool:
         return not self.media.height
+
+    @property
+    def sheet(self) -> Media:
+        """For where a size is needed, as in a print dialog."""
+        return self.media._replace(height=self.media.height or _USUAL_LENGTH_INCHES)
 
     @property
     def roll(self) -> Roll:

@@ -44,6 +44,9 @@ def text_sheet(job: Job) -> TextSheet:
     if endless and job.profile.custom_media:
         height, bottom = (job.profile.custom_media[1].height * 72 - n for n in (0, height - bottom))
     why_not = _why_not_native(job, typewriter)
+    is_typed = not why_not and job.source.text != "graphics"
+    if endless and not is_typed:  # a form has fields for the printer's columns; a receipt has none
+        typewriter = None
     return TextSheet(
         width,
         height,
@@ -53,21 +56,21 @@ def text_sheet(job: Job) -> TextSheet:
         continuous=bool(typewriter) and job.printer.feed != "sheet",
         endless=endless,
         typewriter=typewriter,
-        native=not why_not and job.source.text != "graphics" and job.device == job.profile.device,
+        native=is_typed and job.device == job.profile.device,
         why_not_native=why_not,
     )
 
 
 def _typewriter(job: Job) -> Typewriter | None:
     backend: object = find_backend(job.profile.device)
-    return backend.typewriter(read_model(job.profile)) if isinstance(backend, Typist) else None
+    return backend.typewriter(read_model(job.profile), job) if isinstance(backend, Typist) else None
 
 
 def _why_not_native(job: Job, typewriter: Typewriter | None) -> str:
     if not typewriter:
         return (
             f"{job.profile.name} cannot print text in its own font; "
-            f"choose an ESC/P {flag('profile')}, or"
+            f"choose an ESC/P or ESC/POS {flag('profile')}, or"
         )
     asked = [
         name
@@ -77,6 +80,11 @@ def _why_not_native(job: Job, typewriter: Typewriter | None) -> str:
         not in (getattr(type(getattr(job, group)), name), *_CHANGE_NOTHING.get(name, ()))
     ]
     asked += ["orientation"] * (job.page.orientation not in ("auto", "portrait"))
+    if typewriter.line_pitch:
+        asked += ["margins"] * any(job.page.margins or ())
+        asked += ["lines_per_inch"] * (
+            job.source.lines_per_inch not in (None, typewriter.line_pitch)
+        )
     asked += ["scale"] * (job.page.scale not in ("auto", "actual", 1.0))
     return (
         f"the printer's own font cannot follow {flag(asked[0])}; leave it out, or" if asked else ""

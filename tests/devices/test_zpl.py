@@ -56,6 +56,26 @@ def test_settings_and_copies(command):
     assert "--tracking" in command("print", PHOTO, "--device", "zpl", "--feed", "roll", status=2)
 
 
+def test_finishing_and_what_other_programs_left_set(command):
+    page = numbered_pdf(2, (288, 144))
+    plain = job_bytes(page, device="zpl")
+    assert plain.count(b"^PON^PMN^LRN^LS0\n^FO") == 2 and not re.search(rb"\^(MM|MT|LT)", plain)
+    for options, commands in (
+        ({"cut": "page"}, b"^MMC"),
+        ({"cut": "none"}, b"^MMT"),
+        ({"peel": True, "ribbon": True}, b"^MTT^MMP"),
+        ({"ribbon": False, "top_offset": "-2mm"}, b"^MTD^LT-16"),
+    ):
+        assert job_bytes(page, device="zpl", **options).count(b"^XA\n%b^PW" % commands) == 2
+    first, last = job_bytes(page, device="zpl", cut="job").split(b"^XA")[1:]
+    assert first.endswith(b"^XB\n^XZ\n") and b"^MMC" in last and b"^XB" not in last
+    zpl = ("print", page, "--device", "zpl")
+    assert "peeled or cut" in command(*zpl, "--peel", "--cut", "page", status=2)
+    assert "at most 15 mm" in command(*zpl, "--top-offset", "1in", status=2)
+    command(*zpl, "--no-ribbon", "--top-offset=-1mm", "-o", "job")
+    assert b"^MTD^LT-8" in Path("job").read_bytes()
+
+
 @pytest.mark.parametrize(
     ("turn", "corner", "zoom"),
     [(0, (20, 390), 1), (90, (500, 520), 1), (0, (40, 40), 0.8), (270, (30, 800), 1.2)],
@@ -69,7 +89,8 @@ def test_a_label_in_the_corner_of_a4_fills_the_label_and_scans(turn, corner, zoo
 
     (label,) = read_zpl(job_bytes(make_pdf(draw, [A4]), device="zpl", media="4x6in", crop="auto"))
     left, top, right, bottom = ink_box(label)
-    assert label.shape == (1218, 812) and right - left > 760 and bottom - top > 1140
+    least = min(zoom, 1)  # a small label keeps its true size
+    assert label.shape == (1218, 812) and right - left > 760 * least and bottom - top > 1140 * least
     assert codes_in(label) == CODES
 
 

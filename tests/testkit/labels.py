@@ -2,11 +2,13 @@
 
 import importlib
 import re
+import struct
+from pathlib import Path
 
 import numpy as np
 from reportlab.graphics.barcode import code128, createBarcodeDrawing
 
-from testkit import missing
+from testkit import ink_box, missing, run, system_file
 
 CODES = {"1Z999AA10123456784", "42012345", "https://example.com/parcel/1Z999AA10123456784"}
 
@@ -48,3 +50,62 @@ def read_zpl(job):
         assert not dots[:, width:].any()
         labels.append(dots[:, :width])
     return labels
+
+
+def pattern(rows=48, columns=64):
+    """Dots that look different when mirrored or turned, with blank rows and long runs."""
+    y, x = np.mgrid[:rows, :columns]
+    dots = (x * x + 3 * y * x + 5 * y) % 7 < 2
+    dots[10:14], dots[20:24, 9:], dots[30:34, :40] = False, True, False
+    dots[0, 0] = dots[-1, -1] = True
+    return dots
+
+
+def dots_of(page, ink="k"):
+    return np.unpackbits(page.planes[ink], axis=1, count=page.width) > 0
+
+
+def trimmed(dots):
+    left, top, right, bottom = ink_box(dots)
+    return dots[top:bottom, left:right]
+
+
+def cups_filter(name, ppd, dots, dpi, options="", status=b""):
+    """What another driver's filter makes of these dots. `status` is the printer's every reply.
+
+    A filter that has `options` is Foomatic's, and takes no other arguments.
+    """
+    (rows, columns), packed = dots.shape, np.packbits(dots, axis=1)
+    points = (columns * 72 / dpi, rows * 72 / dpi)
+    header = bytearray(1796)
+    for at, form, values in (
+        (276, "2I", (dpi, dpi)),
+        (340, "I", (1,)),
+        (352, "2I", map(round, points)),
+        (372, "2I", (columns, rows)),
+        (384, "5I", (1, 1, packed.shape[1], 0, 3)),
+        (420, "I", (1,)),
+        (428, "6f", (*points, 0, 0, *points)),
+    ):
+        struct.pack_into("<" + form, header, at, *values)
+    Path("in.ras").write_bytes(b"3SaR" + header + packed.tobytes())
+    Path("status").write_bytes(status * 4096)
+    Path("in.ppd").write_bytes(ppd)
+    path = Path("/usr/lib/cups/filter", name)
+    if not path.exists():
+        missing(f"the CUPS filter {name}")
+    arguments = f"'{options}'" if options else "1 user title 1 ''"
+    variables = "PPD=in.ppd DEVICE_URI=file:///dev/null"
+    return run("sh", "-c", f"{variables} {path} {arguments} <in.ras 3<status")
+
+
+def cups_sample_ppd(name):
+    run("ppdc", "-d", "ppds", system_file("cups/drv/sample.drv"))
+    return Path("ppds", name).read_bytes()
+
+
+def dymo_ppd(name):
+    lister = Path("/usr/lib/cups/driver/dymo")
+    if not lister.exists():
+        missing("the package printer-driver-dymo")
+    return run(str(lister), "cat", f"dymo:0/cups/model/{name}")

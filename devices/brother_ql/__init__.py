@@ -1,0 +1,1 @@
+"""Brother's raster commands, for QL labels and P-touch tape."""

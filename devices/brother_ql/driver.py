@@ -1,0 +1,34 @@
+"""What the core knows of Brother's raster commands."""
+
+import re
+
+from rip.jobs.driver import Driver, Match
+
+from ..common import thermal_options as options
+
+# ESC/P has `ESC i` commands too on these printers, but none that describes a raster.
+_START = rb"(?s)(\0|\x1b@|\x1bi[aRM!ADK].|\x1biS|\x1bid..|M[\0\2])*+\x1bi(z|c|U)"
+
+
+def sniff(head: bytes, tail: bytes) -> Match:
+    return Match.CERTAIN if re.match(_START, head) else Match.NO
+
+
+DRIVER = Driver(
+    name="brother-ql",
+    language="Brother QL raster",
+    encoder=f"{__package__}.encoder:BrotherQlDevice",
+    profile="brother-ql-700",
+    kind="label",
+    suffixes=(".ql",),
+    options=(
+        options.darkness(1, 5),
+        options.named_speed("low", "high"),
+        options.TRACKING,
+        options.CUT,
+    ),
+    id_keywords=("PT-CBP",),
+    sniff=sniff,
+    reader=f"{__package__}.reader:read_pages",
+    status=f"{__package__}.status:QUERY",
+)

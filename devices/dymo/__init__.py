@@ -1,0 +1,1 @@
+"""Dymo LabelWriter, and LabelManager tape printers."""

@@ -1,0 +1,1 @@
+"""EPL2, of Eltron and older Zebra printers."""

@@ -1,0 +1,1 @@
+"""Star's graphic mode."""

@@ -1,0 +1,1 @@
+"""TSPL and TSPL2: TSC, Rollo and their kin."""

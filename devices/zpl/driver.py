@@ -1,0 +1,39 @@
+"""What the core knows of ZPL."""
+
+import re
+
+from rip.jobs.driver import Driver, Match
+
+from ..common import thermal_options as options
+
+# Label designers start by setting the command characters, and some carriers wrap a label in ${ }$.
+_FIRST_COMMAND = rb"(?i)(\xef\xbb\xbf)?[\s\0\x10]*(\$\{\s*)?(CT~)?(\^XA|[\^~][A-Z]{2}.*?\^XA|~DG)"
+
+
+def sniff(head: bytes, tail: bytes) -> Match:
+    if re.match(b"(?s)" + _FIRST_COMMAND, head) and b"^XZ" in (head + tail).upper():
+        return Match.CERTAIN
+    return Match.LIKELY if re.match(rb"(?i)[^\x1b\x1d]*?(\^XA|~DG)", head) else Match.NO
+
+
+DRIVER = Driver(
+    name="zpl",
+    language="ZPL",
+    encoder=f"{__package__}.encoder:ZplDevice",
+    profile="generic-zpl",
+    kind="label",
+    suffixes=(".zpl",),
+    options=(
+        options.darkness(0, 30),
+        options.speed(14, whole=True),
+        options.TRACKING,
+        options.OPTIONAL_CUT,
+        options.PEEL,
+        options.RIBBON,
+        options.TOP_OFFSET,
+    ),
+    id_keywords=("*ZPL*",),
+    sniff=sniff,
+    reader=f"{__package__}.reader:read_pages",
+    status=f"{__package__}.status:QUERY",
+)
