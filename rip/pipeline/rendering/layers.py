@@ -9,6 +9,7 @@ import numpy as np
 
 from rip.model.drawing import Drawn, Part
 from rip.model.pages import Box, Edges, Raster, Sheet
+from rip.pipeline.layout.marks_border import border_note
 from rip.pipeline.rendering.layer import Layer, in_band
 from rip.pipeline.rendering.picture_art import art_layers
 from rip.pipeline.rendering.requests import raster_request, text_tone
@@ -165,7 +166,7 @@ class PageLayers:
         unasked = self._visible != self._content and not placed.cut_on_purpose
         if unasked and self._raster.has_marks_outside(self._printed):
             clipped = f"is clipped at the margins; {flag('scale', 'fit')} prints all of it"
-            return [*self._warnings, f"{placed.page.label} {clipped}"]
+            return [*self._warnings, f"{placed.page.label} {clipped}{border_note(self._job)}"]
         return self._warnings
 
 

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import os
-from typing import TYPE_CHECKING, NamedTuple, cast
+from typing import TYPE_CHECKING
 
 from rip.model.pages import ColorSpace, Printing, RasterRequest, Sheet
 from rip.pipeline.inks.job_inks import backdrop
 
 if TYPE_CHECKING:
     from rip.jobs.job import Job
-    from rip.model.pages import Bytes, Raster
+    from rip.model.pages import Bytes
     from rip.pipeline.inks.plates import Plates
     from rip.pipeline.side import Placed
 
@@ -40,11 +40,6 @@ def raster_request(
     )
 
 
-class _Pixels(NamedTuple):
-    space: ColorSpace
-    icc: bytes | None
-
-
 class _ToProcessInks:
     def __init__(self, job: Job, plates: Plates | None) -> None:
         self.job, self.plates = job, plates
@@ -54,12 +49,7 @@ class _ToProcessInks:
         return isinstance(other, _ToProcessInks) and other.job is self.job
 
     def __call__(self, pixels: Bytes, space: ColorSpace, icc: bytes | None) -> Bytes:
-        import numpy as np
-
         from rip.pipeline.inks.plates import Plates
 
         self.plates = self.plates or Plates(self.job)
-        amounts = np.zeros((len(self.job.inks), 1, len(pixels)), np.uint8)
-        separate = self.plates.process_separator(cast("Raster", _Pixels(space, icc)))
-        separate(np.ascontiguousarray(pixels[None]), amounts, 0, 0)
-        return amounts[:, 0].T
+        return self.plates.amounts_of(pixels, space, icc)
