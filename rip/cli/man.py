@@ -3,6 +3,7 @@
 
 import argparse
 import re
+from collections.abc import Iterator
 
 from rip.cli import make_parser
 from rip.support.version import VERSION
@@ -18,6 +19,7 @@ _SECTIONS = {
         "RIP_CONFIG_DIR": "The folder of saved defaults, profiles and calibrations.",
         "RIP_CACHE_DIR": "The cache of compiled code, screens, curves and colour tables.",
         "PAPERSIZE": "The paper for pages that name none, such as a4 or letter.",
+        "RIP_DISCOVERY": "If off, nothing searches the network for printers.",
         "RIP_DEBUG": "If set, an internal error shows its traceback.",
     },
 }
@@ -28,13 +30,50 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from argparse_manpage.manpage import Manpage
+    print("\n".join(_page(make_parser())))
 
-    page = Manpage(make_parser(), format="single-commands-section")
-    page.source, page.manual = f"rip {VERSION}", "User Commands"
-    page.description = "print pictures, PDFs and text with true halftone screens"
+
+def _page(parser: argparse.ArgumentParser) -> Iterator[str]:
+    yield f'.TH RIP 1 "" "rip {VERSION}" "User Commands"'
+    yield from (".SH NAME", r"rip \- print pictures, PDFs and text with true halftone screens")
+    yield from (".SH SYNOPSIS", _usage(parser), ".SH DESCRIPTION", _roff(parser.description))
+    yield ".SH COMMANDS"
+    yield from _commands(parser)
     for heading, items in _SECTIONS.items():
-        entries = (f".TP\n.B {name}\n{text}" for name, text in items.items())
-        page.add_section(heading, "=", "\n".join(entries))
-    # A line of help that starts with ".png" would be taken for a request, and lost.
-    print(re.sub(r"(?m)^(?='|\.(?![A-Z]{1,2}\b|br\b))", r"\\&", str(page)), end="")
+        yield f".SH {heading.upper()}"
+        yield from (f".TP\n.B {name}\n{_roff(text)}" for name, text in items.items())
+
+
+def _commands(parser: argparse.ArgumentParser) -> Iterator[str]:
+    for action in parser._actions:
+        if isinstance(action, argparse._SubParsersAction):
+            summaries = {choice.dest: choice.help for choice in action._choices_actions}
+            for name, command in action.choices.items():
+                yield from (f".SS {command.prog}", _usage(command))
+                yield from (".PP", _roff(command.description or summaries.get(name)))
+                yield from _arguments(command)
+                yield from _commands(command)
+
+
+def _arguments(command: argparse.ArgumentParser) -> Iterator[str]:
+    formatter = command._get_formatter()
+    unlisted = (argparse._HelpAction, argparse._SubParsersAction)
+    for group in command._action_groups:
+        actions = (x for x in group._group_actions if not isinstance(x, unlisted))
+        if shown := [action for action in actions if action.help != argparse.SUPPRESS]:
+            yield from (".PP", f"{_roff(group.title)}:", ".RS")
+            for action in shown:
+                words = _roff(formatter._format_action_invocation(action))
+                text = formatter._expand_help(action) if action.help else ""
+                yield from (".TP", rf"\fB{words}\fR", _roff(text))
+            yield ".RE"
+
+
+def _usage(parser: argparse.ArgumentParser) -> str:
+    return _roff(parser.format_usage()).replace("usage: ", "", 1)
+
+
+def _roff(text: str | None) -> str:
+    """As one line, which is never taken for a request. Newer Pythons colour their help."""
+    plain = " ".join(re.sub(r"\x1b\[[\d;]*m", "", text or "").split())
+    return r"\&" + plain.replace("\\", r"\e").replace("-", r"\-")

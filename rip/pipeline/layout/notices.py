@@ -10,6 +10,7 @@ from rip.model.pages import Sheet
 from rip.options.page import Measure
 from rip.pipeline.layout.fitting import Fit
 from rip.pipeline.layout.geometry import Size, turn
+from rip.pipeline.layout.marks_border import border_note
 from rip.pipeline.layout.sheets import EXPECTED_SHRINKING, own_paper
 from rip.pipeline.layout.view import View
 from rip.support.spelling import flag
@@ -87,6 +88,7 @@ class Notices:
         if fit.shrunk < (EXPECTED_SHRINKING if is_asked and not endless else 0.995):
             if not (same_paper and job.page.margins):
                 shrunk = f"is shrunk to {fit.shrunk:.0%} to fit {target}"
+                remedy += border_note(job)
                 self.once((name, target), f"{page.label} ({name}) {shrunk}; {remedy}")
         elif paper and not (same_paper or is_asked or endless or job.page.margins):
             self.once((name, target), f"{page.label} ({name}) is printed on {target}; {remedy}")

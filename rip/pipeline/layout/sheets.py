@@ -10,6 +10,7 @@ from rip.options.page import ORIENTATIONS
 from rip.pipeline.layout import fitting
 from rip.pipeline.layout.fitting import Fit
 from rip.pipeline.layout.geometry import Size, turn
+from rip.pipeline.layout.marks_border import border_note
 from rip.pipeline.layout.view import View
 from rip.support.errors import RipError
 from rip.support.spelling import flag
@@ -113,7 +114,8 @@ def make_sheet(job: Job, media: Media, dpi: Resolution, margins: Margins | None 
     printable = Box(left, top, edge, height - bottom)
     if not printable.width or not printable.height:
         raise RipError(
-            f"the margins leave no room on {media.name}; choose smaller {flag('margins')}",
+            f"the margins leave no room on {media.name}; choose smaller {flag('margins')}"
+            + border_note(job),
             option="margins",
         )
     return Sheet(1, media, dpi, width, height, printable, Box(0, 0, 0, 0), back=False, copies=1)

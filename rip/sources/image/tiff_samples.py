@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextvars
 import functools
+import logging
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -30,6 +32,18 @@ _COLOR_SAMPLES = {
 }  # fmt: skip
 _PREMULTIPLIED, _ALPHA = 1, 2
 _PHOTOMETRIC, _INK_SET, _ICC_PROFILE = 262, 332, 34675
+
+_is_decoding = contextvars.ContextVar("is_decoding", default=False)
+
+
+def _refuse_padding(record: logging.LogRecord) -> bool:
+    """Newer tifffile fills a short strip out with black, and only logs that it did."""
+    if _is_decoding.get() and "truncated" in str(record.msg):
+        raise EOFError("the pixels end early")
+    return True
+
+
+logging.getLogger("tifffile").addFilter(_refuse_padding)
 
 
 def decode(page: Any, label: str, need: Need) -> Canvas:
@@ -177,16 +191,30 @@ def _segment(page: Any, index: int) -> Any:
     )
     handle.seek(offset)
     data = handle.read(min(length, handle.size)) if offset and length else None
-    # Other decoders notice for themselves, and some files overstate their last strip.
-    if (
-        data is not None
-        and len(data) < length
-        and page.compression in tifffile.TIFF.IMAGE_COMPRESSIONS
-    ):
+    if data is not None and len(data) < length and not _is_whole(page, index, data):
         raise EOFError("the pixels end early")
+    before = _is_decoding.set(True)
     try:
         return page.decode(data, index, jpegtables=page.jpegtables)[0]
     except RuntimeError:  # some programs fill the last strip out to the size of the first
         if not index:
             raise
         return page.decode(data, 0, jpegtables=page.jpegtables)[0]
+    finally:
+        _is_decoding.reset(before)
+
+
+def _is_whole(page: Any, index: int, data: bytes) -> bool:
+    """Whether a strip that the file's end cuts short has all its pixels: some overstate it."""
+    if page.compression in tifffile.TIFF.IMAGE_COMPRESSIONS or not data:
+        return False
+    _, _, height, width, samples = page.shaped
+    rows = page.tilelength if page.is_tiled else min(page.rowsperstrip, height) or height
+    if not page.is_tiled:
+        rows = min(rows, height - index % -(-height // rows) * rows)
+    bits = page.bitspersample
+    bits = sum(bits) if isinstance(bits, tuple) else bits * samples
+    wanted = rows * -(-(page.tilewidth if page.is_tiled else width) * bits // 8)
+    if page.fillorder != 1:
+        return True  # its bits must be turned first, so the decoder is left to judge
+    return len(tifffile.TIFF.DECOMPRESSORS[page.compression](data, out=wanted)) >= wanted

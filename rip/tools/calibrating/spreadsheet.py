@@ -14,10 +14,17 @@ _INKS = {word: ink for ink, name in INK_NAMES.items() for word in (ink, name)} |
 _HEADINGS = {
     "density": r"dens|dicht|^o?d$|^d ?vis",
     "lightness": r"^(cie ?|lab ?)?l( ?star)?$|lightness|helligkeit",
-    "dot-area": r"area|tone ?value|^tv$|measured",
+    "dot-area": r"area|tone ?value|^tv$",
     "ink": r"^(ink|colou?r|channel|farbe)$",
     "percent": r"^$|percent|input|nominal|coverage|tint|request|prozent",
 }
+# Columns of what was wanted or worked out, rather than of what was read.
+_AIM = r"target|\baim|expect|ideal|desired|wanted|\bgoal|\bref|\bsoll|ziel|theor|nominal|standard"
+_DERIVED = (
+    r"diff|delta|δ|deviat|abweich|error|toleran|\bgain|zuwachs|zunahme|correct|\bstd|\bm(in|ax)\b"
+)
+_REPEAT = r"\b(\w|\d\w\w|first|second|third|left|right|middle|avg|average|mean)\b|[\W\d_]"
+_MEASURED = r"measured|actual|reading|gemessen|\bist\b"
 
 
 def _rows_of(text: str) -> list[tuple[int, list[str]]]:
@@ -43,9 +50,32 @@ def _role(heading: str) -> tuple[str | None, str | None]:
     rest = " ".join(word for word in words if word not in _INKS)
     if not rest and "%" not in heading:
         return ("reading", ink) if ink else (None, None)
-    return next(
-        (role for role, pattern in _HEADINGS.items() if re.search(pattern, rest)), None
-    ), ink
+    if re.search(_DERIVED, rest):
+        return "derived", ink
+    bare = " ".join(re.sub(rf"\w*({_AIM}|{_MEASURED})\w*", " ", rest).split())
+    role = next((x for x, pattern in _HEADINGS.items() if re.search(pattern, rest)), None)
+    if role is None and bare and re.search(_HEADINGS["lightness"], bare):
+        role = "lightness"
+    if re.search(_AIM, rest):
+        return ("percent" if role == "percent" else "aim"), ink
+    if re.search(_MEASURED, rest) and role not in MEASURES:
+        return ("dot-area" if "%" in heading or role == "percent" else "reading"), ink
+    return role, ink
+
+
+def _require_repeats(headings: list[str]) -> None:
+    """Several columns for one ink are averaged, which is right only for repeated readings."""
+    by_ink: dict[str | None, dict[str, str]] = {}
+    for heading in headings:
+        kind = re.sub(_REPEAT, "", heading.lower())
+        by_ink.setdefault(_role(heading)[1], {})[kind] = heading
+    for kinds in by_ink.values():
+        if len(kinds) > 1:
+            first, second, *_ = kinds.values()
+            raise ValueError(
+                f"the columns {first!r} and {second!r} could each be the readings; "
+                "put `measured` in the right one's heading, or remove the other"
+            )
 
 
 def read_spreadsheet(text: str) -> tuple[list[Row], str | None]:
@@ -60,16 +90,21 @@ def read_spreadsheet(text: str) -> tuple[list[Row], str | None]:
     roles = [_role(heading) for heading in headings[: len(sample)]]
     numeric = [n for n, cell in enumerate(sample) if number(cell) is not None]
     readings = {n: role for n, role in enumerate(roles) if role[0] in (*MEASURES, "reading")}
-    if not readings and len(numeric) == 2:
+    measured = {n: x for n, x in readings.items() if re.search(_MEASURED, headings[n].lower())}
+    readings = measured or readings
+    aims = [n for n in numeric if n < len(roles) and roles[n][0] in ("aim", "derived")]
+    if not readings and len(numeric) == 2 and numeric[1] not in aims:
         readings = {numeric[1]: (None, None)}
     others = [n for n in numeric if n not in readings]
-    percents = [n for n in others if n < len(roles) and roles[n][0] == "percent"] or others
+    percents = [n for n in others if n < len(roles) and roles[n][0] == "percent"]
+    percents = percents or [n for n in others if n not in aims] or others
     if not readings or len(percents) != 1:
         raise ValueError(
             "its columns are not clear; head them percent, and density, L* or dot area"
         )
     stated = next(iter(readings.values()))[0]
     readings = {n: role for n, role in readings.items() if role[0] == stated}
+    _require_repeats([headings[n] for n in readings if n < len(headings)])
     ink_column = next((n for n, cell in enumerate(sample) if cell.lower() in _INKS), None)
 
     def rows() -> Iterator[Row]:
