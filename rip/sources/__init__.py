@@ -110,6 +110,9 @@ def _recognise(
     if not head:
         raise InputError(f"{name} is empty; check the program that made it")
     kind = formats.format_of(head)
+    may_be_job = kind is None or kind is formats.PRINTERS_JOB
+    if may_be_job and (ready := reading.ready_job(path, name, kind is not None)):
+        return cast("Document", ready)
     if isinstance(kind, formats.Foreign):
         raise InputError(f"{name} is {kind.description}; {kind.remedy}")
     if kind == "raster":

@@ -25,7 +25,7 @@ class Foreign(NamedTuple):
 _TO_PDF = "convert it first: libreoffice --headless --convert-to pdf FILE"
 _TO_PNG = "convert it to PNG or PDF"
 _UNREAD_PICTURE = Foreign("a picture in a format that rip does not read", _TO_PNG)
-_PRINTERS_JOB = Foreign(
+PRINTERS_JOB = Foreign(
     "already a printer's job", "`rip send` delivers it, and `rip preview` shows it"
 )
 # Patterns are compiled only when they are reached, so the usual formats come first.
@@ -44,7 +44,7 @@ _SIGNATURES: dict[bytes, str | Foreign] = {
     rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51": "JPEG 2000",
     rb"[\x04\s]*%!|\xc5\xd0\xd3\xc6": "PostScript",
     rb"\x1b%-12345X\s*(@PJL[^\n]*\n\s*)*+\x04?%!PS": "PostScript",  # as Windows prints to a file
-    rb"\x1b%-12345X|\0*\x1b\x01@EJL": _PRINTERS_JOB,
+    rb"\x1b%-12345X|\0*\x1b\x01@EJL": PRINTERS_JOB,
     rb"PK\x03\x04": Foreign("an office document or a ZIP archive", _TO_PDF),
     rb"\xd0\xcf\x11\xe0": Foreign("an office document", _TO_PDF),
     rb"\x1f\x8b": Foreign("compressed", "unpack it first: gunzip FILE"),
@@ -87,7 +87,7 @@ def format_of(head: bytes) -> str | Foreign | None:
             return kind if mark[0] != b"\x1f\x8b" or not _is_svg(_unpacked(head)) else "SVG"
     if head.lstrip(b"\0\r\x18").startswith(b"\x1b"):
         is_job = re.search(_PCL_COMMAND, head[:64]) or re.search(_DOT_MATRIX_JOB, head)
-        return _PRINTERS_JOB if is_job else None
+        return PRINTERS_JOB if is_job else None
     if re.match(rb"\{\\rtf1?\s*([\\{]|$)", head):
         return Foreign("an office document", _TO_PDF)
     return "SVG" if _is_svg(head) else None

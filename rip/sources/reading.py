@@ -1,7 +1,7 @@
 """What a source needs to know of the job."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rip.model.media import Margins
 from rip.model.typed_text import Typewriter
@@ -26,4 +26,6 @@ class TextSheet(NamedTuple):
 class Reading(NamedTuple):
     options: SourceOptions = SourceOptions()
     text_sheet: Callable[[], TextSheet] = TextSheet  # asked for only by text
+    # From a file's path and name, and whether it can only be a printer's job: it as one, if it is.
+    ready_job: Callable[[str, str, bool], Any] = lambda path, name, is_binary: None
     rereads: bool = False  # a page may be needed after later ones have been read
