@@ -1,4 +1,4 @@
-"""Opens inputs. What an input is, is told from its content and never from its name."""
+"""Opens inputs. What an input is, is told from its content."""
 
 from __future__ import annotations
 
@@ -132,8 +132,10 @@ def _recognise(
         )
     if document:
         return document
+    from rip.sources.misnamed import refuse_misnamed
     from rip.sources.text.document import open_text
 
+    refuse_misnamed(name, head)
     return open_text(path, name, reading)
 
 

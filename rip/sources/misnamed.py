@@ -12,13 +12,14 @@ _PICTURES = (
 )  # fmt: skip
 _PROMISED = {".pdf": "a PDF"} | dict.fromkeys(_PICTURES, "a picture")
 _DOWNLOAD = "download it again; the site may want you to sign in first"
+_LOOK = "look in it for the server's error, or for the file in base64"
 _DECODE = "decode it first, as with `base64 -d`"
 _CONTENTS = (
     (r"%PDF-", "only the start of one", "get a whole copy"),
-    (r"\"?data:[\w/+.-]*(;[\w=-]+)*;base64,", "a base64 data URL", f"cut off its prefix and {_DECODE}"),
+    (r"\"?data:[\w/+.-]*(;[\w=-]+)*;base64,", "a base64 data URL", _DECODE),
     (r"(?is)(?=<).*?<(!doctype html|html|head|body|script|div|p|h1)\b", "HTML", _DOWNLOAD),
-    (r"<[?\w!]", "XML", "look in it for the server's error, or for the file in base64"),
-    (r"\{\s*[\"}]|\[\s*[\[{\"\]]", "JSON", "look in it for the server's error, or for the file in base64"),
+    (r"<[?\w!]", "XML", _LOOK),
+    (r"\{\s*[\"}]|\[\s*[\[{\"\]]", "JSON", _LOOK),
     (r"(b?[\"'])?[\w+/\\-]{16}(?a:[\w+/\\\r\n-])*=*(\\n)?[\"']?\s*\Z", "base64", _DECODE),
     (r"version https://git-lfs", "a Git LFS pointer", "fetch the file with `git lfs pull`"),
 )  # fmt: skip

@@ -1,3 +1,4 @@
+import base64
 import bz2
 import gzip
 import io
@@ -120,3 +121,24 @@ def test_a_pipe_is_spooled_only_so_far(monkeypatch):
     monkeypatch.setattr(sources, "MAX_SPOOL_BYTES", 1000)
     with pytest.raises(rip.RipError, match="name a file"):
         rip.render(saved(GRAY, "PNG") + bytes(1 << 17))
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "holds"),
+    [
+        ("a.pdf", b"\n<!DOCTYPE html>\n<html><body>Sign in</body></html>", "HTML"),
+        ("a.PNG", "<html><p>Sign in".encode("utf-16"), "HTML"),
+        ("a.jpg", b'\xef\xbb\xbf{\r\n "error": "expired"}', "JSON"),
+        ("a.pdf", b'<?xml version="1.0"?><Error>AccessDenied</Error>', "XML"),
+        ("a.pdf", base64.encodebytes(b"%PDF-1.4" + bytes(range(256)) * 400), "base64"),
+        ("a.gif", b'"' + base64.b64encode(b"GIF89a" + bytes(range(256))) + b'"', "base64"),
+        ("a.png", b"data:image/png;base64,iVBORw0KGgo=", "a base64 data URL"),
+        ("a.pdf", b"%PDF-1.4\nnothing", "only the start of one"),
+        ("a.tif", b"Not found\n", "plain text"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_text_that_is_named_as_a_pdf_or_picture_is_refused(name, data, holds, command):
+    Path(name).write_bytes(data)
+    assert f"but holds {holds};" in command("print", name, "-o", "out.pcl", status=1)
+    assert not Path("out.pcl").exists()

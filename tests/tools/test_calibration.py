@@ -9,6 +9,7 @@ from testkit import black, ink_box, load_plane, make_pdf, measure, tint
 from testkit.wedge import GRAYS
 
 from rip import cli
+from rip.support.errors import RipError
 from rip.tools.calibrating.tables import read_readings
 from rip.tools.charts.wedge import PERCENTS
 
@@ -171,6 +172,11 @@ END_DATA
         "Patch\tInk\tInput %\tL*\n1\tK\t0\t100\n2\tK\t50\t63,03\n3\tBlack\t100\t20,68\n",
         "percent,dot area\n0,0\n0.5,70.61\n1,100\n",
         "percent,K\n0,100\n50,63.03\n100,20.68\n",
+        "percent,target density,measured density\n0,0,0\n50,0.4,0.5\n100,1.4,1.5\n",
+        "Prozent;Ist-Dichte;Soll-Dichte;Differenz\n0;0;0;0\n50;0,5;0,4;0,1\n100;1,5;1,4;0,1\n",
+        "Target %,Aim L*,L* (measured)\n0,100,100\n50,60,63.03\n100,20,20.68\n",
+        "percent,target,measured\n0,0,0\n50,0.4,0.5\n100,1.4,1.5\n",
+        "nominal,target area,measured %,dot gain\n0,0,0,0\n50,65,70.61,20\n100,100,100,0\n",
         CGATS.format("LAB_L", 100, 63.03, 20.68),
         CGATS.format("D_VIS", 0, 0.5, 1.5),
         CGATS.format("XYZ_Y", 100, 31.62, 3.162),
@@ -182,6 +188,18 @@ def test_tables_as_people_save_them(text, encoding):
     ((ink, (percent, found)),) = read_readings("table", None, 1.5).items()
     assert (ink, percent.tolist()) == ("k", [0, 50, 100])
     assert found == pytest.approx([100, 63.03, 20.68], abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("headings", "words"),
+    [("density before,density after", "could each be"), ("target density,aim", "not clear")],
+)
+def test_columns_that_may_not_be_readings_are_not_averaged(headings, words):
+    Path("table").write_text(f"percent,{headings}\n0,0,0\n50,0.4,0.6\n100,1.5,1.5\n")
+    with pytest.raises(RipError, match=words):
+        read_readings("table", None, 1.5)
+    Path("table").write_text("percent,density 1,density 2\n0,0,0\n50,0.4,0.6\n100,1.5,1.5\n")
+    assert len(read_readings("table", None, 1.5)["k"].percent) == 6
 
 
 def test_ruler_readings_undo_a_shift_and_a_stretch(command):

@@ -97,7 +97,8 @@ def read_spreadsheet(text: str) -> tuple[list[Row], str | None]:
         readings = {numeric[1]: (None, None)}
     others = [n for n in numeric if n not in readings]
     percents = [n for n in others if n < len(roles) and roles[n][0] == "percent"]
-    percents = percents or [n for n in others if n not in aims] or others
+    percents = percents or [n for n in others if n not in aims]
+    percents = percents or [n for n in others if "%" in headings[n]] or others  # "Target %"
     if not readings or len(percents) != 1:
         raise ValueError(
             "its columns are not clear; head them percent, and density, L* or dot area"

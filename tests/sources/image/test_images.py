@@ -1,5 +1,6 @@
 import io
 import struct
+import sys
 import zlib
 from pathlib import Path
 
@@ -177,6 +178,7 @@ def test_content_decides_and_not_the_name():
     assert np.array_equal(black("scan.pdf"), black(GRAY))
 
 
+@pytest.mark.skipif(sys.version_info >= (3, 15), reason="pi-heif has no wheel for this Python")
 def test_heic():
     GRAY.resize((128, 96)).save("in.png")
     run("heif-enc", "-q", 95, "-o", "photo.heic", "in.png")

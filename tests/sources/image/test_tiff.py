@@ -153,6 +153,20 @@ def test_missing_pixels_are_refused(compression):
         decoded(data[: len(data) * 2 // 3])
 
 
+def test_a_strip_whose_length_is_wrong():
+    def with_last_length(change):
+        data = bytearray(tiff(PIXELS["rgb"], compression="lzw", rowsperstrip=10_000))
+        tag = tifffile.TiffFile(io.BytesIO(data)).pages[0].tags["StripByteCounts"]
+        struct.pack_into("<I", data, tag.valueoffset, change(tag.value[0]))
+        return bytes(data)
+
+    assert np.array_equal(
+        decoded(with_last_length(lambda n: n + 99)), decoded(with_last_length(int))
+    )
+    with pytest.raises(rip.RipError, match="damaged or cut off"):
+        decoded(with_last_length(lambda n: n // 2 + 1))
+
+
 def test_inks_that_are_not_cmyk_are_refused():
     data = tiff(PIXELS["separated"], photometric="separated", extratags=[(332, "H", 1, 2, True)])
     with pytest.raises(rip.RipError, match="inks other than CMYK"):
