@@ -48,7 +48,7 @@ class Composer:
         if job.page.media == IMAGE:
             fit = sheets.fit_own_sheet(job, view, slot.sheet)
         else:
-            if job.profile.length_follows_content:
+            if job.profile.length_follows_content and not sheets.label_on_roll(job, view):
                 slot = thermal.endless(slot)
             spare = slot.sheet.printable.bottom
             slot = self._within_border(slot)

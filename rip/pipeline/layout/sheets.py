@@ -36,6 +36,8 @@ def default_media(job: Job) -> Media:
 
 def choose_media(job: Job, view: View) -> Media:
     profile, paper = job.profile, own_paper(job, view)
+    if label := label_on_roll(job, view):
+        return label
     if job.page.media or not (paper or view.found):
         return default_media(job)
     if view.found or not paper:
@@ -54,6 +56,17 @@ def choose_media(job: Job, view: View) -> Media:
             if profile.takes_custom(media.width, media.height):
                 return media
     return default_media(job)
+
+
+def label_on_roll(job: Job, view: View) -> Media | None:
+    """A page that was made for the loaded continuous roll keeps its own length."""
+    profile, paper = job.profile, view.page.paper
+    if not (profile.loaded_roll and profile.length_follows_content and paper) or view.is_cropped:
+        return None
+    lengths = (
+        length for width, length in (paper, paper[::-1]) if profile.takes_custom(width, length)
+    )
+    return next((custom_media(profile.loaded_roll.media.width, n) for n in lengths), None)
 
 
 def _takes_any_label(job: Job) -> bool:

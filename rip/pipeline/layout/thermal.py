@@ -17,6 +17,8 @@ _LONGEST_ENLARGED_INCHES = 12
 
 def fit_to_head(job: Job, view: View, slot: Slot) -> Fit:
     """A page keeps its size if only white is lost. Otherwise it is shrunk, or else refused."""
+    if slot.endless and job.profile.loaded_roll and _runs_along_the_roll(job, view, slot):
+        slot = slot._replace(held=1)
     fit, media = fit_page(job, view, slot), slot.sheet.media
     if slot.scale == "fill":
         return fit
@@ -38,6 +40,14 @@ def fit_to_head(job: Job, view: View, slot: Slot) -> Fit:
             option="scale",
         )
     return fit
+
+
+def _runs_along_the_roll(job: Job, view: View, slot: Slot) -> bool:
+    """A wide label is turned on tape, unless it is a picture with no more pixels than dots."""
+    pixels, (width, height) = view.page.pixels, view.size
+    across = pixels[0] / job.dpi.x if pixels else width
+    is_free = view.may_turn and job.page.orientation == "auto" and not view.is_cropped
+    return is_free and width > height and across > slot.room[0] * PAPER_TO_HEAD
 
 
 def _cropped_on_roll(job: Job, view: View, slot: Slot) -> Fit:
