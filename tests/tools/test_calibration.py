@@ -175,6 +175,7 @@ END_DATA
         "percent,target density,measured density\n0,0,0\n50,0.4,0.5\n100,1.4,1.5\n",
         "Prozent;Ist-Dichte;Soll-Dichte;Differenz\n0;0;0;0\n50;0,5;0,4;0,1\n100;1,5;1,4;0,1\n",
         "Target %,Aim L*,L* (measured)\n0,100,100\n50,60,63.03\n100,20,20.68\n",
+        "Tint,Target,Measured,Density 2\n%,D,D,D\n0,0,0,\n50,0.4,0.5,\n100,1.4,1.5,\n",
         "percent,target,measured\n0,0,0\n50,0.4,0.5\n100,1.4,1.5\n",
         "nominal,target area,measured %,dot gain\n0,0,0,0\n50,65,70.61,20\n100,100,100,0\n",
         CGATS.format("LAB_L", 100, 63.03, 20.68),

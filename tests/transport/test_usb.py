@@ -148,4 +148,8 @@ def test_devices_lists_ids_and_profiles(attach, command):
         "  IEEE 1284 ID: MFG:EPSON;CMD:ESCP9,BDC;MDL:FX-890;",
         "  profile: epson-fx-890",
     ]
-    assert "A\\x1b[2J" in lines[4] and "no profile is known" in lines[5] and "no permission" in lines[7]
+    assert (
+        "A\\x1b[2J" in lines[4]
+        and "no profile is known" in lines[5]
+        and "no permission" in lines[7]
+    )

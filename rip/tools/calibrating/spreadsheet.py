@@ -1,6 +1,7 @@
 """Finds readings in CSV, whatever its separator, decimal mark and headings."""
 
 import csv
+import itertools
 import re
 from collections.abc import Iterator
 
@@ -87,9 +88,14 @@ def read_spreadsheet(text: str) -> tuple[list[Row], str | None]:
     if first and number(table[first - 1][1][0]) is not None:
         first -= 1  # no heading, but a row with a bad cell, which is reported below
     headings = table[first - 1][1] if first else []
+    if first > 1 and sum(map(bool, names := table[first - 2][1])) >= max(2, sum(map(bool, sample))):
+        pairs = itertools.zip_longest(names, headings, fillvalue="")  # a row of names, then units
+        headings = [f"{name} {unit}".strip() for name, unit in pairs]
     roles = [_role(heading) for heading in headings[: len(sample)]]
     numeric = [n for n, cell in enumerate(sample) if number(cell) is not None]
     readings = {n: role for n, role in enumerate(roles) if role[0] in (*MEASURES, "reading")}
+    rows_below = [cells for _, cells in table[first:]]
+    readings = {n: x for n, x in readings.items() if any(n < len(c) and c[n] for c in rows_below)}
     measured = {n: x for n, x in readings.items() if re.search(_MEASURED, headings[n].lower())}
     readings = measured or readings
     aims = [n for n in numeric if n < len(roles) and roles[n][0] in ("aim", "derived")]
