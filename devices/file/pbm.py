@@ -11,7 +11,7 @@ HOLDS_PAGES = HOLDS_PLATES = MIXES_INKS = False
 
 
 class Writer:
-    def __init__(self, file: Sink) -> None:
+    def __init__(self, file: Sink, bits: int = 1) -> None:
         self._file = file
 
     def start_page(self, sheet: Sheet, inks: Sequence[str]) -> None:

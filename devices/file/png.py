@@ -16,18 +16,19 @@ _GRAY, _PALETTE = 0, 3
 
 
 class Writer:
-    def __init__(self, file: BinaryIO) -> None:
-        self._file, self._compressor, self._data = file, zlib.compressobj(4), bytearray()
+    def __init__(self, file: BinaryIO, bits: int = 1) -> None:
+        self._file, self._bits, self._data = file, bits, bytearray()
+        self._compressor = zlib.compressobj(4 if bits == 1 else 1)
 
     def _chunk(self, kind: bytes, data: bytes) -> None:
         body = kind + data
         self._file.write(struct.pack(">I", len(data)) + body + struct.pack(">I", zlib.crc32(body)))
 
     def start_page(self, sheet: Sheet, inks: Sequence[str]) -> None:
-        bits = len(inks)
+        bits = self._bits * len(inks)
         self._row_bytes = (sheet.width * bits + 7) // 8
         self._file.write(b"\x89PNG\r\n\x1a\n")
-        color = _GRAY if bits == 1 else _PALETTE
+        color = _GRAY if len(inks) == 1 else _PALETTE
         self._chunk(b"IHDR", struct.pack(">2I2B3x", sheet.width, sheet.height, bits, color))
         if color == _PALETTE:
             self._chunk(b"PLTE", b"".join(map(bytes, OVERPRINTS)))

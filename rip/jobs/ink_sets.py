@@ -40,7 +40,8 @@ def with_ink_choices(
         if chosen.get(name) and "underbase" not in chosen:
             raise UsageError(f"{flag(name)} {does}; add {flag('underbase', 'White')}", option=name)
     if UNSCREENED in chosen.get("halftone", {}).values():
-        _check_unscreened(chosen["halftone"], on_plates)
+        _check_unscreened(chosen["halftone"], given, on_plates)
+        chosen = chosen | {"tone": "linear"}  # the machine allows for its own dots
     if "save_inks" in chosen and "inks" not in chosen:
         raise UsageError(
             f"{flag('save_inks')} has no inks to save; add {flag('inks')}", option="save_inks"
@@ -59,7 +60,7 @@ def with_ink_choices(
     return chosen
 
 
-def _check_unscreened(methods: dict[str, str], on_plates: bool) -> None:
+def _check_unscreened(methods: dict[str, str], given: dict[str, Any], on_plates: bool) -> None:
     unscreened = flag("halftone", UNSCREENED)
     if not on_plates:
         raise UsageError(
@@ -70,6 +71,11 @@ def _check_unscreened(methods: dict[str, str], on_plates: bool) -> None:
         raise UsageError(
             f"a job's plates are all screened, or all gray; give {unscreened} alone",
             option="halftone",
+        )
+    if given.get("tone", "auto") not in ("linear", "auto"):
+        raise UsageError(
+            f"a calibration is for rip's own dots; with {unscreened}, leave out {flag('tone')}",
+            option="tone",
         )
 
 

@@ -14,12 +14,22 @@ if TYPE_CHECKING:
 
     from rip.model.pages import Bytes
 
-_BAND_DOTS = 2 << 20
+BAND_DOTS = 2 << 20
+
+
+def unpacked(rows: Bytes, width: int, is_gray: bool) -> Bytes:
+    """A byte to a dot, as gray planes have already."""
+    return rows if is_gray else np.unpackbits(rows, axis=-1, count=width)
+
+
+def packed(dots: Bytes, is_gray: bool) -> Bytes:
+    return dots if is_gray else np.packbits(dots, axis=-1)
 
 
 class HeldPlanes:
-    def __init__(self, sheet: Sheet, keys: Sequence[str]) -> None:
-        self._height, self._row_bytes = sheet.height, (sheet.width + 7) // 8
+    def __init__(self, sheet: Sheet, keys: Sequence[str], is_gray: bool = False) -> None:
+        self._sheet, self.is_gray = sheet, is_gray
+        self._row_bytes = sheet.width if is_gray else (sheet.width + 7) // 8
         self._files = {key: tempfile.TemporaryFile() for key in keys}  # noqa: SIM115
         self._inked: set[str] = set()
 
@@ -39,8 +49,8 @@ class HeldPlanes:
         return np.frombuffer(data, np.uint8).reshape(-1, self._row_bytes)
 
     def bands(self, keys: Sequence[str]) -> Iterator[Band]:
-        rows = max(1, _BAND_DOTS // (8 * self._row_bytes * len(keys)))
-        for top in range(0, self._height, rows):
+        rows = max(1, BAND_DOTS // (self._sheet.width * len(keys)))
+        for top in range(0, self._sheet.height, rows):
             yield Band(top, np.stack([self.rows(key, top, top + rows) for key in keys]))
 
     def __enter__(self) -> Self:

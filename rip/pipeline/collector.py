@@ -26,6 +26,11 @@ class Collector(Device):
                 raise UsageError(
                     f"{flag(name)} writes a file; use print_job or films, not render", option=name
                 )
+        if job and job.halftone.unscreened:
+            raise UsageError(
+                f"{flag('halftone', 'none')} gives no dots; use print_job or films, not render",
+                option="halftone",
+            )
         self.sides: list[NDArray[np.bool_]] = []
 
     def start_page(self, sheet: Sheet) -> None:

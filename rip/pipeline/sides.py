@@ -115,7 +115,7 @@ def _composed(job: Job, device: Device, turns: Iterable[_Turn]) -> Iterator[Side
             paper = composer.sheet_for(group)
         sheet = paper._replace(number=number, back=back, copies=copies)
         side = composer.compose(group, sheet)
-        may_be_coarser = device.screens_itself and composer.is_one_to_one
+        may_be_coarser = device.screens_itself and composer.is_one_to_one and job.device != "file"
         if may_be_coarser and (dpi := _contone_dpi(job, side)) != job.dpi:
             side = composer.compose(group, _at_resolution(sheet, dpi))
         yield side._replace(copy_of=copy_of)

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 import numpy as np
 
 from rip import color
+from rip.halftone import SOLID
 from rip.model.inks import WHITE
 from rip.model.raster_format import RasterFormat
+from rip.tone import make_curve
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
@@ -97,14 +99,27 @@ class Plates:
             from rip.pipeline.inks.small_text import with_text_on_one_drum
 
             fill = with_text_on_one_drum(self._dark_text, sheet, fill)
-        if not (self._job.underbase or self._job.ink_options.trap):
-            return fill
-        from rip.pipeline.inks.registration import Registration
+        if self._job.underbase or self._job.ink_options.trap:
+            from rip.pipeline.inks.registration import Registration
 
-        self._registration = Registration(self._job, sheet, fill)
-        return self._registration.fill
+            self._registration = Registration(self._job, sheet, fill)
+            fill = self._registration.fill
+        return _with_curves(self._job, fill) if self._job.halftone.unscreened else fill
 
     def after_screening(self, sheet: Sheet, top: int, planes: Bytes) -> None:
         """Changes the packed dots of a band whose amounts `finished` gave from the same row."""
         if self._registration:
             self._registration.after_screening(top, planes)
+
+
+def _with_curves(job: Job, fill: Fill) -> Fill:
+    """A gray master holds the coverage that a screen would have had."""
+    curves = np.array([make_curve(job.tone, None, key) for key in job.plates])
+    tables = np.rint(curves * (255 / SOLID)).astype(np.uint8)
+
+    def fill_coverage(top: int, out: Bytes) -> None:
+        fill(top, out)
+        for plane, table in zip(out, tables, strict=True):
+            plane[...] = table.take(plane)
+
+    return fill if (tables == np.arange(256)).all() else fill_coverage

@@ -37,8 +37,13 @@ class Composer:
         for view, slot in zip(group.views, shares, strict=False):
             if view:
                 slot = self._within_border(slot)
-                pages += self._placed(view, fit_page(job, view, slot), slot, sheet)
+                fit = fit_page(job, view, slot)
+                if job.page.booklet and not job.page.position and job.page.page_border == "none":
+                    fit = slots.at_fold(job, fit, slot, sheet)
+                pages += self._placed(view, fit, slot, sheet)
         content = around([placed.content.within(placed.clip) for placed in pages])
+        if job.page.booklet:
+            content = slots.with_facing_page(job, content, sheet)
         if job.profile.length_follows_content:
             sheet = thermal.with_length(sheet, content.bottom)
         return Side(sheet._replace(content=content), tuple(pages))

@@ -1,6 +1,7 @@
 """Gathers pages into sides: one each, several each, a booklet's pairs, or a poster's sheets."""
 
 import itertools
+import sys
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeVar
 
@@ -34,12 +35,12 @@ def in_batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
 
 
 def impose(job: Job, pages: Iterable[SourcePage]) -> Iterator[Group]:
-    """Lazily, but for a booklet, whose first side needs the last page."""
+    """Lazily, but for a booklet's signature, whose first side needs its last page."""
     views = views_of(job, pages)
-    if job.page.booklet:
-        yield from _booklet(job, list(views))
-        return
     first = None
+    for batch in in_batches(views, job.page.signature or sys.maxsize) if job.page.booklet else ():
+        first = first or batch[0]
+        yield from _signature(job, first, batch)
     for batch in in_batches(views, job.page.number_up):
         if job.page.poster:
             first = first or batch[0]
@@ -52,10 +53,11 @@ def impose(job: Job, pages: Iterable[SourcePage]) -> Iterator[Group]:
             yield Group(batch[0], (batch[0],))
 
 
-def _booklet(job: Job, views: list[View]) -> Iterator[Group]:
+def _signature(job: Job, lead: View, views: list[View]) -> Iterator[Group]:
+    """The sheets that are folded together."""
     padded = [*views, *[None] * (-len(views) % 4)]
     # The fold runs along the short edge. A printer that binds the long one turns each back over.
     turns_backs = job.printer.duplex == "long"
     for n in range(0, len(padded) // 2, 2):
-        yield Group(views[0], (padded[-1 - n], padded[n]))
-        yield Group(views[0], (padded[n + 1], padded[-2 - n]), upside_down=turns_backs)
+        yield Group(lead, (padded[-1 - n], padded[n]))
+        yield Group(lead, (padded[n + 1], padded[-2 - n]), upside_down=turns_backs)

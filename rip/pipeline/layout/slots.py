@@ -5,12 +5,13 @@ import math
 from typing import NamedTuple
 
 from rip.jobs.job import Job
-from rip.model.media import IMAGE, Media, custom_media
+from rip.model.media import IMAGE, Margins, Media, custom_media
 from rip.model.pages import Box, Sheet
 from rip.options.page import MAX_POSTER_SHEETS, Measure
-from rip.pipeline.layout import sheets
-from rip.pipeline.layout.fitting import Slot, fit_page, whole_slot
-from rip.pipeline.layout.geometry import Part, grown, reading_order, turn
+from rip.pipeline.layout import fitting, sheets
+from rip.pipeline.layout.fitting import Fit, Slot, fit_page, whole_slot
+from rip.pipeline.layout.geometry import Part, Size, around, grown, reading_order, turn
+from rip.pipeline.layout.marks_border import border_note
 from rip.pipeline.layout.view import View
 from rip.support.errors import UsageError
 from rip.support.spelling import flag
@@ -31,20 +32,50 @@ def common_sheet(job: Job, first: View) -> Sheet:
     if is_free:
         job = dataclasses.replace(job, page=dataclasses.replace(job.page, media=None))
     media, usual = sheets.choose_media(job, first), sheets.default_media(job)
-    if is_free and page.paper and job.page.booklet:
-        media = custom_media(2 * min(page.paper), max(page.paper))
-    elif not is_free and math.prod(media[1:]) < _HALF_OR_LESS * math.prod(usual[1:]):
+    if is_free and job.page.booklet:
+        own = fitting.asked_size(job, first, job.page.scale, 0) if job.films else page.paper
+        return sheets.make_sheet(job, _spread(job, own, media), job.dpi)
+    if not is_free and math.prod(media[1:]) < _HALF_OR_LESS * math.prod(usual[1:]):
         media = usual  # small pages are gathered on ordinary paper
     if is_free and not job.page.poster and _grid(job, first, media)[1] % 2:
         media = custom_media(media.height, media.width)  # a file is read on a screen, upright
     return sheets.make_sheet(job, media, job.dpi)
 
 
+def _spread(job: Job, page: Size | None, paper: Media) -> Media:
+    """A booklet's two pages side by side, within the margins that are asked for."""
+    if not page:
+        return custom_media(max(paper[1:]), min(paper[1:]))
+    left, top, right, bottom = job.page.margins or Margins()
+    return custom_media(2 * (min(page) + max(left, right)), max(page) + 2 * max(top, bottom))
+
+
+def has_upright_fold(job: Job, media: Media) -> bool:
+    """Whether a booklet's fold runs down the sheet as it is fed."""
+    return job.page.media == IMAGE or media.width >= media.height
+
+
+def at_fold(job: Job, fit: Fit, slot: Slot, sheet: Sheet) -> Fit:
+    """Moves a booklet's page up to its neighbour, as all that is spare is trimmed from outside."""
+    axis, corner = int(not has_upright_fold(job, sheet.media)), list(fit.corner)
+    dots, half = sheet.dpi[axis], (slot.sheet.width, slot.sheet.height)[axis]
+    corner[axis] = 0 if slot.corner[axis] else (half - round(fit.size[axis] * dots)) / dots
+    return fit._replace(corner=(corner[0], corner[1]))
+
+
+def with_facing_page(job: Job, content: Box, sheet: Sheet) -> Box:
+    """A booklet's side is trimmed alike on both sides of the fold, even where a page is blank."""
+    left, top, right, bottom = content
+    if has_upright_fold(job, sheet.media):
+        return around([content, Box(sheet.width - right, top, sheet.width - left, bottom)])
+    return around([content, Box(left, sheet.height - bottom, right, sheet.height - top)])
+
+
 def _grid(job: Job, first: View, media: Media) -> tuple[tuple[int, int], int]:
     """The columns and rows, and the way to hold the sheet, that make the pages largest."""
     orientation, half_turn = job.page.orientation, 2 * job.page.orientation.startswith("reverse")
     if job.page.booklet:
-        return (2, 1), (media.width < media.height) + half_turn
+        return (2, 1), (not has_upright_fold(job, media)) + half_turn
     shape, ways = turn(first.size, first.turns), [0, 1]
     if orientation != "auto" and job.page.landscape != (shape[0] > shape[1]):
         # The orientation is not the pages', so it is the sheet's.
@@ -76,7 +107,8 @@ def shared_slots(job: Job, first: View, sheet: Sheet, upside_down: bool) -> list
             room = grown(part.of(grown(sheet.printable, gap_x, gap_y)), -gap_x, -gap_y)
         if not room.width or not room.height:
             raise UsageError(
-                f"the margins leave no room on {sheet.media.name}; lower {flag('margins')}",
+                f"the margins leave no room on {sheet.media.name}; lower {flag('margins')}"
+                + border_note(job),
                 option="margins",
             )
         own = sheet._replace(

@@ -31,12 +31,15 @@ def films(
     marks: bool = True,
     negative: bool = False,
     skip_empty: bool = False,
+    gang: bool = False,
+    roll: str | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Make a film for each ink, like `rip films`. The result's `pages` counts the films.
 
     The arguments are those of `print_job`. Without a `device` or `profile` the films are files,
-    by default one PDF that is named after the first input. `mirror` flips the marks too.
+    by default one PDF that is named after the first input. `mirror` flips the marks too. With
+    `gang` or the width of a `roll`, films share sheets, and `pages` counts those.
     """
     sources = as_list(inputs)
     asked: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
@@ -47,17 +50,17 @@ def films(
             raise UsageError(
                 f"films for a printer need its language; add {flag('profile')}", option="profile"
             )
-    own = {"marks": marks, "negative": negative, "skip_empty": skip_empty}
-    own["mirror"] = asked.pop("mirror", False)
+    own: dict[str, Any] = {"marks": marks, "negative": negative, "skip_empty": skip_empty}
+    own |= {"mirror": asked.pop("mirror", False), "gang": gang} | ({"roll": roll} if roll else {})
     finish = FilmOptions(**parse_options(settings_of(FilmOptions), own))
-    job = film_job(asked, title_of(sources), finish, to)
+    job, gang_sheet = film_job(asked, title_of(sources), finish, to)
     if job.device == "file" and output is None and to is None:
         paths = [path for path in map(path_of, sources) if path]
         output = default_path(path_of(sources[0]), "-films.pdf", paths)
     devices = []
 
     def open_films(job: Job, output: Output) -> FilmDevice:
-        devices.append(FilmDevice(finish, job, output))
+        devices.append(FilmDevice(finish, job, output, gang_sheet))
         return devices[0]
 
     result = run_job(job, sources, output, to, progress, open_films)
