@@ -14,7 +14,7 @@ from reportlab.lib.utils import ImageReader
 from testkit import black, ink_box, make_pdf
 
 import rip
-from rip.pipeline.layout.labels import finding
+from rip.pipeline.layout.labels import finding, views
 
 LETTER, A4 = (612, 792), (595.28, 841.89)
 ZPL = {"profile": "generic-zpl", "halftone": "threshold", "workers": 1}
@@ -225,3 +225,10 @@ def test_a_label_is_nudged_either_way(words, command):
     command("print", source, "--profile", "generic-zpl", "--device", "file", "-o", "a.png", *words)
     moved, still = ink_box(~np.array(Image.open("a.png"))), ink_box(black(source, **ZPL))
     assert np.subtract(moved, still).tolist() == [-8, 16, -8, 16]
+
+
+def test_a_huge_picture_is_not_searched(monkeypatch, caplog):
+    caplog.set_level(logging.INFO, "rip")
+    monkeypatch.setattr(views, "_MAX_PIXELS", 1700 * 2200 - 1)
+    read(pypdfium2.PdfDocument(sheet(half_sheet))[0].render(200 / 72).to_pil())
+    assert "is printed on a 4x6in label" in caplog.text and "holds a label" not in caplog.text
