@@ -1,7 +1,8 @@
-"""Gives smoothed black text and rules hard edges again, by their pixels alone.
+"""Gives smoothed or scanned text and rules hard edges again, by their pixels alone.
 
-A screen frays a gray edge, and breaks a thin gray stroke. Only pixels beside white paper change,
-and of those only the edges of black shapes and strokes a few pixels wide: photographs have neither.
+A screen frays a gray edge, and breaks a thin gray stroke. Only the edges of black shapes on paper
+change, and thin strokes on paper or on a flat tint: photographs have neither. Levels here are
+darknesses, with 0 for white.
 """
 
 from __future__ import annotations
@@ -10,155 +11,189 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip.model.pages import Box, Raster
-from rip.support.compiled import inline, kernel
+from rip.model.pages import Box
+from rip.sources.clean_paper import with_clean_paper
+from rip.sources.picture_kind import Treatment
+from rip.support.compiled import inline, int64, kernel, uint8
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
-    from rip.sources.picture_kind import Treatment
 
-REACH = 8  # pixels; nothing further away bears on one
-_PAPER, _DARK_STROKE, _BLACK = 4, 128, 215  # as darkness
-_RIPPLE = 40  # of a JPEG
-_FULL = 236
-_CAST = 24  # a pixel with more colour than this is no edge of black
-_STROKE_PIXELS = 3
-_STROKE_INK = 48  # the least darkness across a stroke, in all; a watermark's are paler
+_PAPER, _RIPPLE = 4, 40  # the darkest that paper is: as drawn, and as a JPEG leaves it
+_PALEST_TEXT, _PALEST_RULE = 48, 20  # a watermark is paler
+_DARK, _BLACK = 128, 215
+_SHORTEST_RULE, _WIDEST_RULE, _WORD, _JPEG_REACH = 32, 16, 26, 6  # dots
+_TILE_COLUMNS = 512  # so that a tile's planes stay in the processor's cache
+# The planes that describe each dot's surroundings: the darkest and the lightest level beside it;
+# what is left there once thin strokes are worn away; the darkest area, wider than any letter's
+# stem, that it touches; the darkest stem in its word; and the darkest ink further off.
+_INK, _GROUND, _CORE, _AREA, _STEM, _NEAR_INK, _SPARE = range(7)
 
-
-@inline
-def _darkness(pixels: Bytes, y: int, x: int) -> int:
-    row, column = min(max(y, 0), len(pixels) - 1), min(max(x, 0), pixels.shape[1] - 1)
-    return 255 - int(pixels[row, column, min(1, pixels.shape[2] - 1)])
-
-
-@inline
-def _is_near_paper(pixels: Bytes, y: int, x: int, paper: int) -> bool:
-    """A photograph's highlight is a few pixels, and seldom quite white."""
-    found = 0
-    for down in range(-2, 3):
-        for across in range(-2, 3):
-            found += int(_darkness(pixels, y + 2 * down, x + 2 * across) <= paper - _PAPER + 1)
-    return found >= 3
-
-
-@inline
-def _is_amid_stroke(pixels: Bytes, y: int, x: int, paper: int) -> bool:
-    """One that is three pixels wide, so that its middle does not touch the paper."""
-    level = max(_darkness(pixels, y, x - 2), _darkness(pixels, y, x + 2))
-    return min(level, max(_darkness(pixels, y - 2, x), _darkness(pixels, y + 2, x))) <= paper
-
-
-@inline
-def _across_stroke(pixels: Bytes, y: int, x: int, down: int, paper: int, widest: int) -> int:
-    """1 where a pixel is to be the ink of a thin stroke, 0 where its paper, -1 if there is none."""
-    own = total = _darkness(pixels, y, x)
-    width, darker = 1, 0
-    for sign in (-1, 1):
-        for n in range(1, widest + 1):
-            other = _darkness(pixels, y + sign * n * down, x + sign * n * (1 - down))
-            if other <= paper:
-                total += other
-                break
-            width, total = width + 1, total + other
-            darker += int(other > own or (other == own and sign < 0))
-    if width > widest or (width == 1 and own <= paper):
-        return -1
-    if total < _STROKE_INK + 2 * (paper - _PAPER):
-        return -1
-    # As many pixels as the ink would fill, so that equal rules match wherever they fall.
-    return int(darker < max(1, (total + 127) // 255))
-
-
-@inline
-def _on_edge(pixels: Bytes, y: int, x: int) -> int:
-    """Whether it is ink. A straight bar's two edges are rounded together, to keep its width."""
-    own = _darkness(pixels, y, x)
-    for down in range(2 if own < _FULL else 0):
-        across = 1 - down
-        before, after = (
-            _darkness(pixels, y - across, x - down),
-            _darkness(pixels, y + across, x + down),
-        )
-        if max(abs(before - own), abs(after - own)) > _RIPPLE // 2:
-            continue
-        ahead = _darkness(pixels, y + down, x + across)
-        sign = 1 if ahead > _darkness(pixels, y - down, x - across) else -1
-        for n in range(1, REACH + 1):
-            other = _darkness(pixels, y + sign * n * down, x + sign * n * across)
-            if other < _FULL:
-                # Halves go one way, whatever noise a JPEG has left.
-                is_darker = own + sign * (_RIPPLE // 2) + int(sign > 0) > other
-                return int(own + other >= (128 if is_darker else 383))
-    return int(own >= 128)
+# A tile is flat, so its rows are `width` apart. Its margins keep every step within it.
 
 
 @kernel
-def _harden(pixels: Bytes, paper: int, blur: int, out: Bytes) -> None:
-    channels, width = pixels.shape[2], pixels.shape[1]
-    green = min(1, channels - 1)
-    for y in range(len(pixels)):
-        row = pixels[y]
-        for start in range(0, width, 64):
-            stop, tinted = min(start + 64, width), 0
-            for at in range(start * channels, stop * channels):
-                tinted |= row.flat[at] + 1 & 254
-            for x in range(start, stop if tinted else start):
-                own = 255 - int(row[x, green])
-                cast = max(abs(row[x, 0] + own - 255), abs(row[x, 2 * green] + own - 255))
-                if own == 0 or own == 255 or cast > _CAST:
-                    continue
-                least = most = own
-                for down in range(-blur, blur + 1):
-                    for across in range(-blur, blur + 1):
-                        other = _darkness(pixels, y + down, x + across)
-                        least, most = min(least, other), max(most, other)
-                if least > paper and not _is_amid_stroke(pixels, y, x, paper):
-                    continue
-                if not _is_near_paper(pixels, y, x, paper):
-                    continue
-                widest = _STROKE_PIXELS + 2 * (blur - 1)
-                ink = max(
-                    _across_stroke(pixels, y, x, 0, paper, widest),
-                    _across_stroke(pixels, y, x, 1, paper, widest),
-                )
-                if blur > 1 and most >= (_BLACK if ink < 0 else _DARK_STROKE):
-                    ink = int(2 * own >= most)
-                elif ink < 0 and most >= _BLACK:
-                    ink = _on_edge(pixels, y, x)
-                for channel in range(min(3, channels) if ink >= 0 else 0):
-                    out[y, x, channel] = 0 if ink else 255
+def _spread(source: Bytes, width: int, radius: int, least: bool, spare: Bytes, out: Bytes) -> None:
+    """The most, or the least, within a square around each dot. Each round triples the square."""
+    done = 0
+    while done < radius:
+        step = min(2 * done + 1, radius - done)
+        for down in range(2):
+            old, new = (spare, out) if down else (out if done else source, spare)
+            apart = step * width if down else step
+            middle, last, target = old[apart:], old[2 * apart :], new[apart:]
+            if least:
+                for n in range(len(last)):
+                    target[n] = min(old[n], middle[n], last[n])
+            else:
+                for n in range(len(last)):
+                    target[n] = max(old[n], middle[n], last[n])
+        done += step
 
 
-def crisp_edges(pixels: Bytes, ripples: bool, blur: int = 1) -> Bytes:
-    """Of gray or RGB. With `ripples`, as in a JPEG or a scan, paper need not be quite white.
+@inline
+def _is_on_flat_ground(
+    levels: Bytes, at: int, width: int, ground: int, blur: int, paper: int
+) -> bool:
+    """A photograph is seldom one level at so many places."""
+    count, darkest = 0, paper if ground <= _PAPER else ground
+    for down in range(-2, 3):
+        for across in range(-2, 3):
+            count += int(levels[at + 2 * blur * (down * width + across)] <= darkest)
+    return count >= (8 if ground else 3)
 
-    `blur` is how many pixels an edge reaches to each side.
-    """
-    out = pixels.copy()
-    _harden(pixels, _RIPPLE if ripples else _PAPER, blur, out)
+
+@inline
+def _runs_straight(levels: Bytes, at: int, along: int, noise: int) -> bool:
+    for sign in (-1, 1):
+        n = 1
+        while 2 * abs(int64(levels[at + sign * n * along]) - int64(levels[at])) <= noise:
+            n += 1 + n // 4
+            if n > _SHORTEST_RULE:
+                return True
+    return False
+
+
+@inline
+def _is_in_rule(levels: Bytes, at: int, across: int, ground: int, noise: int) -> int:
+    """1 where a dot is to be a rule's ink, 0 where its ground, and -1 if it is too wide to tell."""
+    own = int64(levels[at])
+    total, darker = own - ground, 0
+    for sign in (-1, 1):
+        for n in range(1, _WIDEST_RULE + 1):
+            other = int64(levels[at + sign * n * across])
+            total += max(0, other - ground)
+            if other <= ground + noise:
+                break
+            if n == _WIDEST_RULE:
+                return -1
+            # Equal edges go one way, whatever noise a JPEG has left.
+            darker += int(2 * (other - own) > sign * noise)
+    # As many dots as the ink would fill, so that equal rules match wherever they fall.
+    return int(darker < max(1, (total + (255 - ground) // 2) // (255 - ground)))
+
+
+@inline
+def _is_in_letter(levels: Bytes, at: int, width: int, ground: int, ink: int, blur: int) -> bool:
+    """Half of the ink decides, but a hairline stays whole and a narrow gap stays open."""
+    own, ridge, valley = int64(levels[at]), 0, 0
+    for apart in (blur, blur * width):
+        before, after = int64(levels[at - apart]), int64(levels[at + apart])
+        ridge, valley = max(ridge, own - max(before, after)), max(valley, min(before, after) - own)
+    return 2 * (own + ridge - valley // 2) >= ink + ground
+
+
+@inline
+def _hard_level(levels: Bytes, around: Bytes, at: int, width: int, blur: int, paper: int) -> int:
+    own, ground, area = int64(levels[at]), int64(around[_GROUND, at]), int64(around[_AREA, at])
+    ink, stem = int64(around[_INK, at]), int64(around[_STEM, at])
+    contrast, is_ink = ink - ground, -1
+    # A hairline of a large gray letter is screened with its stems.
+    is_thin = 4 * (stem - ground) < 3 * contrast or max(stem, ink) >= _BLACK
+    is_edge = area >= _BLACK or (is_thin and 4 * (area - ground) < max(contrast, 4 * paper))
+    is_edge = is_edge and contrast >= max(_PALEST_RULE, paper)
+    if is_edge and _is_on_flat_ground(levels, at, width, ground, blur, paper):
+        for along, across in ((1, width), (width, 1)):
+            if own > ground + paper and _runs_straight(levels, at, along, paper):
+                is_ink = max(is_ink, _is_in_rule(levels, at, across, ground, paper))
+        if is_ink < 0 and contrast >= _PALEST_TEXT:
+            is_ink = int(_is_in_letter(levels, at, width, ground, ink, blur))
+    if is_ink >= 0:
+        return 255 if is_ink else ground if ground == area or ground > 3 * _PAPER else 0
+    is_faint = paper > _PAPER and own <= paper and around[_CORE, at] <= _PAPER
+    return 0 if is_faint and around[_NEAR_INK, at] >= _DARK else own  # a ripple
+
+
+@kernel
+def _harden(levels: Bytes, around: Bytes, margin: int, blur: int, paper: int, out: Bytes) -> None:
+    width, found = out.shape[1] + 2 * margin, around[_SPARE]
+    for y in range(len(out)):
+        start = (y + margin) * width + margin
+        row, grounds, areas = levels[start:], around[_GROUND, start:], around[_AREA, start:]
+        target, has_any = out[y], uint8(0)
+        for x in range(len(target)):  # with vectors
+            is_plain = uint8(grounds[x] <= paper) | uint8(grounds[x] == areas[x])
+            found[x] = is_plain & uint8(row[x] != grounds[x]) & uint8(row[x] != 255)
+            target[x], has_any = row[x], uint8(has_any | found[x])
+        for x in range(len(target) * has_any):
+            if found[x]:
+                target[x] = _hard_level(levels, around, start + x, width, blur, paper)
+
+
+def _hardened_tile(tile: Bytes, treatment: Treatment) -> Bytes:
+    """Without its margins, which are `treatment.reach` wide."""
+    blur, half, margin = treatment.blur, treatment.stroke // 2, treatment.reach
+    levels, around = tile.reshape(-1), np.empty((_SPARE + 1, tile.size), np.uint8)
+
+    def spread(source: Bytes, radius: int, plane: int, least: bool = False) -> Bytes:
+        _spread(source, tile.shape[1], radius, least, around[_SPARE], out := around[plane])
+        return out  # type: ignore[no-any-return]
+
+    ink, core = spread(levels, blur + 1, _INK), spread(levels, half, _CORE, least=True)
+    widest = 2 * blur + 2
+    area = spread(spread(core, widest - half, _STEM, least=True), widest + blur + 1, _AREA)
+    spread(core, max(blur, 2 + blur - half), _GROUND, least=True)
+    spread(core * (area < core), half + _WORD, _STEM)
+    if treatment.ripples:
+        spread(ink, _JPEG_REACH, _NEAR_INK)
+    out = np.empty([side - 2 * margin for side in tile.shape], np.uint8)
+    _harden(levels, around, margin, blur, _RIPPLE if treatment.ripples else _PAPER, out)
     return out
 
 
+def harden_plates(amounts: Bytes, rows: slice, treatment: Treatment, out: Bytes) -> None:
+    """Writes those `rows` of (plates, rows, columns). A stroke's inks grow alike, for its hue."""
+    levels, reach = amounts[0] if len(amounts) == 1 else amounts.max(axis=0), treatment.reach
+    whole = Box(0, 0, levels.shape[1], len(levels))
+    out[...] = amounts[:, rows]
+    for left in range(0, whole.width, _TILE_COLUMNS):
+        columns = slice(left, min(left + _TILE_COLUMNS, whole.width))
+        grays = np.flatnonzero((levels[rows, columns] + np.uint8(1)).max(axis=1) > 1)
+        if not len(grays):
+            continue
+        first, stop = int(grays[0]), int(grays[-1]) + 1
+        box = Box(left - reach, first - reach, columns.stop + reach, stop + reach)
+        box = box.moved(0, rows.start)
+        tile = levels[(inner := box.within(whole)).slices]
+        before, after = np.abs(np.subtract(inner, box)).reshape(2, 2)[:, ::-1]
+        tile = np.pad(tile, np.c_[before, after], "edge") if inner != box else tile.copy()
+        hard, part = _hardened_tile(tile, treatment), out[:, first:stop, columns]
+        if len(part) == 1:
+            part[0] = hard
+        else:
+            changed = hard != (soft := tile[reach:-reach, reach:-reach])
+            part[:, changed] = part[:, changed].astype(np.uint16) * hard[changed] // soft[changed]
+
+
 def hardened(pixels: Bytes, treatment: Treatment) -> Bytes:
-    """Of a picture that has been scaled, with `treatment.reach` rows to spare above and below."""
-    return crisp_edges(pixels, True, treatment.blur) if treatment.blur else pixels
+    """Gray or RGB that has been scaled, with `treatment.reach` rows to spare above and below."""
+    pixels = with_clean_paper(pixels, treatment.levels)
+    if not treatment.blur:
+        return pixels
+    amounts, out = np.moveaxis(~pixels[..., :3], 2, 0), np.zeros_like(pixels, order="C")
+    harden_plates(amounts, slice(0, len(out)), treatment, np.moveaxis(out[..., :3], 2, 0))
+    return ~out
 
 
-class Crisp:
-    """A gray or RGB page that another program drew."""
-
-    def __init__(self, raster: Raster) -> None:
-        self._raster = raster
-        self.width, self.height, self.space = raster.width, raster.height, raster.space
-        self.marked, self.icc = raster.marked, raster.icc
-        self.edges, self.concurrent = raster.edges, raster.concurrent
-
-    def read(self, box: Box) -> Bytes:
-        around = Box(0, box.top - REACH, self.width, box.bottom + REACH)
-        around = around.within(Box(0, 0, self.width, self.height))
-        pixels = crisp_edges(self._raster.read(around), ripples=False)
-        return np.ascontiguousarray(pixels[box.moved(0, -around.top).slices])
-
-    def has_marks_outside(self, box: Box) -> bool:
-        return self._raster.has_marks_outside(box)
+def crisp_edges(pixels: Bytes, ripples: bool) -> Bytes:
+    return hardened(pixels, Treatment("hard", 1, 4, ripples))

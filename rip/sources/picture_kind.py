@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import numpy as np
 
 from rip.model.pages import Box, ColorSpace, Edges
+from rip.sources.clean_paper import Levels
 from rip.support.compiled import inline, kernel
 
 if TYPE_CHECKING:
@@ -27,24 +28,31 @@ SAMPLED_STRIPS, SAMPLED_COLUMNS = 40, 512
 _STRIP_ROWS = 5
 _CHECKED_PIXELS = 1 << 22  # at a time
 _FLAT_LEVELS = 16  # a picture with no more than these is a graphic
+_FEWEST_CLEAN_STEPS = 24  # a thumbnail has some by chance
 _CALM, _STEP = 2, 48  # levels between neighbouring pixels
 _BLOCKY = 3.05  # dots to a pixel; from here on a graphic's pixels print as squares
-_MAX_BLUR = 3
+MAX_HARDENED_ZOOM = 6.5  # a coarser picture's edges are too vague
+_DARKEST_PAPER, _PAPER_RANGE, _LIGHTEST_INK = 170, 45, 64  # levels, in a scan
+_DRAWN_PAPER, _SCANNER_BLUR = 245, 1.3  # a level, which a scan's is below; and pixels
+_PAPER_SHARE = 0.0015  # of the pixels; each level of a scan's paper has more
 
 
 class Treatment(NamedTuple):
     edges: Edges  # how to scale it
     blur: int  # if not 0, `crisp.hardened` is then to harden edges that reach this many dots
+    stroke: int = 4  # in dots: the widest gray one that is made solid
+    ripples: bool = True  # its paper need not be quite white, as in a JPEG
+    levels: Levels = Levels()
 
     @property
     def reach(self) -> int:
         """In dots: nothing further away bears on one as it is hardened."""
-        return 8 if self.blur else 0
+        return 31 + self.stroke // 2 + 5 * self.blur if self.blur else 0
 
 
 class PictureKind(NamedTuple):
     kind: Kind
-    paper: int = 255  # the level of a document's paper
+    levels: Levels = Levels()  # of a scan's ink and paper
 
     @property
     def edges(self) -> Edges:
@@ -57,17 +65,23 @@ class PictureKind(NamedTuple):
     def may_hold_barcodes(self) -> bool:
         return self.kind != "photo"
 
+    @property
+    def is_scan(self) -> bool:
+        return self.levels.paper < _DRAWN_PAPER
+
     def treatment(self, zoom_x: float, zoom_y: float) -> Treatment:
         """The zooms are dots to a pixel."""
         zoom = max(zoom_x, zoom_y)
-        if self.kind in ("photo", "bilevel", "halftone") or (
-            self.kind == "graphic" and zoom > _BLOCKY
-        ):
-            return Treatment(self.edges, 0)
-        if zoom_x == zoom_y == 1 or (self.kind == "graphic" and zoom <= 1):
-            return Treatment(self.edges, 1)
-        blur = math.ceil(max(1.1, zoom + 0.4))
-        return Treatment("smooth", blur) if blur <= _MAX_BLUR else Treatment(self.edges, 0)
+        is_too_coarse = zoom > (_BLOCKY if self.kind == "graphic" else MAX_HARDENED_ZOOM)
+        if self.kind in ("photo", "bilevel", "halftone") or is_too_coarse:
+            return Treatment(self.edges, 0, levels=self.levels)
+        # Reduced, the average of a dot's own pixels blurs least.
+        edges: Edges = "smooth" if zoom > 1 else "hard"
+        blur = max(1, math.ceil(zoom - 0.05))
+        if self.is_scan:  # its lens has blurred it too, and its letters were black
+            blur = math.ceil(_SCANNER_BLUR * zoom)
+            return Treatment(edges, blur, 4 * blur + 2, levels=self.levels)
+        return Treatment(edges, blur, 2 * blur + 2, levels=self.levels)
 
 
 def picture_kind(
@@ -77,23 +91,44 @@ def picture_kind(
 
     `one_bit` says that the whole is black and white, which saves that.
     """
-    levels, counts = np.zeros(256, np.int64), np.zeros(5, np.int64)
+    histogram, counts, strips = np.zeros(256, np.int64), np.zeros(5, np.int64), []
     for top, bottom in _sampled_rows(height):
         strip = read(Box(0, top, width, bottom))
-        _survey(strip, space == "cmyk", -(-width // SAMPLED_COLUMNS), levels, counts)
+        _survey(strip, space == "cmyk", -(-width // SAMPLED_COLUMNS), histogram, counts)
+        strips.append(strip[::_STRIP_ROWS, :, min(1, strip.shape[2] - 1)].copy())
     calm, across, down, clean, pairs = counts.tolist()
-    dark, middle, light = (int(part.sum()) for part in np.split(levels, (48, 208)))
-    if one_bit or (not levels[1:255].any() and _is_black_and_white(read, width, height, space)):
+    dark, middle, light = (int(part.sum()) for part in np.split(histogram, (48, 208)))
+    if one_bit or (not histogram[1:255].any() and _is_black_and_white(read, width, height, space)):
         flips_often = min(across, down) > 0.5 * min(dark, light) * pairs / 2 / (dark + light)
         return PictureKind("halftone" if flips_often else "bilevel")
-    is_flat = np.count_nonzero(levels) <= min(_FLAT_LEVELS, width * height // 8)
-    if is_flat or (calm > pairs / 2 and clean > max((across + down) / 5, pairs / 2000)):
+    is_flat = np.count_nonzero(histogram) <= min(_FLAT_LEVELS, width * height // 8)
+    if is_flat or (
+        calm > pairs / 2 and clean > max((across + down) / 5, pairs / 2000, _FEWEST_CLEAN_STEPS)
+    ):
         return PictureKind("graphic")
+    levels = None if space == "cmyk" else _scanned_levels(histogram, np.concatenate(strips))
     if middle < min(dark, light) / 20:
-        return PictureKind("line-art")
-    if light > dark + middle and dark > middle / 4:
-        return PictureKind("document")
+        return PictureKind("line-art", levels or Levels())
+    if levels or (light > dark + middle and dark > middle / 4):
+        return PictureKind("document", levels or Levels())
     return PictureKind("photo")
+
+
+def _scanned_levels(histogram: NDArray[np.int64], rows: Bytes) -> Levels | None:
+    """None unless it is mostly one light tone, and the rest is mostly many narrow strokes."""
+    shares = np.convolve(histogram, np.ones(3) / 3 / histogram.sum(), "same")
+    paper = peak = int(shares.argmax())
+    if peak < _DARKEST_PAPER or shares[peak] < 1 / _PAPER_RANGE:
+        return None
+    while paper > peak - _PAPER_RANGE and shares[paper - 1] > _PAPER_SHARE:
+        paper -= 1
+    paper -= 3
+    is_ink, marked = rows < 0.7 * peak, np.count_nonzero(rows < paper)
+    strokes = np.count_nonzero(is_ink[:, 1:] > is_ink[:, :-1])
+    is_text = strokes >= len(rows) and marked < strokes * max(16, rows.shape[1] / 40)
+    if not (is_text and marked < 0.45 * rows.size):
+        return None
+    return Levels(min(int(np.sort(rows[is_ink])[strokes // 8]), _LIGHTEST_INK), paper)
 
 
 def _sampled_rows(height: int) -> list[tuple[int, int]]:
@@ -117,7 +152,7 @@ def _level(pixels: Bytes, y: int, x: int, is_ink: bool) -> int:
 
 @kernel
 def _survey(
-    pixels: Bytes, is_ink: bool, every: int, levels: NDArray[np.int64], counts: NDArray[np.int64]
+    pixels: Bytes, is_ink: bool, every: int, histogram: NDArray[np.int64], counts: NDArray[np.int64]
 ) -> None:
     """Counts pairs of neighbours: calm ones, steps across, steps down, clean steps, and all.
 
@@ -127,7 +162,7 @@ def _survey(
     for y in range(rows):
         for x in range(y % min(every, columns), columns, every):
             own = _level(pixels, y, x, is_ink)
-            levels[own] += 1
+            histogram[own] += 1
             for down in range(2 if 0 < y < rows - 2 and 0 < x < columns - 2 else 0):
                 across = 1 - down
                 other = _level(pixels, y + down, x + across, is_ink)

@@ -11,9 +11,9 @@ from rip.model.drawing import Drawn, Part
 from rip.model.pages import Box, Edges, Raster, Sheet
 from rip.pipeline.layout.marks_border import border_note
 from rip.pipeline.rendering.layer import Layer, in_band
-from rip.pipeline.rendering.picture_art import art_layers
-from rip.pipeline.rendering.requests import raster_request, text_tone
-from rip.pipeline.rendering.resample import Resampler
+from rip.pipeline.rendering.picture_art import art_layers, keeps_art_hard
+from rip.pipeline.rendering.requests import raster_request
+from rip.pipeline.rendering.resample import Resampler, source_box
 from rip.support.spelling import flag
 from rip.tone.sharpen import sharpened
 
@@ -47,7 +47,6 @@ class PageLayers:
         self._raster = placed.page.raster(raster_request(job, sheet, placed, plates))
         self._printed = Box(0, 0, 0, 0)  # of the raster's pixels
         self._warnings: list[str] = []
-        self._is_legible = text_tone(job) != "screened"
         is_flipped = placed.flip_across or placed.flip_down
         self._takes_dots = takes_dots and not is_flipped
         self.layers: list[Layer] = []
@@ -70,18 +69,10 @@ class PageLayers:
         page, content, visible = self._placed.page, self._content, self._visible
         if (raster.width, raster.height) == (content.width, content.height):
             visible = visible.within(raster.marked.moved(content.left, content.top))
-        source = raster
-        is_drawn_page = page.pixels and page.paper and raster.edges != "bilevel"
-        is_reduced = content.width < raster.width or content.height < raster.height
-        if is_drawn_page and raster.space != "cmyk" and self._is_legible and not is_reduced:
-            from rip.sources.crisp import Crisp
-
-            raster = Crisp(raster)
         if visible.width and visible.height:
-            self._raster = self._plates.prepared(raster, content)
-            self.layers = self._picture(source, self._raster, content, visible, bool(is_drawn_page))
-            self._printed = self._scaled(self._raster, content, visible, raster.edges).source_box
-            self.inked = [visible]
+            is_page = bool(page.pixels and page.paper and raster.edges != "bilevel")
+            self.layers, self.inked = self._picture(raster, content, visible, is_page), [visible]
+            self._printed = source_box(raster, content, visible)
 
     def _add_drawing(self, drawn: Drawn, curves: list[Curve]) -> None:
         from rip.pipeline.rendering import drawing_layers
@@ -117,10 +108,9 @@ class PageLayers:
         for picture, place, shown in part.pictures:
             place, shown = place.moved(*corner), shown.moved(*corner).within(visible)
             if shown.width and shown.height and fixed:
-                layers.append(self._scaled(picture, place, shown, picture.edges, fixed))
+                layers.append(self._scaled(place, shown, picture, picture.edges, fixed))
             elif shown.width and shown.height:
-                prepared = self._plates.prepared(picture, place)
-                layers += self._picture(picture, prepared, place, shown, False)
+                layers += self._picture(picture, place, shown, False)
         self.inked += [layer.visible for layer in layers]
         for stamps in part.stamps:
             from rip.pipeline.rendering.stamping import Stamper
@@ -134,22 +124,21 @@ class PageLayers:
                 self.inked += stamper.areas
         return layers
 
-    def _picture(
-        self, source: Raster, prepared: Raster, place: Box, visible: Box, is_page: bool
-    ) -> list[Layer]:
-        scale = functools.partial(self._scaled, prepared, place, visible)
-        if not self._is_legible or self._job.halftone.dots_per_pixel > 1 or self._job.spots:
-            return [scale(prepared.edges)]
-        return art_layers(self._job, source, place, scale, is_page)
+    def _picture(self, raster: Raster, place: Box, visible: Box, is_page: bool) -> list[Layer]:
+        scale = functools.partial(self._scaled, place, visible)
+        if keeps_art_hard(self._job, raster):
+            return art_layers(self._job, raster, place, scale, is_page)
+        prepared = self._plates.prepared(raster, place)
+        return [scale(prepared, prepared.edges)]
 
     def _inches(self, place: Box) -> float:
         return place.width / self._sheet.dpi.x
 
     def _scaled(
         self,
-        raster: Raster,
         place: Box,
         visible: Box,
+        raster: Raster,
         edges: Edges,
         separate: Separator | None = None,
     ) -> Resampler:

@@ -9,8 +9,11 @@ import numpy as np
 
 from rip.model.inks import WHITE
 from rip.model.pages import Box, Edges, Raster
+from rip.model.raster_format import RasterFormat
 from rip.pipeline.rendering.layer import Layer, in_band
-from rip.sources.picture_kind import PictureKind, picture_kind
+from rip.pipeline.rendering.requests import text_tone
+from rip.sources.clean_paper import CleanPaper, Levels
+from rip.sources.picture_kind import PictureKind, Treatment, picture_kind
 
 if TYPE_CHECKING:
     from rip.jobs.job import Job
@@ -18,36 +21,48 @@ if TYPE_CHECKING:
     from rip.sources.barcodes import Barcode
 
 _STRIP_ROWS = 256
-_BARCODES_BELOW_DPI = 400  # on a finer grid a dot more or less does not harm a bar
+# On a finer grid a dot more or less does not harm a bar, and small gray text survives the screen.
+_COARSE_DPI, _HAIRLINE = 400, 2
 MAX_SEARCHED_PIXELS = 9_000_000
 
 
-def art_layers(
-    job: Job, raster: Raster, place: Box, scale: Callable[[Edges], Layer], is_page: bool
-) -> list[Layer]:
-    """A page has been hardened unless it is reduced."""
-    zooms = place.width / raster.width, place.height / raster.height
+def keeps_art_hard(job: Job, raster: Raster) -> bool:
+    """Not for a printer that screens pixels itself, nor where inks or the substrate are unusual."""
     is_black_on_white = "k" in job.inks and job.substrate == WHITE and not job.spots
-    if not is_black_on_white or job.underbase or raster.space == "cmyk" or not raster.concurrent:
-        return [scale(raster.edges)]
-    if is_page:
-        found = PictureKind("document" if raster.edges == "smooth" else "halftone")
+    is_wanted = text_tone(job) != "screened" and job.halftone.dots_per_pixel == 1
+    takes_pixels = job.raster in (RasterFormat.GRAY, RasterFormat.SRGB)
+    can_be_read = raster.space != "cmyk" and raster.concurrent
+    return is_black_on_white and is_wanted and can_be_read and not takes_pixels
+
+
+def art_layers(
+    job: Job, raster: Raster, place: Box, scale: Callable[[Raster, Edges], Layer], is_page: bool
+) -> list[Layer]:
+    zooms = place.width / raster.width, place.height / raster.height
+    if is_page and raster.edges != "smooth":
+        found = PictureKind("halftone")
     else:
         found = picture_kind(raster.read, raster.width, raster.height, raster.space)
-    edges, blur = found.treatment(*zooms)
-    scaled, black = scale(edges), job.plates.index("k")
-    layers = [scaled]
-    if blur and not (is_page and zooms == (1, 1)):
-        layers = [_Hardened(scaled, black, not is_page, blur)]
+    # A raster page may have a caption beside its photograph, and has ripples only if it is a scan.
+    if is_page and found.kind in ("photo", "graphic"):
+        found = PictureKind("document")
+    treatment = found.treatment(*zooms)
+    is_coarse = min(job.dpi) < _COARSE_DPI
+    if is_page and not found.is_scan:
+        stroke = treatment.stroke if is_coarse or treatment.blur > 2 else _HAIRLINE
+        treatment = treatment._replace(stroke=stroke, ripples=False)
+    if treatment.ripples and found.levels != Levels():
+        raster = CleanPaper(raster, found.levels)
+    scaled = scale(raster, treatment.edges)
+    layers = [_Hardened(scaled, treatment) if treatment.blur else scaled]
     # Black and white pixels that land on our dots are as they were meant.
     is_exact = found.kind in ("bilevel", "halftone") and not any(zoom % 1 for zoom in zooms)
-    is_coarse = min(job.dpi) < _BARCODES_BELOW_DPI
     is_small = raster.width * raster.height <= MAX_SEARCHED_PIXELS
     if found.may_hold_barcodes and is_coarse and is_small and not is_exact:
         from rip.sources.barcodes import find_barcodes
 
         layers += (
-            _Bars(code, place, scaled.visible, black)
+            _Bars(code, place, scaled.visible, job.plates.index("k"))
             for code in find_barcodes(_lightest(raster), *zooms)
         )
     return layers
@@ -65,25 +80,22 @@ def _lightest(raster: Raster) -> Bytes:
 
 
 class _Hardened:
-    def __init__(self, layer: Layer, black: int, ripples: bool, blur: int) -> None:
-        self._layer, self._black, self._ripples, self._blur = layer, black, ripples, blur
+    def __init__(self, layer: Layer, treatment: Treatment) -> None:
+        self._layer, self._treatment = layer, treatment
         self.visible, self.concurrent = layer.visible, layer.concurrent
 
     def fill(self, top: int, out: Bytes) -> None:
-        from rip.sources.crisp import REACH, crisp_edges
+        from rip.sources.crisp import harden_plates
 
         if not (box := in_band(self.visible, top, out)).height:
             return
-        around = box._replace(top=box.top - REACH, bottom=box.bottom + REACH).within(self.visible)
+        reach = self._treatment.reach
+        around = box._replace(top=box.top - reach, bottom=box.bottom + reach).within(self.visible)
         amounts = np.zeros((len(out), around.height, around.right), np.uint8)
         self._layer.fill(around.top, amounts)
-        amounts = amounts[:, :, around.left :]
-        black = amounts[self._black]
-        hard = ~crisp_edges(~black[..., None], self._ripples, self._blur)[..., 0]
-        others = np.delete(amounts, self._black, axis=0)
-        np.copyto(black, hard, where=~others.any(axis=0) if len(others) else True)
         rows = slice(box.top - around.top, box.bottom - around.top)
-        out[:, *box.moved(0, -top).slices] = amounts[:, rows]
+        part = out[:, *box.moved(0, -top).slices]
+        harden_plates(amounts[:, :, around.left :], rows, self._treatment, part)
 
 
 class _Bars:

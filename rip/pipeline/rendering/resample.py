@@ -17,6 +17,17 @@ if TYPE_CHECKING:
 _STRIP_PIXELS = 1 << 20
 
 
+def source_box(raster: Raster, content: Box, visible: Box) -> Box:
+    """The pixels that show when the raster lies at `content`."""
+    left, top, right, bottom = visible.moved(-content.left, -content.top)
+    return Box(
+        left * raster.width // content.width,
+        top * raster.height // content.height,
+        -(-right * raster.width // content.width),
+        -(-bottom * raster.height // content.height),
+    )
+
+
 class Resampler:
     """Gives the ink amounts of any rows of a sheet. Colour is separated before it is scaled."""
 
@@ -33,7 +44,7 @@ class Resampler:
         down = make_filter(raster.height, content.height, part.top, part.bottom, smooth)
         self._scaler = Scaler(across, down)
         (left, right), (top, bottom) = self._scaler.columns, down.span(0, part.height)
-        self.source_box = Box(left, top, right, bottom)  # all that is printed
+        self._source_box = Box(left, top, right, bottom)
 
     def fill(self, top: int, out: Bytes) -> None:
         """Write into `out`, which is (inks, rows, sheet width) from row `top`, and blank."""
@@ -42,7 +53,7 @@ class Resampler:
             return
         first, stop = box.top - self.visible.top, box.bottom - self.visible.top
         source_top, source_bottom = self._scaler.down.span(first, stop)
-        source = self.source_box._replace(top=source_top, bottom=source_bottom)
+        source = self._source_box._replace(top=source_top, bottom=source_bottom)
         if self._same_size:
             self._separate(self._raster.read(source), out, box.top - top, box.left)
             return
