@@ -54,7 +54,7 @@ def _placed_strips(page: pikepdf.Page) -> Iterator[tuple[pikepdf.Object, pikepdf
         elif operator == "cm":
             matrices[-1] = pikepdf.Matrix(*map(float, operands)) @ matrices[-1]
         elif operator == "Do":
-            yield page.obj["/Resources"]["/XObject"][operands[0]], matrices[-1]
+            yield page.obj["/Resources"]["/XObject"][str(operands[0])], matrices[-1]
         elif operator not in _HARMLESS:
             raise ValueError(operator)
 

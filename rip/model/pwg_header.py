@@ -1,7 +1,7 @@
 """The page header of PWG raster (PWG 5102.4)."""
 
 import struct
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rip.model.raster_format import RasterFormat
 
@@ -65,10 +65,6 @@ class PwgHeader(NamedTuple):
         found = (kind for kind in TYPES if TYPES[kind][1:] == (self.space, self.pixel_bits))
         return next(found, None)
 
-    @property
-    def is_black_1(self) -> bool:
-        return self.raster_format is RasterFormat.DOTS
-
     def pack(self) -> bytes:
         data = bytearray(b"PwgRaster".ljust(HEADER_BYTES, b"\0"))
         for name, offset in _NUMBERS.items():
@@ -81,4 +77,5 @@ class PwgHeader(NamedTuple):
 def unpack_header(data: bytes) -> PwgHeader:
     numbers = {name: struct.unpack_from(">i", data, at)[0] for name, at in _NUMBERS.items()}
     texts = {name: data[at].partition(b"\0")[0].decode("latin-1") for name, at in _TEXTS.items()}
-    return PwgHeader(**numbers, **texts)
+    fields: dict[str, Any] = numbers | texts
+    return PwgHeader(**fields)

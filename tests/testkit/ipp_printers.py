@@ -1,6 +1,7 @@
 """IPP printers on the loopback interface: CUPS's own, and one that follows a script."""
 
 import contextlib
+import gzip
 import http.server
 import os
 import socket
@@ -49,7 +50,8 @@ def ippeveprinter(folder, *flags):
 
 
 def kept_jobs(folder):
-    return sorted(Path(folder).glob("*.pwg"), key=lambda path: int(path.name.partition("-")[0]))
+    jobs = (path for path in Path(folder).glob("[0-9]*-*") if path.suffix != ".prn")
+    return sorted(jobs, key=lambda path: int(path.name.partition("-")[0]))
 
 
 def keywords(*words):
@@ -58,6 +60,13 @@ def keywords(*words):
 
 def job_state(state, *reasons):
     return {"job-state": tagged(Tag.ENUM, state), "job-state-reasons": keywords(*reasons)}
+
+
+def printer_state(state, *reasons):
+    return {
+        "printer-state": tagged(Tag.ENUM, state),
+        "printer-state-reasons": keywords(*reasons or ["none"]),
+    }
 
 
 class ScriptedPrinter(http.server.HTTPServer):
@@ -76,6 +85,10 @@ class ScriptedPrinter(http.server.HTTPServer):
         }
         self.statuses = {}  # a script for each operation
         self.jobs = [job_state(9)]  # the script of the job's attributes
+        self.states = [{}]  # the script of what is laid over its own
+        self.authorization = None  # the header that it demands
+        self.tls = None  # a context; it then demands an upgrade
+        self.hangs_up_on = ()  # operations
         self.requests, self.documents = [], []
         self.http_status = 200
 
@@ -96,18 +109,39 @@ def _step(script):
 
 
 class _Handler(http.server.BaseHTTPRequestHandler):
+    def do_OPTIONS(self):
+        if not self.server.tls:
+            return self.send_error(501)
+        self.send_response(101)
+        self.end_headers()
+        with contextlib.suppress(OSError):  # the first handshake checks for an authority
+            secure = self.server.tls.wrap_socket(self.connection, server_side=True)
+            with secure:
+                secure.sendall(b"HTTP/1.1 200 OK\r\nContent-Length: 0\r\n\r\n")
+                _Handler(secure, self.client_address, self.server)
+
     def do_POST(self):
         printer, decoder = self.server, ipp.Decoder()
         request = decoder.feed(self.rfile.read(int(self.headers["Content-Length"])))
+        if printer.tls and not hasattr(self.connection, "cipher"):
+            return self.send_error(426)
+        if self.headers["Authorization"] != printer.authorization:
+            self.send_response(401)
+            self.send_header("WWW-Authenticate", 'Basic realm="printer"')
+            return self.end_headers()
         printer.requests.append(request)
+        if request.code in printer.hangs_up_on:
+            return None
         status = _step(printer.statuses.get(request.code, [0]))
         if decoder.rest and not status:
-            printer.documents.append(decoder.rest)
+            is_zipped = "compression" in request.group(GroupTag.OPERATION)
+            printer.documents.append(gzip.decompress(decoder.rest) if is_zipped else decoder.rest)
+        state = _step(printer.states) if request.code == Operation.GET_PRINTER_ATTRIBUTES else {}
         job = _step(printer.jobs) if request.code == Operation.GET_JOB_ATTRIBUTES else {}
         groups = [
             Group(GroupTag.OPERATION, ipp.opening_attributes()),
             Group(GroupTag.JOB, {"job-id": tagged(Tag.INTEGER, 7)} | job),
-            Group(GroupTag.PRINTER, printer.attributes),
+            Group(GroupTag.PRINTER, printer.attributes | state),
         ]
         self.send_response(printer.http_status)
         self.end_headers()

@@ -1,5 +1,6 @@
 import logging
 import signal
+import ssl
 import subprocess
 import time
 import tomllib
@@ -8,12 +9,22 @@ from pathlib import Path
 import numpy as np
 import pytest
 from testkit import PHOTO, RIP, STORED, cups_raster, numbered_pdf, pcl, run
-from testkit.ipp_printers import ScriptedPrinter, ippeveprinter, job_state, kept_jobs, keywords
+from testkit.ipp_printers import (
+    ScriptedPrinter,
+    ippeveprinter,
+    job_state,
+    kept_jobs,
+    keywords,
+    printer_state,
+)
 
 import rip
-from rip import cli
 from rip.pipeline.job_setup import make_job
 from rip.support.ipp import GroupTag, Operation, Resolution, Status, Tag, plain, tagged
+from rip.transport import parse_address, read_device_id
+from rip.transport.ipp.client import Client
+from rip.transport.ipp.waiting import ask_once
+from rip.transport.watch import Watch
 
 ATTRIBUTES = """{
 OPERATION Get-Job-Attributes
@@ -179,8 +190,8 @@ def test_without_black_1_it_gets_pcl_or_postscript(printer, command):
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
-        ((), "lacks black_1 raster, PCL 5 and PostScript, and takes only PWG raster in sgray_8"),
-        (("--profile", "generic-pwg", "--dpi", 300), "takes no black_1"),
+        (("--device", "pclm"), "lacks PCLm; leave out --device"),
+        (("--profile", "generic-pwg", "--dpi", 300), "takes no raster at 300 dpi, only 150x150"),
         (("--profile", "generic-pcl5", "--dpi", 150), "takes no application/vnd.hp-pcl"),
     ],
 )
@@ -190,47 +201,191 @@ def test_what_a_printer_lacks_is_named(flags, words, printer, command):
     assert not printer.documents
 
 
-def test_a_busy_printer_gets_the_job_once(printer, command):
-    printer.statuses[Operation.PRINT_JOB] = [Status.BUSY, Status.SERVICE_UNAVAILABLE, Status.OK]
-    assert command("print", numbered_pdf(1), "--to", printer.uri).count("busy") == 1
-    assert len(printer.documents) == 1
+def test_a_printer_with_no_usable_format_is_told_so(printer, command):
+    offer(printer, "image/jpeg")
+    printer.attributes["pwg-raster-document-type-supported"] = keywords("cmyk_16")
+    said = command("print", PHOTO, "--to", printer.uri, status=1)
+    assert "takes only image/pwg-raster, image/jpeg" in said
 
 
-def test_its_reasons_are_told_once_while_the_job_waits(printer, command):
-    printer.jobs = [job_state(6, "printer-stopped")] * 3 + [job_state(9)]
-    printer.attributes["printer-state-reasons"] = keywords("media-empty-error", "other-report")
-    said = command("print", numbered_pdf(1), "--to", printer.uri)
-    assert said.count("is out of paper; the job waits") == 1 and "other" not in said
+def send(printer, query=""):
+    """A ready job, so that each request in a script is the delivery's."""
+    return rip.send_job(b"\x1bE\x1b&l0O hello", to=printer.uri + query)
+
+
+@pytest.fixture
+def pcl_printer(printer):
+    offer(printer, "application/vnd.hp-PCL")
+    return printer
+
+
+@pytest.fixture
+def no_waits(monkeypatch):
+    """Pauses take no time, but the clock says that they did."""
+    skipped, clock = [0.0], time.monotonic
+    monkeypatch.setattr(time, "monotonic", lambda: clock() + skipped[0])
+    monkeypatch.setattr(Watch, "sleep", lambda _, seconds: skipped.append(skipped.pop() + 50))
 
 
 @pytest.mark.parametrize(
-    ("change", "words"),
+    "script",
     [
-        ({"jobs": [job_state(8, "document-format-error")]}, "gave up job 7 (document-format-e"),
-        ({"jobs": [job_state(7, "job-canceled-at-device")]}, "was cancelled"),
-        ({"jobs": [job_state(4, "job-password-wait")]}, "job 7 is still in its queue"),
-        ({"statuses": {Operation.PRINT_JOB: [Status.BUSY]}}, "stayed busy"),
-        ({"statuses": {Operation.PRINT_JOB: [Status.NOT_ACCEPTING_JOBS]}}, "not-accepting-jobs"),
-        ({"http_status": 404}, "usually /ipp/print"),
-        ({"http_status": 426}, "use ipps://"),
+        {Operation.PRINT_JOB: [Status.BUSY, Status.SERVICE_UNAVAILABLE, Status.NOT_POSSIBLE, 0]},
+        {Operation.GET_PRINTER_ATTRIBUTES: [Status.INTERNAL_ERROR, Status.BUSY, 0]},
     ],
 )
-def test_a_job_that_does_not_print_fails(change, words, printer, capsys):
-    vars(printer).update(change)
-    # The timeout also holds for each answer, so it is short only where it must run out.
-    query = "?timeout=1" if "still in" in words or "stayed" in words else ""
-    assert cli.main(["print", numbered_pdf(1), "--to", printer.uri + query]) == 1
-    assert words in capsys.readouterr().err.splitlines()[-1]
-    assert not printer.asked(Operation.CANCEL_JOB)
+def test_a_busy_printer_gets_the_job_once(script, pcl_printer, no_waits):
+    pcl_printer.statuses = script
+    assert sum("busy" in warning for warning in send(pcl_printer).warnings) == 1
+    assert len(pcl_printer.documents) == 1
 
 
-def test_an_old_printer_is_asked_in_its_version_and_may_forget_a_job(printer, command):
-    printer.statuses = {
-        Operation.GET_PRINTER_ATTRIBUTES: [Status.VERSION_NOT_SUPPORTED, Status.OK],
+def test_a_stopped_printer_gets_nothing_until_it_is_ready(pcl_printer, no_waits):
+    closed = {"printer-is-accepting-jobs": tagged(Tag.BOOLEAN, False)}
+    full, empty = printer_state(4, "spool-area-full-report"), printer_state(5, "media-empty-error")
+    pcl_printer.states = [empty, empty, closed, full, printer_state(3)]
+    assert sum("is out of paper" in warning for warning in send(pcl_printer).warnings) == 1
+    assert [r.code for r in pcl_printer.requests].index(Operation.PRINT_JOB) == 5
+
+
+def test_its_reasons_are_told_once_while_the_job_waits(pcl_printer, no_waits):
+    pcl_printer.jobs = [job_state(6, "printer-stopped")] * 3 + [job_state(9)]
+    pcl_printer.states = [{}, *[printer_state(5, "media-empty-error", "other-report")] * 3, {}]
+    (said,) = send(pcl_printer).warnings
+    assert "is out of paper" in said and "other" not in said
+
+
+READY, JAMMED = printer_state(3), printer_state(5, "toner-low-warning", "media-jam-error")
+JAM = ("media-jam", "toner-low")
+
+
+def statuses(operation, *script):
+    return {"statuses": {operation: list(script)}}
+
+
+@pytest.mark.parametrize(
+    ("change", "kind", "words", "reasons"),
+    [
+        ({"states": [JAMMED]}, rip.StoppedError, "has a paper jam", JAM),
+        ({"states": [READY, JAMMED], "jobs": [job_state(6)]}, rip.CutOffError, "its queue", JAM),
+        ({"states": [READY, JAMMED], "jobs": [job_state(8)]}, rip.CutOffError, "paper jam", JAM),
+        (
+            {"states": [READY, printer_state(4, "media-jam-error")], "jobs": [job_state(5)]},
+            rip.CutOffError, "paper jam", ("media-jam",),
+        ),
+        (
+            {"states": [READY, JAMMED]} | statuses(Operation.GET_JOB_ATTRIBUTES, Status.NOT_FOUND),
+            rip.CutOffError, "paper jam", JAM,
+        ),
+        (
+            {"jobs": [job_state(8)]} | statuses(Operation.GET_JOB_ATTRIBUTES, 0x500, 0x507, 0),
+            rip.CutOffError, "gave up job 7", (),
+        ),
+        ({"jobs": [job_state(8, "document-format-error")]}, rip.CutOffError, "format-error", ()),
+        ({"jobs": [job_state(7, "job-canceled-at-device")]}, rip.CutOffError, "cancelled", ()),
+        ({"jobs": [job_state(4, "job-password-wait")]}, rip.CutOffError, "job-password-wait", ()),
+        ({"hangs_up_on": [Operation.GET_JOB_ATTRIBUTES]}, rip.CutOffError, "its queue", ()),
+        ({"hangs_up_on": [Operation.PRINT_JOB]}, rip.CutOffError, "dropped", ()),
+        ({"hangs_up_on": [Operation.GET_PRINTER_ATTRIBUTES]}, rip.UnreachableError, "dropped", ()),
+        (statuses(Operation.PRINT_JOB, Status.BUSY), rip.UnreachableError, "stayed busy", ()),
+        (statuses(Operation.PRINT_JOB, 0x506), rip.UnreachableError, "not-accepting-jobs", ()),
+        (statuses(Operation.PRINT_JOB, 0x411), rip.RipError, "document-format-error", ()),
+        ({"http_status": 404}, rip.RipError, "usually /ipp/print", ()),
+        ({"http_status": 426}, rip.RipError, "use ipps://", ()),
+    ],
+)  # fmt: skip
+def test_a_job_that_does_not_print_fails(change, kind, words, reasons, pcl_printer, no_waits):
+    vars(pcl_printer).update(change)
+    with pytest.raises(rip.RipError, match=words) as failure:
+        send(pcl_printer)
+    assert type(failure.value) is kind and getattr(failure.value, "reasons", ()) == reasons
+    assert not pcl_printer.asked(Operation.CANCEL_JOB)
+    assert kind is rip.CutOffError or not pcl_printer.documents
+
+
+def test_an_empty_tray_is_no_fault_while_sheets_come_out(pcl_printer, no_waits):
+    pcl_printer.states = [printer_state(4, "media-empty-error")]
+    counts = [{"job-impressions-completed": tagged(Tag.INTEGER, n)} for n in range(1, 12)]
+    pcl_printer.jobs = [job_state(5) | count for count in counts] + [job_state(9)]
+    send(pcl_printer)
+    assert len(pcl_printer.asked(Operation.GET_JOB_ATTRIBUTES)) == 12
+
+
+def test_a_printer_that_cannot_follow_jobs_is_not_at_fault(pcl_printer, no_waits):
+    vars(pcl_printer).update(statuses(Operation.GET_JOB_ATTRIBUTES, Status.INTERNAL_ERROR))
+    assert "does not say how it goes" in send(pcl_printer).warnings[0]
+
+
+def test_status_off_asks_nothing(pcl_printer):
+    pcl_printer.states = [JAMMED]
+    send(pcl_printer, "?status=off")
+    assert [request.code for request in pcl_printer.requests] == [Operation.PRINT_JOB]
+
+
+def test_status_has_the_state_reasons_and_supplies(printer, real):
+    printer.states = [JAMMED]
+    printer.attributes |= {
+        "marker-names": tagged(Tag.NAME, "Cyan", "Drum\n"),
+        "marker-types": keywords("ink-cartridge", "opc"),
+        "marker-levels": tagged(Tag.INTEGER, 40, -2),
+    }
+    supplies = (("Cyan", "ink-cartridge", 40), ("Drum\\n", "opc", None))
+    assert rip.printer_status(printer.uri)[:3] == ("stopped", JAM, supplies)
+    assert {s.kind: s.percent for s in rip.printer_status(real[0]).supplies}["toner"] == 75
+    assert read_device_id(real[0])["MFG"] == "Example"
+
+
+@pytest.mark.parametrize("refusal", [Status.VERSION_NOT_SUPPORTED, Status.BAD_REQUEST])
+def test_an_old_printer_is_asked_in_its_version_and_may_forget_a_job(refusal, pcl_printer):
+    pcl_printer.statuses = {
+        Operation.GET_PRINTER_ATTRIBUTES: [refusal, Status.OK],
         Operation.GET_JOB_ATTRIBUTES: [Status.NOT_FOUND],
     }
-    command("print", numbered_pdf(1), "--to", printer.uri)
-    assert [request.version for request in printer.requests[:2]] == [(2, 0), (1, 1)]
+    send(pcl_printer)
+    assert [request.version for request in pcl_printer.requests[:3]] == [(2, 0), (1, 1), (1, 1)]
+
+
+def test_raster_goes_gzipped_and_plain_if_that_is_refused(printer, command):
+    printer.attributes["compression-supported"] = keywords("none", "gzip")
+    printer.statuses[Operation.PRINT_JOB] = [Status.OK, Status.COMPRESSION_ERROR, Status.OK]
+    for query in ("", "", "?compression=none"):
+        command("print", numbered_pdf(1), "--to", printer.uri + query)
+    sent = [r.group(GroupTag.OPERATION) for r in printer.asked(Operation.PRINT_JOB)]
+    assert ["compression" in attributes for attributes in sent] == [True, True, False, False]
+    assert printer.documents == [printer.documents[2]] * 3
+
+
+def test_the_password_comes_from_the_environment_or_netrc(pcl_printer, monkeypatch):
+    pcl_printer.authorization = "Basic QWxhZGRpbjpvcGVuIHNlc2FtZQ=="  # RFC 7617's example
+    monkeypatch.setenv("NETRC", "netrc")
+    with pytest.raises(rip.RipError, match="wants a password"):
+        send(pcl_printer)
+    Path("netrc").write_text('machine 127.0.0.1 login Aladdin password "open sesame"')
+    send(pcl_printer)
+    Path("netrc").unlink()
+    pcl_printer.uri = pcl_printer.uri.replace("//", "//Aladdin@")
+    monkeypatch.setenv("RIP_IPP_PASSWORD", "open sesame")
+    send(pcl_printer)
+    assert len(pcl_printer.documents) == 2
+    monkeypatch.setenv("RIP_IPP_PASSWORD", "barley")
+    with pytest.raises(rip.RipError, match="refuses the password of Aladdin") as failure:
+        send(pcl_printer)
+    assert "barley" not in str(failure.value)
+
+
+def test_a_printer_that_demands_tls_gets_it(pcl_printer):
+    key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-keyout", "key.pem"]
+    run("openssl", "req", "-x509", *key, "-subj", "/CN=printer", "-out", "cert.pem")
+    pcl_printer.tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    pcl_printer.tls.load_cert_chain("cert.pem", "key.pem")
+    assert "trusted from now on" in send(pcl_printer).warnings[0]
+    assert len(pcl_printer.documents) == 1
+
+
+def test_cups_printer_takes_the_upgrade(real):
+    client = Client(parse_address(real[0]))
+    assert client._connection._start_upgrading()
+    assert ask_once(client, "printer-name").first("printer-name", "") == "Test"
 
 
 def test_a_created_job_whose_document_is_refused_is_cancelled(printer, command):
@@ -240,9 +395,11 @@ def test_a_created_job_whose_document_is_refused_is_cancelled(printer, command):
     assert len(printer.asked(Operation.CANCEL_JOB)) == 1
 
 
-def test_wrong_addresses(command):
-    for uri in ("ipp://", "ipp://127.0.0.1:port/", "ipp://me:secret@127.0.0.1/", "ipp://[::1]/a b"):
+def test_wrong_addresses(command, no_waits):
+    for uri in ("ipp://", "ipp://127.0.0.1:port/", "ipp://[::1]/a b"):
         assert "give a host" in command("print", PHOTO, "--to", uri, status=2)
+    said = command("print", PHOTO, "--to", "ipp://me:secret@127.0.0.1/", status=2)
+    assert "RIP_IPP_PASSWORD" in said and "secret" not in said
     with ScriptedPrinter() as gone:
         pass
     assert "cannot reach" in command("print", PHOTO, "--to", gone.uri, status=1)

@@ -1,31 +1,66 @@
 """ipp://host/ipp/print and ipps://: a job, submitted once it is whole and followed to its end."""
 
 import contextlib
+import importlib
 import tempfile
 from collections.abc import Iterator
+from typing import IO
 
-from rip.support.errors import RipError, one_line
-from rip.transport import Address, Sink
+from rip.model.status import Status
+from rip.model.ticket import HEAD_BYTES, Ticket
+from rip.support.errors import one_line
+from rip.transport.address import Address
+from rip.transport.cancelling import cancel_check
 from rip.transport.ipp.client import Client
-from rip.transport.ipp.description import ask_printer
-from rip.transport.ipp.submission import print_document
-from rip.transport.ipp.ticket import ticket_for
+from rip.transport.ipp.description import Description
+from rip.transport.ipp.following import follow
+from rip.transport.ipp.status import ATTRIBUTES, status_of
+from rip.transport.ipp.submission import submit
+from rip.transport.ipp.waiting import ask_once, when_ready
+from rip.transport.link import SpoolingLink, Submission
+from rip.transport.watch import Watch
 
 
-def prepare(address: Address, title: str) -> contextlib.AbstractContextManager[Sink]:
-    return _whole_job(Client(address), one_line(title) or "rip")
+class IppLink(SpoolingLink):
+    is_network, asks_before_job = True, False
+
+    def __init__(self, address: Address) -> None:
+        self._address, self.name = address, Client(address).name
+
+    def status(self) -> Status:
+        return status_of(ask_once(Client(self._address), *ATTRIBUTES))
+
+    def device_id(self) -> dict[str, str]:
+        names = ("printer-device-id", "printer-make-and-model")
+        return ask_once(Client(self._address), *names).device_id
+
+    def submit(self, document: IO[bytes], job: Submission, watch: Watch) -> None:
+        client, asks = Client(self._address, watch), self._address.asks_status
+        ticket = (job.ticket or _any_ticket)(document.read(HEAD_BYTES))
+        printer = when_ready(client, ticket) if asks else Description(client.name, {})
+        number = submit(client, printer, ticket, one_line(job.title) or "rip", document)
+        if asks and client.follows_job:
+            follow(client, number)
 
 
-@contextlib.contextmanager
-def _whole_job(client: Client, title: str) -> Iterator[Sink]:
-    printer = ask_printer(client)
-    # A busy printer turns a job away, which must then be sent again.
-    with tempfile.TemporaryFile() as document:
-        try:
+make_link = IppLink
+
+
+def _any_ticket(head: bytes) -> Ticket:
+    ticket: Ticket = importlib.import_module("rip.jobs.tickets").ticket_reader()(head)
+    return ticket
+
+
+def prepare(address: Address, title: str) -> contextlib.AbstractContextManager[IO[bytes]]:
+    """For callers that do not use the link."""
+    link = IppLink(address)
+
+    @contextlib.contextmanager
+    def spooled() -> Iterator[IO[bytes]]:
+        with tempfile.TemporaryFile() as document:
             yield document
-            document.flush()
-        except OSError as error:
-            raise RipError(
-                f"cannot spool the job: {error.strerror}; make room in {tempfile.gettempdir()}"
-            ) from None
-        print_document(client, printer, ticket_for(document, printer), title, document)
+            document.seek(0)
+            watch = Watch(address.timeout(), check=cancel_check.get())
+            link.submit(document, Submission(title), watch)
+
+    return spooled()

@@ -1,113 +1,110 @@
-"""The attributes that go with a finished job. They are read from it, so they cannot disagree."""
+"""Checks a job's ticket against what the printer offers, and turns it into attributes."""
 
-import re
-from typing import IO, NamedTuple
+import logging
 
 from rip.model.media import Media
-from rip.model.pwg_header import HEADER_BYTES, MEDIA_SOURCES, SYNC, PwgHeader, unpack_header
-from rip.support.errors import RipError
+from rip.model.ticket import ANY_FORMAT, QUALITIES, Ticket, size_in_name
+from rip.support.errors import RipError, choose_from, one_line
 from rip.support.ipp import Attributes, Resolution, Tag, tagged
 from rip.support.spelling import flag
-from rip.transport.ipp.description import (
-    HUNDREDTHS_OF_MM,
-    PCL,
-    POSTSCRIPT,
-    PWG,
-    Description,
-    size_in_name,
-)
+from rip.transport.ipp.description import HUNDREDTHS_OF_MM, Description
 
-_ANY_FORMAT = "application/octet-stream"
-_SIGNATURES = {
-    PWG: rb"RaS2PwgRaster",
-    POSTSCRIPT: rb"\x04?%!|\x1b%-12345X.*?LANGUAGE *= *POSTSCRIPT",
-    PCL: rb"\x1bE|\x1b%-12345X.*?LANGUAGE *= *PCL\s",
-    "application/pdf": rb"%PDF",
-    "image/urf": rb"UNIRAST",
-    "application/vnd.zebra-zpl": rb"\s*\^XA",
-}
-_REMEDY = f"leave out {flag('profile')}, so that rip asks the printer"
+_RAW = "application/vnd.cups-raw"
+_BOUNDS = ("custom_min", "custom_max", "roll_min", "roll_max")
+
+log = logging.getLogger("rip")
 
 
-class Ticket(NamedTuple):
-    format: str
-    job: Attributes
+def _remedy() -> str:
+    return f"leave out {flag('profile')}, so that rip asks the printer"
 
 
-def ticket_for(document: IO[bytes], printer: Description) -> Ticket:
-    document.seek(0)
-    head = document.read(len(SYNC) + HEADER_BYTES)
-    kind = next((k for k, start in _SIGNATURES.items() if re.match(start, head, re.S)), _ANY_FORMAT)
+def document_format(ticket: Ticket, printer: Description) -> str:
+    """A spooler hands on raw jobs, but a printer would make reams of a strange language."""
     formats = printer.formats
-    # A spooler hands on raw jobs, but a printer would make reams of signs of a strange language.
-    is_raw = kind in (_ANY_FORMAT, "application/vnd.zebra-zpl") or not formats
-    if kind not in formats and "application/vnd.cups-raw" in formats:
-        return Ticket("application/vnd.cups-raw", {})
-    if kind not in formats and not is_raw:
-        raise RipError(f"{printer.name} takes no {kind}, only {printer.offer}; {_REMEDY}")
-    if kind != PWG or len(head) < len(SYNC) + HEADER_BYTES:
-        return Ticket(formats.get(kind, _ANY_FORMAT), {})  # such a job holds its own settings
-    header = unpack_header(head[len(SYNC) :])
-    _check_raster(header, printer)
-    return Ticket(PWG, _paper(header, printer) | _printing(header, printer))
-
-
-def _check_raster(header: PwgHeader, printer: Description) -> None:
-    dpis = printer.resolutions("pwg-raster-document-resolution-supported")
-    if header.is_black_1 and printer.formats and not printer.takes_black_1:
-        raise RipError(f"{printer.name} takes no black_1 raster, only {printer.offer}; {_REMEDY}")
-    if dpis and (header.across, header.down) not in dpis:
-        choices = ", ".join(str(x) if x == y else f"{x}x{y}" for x, y in dpis)
+    if listed := formats.get(ticket.format.lower()) if ticket.format != ANY_FORMAT else None:
+        return listed
+    if _RAW in formats:
+        return _RAW
+    if ticket.may_go_raw:
+        return ANY_FORMAT
+    if formats and ticket.format != ANY_FORMAT:
         raise RipError(
-            f"{printer.name} takes no raster at {header.across} dpi; "
-            f"choose {flag('dpi')} from {choices}",
-            option="dpi",
+            f"{printer.name} takes no {ticket.format}, only {printer.offer}; {_remedy()}"
         )
-    sides = printer.all("sides-supported", str)
-    if header.duplex and sides and _sides(header) not in sides:
-        raise RipError(
-            f"{printer.name} cannot print {_sides(header)}; leave out {flag('duplex')}",
-            option="duplex",
-        )
+    return ticket.format
 
 
-def _sides(header: PwgHeader) -> str:
-    if not header.duplex:
-        return "one-sided"
-    return "two-sided-short-edge" if header.tumble else "two-sided-long-edge"
+def job_attributes(ticket: Ticket, printer: Description) -> Attributes:
+    if document_format(ticket, printer) in (_RAW, ANY_FORMAT):
+        return {}
+    offered = printer.all("print-quality-supported", int)
+    for name, code in QUALITIES.items():
+        if name != "normal" and ticket.quality == code and offered and code not in offered:
+            log.warning("the printer has no %s quality, and uses its usual one", name)
+    return _media(ticket, printer) | _printing(ticket, printer)
 
 
-def _paper(header: PwgHeader, printer: Description) -> Attributes:
-    size = size_in_name(header.size_name) or (header.points_wide / 72, header.points_long / 72)
-    name = None
-    for listed in printer.all("media-supported", str):
-        is_bound = listed.startswith(("custom_min", "custom_max", "roll_min", "roll_max"))
-        if not is_bound and (own := size_in_name(listed)) and Media("", *own).has_size(*size):
-            name, size = listed, own
-            break
-    if name and not header.source:
-        return {"media": tagged(Tag.KEYWORD, name)}
-    dimensions = {
-        f"{axis}-dimension": tagged(Tag.INTEGER, round(inches * HUNDREDTHS_OF_MM))
-        for axis, inches in zip("xy", size, strict=True)
-    }
-    members = {"media-size": tagged(Tag.COLLECTION, dimensions)}
-    if 0 < header.source < len(MEDIA_SOURCES):
-        members["media-source"] = tagged(Tag.KEYWORD, MEDIA_SOURCES[header.source])
-    return {"media-col": tagged(Tag.COLLECTION, members)}
+def check_ticket(ticket: Ticket, printer: Description) -> None:
+    if document_format(ticket, printer) == _RAW:
+        return
+    for attribute, value, what in ticket.needs:
+        is_dpi = isinstance(value, tuple)
+        listed = printer.resolutions(attribute) if is_dpi else printer.all(attribute, type(value))
+        if listed and value not in listed:
+            offer = ", ".join("{}x{}".format(*v) if is_dpi else str(v) for v in listed)  # type: ignore[misc]
+            raise RipError(f"{printer.name} takes no {what}, only {one_line(offer)}; {_remedy()}")
+    _check_choices(ticket, printer)
 
 
-def _printing(header: PwgHeader, printer: Description) -> Attributes:
-    """Each only where the printer lists it. Its own defaults might scale or turn our dots."""
+def _check_choices(ticket: Ticket, printer: Description) -> None:
+    """Those that the user made. A printer that lists none may still obey, or will say so."""
+    for option, attribute, value in (
+        ("duplex", "sides", ticket.sides.replace("one-sided", "")),
+        ("color", "print-color-mode", ticket.color_mode.replace("monochrome", "")),
+        ("tray", "media-source", ticket.source.replace("auto", "")),
+        ("media_type", "media-type", ticket.media_type),
+    ):
+        listed = [one_line(name) for name in printer.all(f"{attribute}-supported", str)]
+        if value and listed and value not in listed:
+            is_named = option in ("tray", "media_type")
+            remedy = choose_from(value, listed) if is_named else f"change {flag(option)}"
+            raise RipError(f"{printer.name} has no {attribute} {value}; {remedy}", option=option)
+
+
+def _media(ticket: Ticket, printer: Description) -> Attributes:
+    members: Attributes = {}
+    if size := ticket.size:
+        for name in printer.all("media-supported", str):
+            listed = None if name.startswith(_BOUNDS) else size_in_name(name)
+            if listed and Media("", *listed).has_size(*size):
+                if not (ticket.source or ticket.media_type):
+                    return {"media": tagged(Tag.KEYWORD, name)}
+                size = listed
+                break
+        dimensions = {
+            f"{axis}-dimension": tagged(Tag.INTEGER, round(inches * HUNDREDTHS_OF_MM))
+            for axis, inches in zip("xy", size, strict=True)
+        }
+        members["media-size"] = tagged(Tag.COLLECTION, dimensions)
+    for member, keyword in (("media-source", ticket.source), ("media-type", ticket.media_type)):
+        if keyword:
+            members[member] = tagged(Tag.KEYWORD, keyword)
+    return {"media-col": tagged(Tag.COLLECTION, members)} if members else {}
+
+
+def _printing(ticket: Ticket, printer: Description) -> Attributes:
+    """Each where the printer lists it. Its own defaults might scale or turn our dots."""
     wanted = {
-        "sides": (Tag.KEYWORD, _sides(header)),
-        "printer-resolution": (Tag.RESOLUTION, Resolution(header.across, header.down)),
-        "print-quality": (Tag.ENUM, header.quality),
-        "print-scaling": (Tag.KEYWORD, "none"),
-        "print-color-mode": (Tag.KEYWORD, "monochrome" if header.colors == 1 else "color"),
+        "sides": (Tag.KEYWORD, ticket.sides),
+        "printer-resolution": (Tag.RESOLUTION, ticket.dpi and Resolution(*ticket.dpi)),
+        "print-quality": (Tag.ENUM, ticket.quality),
+        "print-scaling": (Tag.KEYWORD, ticket.size and "none"),
+        "print-color-mode": (Tag.KEYWORD, ticket.color_mode),
     }
+    was_asked = bool(printer.attributes)
     return {
         name: tagged(tag, value)
         for name, (tag, value) in wanted.items()
-        if value in printer.attributes.get(f"{name}-supported", ())
+        if value and (not was_asked or value in printer.attributes.get(f"{name}-supported", ()))
     }

@@ -1,12 +1,13 @@
 """TLS to a printer. Most sign their own certificates, so each is trusted as it is first seen."""
 
 import hashlib
-import http.client
 import logging
+import socket
 import ssl
+from collections.abc import Callable
 
 from rip.support.checked_fields import read_versioned_toml
-from rip.support.errors import RipError
+from rip.support.errors import RipError, UnreachableError
 from rip.support.user_folders import config_folder
 from rip.support.whole_files import whole_file
 
@@ -14,47 +15,47 @@ FORMAT = 1
 FILE_NAME = "certificates.toml"
 
 
-def _connect(host: str, port: int, seconds: float, verified: bool) -> http.client.HTTPSConnection:
+def _handshake(
+    host: str, port: int, connect: Callable[[], socket.socket], verified: bool
+) -> ssl.SSLSocket:
     if verified:
         context = ssl.create_default_context()
     else:
         context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
         context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
-    link = http.client.HTTPSConnection(host, port, timeout=seconds, context=context)
     try:
-        link.connect()
-    except ssl.SSLCertVerificationError:
+        return context.wrap_socket(connect(), server_hostname=host)
+    except (ssl.SSLCertVerificationError, ssl.SSLEOFError):
         raise
     except ssl.SSLError as error:
-        raise RipError(
+        raise UnreachableError(
             f"{host}:{port} makes no secure connection ({error.reason}); "
             "check the port, or use ipp://"
         ) from None
-    return link
 
 
-def _fingerprint(link: http.client.HTTPSConnection) -> str:
-    return hashlib.sha256(link.sock.getpeercert(binary_form=True) or b"").hexdigest()
+def _fingerprint(link: ssl.SSLSocket) -> str:
+    return hashlib.sha256(link.getpeercert(binary_form=True) or b"").hexdigest()
 
 
-def secure_connection(host: str, port: int, seconds: float) -> http.client.HTTPSConnection:
+def secure_socket(host: str, port: int, connect: Callable[[], socket.socket]) -> ssl.SSLSocket:
     """Its certificate is the one on record, or one that an authority vouches for, or the first."""
     path, key = config_folder() / FILE_NAME, f"{host}:{port}"
     known = read_versioned_toml(path, "list of certificates", FORMAT) if path.exists() else {}
     if key in known:
-        link = _connect(host, port, seconds, verified=False)
+        link = _handshake(host, port, connect, verified=False)
         if _fingerprint(link) == known[key]:
             return link
         link.close()
     try:
-        link = _connect(host, port, seconds, verified=True)
+        link = _handshake(host, port, connect, verified=True)
     except ssl.SSLCertVerificationError:
         if key in known:
             raise RipError(
                 f"the certificate of {key} is not the one that it had; "
                 f"if the printer was reset or replaced, remove its line from {path}"
             ) from None
-        link = _connect(host, port, seconds, verified=False)
+        link = _handshake(host, port, connect, verified=False)
         logging.getLogger("rip").warning(
             "no authority vouches for the certificate of %s; it is trusted from now on, by %s",
             *(key, path),
