@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rip.model.drawing import TEXT
+from rip.model.raster_format import RasterFormat
 from rip.pipeline.rendering.drawing_layers import amounts_of
 from rip.pipeline.rendering.layer import in_band
 from rip.pipeline.rendering.requests import text_tone
@@ -111,6 +112,10 @@ def _legible_coverage(
     job: Job, details: Details, amounts: NDArray[np.int16], curves: Sequence[Curve], cell: int
 ) -> NDArray[np.float64]:
     """All inks grow alike, which keeps the hue. On a darker ground it is black that gives way."""
+    if job.raster is RasterFormat.SRGB and job.inks != "k":
+        from rip.pipeline.contone.srgb import without_black
+
+        amounts = without_black(amounts)
     coverage = np.column_stack(
         [curve[own] / curve[-1] for curve, own in zip(curves, amounts.T, strict=True)]
     )
