@@ -21,14 +21,15 @@ if TYPE_CHECKING:
 
     Ints = NDArray[np.int32]
 
-# All in inches. A stroke between the first two is text only where no thicker one is near, so that
-# a headline's letters stay alike.
-_THICK, _BOLD, _NEAR = 1.2 / 25.4, 0.8 / 25.4, 8 / 25.4
+# All in inches. A stroke between the first two is small only where no letter of its line is
+# thicker, so that a headline's letters stay alike.
+_THICK, _BOLD = 1.2 / 25.4, 0.75 / 25.4
+_WORD_SPACE, _LETTER_SPACE, _TALLEST_LETTER = 4 / 25.4, 1.5 / 25.4, 15 / 25.4
 _FRINGE, _TO_GROUND = 0.17 / 25.4, 0.35 / 25.4
-CONTEXT_INCHES = 4 / 25.4
+CONTEXT_INCHES = 6 / 25.4
 _STEP, _FLAT, _SAME_MIX = 24, 2, 24  # levels: of a hard edge, of one colour, and of one mix
 _LEAST_DOTS, _MOST_EDGES = 4, 0.75
-MAX_SHAPES = 1 << 15  # thick and bold ones in a block; later bold ones keep their mix
+MAX_SHAPES = 4096  # thick and bold ones in a block; later bold ones keep their mix
 # What a dot is known to be.
 _SEEN, _LARGE, _HARD, _SMOOTHED = 1, 2, 3, 4
 
@@ -55,13 +56,17 @@ def on_one_plate(amounts: Bytes, text: DarkText, dpi: Resolution, out: Bytes) ->
     light = lightness(amounts, text.absorbed)
     if light[top : top + out.shape[1]].min() > text.lightest:
         return
-    sizes = np.array([Reach.of(n, dpi) for n in (_THICK, _BOLD, _TO_GROUND, _NEAR)], np.int32)
+    sizes = np.array([Reach.of(n, dpi) for n in (_THICK, _BOLD, _TO_GROUND)], np.int32)
     kinds, queue = np.zeros(light.shape, np.uint8), np.empty(light.size, np.int32)
-    shapes, grounds = np.empty((MAX_SHAPES, 3), np.int32), np.empty(256, np.int32)
-    if not _sort_shapes(
+    shapes, grounds = np.empty((MAX_SHAPES, 6), np.int32), np.empty(256, np.int32)
+    count = _sort_shapes(
         amounts, light, text.lightest, text.mixes, sizes, shapes, grounds, queue, kinds
-    ):
+    )
+    if count < 0:
         return
+    for first, kind in _in_headlines(shapes[:count], dpi):
+        queue[0] = first
+        _unmark(light, text.lightest, kinds, queue, kind)
     inside = (kinds >= _HARD).view(np.uint8)
     if (smoothed := kinds == _SMOOTHED).any():
         fringe = Reach.of(_FRINGE, dpi)
@@ -70,6 +75,30 @@ def on_one_plate(amounts: Bytes, text: DarkText, dpi: Resolution, out: Bytes) ->
             light[fringe.down : -fringe.down] > text.lightest
         )
     _repaint(amounts, light, inside, text.lightest, text.plate, int(sizes[0].max()), out)
+
+
+def _in_headlines(shapes: Ints, dpi: Resolution) -> list[list[int]]:
+    """The first dot and the kind of each bold shape that follows on from a large letter."""
+    corners, ends = shapes[:, 2:4] / dpi, shapes[:, 4:] / dpi
+    is_letter = (ends - corners).min(axis=1) <= _TALLEST_LETTER
+    bold = shapes[:, 1] != _LARGE
+    waiting, reached = np.flatnonzero(~bold & is_letter).tolist(), np.zeros(len(shapes), bool)
+    while waiting and bold.any():
+        n = waiting.pop()
+        across, down = np.maximum(corners - ends[n], corners[n] - ends).T
+        near = bold & (
+            ((across <= _WORD_SPACE) & (down < 0)) | ((across < 0) & (down <= _LETTER_SPACE))
+        )
+        waiting += np.flatnonzero(near).tolist()
+        bold &= ~near
+        reached |= near
+    found: list[list[int]] = shapes[reached, :2].tolist()
+    return found
+
+
+@kernel
+def _unmark(light: Bytes, limit: int, kinds: Bytes, queue: Ints, kind: int) -> None:
+    _flood(light, limit, kinds, queue, kind, _SEEN)
 
 
 @kernel
@@ -126,24 +155,27 @@ def _edge_kind(light: Bytes, limit: int, dots: Ints, sizes: Ints, grounds: Ints)
         for way in range(4):
             down, across = (way == 0) - int64(way == 1), (way == 2) - int64(way == 3)
             ground = 0
-            for n in range(1, 1 + sizes[2, int64(way < 2)]):
+            for n in range(1, 1 + max(2, sizes[2, int64(way < 2)])):
                 j, i = y + n * down, x + n * across
                 if not (0 <= j < height and 0 <= i < width) or light[j, i] <= limit:
                     ground = 0
                     break
+                if n == 2:  # a hard edge is one step, with no fringe beyond
+                    edges += 1
+                    steps += ground - own >= _STEP and 3 * abs(light[j, i] - ground) < _STEP
                 ground = int64(light[j, i])
-                edges, steps = edges + (n == 1), steps + (n == 1 and ground - own >= _STEP)
             grounds[ground] += ground > 0
             rays += ground > 0
     if palest - darkest <= _FLAT and steps >= _MOST_EDGES * edges:
         return _HARD
-    for level in range(256 - 2 * _FLAT):
-        alike = 0
-        for n in range(2 * _FLAT + 1):
-            alike += grounds[level + n]
-        if alike > _MOST_EDGES * rays and level - limit >= _STEP:
-            return _SMOOTHED
-    return _SEEN
+    flat = 0
+    for _ in range(2):  # a letter may lie across the edge between two grounds
+        commonest = 0
+        for level in range(limit + _STEP, 256):
+            commonest = level if grounds[level] > grounds[commonest] else commonest
+        for level in range(max(commonest - 1, 0), min(commonest + 2, 256)):
+            flat, grounds[level] = flat + grounds[level], 0
+    return _SMOOTHED if flat > _MOST_EDGES * rays else _SEEN
 
 
 @inline
@@ -164,6 +196,15 @@ def _is_dark_mix(amounts: Bytes, light: Bytes, dots: Ints, mixes: Bytes) -> bool
     return False
 
 
+@inline
+def _describe(dots: Ints, width: int, kind: int, shape: Ints) -> None:
+    left, right, last = width, 0, 0
+    for at in dots:
+        left, right, last = min(left, at % width), max(right, at % width), max(last, at)
+    shape[0], shape[1], shape[2], shape[3] = dots[0], kind, left, dots[0] // width
+    shape[4], shape[5] = right + 1, last // width + 1
+
+
 @kernel
 def _sort_shapes(
     amounts: Bytes,
@@ -176,7 +217,8 @@ def _sort_shapes(
     queue: Ints,
     kinds: Bytes,
 ) -> int:
-    """Gives each dark dot its kind, and returns the number of shapes that may be text."""
+    """Marks the dots of text. Returns -1 if there is none, or else the number of bold `shapes`:
+    each with its first dot, its kind and its box."""
     width, listed, found = light.shape[1], 0, 0
     for y in range(len(light)):
         for x in range(width):
@@ -205,23 +247,13 @@ def _sort_shapes(
             if is_bold and kind != _SEEN:
                 if listed == len(shapes):
                     continue
-                shapes[listed, 0], shapes[listed, 1], shapes[listed, 2] = y, x, kind
+                _describe(dots, width, kind, shapes[listed])
                 listed += 1
             if kind >= _HARD:
                 found += 1
                 for at in dots:
                     kinds.flat[at] = kind
-    for n in range(listed):
-        for other in range(listed if shapes[n, 2] != _LARGE else 0):
-            down, across = (
-                abs(shapes[n, 0] - shapes[other, 0]),
-                abs(shapes[n, 1] - shapes[other, 1]),
-            )
-            if shapes[other, 2] == _LARGE and down <= sizes[3, 1] and across <= sizes[3, 0]:
-                queue[0] = shapes[n, 0] * width + shapes[n, 1]
-                _flood(light, limit, kinds, queue, shapes[n, 2], _SEEN)
-                break
-    return found
+    return listed if found else -1
 
 
 @kernel

@@ -33,4 +33,6 @@ class ExtraFiles:
         if path := self._job.ink_options.save_inks:
             from rip.jobs.ink_sets import write_ink_set
 
-            write_ink_set(self._output.files.create(path), self._job)
+            job, file = self._job, self._output.files.create(path)
+            base = job.spots[0] if job.underbase else None
+            write_ink_set(file, job.ink_options, job.opaque_spots, base)

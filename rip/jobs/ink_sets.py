@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, BinaryIO
 
-from rip.model.inks import hex_color
+from rip.model.inks import WHITE, hex_color
 from rip.options.color import ColorOptions
 from rip.options.halftone import UNSCREENED
 from rip.options.inks import InkList, InkOptions
@@ -13,7 +13,7 @@ from rip.support.errors import RipError, UsageError
 from rip.support.spelling import flag
 
 if TYPE_CHECKING:
-    from rip.jobs.job import Job
+    from rip.model.inks import SpotInk
 
 FORMAT = 2
 _KEYS_SINCE_2 = ("off_base", "highlight_white", "text_ink")
@@ -92,19 +92,20 @@ def load_ink_set(path: str) -> dict[str, Any]:
     return options
 
 
-def write_ink_set(file: BinaryIO, job: Job) -> None:
+def write_ink_set(file: BinaryIO, options: InkOptions, opaque: bool, base: SpotInk | None) -> None:
     """In the oldest format that holds it, so that earlier releases read it too."""
     import tomli_w
 
-    options, listed = job.ink_options, job.ink_options.inks
+    listed = options.inks
     assert isinstance(listed, InkList)
     table: dict[str, Any] = {
         "format": 1,
         "inks": [f"{name}={hex_color(color)}" if color else name for name, color in listed.inks],
-        "ink_model": "opaque" if job.opaque_spots else "clear",
-        "substrate": hex_color(job.substrate),
+        "ink_model": "opaque" if opaque else "clear",
+        "substrate": hex_color(options.substrate or WHITE),
     }
-    if job.underbase:
-        table["underbase"] = f"{job.spots[0].name}={hex_color(job.spots[0].color)}"
+    if base:
+        table["underbase"] = f"{base.name}={hex_color(base.color)}"
     later = {key: value for key in _KEYS_SINCE_2 if (value := getattr(options, key)) is not None}
-    tomli_w.dump(table | later | {"format": 2 if later or job.inks else 1}, file)
+    is_plain = not later and all(color for _, color in listed.inks)
+    tomli_w.dump(table | later | {"format": 1 if is_plain else 2}, file)

@@ -80,6 +80,10 @@ def dither(
     given = parse_options(settings_of(HalftoneOptions), asked)
     default = {"halftone": OPTIONS["halftone"].parse(DEFAULT_METHOD)}
     halftone = HalftoneOptions(**default | implied_method(given) | given)
+    if halftone.unscreened:
+        raise UsageError(
+            f"{flag('halftone', 'none')} is for `rip films`; choose a method", option="halftone"
+        )
     if settings.linear and settings.gamma != 1:
         raise UsageError(
             f"{flag('linear')} is a gamma of its own; "

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _PALEST_GRAY = 104  # of sRGB
 _CAST = 32  # levels between the channels of a gray
 _DARK_COLOR = 0.2  # the luma of the palest colour that is not gray
-_CONTEXTS_TO_A_BLOCK = 4
+_CONTEXTS_TO_A_BLOCK = 3
 
 
 def dark_text(job: Job) -> DarkText | None:
