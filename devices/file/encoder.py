@@ -1,4 +1,4 @@
-"""Planes as files: PBM, PNG, Group 4 TIFF or PDF, and a colour composite as PNG."""
+"""Planes as files: PBM, PNG, Group 4 TIFF or PDF, gray masters, and a colour composite as PNG."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from rip.jobs.device import Device
 from rip.jobs.extra_files import ExtraFiles
 from rip.model.pages import Box
 from rip.support.errors import UsageError
+from rip.support.spelling import flag
 from rip.support.whole_files import PageFiles
 
 if TYPE_CHECKING:
@@ -42,6 +43,12 @@ class FileDevice(Device):
         suffix = os.path.splitext(path)[1].lower()
         if suffix not in _FORMATS:
             raise UsageError(f"the file device cannot write {suffix}; use .pbm, .png, .tif or .pdf")
+        self.screens_itself = gray = job.halftone.unscreened
+        if gray and _FORMATS[suffix] == "pbm":
+            raise UsageError(
+                f"PBM holds no gray; with {flag('halftone', 'none')}, write .png, .tif or .pdf",
+                option="output",
+            )
         self._format = importlib.import_module(f".{_FORMATS[suffix]}", __package__)
         self._names = None  # a stream takes one PBM picture after another
         if output.path and (os.path.isfile(path) or not os.path.exists(path)):
@@ -54,7 +61,8 @@ class FileDevice(Device):
         self._page: list[tuple[Writer, slice]] = []
         self._extras = ExtraFiles(job, output)
         self._held: HeldPlanes | None = None
-        if job.spots or (job.separates_spots and not job.films) or not self._format.MIXES_INKS:
+        mixes = self._format.MIXES_INKS and not gray
+        if job.spots or (job.separates_spots and not job.films) or not mixes:
             self.keep_plates_apart()
 
     def keep_plates_apart(self) -> None:
@@ -68,7 +76,8 @@ class FileDevice(Device):
         if self._extras.proof:
             from rip.model import held_planes
 
-            self._sheet, self._held = sheet, held_planes.HeldPlanes(sheet, self._job.plates)
+            self._sheet = sheet
+            self._held = held_planes.HeldPlanes(sheet, self._job.plates, self.screens_itself)
 
     def start_plates(self, sheet: Sheet, keys: Sequence[str]) -> None:
         """Start a page whose bands hold only these plates."""
@@ -77,7 +86,8 @@ class FileDevice(Device):
             ink = keys[part][0] if self._by_ink else ""
             if ink not in self._files:
                 file = self._names.create(sheet.number, ink) if self._names else None
-                self._files[ink] = self._format.Writer(file or self._output), file
+                bits = 8 if self.screens_itself else 1
+                self._files[ink] = self._format.Writer(file or self._output, bits), file
             writer = self._files[ink][0]
             writer.start_page(sheet, keys[part])
             self._page.append((writer, part))

@@ -79,6 +79,8 @@ def _from_pdf(job: bytes) -> Iterator[PrintedPage]:
             if len(names) != 1 or not re.fullmatch(r"/FormXob\.plane\d+", names[0]):
                 raise _not_films("PDF")
             image = images[names[0]]
+            if image.BitsPerComponent != 1:
+                raise RipError("these are gray masters, with no dots; open them in a PDF viewer")
             _check_size(width := int(image.Width), height := int(image.Height))
             left, bottom, right, top = map(float, page.mediabox.as_list())
             dpi = (72 * width / (right - left), 72 * height / (top - bottom))

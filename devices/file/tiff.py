@@ -1,9 +1,10 @@
-"""Group 4 TIFF of any number of pages. Pillow writes the tags."""
+"""TIFF of any number of pages: Group 4, or Deflate for gray. Pillow writes the tags."""
 
 import itertools
 import shutil
 import struct
 import tempfile
+import zlib
 from collections.abc import Sequence
 from typing import BinaryIO
 
@@ -17,11 +18,12 @@ from ..common.strips import Strips
 
 HOLDS_PAGES, HOLDS_PLATES, MIXES_INKS = True, False, False
 _STRIP_ROWS = 256
-_GROUP_4, _WHITE_IS_ZERO, _INCH = 4, 0, 2
+_GROUP_4, _DEFLATE, _WHITE_IS_ZERO, _BLACK_IS_ZERO, _INCH = 4, 8, 0, 1, 2
 
 
 class Writer:
-    def __init__(self, file: BinaryIO) -> None:
+    def __init__(self, file: BinaryIO, bits: int = 1) -> None:
+        self._bits = bits
         self._file, self._link = file, 4  # where the next page's offset goes
         file.write(b"II*\0\0\0\0\0")
 
@@ -31,7 +33,11 @@ class Writer:
 
     def write(self, band: Band) -> None:
         for strip in self._strips.add(band):
-            self._sizes.append(self._spool.write(group4(strip.planes[0], self._sheet.width)))
+            if self._bits == 1:
+                data = group4(strip.planes[0], self._sheet.width)
+            else:
+                data = zlib.compress((~strip.planes[0]).tobytes(), 1)
+            self._sizes.append(self._spool.write(data))
 
     def end_page(self) -> None:
         sheet, file = self._sheet, self._file
@@ -39,9 +45,9 @@ class Writer:
         tags.update({
             tiff.IMAGEWIDTH: sheet.width,
             tiff.IMAGELENGTH: sheet.height,
-            tiff.BITSPERSAMPLE: 1,
-            tiff.COMPRESSION: _GROUP_4,
-            tiff.PHOTOMETRIC_INTERPRETATION: _WHITE_IS_ZERO,
+            tiff.BITSPERSAMPLE: self._bits,
+            tiff.COMPRESSION: _GROUP_4 if self._bits == 1 else _DEFLATE,
+            tiff.PHOTOMETRIC_INTERPRETATION: _WHITE_IS_ZERO if self._bits == 1 else _BLACK_IS_ZERO,
             tiff.ROWSPERSTRIP: _STRIP_ROWS,
             # Pillow counts these from the end of the tags.
             tiff.STRIPOFFSETS: (0, *itertools.accumulate(self._sizes[:-1])),

@@ -28,6 +28,13 @@ class Parser(argparse.ArgumentParser):
         self._words: list[str] = []
         # Each adds flags that are slow to find, and is called only if a command may need them.
         self.late_flags: list[Callable[[], None]] = []
+        self.in_help: tuple[str, ...] = ()  # if not all options; the manual page has the rest
+
+    def print_help(self, file: Any = None) -> None:
+        for action in self._actions:
+            if self.in_help and action.dest not in self.in_help:
+                action.help = argparse.SUPPRESS
+        super().print_help(file)
 
     def add_late_flags(self) -> None:
         while self.late_flags:
