@@ -1,8 +1,10 @@
-"""List the USB printers, each with its URI, IEEE 1284 ID and the profile that fits, and the serial
-ports. Given an IPP printer's URI, ask it what it can do."""
+"""List the USB printers, each with its URI, IEEE 1284 ID and the profile that fits, the serial
+ports, and the printers that a DNS-SD search finds on the network. Given an IPP printer's URI, ask
+it what it can do."""
 
 import argparse
 import logging
+from typing import TYPE_CHECKING
 
 from rip.jobs.catalog import profile_for, why_no_profile
 from rip.jobs.profile import load_profile, standalone_text
@@ -10,6 +12,9 @@ from rip.model.device_id import parse_device_id
 from rip.support.errors import RipError, UsageError, one_line
 from rip.transport import is_ipp
 from rip.transport.usb_discovery import Printer, claimed, find_printers
+
+if TYPE_CHECKING:
+    from rip.transport.ipp.discovery import NetworkPrinter
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--id", metavar="'MFG:...;MDL:...;CMD:...;'", help="name the profile for an IEEE 1284 ID"
     )
+    parser.add_argument("--no-network", action="store_true", help="do not search the network")
 
 
 def _show_profile_for(text: str) -> None:
@@ -49,6 +55,26 @@ def _serial_ports() -> list[tuple[str, str]]:
     return [(f"serial://{p.device}", p.description) for p in sorted(comports()) if p.hwid != "n/a"]
 
 
+def _network_printers() -> "list[NetworkPrinter]":
+    from rip.transport.ipp.discovery import find_network_printers
+
+    try:
+        return find_network_printers()
+    except RipError as error:
+        logging.getLogger("rip").warning("%s", error)
+        return []
+
+
+def _show_network(printer: "NetworkPrinter") -> None:
+    facts = {"name": printer.name, "model": printer.model, "location": printer.location}
+    if printer.scheme == "socket":
+        profile = profile_for(printer.device_id)
+        facts["profile"] = one_line(profile or f"none; {why_no_profile(printer.device_id)}")
+    else:
+        facts["address"] = printer.direct_uri
+    print(printer.uri, *(f"  {key}: {text}" for key, text in facts.items() if text), sep="\n")
+
+
 def _show_asked(uri: str) -> None:
     from rip.pipeline.job_setup import make_job
 
@@ -64,15 +90,15 @@ def run(args: argparse.Namespace) -> None:
     if args.uri:
         _show_asked(args.uri)
         return
-    ports = _serial_ports()
+    ports, found = _serial_ports(), [] if args.no_network else _network_printers()
     try:
         printers = find_printers()
     except RipError as error:
-        if not ports:
+        if not (ports or found):
             raise
         logging.getLogger("rip").warning("%s", error)
     else:
-        if not printers:
+        if not (printers or found):
             print(
                 "No USB printer is attached. "
                 "A network printer is --to ipp://HOST/ipp/print or socket://HOST:9100."
@@ -81,3 +107,5 @@ def run(args: argparse.Namespace) -> None:
             _show_usb(printer)
     for uri, description in ports:
         print(one_line(uri), one_line(f"  serial port: {description}"), sep="\n")
+    for network_printer in found:
+        _show_network(network_printer)

@@ -1,7 +1,6 @@
 """Makes a job from a front's options."""
 
 import contextlib
-import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
@@ -23,20 +22,19 @@ def make_job(options: Mapping[str, Any], default_title: str = "", to: str | None
     """
     asked = {name: value for name, value in options.items() if value is not None}
     device, name = asked.pop("device", None), asked.pop("profile", None)
-    if to and is_ipp(to) and not name and device in (None, "pwg", "pcl", "ps"):
-        from rip.jobs.asked_profile import asked_profile
-
-        in_color = str(asked.get("color")).lower() == "cmyk"
-        profile = asked_profile(to, device, in_color)
-    else:
+    if not (to and is_ipp(to)) or (device and not find_driver(device).ipp_rank):
         profile = _named_profile(device, name)
+    else:
+        from rip.jobs.asked_profile import asked_profile, with_printers_facts
+
+        if name:
+            profile = with_printers_facts(_named_profile(device, name), to, asked)
+        else:
+            profile = asked_profile(to, device, asked)
     if profile.fits_to_head and "media" in asked:
         with contextlib.suppress(ValueError):  # it is reported with the other options
             asked["media"] = profile.within_head(parse_media(asked["media"]))
-    job = settle_job(device or profile.device, profile, asked, default_title)
-    if to and is_ipp(to) and name and job.device == "pwg" and job.printer.duplex != "off":
-        job = _with_printers_backs(job, to)
-    return job
+    return settle_job(device or profile.device, profile, asked, default_title)
 
 
 def _named_profile(device: str | None, name: str | None) -> Profile:
@@ -48,13 +46,3 @@ def _named_profile(device: str | None, name: str | None) -> Profile:
             option="device",
         )
     return profile
-
-
-def _with_printers_backs(job: Job, to: str) -> Job:
-    """A guess at how the printer wants back sides would print them upside down."""
-    from rip.jobs.asked_profile import asked_sheet_back
-
-    if "sheet_back" in job.profile.model:
-        return job
-    model = job.profile.model | {"sheet_back": asked_sheet_back(to)}
-    return dataclasses.replace(job, profile=dataclasses.replace(job.profile, model=model))
