@@ -16,8 +16,28 @@ def _encoding(value: object) -> str:
     return str(value)
 
 
+INPUT_FORMATS = ("auto", "text", "pdf", "postscript", "svg", "image", "raster")
+_MIME_TYPES = {
+    "application/octet-stream": "auto", "text/plain": "text", "application/pdf": "pdf",
+    "application/postscript": "postscript", "image/svg+xml": "svg", "image/pwg-raster": "raster",
+    "image/urf": "raster", "application/vnd.cups-raster": "raster",
+}  # fmt: skip
+
+
+def _input_format(value: object) -> str:
+    name = str(value).partition(";")[0].strip().lower()
+    usual = "image" if name.startswith("image/") else value
+    return parsers.choice(*INPUT_FORMATS)(_MIME_TYPES.get(name, usual))
+
+
 @record
 class SourceOptions:
+    input_format: str = setting(
+        "auto",
+        _input_format,
+        "what the input is, by name or MIME type; any other is refused (default: by its content)",
+        "{" + ",".join(INPUT_FORMATS) + "}",
+    )
     password: str | None = setting(None, parsers.text, "PDF: opens an encrypted file")
     encoding: str | None = setting(None, _encoding, "text: such as cp1251 (default: detected)")
     font: str | None = setting(None, parsers.path, "text: a fixed-width TrueType font", "FILE")
@@ -55,6 +75,7 @@ class SourceOptions:
 
 
 class SourceChoices(TypedDict, total=False):
+    input_format: str | None
     password: str | None
     encoding: str | None
     font: File

@@ -10,7 +10,8 @@ from rip.transport.watch import STEP_SECONDS
 
 # For a printer that may never answer, and for one that has answered before.
 FIRST_ANSWER_SECONDS, ANSWER_SECONDS = 0.6, 3.0
-_ACKNOWLEDGE_SECONDS = 0.1
+BABBLE_SECONDS = 0.9  # in all, for one that has sent only what is no answer
+ACKNOWLEDGE_SECONDS = 0.1
 _KEPT_BYTES = 4096
 _FORGET_SECONDS = 600.0
 
@@ -72,7 +73,7 @@ class Inquiry:
         if not (self.has_answered and self._query):
             return False
         self._say(self._query.before_job)
-        return bool(self._query.acknowledged) and self.is_through(_ACKNOWLEDGE_SECONDS)
+        return bool(self._query.acknowledged) and self.is_through(ACKNOWLEDGE_SECONDS)
 
     def end_job(self) -> None:
         if self.has_answered and self._query:
@@ -124,7 +125,7 @@ class Inquiry:
                 if status := query.parse(self._heard):
                     return status
                 # The rest may follow, but a printer that babbles must not hold up the job.
-                limit = start + (ANSWER_SECONDS if self._habits.answers else 1.0)
+                limit = start + (ANSWER_SECONDS if self._habits.answers else BABBLE_SECONDS)
                 deadline = min(time.monotonic() + FIRST_ANSWER_SECONDS, limit)
         return query.parse_partial(self._heard)
 
