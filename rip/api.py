@@ -130,9 +130,9 @@ def run_job(
     with collected_warnings() as warnings, contextlib.ExitStack() as cleanup:
         delivery = None
         if to is not None:
-            from rip.pipeline.destination import delivery_for, printer_for
+            from rip.pipeline.destination import begin_delivery
 
-            delivery = delivery_for(printer_for(to, job), job)
+            job, delivery = begin_delivery(to, job, cleanup)
         job, documents = open_inputs(sources, job, cleanup)
         from rip.pipeline.run import print_documents  # and numpy, during the read-ahead
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from rip.jobs.profile import Profile, load_profile
 from rip.jobs.registry import find_driver
+from rip.jobs.tickets import ticket_reader
 from rip.pipeline.backends import read_model
 from rip.transport import is_ipp, read_device_id
 from rip.transport.address import TIMEOUT_SECONDS
@@ -41,7 +43,22 @@ def delivery_for(
     check: Callable[[], None] | None = None,
 ) -> Delivery:
     end_mark = find_driver(job.device).end_mark
-    return printer.delivery(job.title, on_status=on_status, check=check, end_mark=end_mark)
+    return printer.delivery(
+        job.title, on_status=on_status, check=check, end_mark=end_mark, ticket=ticket_reader(job)
+    )
+
+
+def begin_delivery(uri: str, job: Job, cleanup: contextlib.ExitStack) -> tuple[Job, Delivery]:
+    """The job, on the roll that the printer reports. Any other printer is not yet connected to."""
+    printer = printer_for(uri, job)
+    delivery = delivery_for(printer, job)
+    if printer.reports_roll:
+        from rip.jobs.rolls import with_roll
+
+        cleanup.callback(delivery.abort)
+        delivery.open()
+        job = with_roll(job, delivery.status.media)
+    return job, delivery
 
 
 def profile_at(uri: str, name: str | os.PathLike[str] | None) -> Profile | None:

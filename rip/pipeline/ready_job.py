@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, BinaryIO
 
 from rip.jobs.driver import SNIFF_BYTES, Match
 from rip.jobs.registry import sniff
+from rip.jobs.tickets import ticket_reader
 from rip.pipeline.destination import status_query
 from rip.sources import path_of
 from rip.support.errors import InputError, UsageError
@@ -33,7 +34,7 @@ def send_ready_job(job: ReadyJob, to: str, profile: Profile | None, title: str) 
             driver, match = sniff(head, head, profile.device)
             if driver and driver.name != profile.device and match == Match.CERTAIN:
                 profile = None
-        with Printer(to, status_query(profile)).delivery(title) as delivery:
+        with Printer(to, status_query(profile)).delivery(title, ticket=ticket_reader()) as delivery:
             delivery.write(head)
             for chunk in chunks:
                 delivery.write(chunk)

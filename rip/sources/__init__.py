@@ -1,4 +1,4 @@
-"""Opens inputs. What an input is, is told from its content."""
+"""Opens inputs. Unless its format is stated, what an input is, is told from its content."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO, cast
 
 from rip.sources import formats
 from rip.support.errors import InputError, RipError, UsageError
+from rip.support.spelling import flag
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     )
 
 MAX_SPOOL_BYTES = 4 << 30
+_MAY_BE_RASTER = ("auto", "raster")
+_STATED_KINDS = {"pdf": "PDF", "postscript": "PostScript", "svg": "SVG", "raster": "raster"}
 
 
 def path_of(source: object) -> str | None:
@@ -60,7 +63,7 @@ def _open_file(
         head = stream.read(formats.RASTER_HEAD_BYTES)
         if not isinstance(head, bytes):
             raise UsageError("the input is open as text; open it with mode 'rb'")
-        if formats.format_of(head) == "raster":
+        if formats.format_of(head) == "raster" and reading.options.input_format in _MAY_BE_RASTER:
             from rip.sources.raster.document import RasterDocument
 
             return RasterDocument(stream, head, name, reading.rereads)
@@ -109,12 +112,16 @@ def _recognise(
 ) -> Document:
     if not head:
         raise InputError(f"{name} is empty; check the program that made it")
+    if (stated := reading.options.input_format) == "text":
+        return _open_text(path, name, reading)
     kind = formats.format_of(head)
-    may_be_job = kind is None or kind is formats.PRINTERS_JOB
+    may_be_job = stated == "auto" and (kind is None or kind is formats.PRINTERS_JOB)
     if may_be_job and (ready := reading.ready_job(path, name, kind is not None)):
         return cast("Document", ready)
     if isinstance(kind, formats.Foreign):
         raise InputError(f"{name} is {kind.description}; {kind.remedy}")
+    if stated != "auto":
+        kind = _as_stated(kind, stated, name)
     if kind == "raster":
         from rip.sources.raster.document import RasterDocument
 
@@ -126,16 +133,39 @@ def _recognise(
         return _open_postscript(path, name, reading, cleanup)
     if kind == "SVG":
         document = _open_svg(path, name, reading)
+    elif stated == "image":
+        document = _open_picture(path, name, kind, head)
     else:
         document = _open_picture(path, name, kind, head) or _open_hidden_pdf(
             path, name, head, reading
         )
     if document:
         return document
+    if stated != "auto":
+        raise _not_as_stated(name, stated)
     from rip.sources.misnamed import refuse_misnamed
-    from rip.sources.text.document import open_text
 
     refuse_misnamed(name, head)
+    return _open_text(path, name, reading)
+
+
+def _as_stated(kind: str | None, stated: str, name: str) -> str | None:
+    """A file with no signature is taken at the user's word, unless its format must have one."""
+    wanted = _STATED_KINDS.get(stated)
+    is_other = kind != wanted if wanted else kind in _STATED_KINDS.values()
+    if is_other and (kind or stated == "raster"):
+        raise _not_as_stated(name, stated, kind)
+    return kind or wanted
+
+
+def _not_as_stated(name: str, stated: str, kind: str | None = None) -> InputError:
+    cause = f"{name} is {kind + ', and ' if kind else ''}not what {flag('input_format', stated)}"
+    return InputError(f"{cause} says; check the file, or leave that out", option="input_format")
+
+
+def _open_text(path: str, name: str, reading: Reading) -> Document:
+    from rip.sources.text.document import open_text
+
     return open_text(path, name, reading)
 
 

@@ -3,18 +3,19 @@
 import contextlib
 import logging
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Self
 
-from rip.model.status import Status
+from rip.model.status import Status, StatusQuery
 from rip.support.errors import CutOffError, RipError, StoppedError, UnreachableError, one_line
 from rip.transport.address import CONNECT_SECONDS, Address
-from rip.transport.inquiry import Inquiry
+from rip.transport.inquiry import Habits, Inquiry
 from rip.transport.link import BusyError, Link, SpoolingLink, Submission
 from rip.transport.watch import STEP_SECONDS, Watch
 
 POLL_SECONDS = 0.5
-SETTLE_SECONDS = 0.1
+# For a busy printer to hang up before it gets any of a job, by whether it is known to do so.
+SETTLE_SECONDS = {None: 0.1, True: 0.3, False: 0.01}
 # A printer that has the whole job gets this long to show progress, before the next job may go.
 PRINTING_SECONDS = 30.0
 _AFTER_CANCEL_SECONDS = 3.0
@@ -36,12 +37,13 @@ class Delivery:
         self,
         address: Address,
         link: Link,
-        inquire: Callable[[], Inquiry],
+        query: StatusQuery | None,
+        habits: Habits,
         watch: Watch,
         job: Submission,
         end_mark: bytes,
     ) -> None:
-        self._address, self._link, self._inquire = address, link, inquire
+        self._address, self._link, self._query, self._habits = address, link, query, habits
         self._watch, self._job = watch, job
         self._end_mark = end_mark if link.is_cable else b""
         self._spools = isinstance(link, SpoolingLink)
@@ -97,6 +99,7 @@ class Delivery:
                         self._link.finish(self._job, self._watch)
             if self._spools:
                 self._link.finish(self._job, self._watch)
+            self._habits.turns_away = bool(self._habits.turns_away)
         finally:
             self._close()
 
@@ -147,6 +150,8 @@ class Delivery:
                 return
             except UnreachableError as error:
                 self._confirm()
+                if isinstance(error, BusyError):
+                    self._habits.turns_away = True
                 if self._unconfirmed is None or not isinstance(error, BusyError):
                     raise
                 self._wait_for_turn(error)
@@ -165,7 +170,7 @@ class Delivery:
 
     def _connect(self) -> Inquiry:
         self._link.open()
-        inquiry = self._inquire()
+        inquiry = Inquiry(self._link, self._query, self._habits, self._watch.check)
         status = (
             inquiry.ask() if self._address.asks_status and self._link.asks_before_job else Status()
         )
@@ -178,7 +183,7 @@ class Delivery:
                 raise BusyError(f"{self._link.name} hung up; check it")
             self._busy_since = None
         if not inquiry.has_asked or inquiry.is_over:
-            self._link.settle(SETTLE_SECONDS * (1 if self._busy_since is None else 5))
+            self._link.settle(SETTLE_SECONDS[self._habits.turns_away])
         self._acknowledges = inquiry.begin_job()
         self._inquiry = inquiry
         return inquiry

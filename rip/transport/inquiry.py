@@ -22,6 +22,7 @@ class Habits:
     def __init__(self) -> None:
         self.answers: bool | None = None
         self.learnt_at = time.monotonic()
+        self.turns_away: bool | None = None  # it hangs up while it is busy; None until a job is out
 
     @staticmethod
     @functools.lru_cache(maxsize=256)

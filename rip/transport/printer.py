@@ -1,6 +1,5 @@
 """The printer at a URI: what the command line, the API and the server all talk to."""
 
-import functools
 from collections.abc import Callable
 
 from rip.model.status import Status, StatusQuery
@@ -34,6 +33,10 @@ class Printer:
     def name(self) -> str:
         return self._link.name
 
+    @property
+    def reports_roll(self) -> bool:
+        return bool(self._query and self._query.reports_roll)
+
     def status(self, ask_again: bool = False) -> Status:
         """Raises UnreachableError. Unless to `ask_again`, it connects only if that may tell."""
         if not (self._address.asks_status and self._link.can_be_probed):
@@ -45,7 +48,7 @@ class Printer:
             return self._link.status()
         try:
             self._link.open()
-            return self._inquire(lambda: None).ask(in_full=True)
+            return Inquiry(self._link, self._query, self._habits, lambda: None).ask(in_full=True)
         except BusyError as error:  # a raw port takes one connection, but SNMP still answers
             if (status := self._link.status()).state == "unknown":
                 raise UnreachableError(str(error)) from None
@@ -64,9 +67,5 @@ class Printer:
     ) -> Delivery:
         """For one job. `end_mark` follows it on a cable; `Watch` explains the two callbacks."""
         watch = Watch(self._timeout, on_status, check)
-        inquire = functools.partial(self._inquire, watch.check)
         job = Submission(title, ticket)
-        return Delivery(self._address, self._link, inquire, watch, job, end_mark)
-
-    def _inquire(self, check: Callable[[], None]) -> Inquiry:
-        return Inquiry(self._link, self._query, self._habits, check)
+        return Delivery(self._address, self._link, self._query, self._habits, watch, job, end_mark)

@@ -181,7 +181,12 @@ def test_a_receipt_printer_that_answers_only_the_first_questions():
 
 @pytest.mark.parametrize(
     ("profile", "settings"),
-    [("hp-laserjet-2", ""), ("epson-fx-890", ""), ("generic-ps", ""), ("generic-zpl", "status=off")],
+    [
+        ("hp-laserjet-2", ""),
+        ("epson-fx-890", ""),
+        ("generic-ps", ""),
+        ("generic-zpl", "status=off"),
+    ],
 )
 def test_no_printer_gets_a_query_that_it_would_print(profile, settings):
     picture = Image.new("L", (40, 40))
