@@ -32,7 +32,6 @@ Keys = dict[str, Any]
 def asked_profile(uri: str, device: str | None, options: Mapping[str, Any]) -> Profile:
     """In the language that best suits the printer and these options of a job."""
     printer = ask_printer(Client(parse_address(uri)))
-    options = options if isinstance(options, Mapping) else {"color": "cmyk"} if options else {}
     driver, own = _choose_driver(printer, device, options)
     generic = load_profile(driver.profile)
     model = one_line(printer.first("printer-make-and-model", "IPP printer").strip())
@@ -55,10 +54,6 @@ def asked_profile(uri: str, device: str | None, options: Mapping[str, Any]) -> P
         **own,
     }
     return profile_from("ipp-" + "-".join(re.findall("[a-z0-9]+", model.lower()))[:60], keys)
-
-
-def asked_sheet_back(uri: str) -> str:
-    return str(asked_profile(uri, "pwg", {}).model["sheet_back"])
 
 
 def with_printers_facts(profile: Profile, uri: str, options: Mapping[str, Any]) -> Profile:
@@ -107,7 +102,8 @@ def _colors(printer: Description, generic: Profile, own: Keys) -> list[str]:
     if "srgb" not in own.get("raster_formats", ()):
         has_inks = "raster_formats" not in own and printer.has_color and "cmyk" in generic.colors
         return ["gray", "cmyk"] if has_inks else ["gray"]
-    if not printer.first("color-supported", True):  # it would only make gray of them
+    says = {"color-supported", "print-color-mode-supported"} & printer.attributes.keys()
+    if says and not printer.has_color:  # it would only make gray of them
         return ["gray"]
     is_set_to_gray = "monochrome" in printer.first("print-color-mode-default", "")
     return ["gray", "cmyk"] if is_set_to_gray else ["cmyk", "gray"]

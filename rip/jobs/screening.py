@@ -13,6 +13,7 @@ from rip.options.inks import InkOptions
 from rip.support.checked_fields import settings_of
 from rip.support.errors import UsageError
 from rip.support.spelling import flag
+from rip.support.user_folders import config_folder
 
 DOTS, GRAY, SRGB = RasterFormat.DOTS, RasterFormat.GRAY, RasterFormat.SRGB
 
@@ -57,8 +58,10 @@ def settle_screening(
         wants_inks = films or "color" in given or given.keys() & settings_of(ColorOptions).keys()
         return DOTS, color if wants_inks else "gray"
     usable = [kind for kind in ((GRAY, SRGB) if color == "gray" else (SRGB,)) if kind in formats]
-    if screening == "auto" and color == "gray" and not (profile.inkjet and usable):
-        return DOTS, color
+    if screening == "auto" and color == "gray":
+        is_measured = (config_folder() / "calibrations" / f"{profile.name}.toml").exists()
+        if is_measured or not (profile.inkjet and usable):
+            return DOTS, color
     if not usable and (screening == "printer" or DOTS not in formats):
         raise UsageError(
             f"profile {profile.name} has no continuous tone in {color}; "

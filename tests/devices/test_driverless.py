@@ -12,6 +12,7 @@ from PIL import Image
 from testkit import PHOTO, black, cups_raster, ghostscript, job_bytes, make_pdf, run, write_profile
 
 import rip
+from rip.pipeline.job_setup import make_job
 from rip.pipeline.rendering import renderer
 from rip.tools.preview import read_pages
 
@@ -161,6 +162,14 @@ def test_who_screens(table, options, bits, has_tones):
     rip.print_job(PHOTO, "job", profile=bare("pwg", table), **SMALL, **options)
     (page,) = cups_raster.read("job")
     assert (page.bits, bits > 1 and len(np.unique(page.pixels)) > 2) == (bits, has_tones)
+
+
+def test_a_calibrated_inkjet_keeps_the_screen_that_was_measured():
+    profile = bare("pwg", "inkjet = true")
+    saved = (job := make_job({"profile": profile})).calibration_file
+    saved.parent.mkdir(parents=True)
+    saved.touch()
+    assert (job.raster.name, make_job({"profile": profile}).raster.name) == ("GRAY", "DOTS")
 
 
 def test_what_the_printers_screen_cannot_do_is_refused(command):

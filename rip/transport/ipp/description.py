@@ -43,7 +43,7 @@ class Description(NamedTuple):
     def offer(self) -> str:
         """The formats that it takes, for a message."""
         names = [name for name in self.formats.values() if name != ANY_FORMAT]
-        return one_line(", ".join(names) or "no format that it names")
+        return one_line(", ".join(names) or "formats that it does not name")
 
     @property
     def device_id(self) -> dict[str, str]:
@@ -55,4 +55,4 @@ class Description(NamedTuple):
     @property
     def has_color(self) -> bool:
         modes = self.all("print-color-mode-supported", str)
-        return self.first("color-supported", "color" in modes)
+        return self.first("color-supported", bool(modes)) and (not modes or "color" in modes)
