@@ -27,6 +27,7 @@ from rip.options.inks import InkList
 from rip.support.errors import RipError, UsageError, nearest, one_line
 from rip.support.spelling import flag
 
+_BASE_ANGLE = 22.5  # clear of a mesh's threads
 _ALIKE_LEVELS = 10  # a colour table cannot tell inks apart that are closer in every channel
 
 log = logging.getLogger("rip")
@@ -204,13 +205,12 @@ def _with_spots(job: Job, inks: Sequence[SpotInk], listed: Sequence[str]) -> Job
 def _on_one_screen(job: Job, asked: dict[str, float]) -> Job:
     """Colours take the angle of their base, or the two screens would beat. Black and a white that
     print last keep their own, as colours would need outsize dots to show round theirs."""
-    order = [key for key in job.printing_order if key not in [*job.inks]]
-    order = [key for key in order if key != ink_roles.highlight(job)]
-    last = list(itertools.takewhile(ink_roles.last_inks(job).__contains__, order[::-1]))[:2]
-    first, angles = job.halftone.angle[order[0]], dict(job.halftone.angle)
+    order = [key for key in job.printing_order if key != ink_roles.highlight(job)]
+    last = list(itertools.takewhile(ink_roles.last_inks(job).__contains__, order[::-1]))
+    first, angles = asked.get(job.spots[0].key, _BASE_ANGLE), dict(job.halftone.angle)
     for spot in job.spots if OTHERS not in asked else ():
-        turn = 30 * (len(last) - last.index(spot.key)) if spot.key in last else 0
-        angles[spot.key] = asked.get(spot.key, (first + turn) % 90 if turn else first)
+        turned = (first + (60 if spot.color == WHITE else 30)) % 90
+        angles[spot.key] = asked.get(spot.key, turned if spot.key in last else first)
     return replace(job, halftone=replace(job.halftone, angle=angles))
 
 

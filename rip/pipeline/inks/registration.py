@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 
 _SOLID = 250  # from this amount up, nothing shows of what lies beneath an ink
 _CHOKE_ROWS = 256  # are worked on together, at least
-# A highlight white's amount, by how much white shows: none up to 60 %, and solid on pure white.
-_HIGHLIGHT = np.rint(np.interp(np.arange(256), (153, 255), (0, 255))).astype(np.uint8)
+# A highlight white's amount, by how much white shows: none up to 75 %, and solid on pure white.
+_HIGHLIGHT = np.rint(np.interp(np.arange(256), (191, 255), (0, 255))).astype(np.uint8)
 
 
 class Registration:
