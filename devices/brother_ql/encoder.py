@@ -20,8 +20,8 @@ from .media_codes import CONTINUOUS, DIE_CUT, code_of
 
 if TYPE_CHECKING:
     from rip.jobs.job import Job
-    from rip.jobs.rolls import Stock
     from rip.model.pages import Bytes, Sheet
+    from rip.model.stock import Stock
     from rip.transport.output import Output
 
 # What `ESC i z` asks the printer to check or to do.

@@ -4,13 +4,13 @@ from rip.jobs.driver import Option
 from rip.support import parsers
 from rip.support.checked_fields import Setting
 
-_SPEED = "inches a second, or a named speed (default: the printer's)"
+_SPEED = "inches a second, or a named speed"
 _CUT = "cut after each page, after the job, or not at all"
 _CUTS = ("page", "job", "none")
 
 
 def darkness(lightest: int, darkest: int) -> Option:
-    return Option.integer("darkness", lightest, darkest, "the head's heat (default: the printer's)")
+    return Option.integer("darkness", lightest, darkest, "the head's heat")
 
 
 def speed(fastest: int, whole: bool = False) -> Option:

@@ -74,7 +74,7 @@ class DymoDevice(LabelDevice):
             # The printer is locked against other hosts, and job 1 starts.
             density = b"\x1bC%c" % _DARKNESS_PERCENTS[darkness]
             speed = _SPEEDS[self._options["speed"] or "medium"]
-            length = b"\x1bL\xff\xff" * self._is_continuous
+            length = b"\x1bL" + struct.pack("<H", _CONTINUOUS * self._is_continuous)
             self._write(b"\x1bA\1\x1bs\1\0\0\0" + density + speed + length)
         else:
             # Escapes finish any row that an earlier job left open.
@@ -110,14 +110,14 @@ class DymoDevice(LabelDevice):
 
     def _tape(self, sheet: Sheet, rows: Bytes) -> bytes:
         """After a cut, the tape between the head and the cutter is the next label's margin."""
-        is_cut = self._options["cut"] == "page"
+        is_cut = bool(self._options["cut"] == "page")
         before = sheet.printable.top - _HEAD_TO_CUTTER * (is_cut or not self._labels)
         after = sheet.height - sheet.printable.bottom
         raster = b"\x1bB\0\x1bD%c" % rows.shape[1] + each_after(_ROW, rows)
         return _blank_tape(before) + raster + _blank_tape(after) + self._tape_end() * is_cut
 
     def _tape_end(self) -> bytes:
-        return _blank_tape(_HEAD_TO_CUTTER) + b"\x1bE" * (self._options["cut"] != "none")
+        return _blank_tape(_HEAD_TO_CUTTER) + (b"" if self._options["cut"] == "none" else b"\x1bE")
 
     def end_job(self) -> None:
         if self._protocol == "tape":

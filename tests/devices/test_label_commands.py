@@ -72,7 +72,7 @@ def test_the_labelwriter_550_has_a_protocol_of_its_own(command):
     job = solid(profile="dymo-labelwriter-5xl", media="30334", darkness=1, speed="low", copies=2)
     raster = b"\x1bD\1\2" + struct.pack("<II", 339, 656) + (b"\xff" * 81 + b"\xe0") * 339
     labels = b"\x1bn\1\0%b\x1bG\x1bn\2\0%b\x1bG" % (raster, raster)
-    assert job == b"\x1bA\1\x1bs\1\0\0\0\x1bC\x4b\x1bi" + labels + b"\x1bE\x1bQ"
+    assert job == b"\x1bA\1\x1bs\1\0\0\0\x1bC\x4b\x1bi\x1bL\0\0" + labels + b"\x1bE\x1bQ"
     assert b"\x1bh\x1bT\x20" in solid(profile="dymo-labelwriter-550", speed="high")
     for option, value in (("--speed", "low"), ("--cut", "page"), ("--tracking", "mark")):
         assert f"leave out {option}" in command(
