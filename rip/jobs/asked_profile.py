@@ -10,6 +10,8 @@ from rip.jobs.job import settle_job
 from rip.jobs.profile import Profile, load_profile, profile_from
 from rip.jobs.registry import built_in_drivers, find_driver
 from rip.jobs.screening import options_for_dots, takes_pixels
+from rip.jobs.unserved import unserved
+from rip.model.device_id import printer_name
 from rip.model.media import NAMED, with_size
 from rip.model.resolution import MAX_DPI
 from rip.model.ticket import size_in_name
@@ -116,6 +118,8 @@ def _choose_driver(
     candidates = sorted((d for d in built_in_drivers() if d.ipp_rank), key=lambda d: d.ipp_rank)
     usable = [(d, own) for d in candidates if (own := _keys_of(d, printer)) is not None]
     if not usable:
+        if why := unserved(printer.device_id):
+            raise RipError(one_line(f"the {printer_name(printer.device_id)} {why}"))
         known = ", ".join(driver.language for driver in candidates)
         raise RipError(
             f"{printer.name} takes only {printer.offer}, in no form that rip writes ({known}); "

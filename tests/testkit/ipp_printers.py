@@ -69,7 +69,7 @@ def printer_state(state, *reasons):
     }
 
 
-class ScriptedPrinter(http.server.HTTPServer):
+class ScriptedPrinter(http.server.ThreadingHTTPServer):
     """Each script is a list of steps, whose last repeats."""
 
     def __init__(self):
@@ -88,7 +88,8 @@ class ScriptedPrinter(http.server.HTTPServer):
         self.states = [{}]  # the script of what is laid over its own
         self.authorization = None  # the header that it demands
         self.tls = None  # a context; it then demands an upgrade
-        self.hangs_up_on = ()  # operations
+        self.hangs_up_on = self.stalls_on = ()  # operations
+        self.is_over = threading.Event()
         self.requests, self.documents = [], []
         self.http_status = 200
 
@@ -97,6 +98,7 @@ class ScriptedPrinter(http.server.HTTPServer):
         return self
 
     def __exit__(self, *_):
+        self.is_over.set()
         self.shutdown()
         self.server_close()
 
@@ -130,6 +132,8 @@ class _Handler(http.server.BaseHTTPRequestHandler):
             self.send_header("WWW-Authenticate", 'Basic realm="printer"')
             return self.end_headers()
         printer.requests.append(request)
+        if request.code in printer.stalls_on:
+            return printer.is_over.wait()
         if request.code in printer.hangs_up_on:
             return None
         status = _step(printer.statuses.get(request.code, [0]))

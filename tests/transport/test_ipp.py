@@ -24,6 +24,7 @@ from rip.support.ipp import GroupTag, Operation, Resolution, Status, Tag, plain,
 from rip.transport import parse_address, read_device_id
 from rip.transport.ipp.client import Client
 from rip.transport.ipp.waiting import ask_once
+from rip.transport.printer import Printer
 from rip.transport.watch import Watch
 
 ATTRIBUTES = """{
@@ -206,6 +207,8 @@ def test_a_printer_with_no_usable_format_is_told_so(printer, command):
     printer.attributes["pwg-raster-document-type-supported"] = keywords("cmyk_16")
     said = command("print", PHOTO, "--to", printer.uri, status=1)
     assert "takes only image/pwg-raster, image/jpeg" in said
+    printer.attributes["printer-device-id"] = tagged(Tag.TEXT, "MFG:HP;MDL:LaserJet 1020;CMD:ZJS;")
+    assert "foo2zjs" in command("print", PHOTO, "--to", printer.uri, status=1)
 
 
 def send(printer, query=""):
@@ -301,6 +304,23 @@ def test_a_job_that_does_not_print_fails(change, kind, words, reasons, pcl_print
     assert type(failure.value) is kind and getattr(failure.value, "reasons", ()) == reasons
     assert not pcl_printer.asked(Operation.CANCEL_JOB)
     assert kind is rip.CutOffError or not pcl_printer.documents
+
+
+def test_a_printer_that_stalls_in_a_job_is_asked_why_and_a_cancel_frees_it(
+    pcl_printer, monkeypatch
+):
+    monkeypatch.setattr("rip.transport.ipp.client._LOOK_SECONDS", 0.2)
+    vars(pcl_printer).update(stalls_on=[Operation.PRINT_JOB], states=[READY, JAMMED])
+    heard = [rip.Status()]
+
+    def cancel_once_stopped():
+        if heard[-1].state == "stopped":
+            raise KeyboardInterrupt
+
+    hooks = {"on_status": heard.append, "check": cancel_once_stopped}
+    with pytest.raises(KeyboardInterrupt), Printer(pcl_printer.uri).delivery("", **hooks) as job:
+        job.write(b"\x1bE")
+    assert heard[-1].reasons == JAM
 
 
 def test_an_empty_tray_is_no_fault_while_sheets_come_out(pcl_printer, no_waits):

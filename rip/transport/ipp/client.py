@@ -1,17 +1,21 @@
 """One IPP request and its answer."""
 
+import contextlib
 import itertools
+import time
 from typing import IO, NamedTuple
 
 from rip.support import ipp, parsers
-from rip.support.errors import one_line
+from rip.support.errors import CutOffError, RipError, one_line
 from rip.support.ipp import Attributes, Group, GroupTag, Operation, Status, Tag, tagged
 from rip.transport.address import CONNECT_SECONDS, Address
 from rip.transport.ipp.connection import Connection
 from rip.transport.ipp.description import Description
+from rip.transport.ipp.status import ATTRIBUTES, status_of
 from rip.transport.watch import Watch
 
 _ANSWER_SECONDS = 30.0
+_LOOK_SECONDS = 2.0  # between looks at a printer that has stopped reading a document
 _VERSIONS = ((2, 0), (1, 1), (1, 0))
 
 
@@ -45,8 +49,8 @@ class Client:
     def __init__(self, address: Address, watch: Watch | None = None) -> None:
         self.timeout, self.connect_timeout = address.timeout(), address.timeout(CONNECT_SECONDS)
         self.watch = watch or Watch(self.timeout)
-        self._connection = Connection(address, self.watch.check)
-        self.name = self._connection.name
+        self._connection = Connection(address)
+        self.name, self._asks_status = self._connection.name, address.asks_status
         address.query("waitjob", "compression", "uuid")  # CUPS adds the last to dnssd://
         self.follows_job = address.setting("waitjob", parsers.boolean, address.waits_for_end)
         self.compression = address.setting("compression", parsers.choice("gzip", "none"), None)
@@ -71,7 +75,7 @@ class Client:
         for version in _VERSIONS[_VERSIONS.index(self._version) :]:
             self._version = version
             request = ipp.encode(ipp.Message(operation, next(self._ids), groups, self._version))
-            reply = self._connection.post(request, document, seconds)
+            reply = self._post(request, document, seconds)
             may_be_version = reply.code == Status.BAD_REQUEST and not self._is_agreed
             if reply.code != Status.VERSION_NOT_SUPPORTED and not may_be_version:
                 break
@@ -84,3 +88,30 @@ class Client:
             Description(self.name, ipp.plain(reply.group(GroupTag.PRINTER))),
             list(reply.group(GroupTag.UNSUPPORTED)),
         )
+
+    def _post(self, request: bytes, document: IO[bytes] | None, seconds: float) -> ipp.Message:
+        """A printer that runs out of paper stops reading, and says why only if it is asked."""
+        interval, looked = min(_LOOK_SECONDS, seconds / 3), 0.0
+
+        def meanwhile(stalled: float) -> None:
+            nonlocal looked
+            self.watch.check()
+            if (
+                document
+                and self._asks_status
+                and min(stalled, time.monotonic() - looked) >= interval
+            ):
+                with contextlib.suppress(RipError):
+                    wanted = requesting(*ATTRIBUTES)
+                    answer = self.ask(Operation.GET_PRINTER_ATTRIBUTES, wanted, seconds=interval)
+                    if answer.is_ok:
+                        self.watch.report(status_of(answer.printer))
+                looked = time.monotonic()
+
+        try:
+            return self._connection.post(request, document, seconds, meanwhile)
+        except CutOffError:
+            if (status := self.watch.status).state != "stopped":
+                raise
+            words = f"{self.name} {status.cause}; {status.remedy}, and print what is missing"
+            raise CutOffError(words, status=status) from None

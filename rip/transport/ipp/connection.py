@@ -18,6 +18,7 @@ from rip.support import ipp
 from rip.support.errors import CutOffError, RipError, UnreachableError, one_line
 from rip.transport.address import CONNECT_SECONDS, Address
 from rip.transport.ipp import discovery, password
+from rip.transport.ipp.polled_socket import PolledSocket
 from rip.transport.ipp.trust import secure_socket
 from rip.transport.link import BusyError
 
@@ -46,9 +47,8 @@ def _local_user() -> str:
 class Connection:
     """Each request has a socket of its own. What the printer has asked for is remembered."""
 
-    def __init__(self, address: Address, check: Callable[[], None]) -> None:
-        """`check` raises to cancel an upload."""
-        parts, self._timeout, self._check = address.parts, address.timeout(), check
+    def __init__(self, address: Address) -> None:
+        parts, self._timeout = address.parts, address.timeout()
         if parts.password is not None:
             raise address.wrong(
                 f"others could read a password there, so put it in ${password.VARIABLE} or ~/.netrc"
@@ -90,12 +90,18 @@ class Connection:
         self._uri = f"{found.scheme}://{found.host}:{found.port}{found.path}"
         return self._uri
 
-    def post(self, request: bytes, document: IO[bytes] | None, seconds: float) -> ipp.Message:
+    def post(
+        self,
+        request: bytes,
+        document: IO[bytes] | None,
+        seconds: float,
+        meanwhile: Callable[[float], None],
+    ) -> ipp.Message:
         """Raises `UnreachableError` only where the printer has none of a document."""
         while True:
-            with contextlib.closing(http.client.HTTPConnection(self._host, self._port)) as link:
-                link.sock = self._connect(min(seconds, CONNECT_SECONDS))
-                link.sock.settimeout(seconds)
+            with self._connect(min(seconds, CONNECT_SECONDS)) as connected:
+                link = http.client.HTTPConnection(self._host, self._port)
+                link.sock = PolledSocket(connected, seconds, meanwhile)
                 reply = self._exchange(link, request, document, seconds)
             if isinstance(reply, ipp.Message):
                 return reply
@@ -187,7 +193,6 @@ class Connection:
                 # A printer that refuses may answer early and hang up.
                 with contextlib.suppress(ConnectionError):
                     while chunk := document.read(_CHUNK_BYTES):
-                        self._check()
                         link.send(chunk)
             with link.getresponse() as response:
                 return _read(response, seconds)
