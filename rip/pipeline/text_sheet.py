@@ -24,6 +24,7 @@ _NEED_GRAPHICS = {
     ),
     "tone": ("brightness", "contrast", "toner_save", "max_dot"),
 }
+_WIDEST_TAPE_POINTS = 60
 _CHANGE_NOTHING = {"rotate": (0,), "position": ("center",), "crop": ("label",)}
 
 
@@ -44,6 +45,13 @@ def text_sheet(job: Job) -> TextSheet:
     if endless and job.profile.custom_media:
         height, bottom = (job.profile.custom_media[1].height * 72 - n for n in (0, height - bottom))
     why_not = _why_not_native(job, typewriter)
+    is_narrow = right - left < _WIDEST_TAPE_POINTS and page.orientation == "auto"
+    if endless and job.profile.loaded_roll and (is_narrow or page.landscape):
+        length, across = bottom - top, right - left
+        area = Margins(0, 0, length, across)
+        return TextSheet(
+            length, across, area, own_margins=True, on_tape=True, why_not_native=why_not
+        )
     is_typed = not why_not and job.source.text != "graphics"
     if endless and not is_typed:  # a form has fields for the printer's columns; a receipt has none
         typewriter = None

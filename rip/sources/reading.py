@@ -18,6 +18,9 @@ class TextSheet(NamedTuple):
     landscape: bool = False
     continuous: bool = False  # forms or a roll: the next sheet starts where this one ends
     endless: bool = False  # a receipt, cut where the text ends; `height` is the most it can be
+    on_tape: bool = (
+        False  # lines run along it, so a page ends with its longest; `width` is the most
+    )
     typewriter: Typewriter | None = None  # the printer's own font, whose habits text then keeps
     native: bool = False  # that font is to be used
     why_not_native: str = ""  # the cause and the first remedies, for one who insists

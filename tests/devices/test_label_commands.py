@@ -3,6 +3,7 @@
 import io
 import re
 import struct
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -196,6 +197,15 @@ def test_a_label_on_a_continuous_roll_has_its_own_length_and_runs_along_tape():
     assert rows(np.zeros((300, 696), np.uint8)) == 300
     assert rows(np.zeros((70, 700), np.uint8), "12mm", "brother-pt-e550w") == 700
     assert rows(np.zeros((10, 696), np.uint8)) == 150  # the shortest that it can cut
+
+
+@pytest.mark.parametrize("profile", ["brother-pt-e550w", "dymo-labelmanager-400"])
+def test_text_runs_along_tape(profile):
+    Path("cable.txt").write_text("HHHHHHHHHH\n")
+    (page,) = read_pages(job_bytes("cable.txt", profile=profile, font_size=24))
+    left, top, right, bottom = ink_box(dots_of(page))
+    assert bottom - top == pytest.approx(2 * 180, abs=8) and 30 < right - left < 45
+    assert page.height < 2 * 180 + 160
 
 
 def test_star(label, command):

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from rip.sources.text.fonts import Fonts
 
 _PAGES_TO_A_PDF = 48  # so that the first page is soon out, and most --number-up sides need only one
+_SHORTEST_ON_TAPE = 1.5  # times its width, so that the page is always turned to run along it
 _NEEDS_SHAPING = re.compile("[\u0700-\u074f\u0900-\u0dff\u0f00-\u109f\u1780-\u18af]")
 
 log = logging.getLogger("rip")
@@ -124,6 +125,9 @@ class TextDocument:
         return TextPage(self, index) if index < len(self.layout.pages) else None
 
     def size(self, index: int) -> tuple[float, float]:
+        if self.sheet.on_tape:
+            longest = max((line.right for line in self.layout.page(index).lines), default=0)
+            return max(longest, _SHORTEST_ON_TAPE * self.frame.height), self.frame.height
         if not self.sheet.endless:
             return self.frame.width, self.frame.height
         return self.frame.width, max(1, len(self.layout.pages[index])) / self.layout.rows.lpi
