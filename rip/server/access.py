@@ -3,7 +3,6 @@
 import asyncio
 import base64
 import hashlib
-import ipaddress
 import logging
 import re
 import socket
@@ -14,13 +13,13 @@ from typing import NamedTuple
 from aiohttp import web
 
 from rip.server import password
+from rip.server.addresses import PROXY_HEADERS, client_address, is_loopback, parse_address
 from rip.server.spool.entry import Entry, Owner
 from rip.server.spool.store import Store
 
 CHALLENGE = {"WWW-Authenticate": 'Basic realm="rip", charset="UTF-8"'}
 _HOST = re.compile(r"(?:([a-z0-9_.-]+)|\[(?:v1\.)?([0-9a-f:.]+)(?:[%+][\w.%-]+)?\])(?::\d{1,5})?")
 _PRIVATE_DOMAINS = ("", ".local", ".lan", ".home.arpa", ".internal", ".localdomain")
-_PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Real-IP")
 _SECONDS_AFTER_A_MISS = 1.0
 
 log = logging.getLogger("rip")
@@ -45,17 +44,11 @@ class Caller(NamedTuple):
         return "job-canceled-by-" + ("user" if self.owns(entry) else "operator")
 
 
-def parse_address(text: str | None) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
-    try:
-        address = ipaddress.ip_address((text or "").partition("%")[0])
-    except ValueError:
-        return None
-    return getattr(address, "ipv4_mapped", None) or address
-
-
-def is_loopback(text: str | None) -> bool:
-    address = parse_address(text)
-    return bool(address and address.is_loopback)
+def address_of(request: web.BaseRequest) -> str:
+    """The client's, which a proxy on this machine tells."""
+    headers = request.headers
+    said = {name: ",".join(headers.getall(name)) for name in PROXY_HEADERS if name in headers}
+    return client_address(request.remote, said)
 
 
 def _search_domains() -> list[str]:
@@ -70,7 +63,7 @@ def _search_domains() -> list[str]:
 
 class Gate:
     def __init__(self, store: Store, host_names: Iterable[str], has_certificate: bool) -> None:
-        self._store, self._has_certificate = store, has_certificate
+        self._store, self.has_certificate = store, has_certificate
         own = socket.gethostname()
         stems = ("localhost", own.partition(".")[0])
         domains = [*_PRIVATE_DOMAINS, *_search_domains()]
@@ -98,21 +91,21 @@ class Gate:
             raise web.HTTPForbidden(text="another site sent this; use the printer's own page")
 
     async def caller(self, request: web.Request, user: str, browser: str = "") -> Caller:
-        owner = Owner(user, str(parse_address(request.remote)), browser)
-        relayed = any(header in request.headers for header in _PROXY_HEADERS)
+        owner = Owner(user, address_of(request), browser)
+        relayed = any(header in request.headers for header in PROXY_HEADERS)
         local = is_loopback(request.remote) and not relayed
         return Caller(owner, local or await self._knows_password(request))
 
     @property
     def has_password(self) -> bool:
         """It is read anew each time, as another process sets it."""
-        return bool(self._store.setting("password"))
+        return bool(password.stored(self._store))
 
     def why_not(self, request: web.Request) -> str | None:
         """Why no password can be of use in this request, if so."""
         if not self.has_password:
             return "do it on the server's own machine, or run `rip serve --set-password` there"
-        if self._has_certificate and not request.secure:
+        if self.has_certificate and not request.secure:
             return "give the administrator's password, over https or ipps"
         return None
 
@@ -124,7 +117,8 @@ class Gate:
             given = base64.b64decode(encoded).partition(b":")[2]
         except ValueError:
             return False
-        record = self._store.setting("password") or {"hash": ""}
+        if not (record := password.stored(self._store)):
+            return False
         proof = hashlib.sha256(record["hash"].encode() + given).digest()
         if proof == self._proven:  # the web page asks every few seconds, and the hash is slow
             return True
@@ -132,6 +126,6 @@ class Gate:
             if await asyncio.to_thread(password.matches, given.decode(errors="replace"), record):
                 self._proven = proof
                 return True
-            log.warning("a wrong password came from %s", request.remote)
+            log.warning("a wrong password came from %s", address_of(request))
             await asyncio.sleep(_SECONDS_AFTER_A_MISS)
         return False

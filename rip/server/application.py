@@ -6,7 +6,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from rip.jobs.attributes.wording import as_attribute
-from rip.server.listener import Listener
+from rip.server.listener import Listener, TooSlow
 from rip.server.printer import PRINTER_PATH
 from rip.server.protocol.endpoint import answer
 from rip.server.site import SITE, Site
@@ -26,14 +26,18 @@ _HEADERS = {
 log = logging.getLogger("rip")
 
 
-def make_application(site: Site, listener: Listener, previews: Previews) -> web.Application:
+def make_application(site: Site, listener: Listener) -> web.Application:
     @web.middleware
     async def guarded(request: web.Request, handler: Handler) -> web.StreamResponse:
         with listener.in_request(request), spelled(as_attribute):
             site.gate.check_browser(request)
+            if request.method == "OPTIONS":
+                listener.upgrade(request)
+                return web.Response(headers={"Allow": "GET, HEAD, POST, OPTIONS"})
+            site.system.sync()
             try:
                 return await handler(request)
-            except TimeoutError:
+            except (TimeoutError, TooSlow):
                 if request.transport:
                     request.transport.close()
                 raise web.HTTPRequestTimeout from None
@@ -48,14 +52,17 @@ def make_application(site: Site, listener: Listener, previews: Previews) -> web.
     async def add_headers(_: web.Request, response: web.StreamResponse) -> None:
         response.headers.update(_HEADERS)
 
-    async def to_the_page(_: web.Request) -> web.Response:
-        raise web.HTTPSeeOther("/")
+    async def to_the_page(request: web.Request) -> web.Response:
+        printer = site.system.find(request.match_info.get("rest", "").partition("/")[0])
+        raise web.HTTPSeeOther(printer.page_path if printer else "/")
 
     application = web.Application(middlewares=[guarded])
-    application[SITE], application[calls.PREVIEWS] = site, previews
+    application[SITE], application[calls.PREVIEWS] = site, Previews(site.system)
     application.on_response_prepare.append(add_headers)
     # CUPS's own commands post to the last two, whatever the printer's path.
-    for path in (PRINTER_PATH, PRINTER_PATH + "/{job:[0-9]*}", "/", "/jobs{slash:/?}"):
+    printers = (PRINTER_PATH, PRINTER_PATH + "/{rest:.*}")
+    for path in (*printers, "/", "/jobs{slash:/?}"):
         application.router.add_post(path, answer)
-    application.add_routes([web.get(PRINTER_PATH, to_the_page), *files.routes, *calls.routes])
+    pages = (web.get(path, to_the_page) for path in printers)
+    application.add_routes([*pages, *files.routes, *calls.routes])
     return application

@@ -1,18 +1,27 @@
-"""The kinds of document that the printer takes."""
+"""The kinds of document that a printer takes: those that are rendered, and ready jobs."""
 
-from rip.server.spool.entry import Document
+import os
+
+from rip.jobs.driver import SNIFF_BYTES, Driver, Match
+from rip.server.spool.entry import TEST_PAGE, Document
 from rip.sources.formats import HEAD_BYTES, Foreign, format_of, may_hide_pdf
 from rip.support.errors import RipError
 
 ANY = "application/octet-stream"
+RAW = "application/vnd.cups-raw"  # a ready job, in whatever language the printer has
+# What a document that is sent as one of these must prove to be.
 _NOT_TEXT = {
     "application/pdf": "PDF",
     "image/jpeg": "JPEG",
     "image/png": "PNG",
-    "image/pwg-raster": "PWG raster",
-    "image/urf": "Apple raster",
+    "image/pwg-raster": "raster",
+    "image/urf": "raster",
 }
 FORMATS = (ANY, *_NOT_TEXT, "text/plain")
+
+
+def ready_formats(driver: Driver) -> tuple[str, ...]:
+    return tuple(kind for kind in (driver.mime_type, RAW) if kind and kind not in FORMATS)
 
 
 def kind_of(document: Document) -> str | Foreign | None:
@@ -20,6 +29,19 @@ def kind_of(document: Document) -> str | Foreign | None:
     with open(document.file, "rb") as file:
         head = file.read(HEAD_BYTES)
     return format_of(head) or ("PDF" if may_hide_pdf(head) else None)
+
+
+def is_ready_job(document: Document, driver: Driver, sniffs: bool) -> bool:
+    """By the format that it was sent as; for no stated format, by content if it `sniffs`."""
+    if document.format != RAW and not (document.format == ANY and sniffs):
+        return document.format not in (*FORMATS, TEST_PAGE)
+    with open(document.file, "rb") as file:
+        head = file.read(SNIFF_BYTES)
+        file.seek(max(0, file.seek(0, os.SEEK_END) - SNIFF_BYTES))
+        match = driver.sniff(head, file.read()) if driver.sniff else Match.NO
+    if format_of(head) in _NOT_TEXT.values():  # a printer would make reams of signs of it
+        return document.format == RAW and match == Match.CERTAIN
+    return document.format == RAW or match >= (Match.POSSIBLE if b"\x1b" in head else Match.LIKELY)
 
 
 def check_content(document: Document) -> None:

@@ -7,6 +7,7 @@ from rip.pipeline.placement import default_media, make_sheet
 from rip.support.errors import RipError
 
 _COMMON_SIZES = ("a4", "letter", "legal", "a5", "a3", "ledger")  # where a profile lists none
+_USUAL_SIZES = (*_COMMON_SIZES, "a6", "com10", "dl")
 
 
 def loaded_media(job: Job) -> Media:
@@ -18,6 +19,13 @@ def offered_media(job: Job) -> list[Media]:
     common = (NAMED[name] for name in _COMMON_SIZES)
     listed = job.profile.media or [m for m in common if job.profile.takes_custom(*m[1:])]
     return list(dict.fromkeys([*listed, loaded_media(job)]))
+
+
+def ready_media(job: Job) -> list[Media]:
+    """The loaded size first. iOS offers only these, and a roll cannot be changed for one job."""
+    is_fixed = job.profile.fits_to_head or job.printer.feed != "sheet"
+    usual = [] if is_fixed else [m for m in offered_media(job) if m.name in _USUAL_SIZES]
+    return list(dict.fromkeys([loaded_media(job), *usual]))
 
 
 def media_type(job: Job) -> str:

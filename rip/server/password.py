@@ -23,6 +23,14 @@ def set_password(store: Store, password: str) -> None:
     store.save_setting("password", record if password else None)
 
 
+def stored(store: Store) -> dict[str, Any] | None:
+    def checked(record: Any) -> dict[str, Any]:
+        bytes.fromhex(record["salt"] + record["hash"])
+        return {**record, "cost": {key: int(record["cost"][key]) for key in _COST}}
+
+    return store.setting("password", checked)
+
+
 def matches(password: str, record: dict[str, Any]) -> bool:
     found = _hash(password, bytes.fromhex(record["salt"]), record["cost"])
     return hmac.compare_digest(found, record["hash"])

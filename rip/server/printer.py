@@ -1,93 +1,110 @@
-"""The printer that is served: what it is, and the defaults that jobs start from."""
+"""A printer that is served: what it is, how it is, its queue, and the defaults of its jobs."""
 
-import contextlib
+import dataclasses
+import logging
 import time
 from collections.abc import Mapping
 from typing import Any
+from urllib.parse import quote
 
 from rip.jobs.attributes.ipp import ipp_options
+from rip.jobs.attributes.paper import tray_keywords
 from rip.jobs.attributes.translation import Translation
 from rip.jobs.job import Job, settle_job
-from rip.server.options import ServerOptions
-from rip.server.spool.store import Store
+from rip.jobs.profile import Profile
+from rip.model.status import Status
+from rip.server import formats
+from rip.server.spool.queue import Queue
+from rip.server.stored_printers import CHANGEABLE, PrinterRecord
 from rip.server.template import Choice, job_template
 from rip.support import ipp
 from rip.support.errors import UsageError
+from rip.support.ipp import PrinterState
 
 PRINTER_PATH = "/ipp/print"
 ICON_SIZES = (48, 128, 512)
-CHANGEABLE = (
-    "media",
-    "media-source",
-    "sides",
-    "print-color-mode",
-    "print-quality",
-    "print-scaling",
-)
 _IDENTIFY_SECONDS = 30
+
+log = logging.getLogger("rip")
 
 
 class Printer:
-    """Its defaults are the command line's job options, under the changes made on the web page."""
+    """Its defaults are its job options, under those that were saved on the web page."""
 
-    def __init__(
-        self, job: Job, flags: Mapping[str, Any], options: ServerOptions, store: Store
-    ) -> None:
-        self.profile, self.location = job.profile, options.location
-        self.model = (job.profile.description or job.profile.name)[:127]
-        was_asked = bool(job.profile.table)  # of the printer, so its name is only a key
-        usual_name = self.model if was_asked else job.profile.name.replace("-", " ")
-        self.name = options.name or usual_name[:63]
-        self.uuid: str = store.setting("uuid")
-        self.host_name = f"rip-{self.uuid[:8]}.local"  # the machine's own may be Avahi's to answer
-        self.secure = bool(options.certificate)
-        self._store, self._device = store, job.device
-        self._flags = {k: v for k, v in flags.items() if k not in ("device", "profile")}
-        if "media" in flags:  # as it was settled: a roll's is cut to the head's width
-            self._flags["media"] = job.page.media
-        self._flag_defaults = {name: str(c.default) for name, c in job_template(job).items()}
+    def __init__(self, record: PrinterRecord, job: Job, queue: Queue, uuid: str) -> None:
+        self.queue, self.uuid = queue, uuid
+        self.status, self.trouble, self.status_at = Status(), "", time.time()
+        self.raw_port: int | None = None  # once it is open
+        self.raw_port_fault = ""  # or why it is not
         self._identified = (0.0, "")
-        self._apply({})
-        # A change lapses once the command line asks for something else than it did then.
-        saved = store.setting("defaults") or {}
-        kept = {n: v for n, (v, before) in saved.items() if self._flag_defaults.get(n) == before}
-        with contextlib.suppress(UsageError):  # it may be another printer now
-            self._apply(kept)
+        self.configure(record, job)
 
-    def change_defaults(self, chosen: Mapping[str, str]) -> None:
-        """By IPP's names and values. Raises UsageError, or `StoreFull`."""
-        for name in chosen.keys() - CHANGEABLE:
-            raise UsageError(f"the default for {name} cannot be changed here; use the command line")
-        before = self._changes
-        self._apply(
-            {n: v for n, v in (before | dict(chosen)).items() if v != self._flag_defaults[n]}
-        )
+    def configure(self, record: PrinterRecord, job: Job) -> None:
+        """`job` is what the record's options come to."""
+        own = {k: v for k, v in record.options.items() if k not in ("device", "profile")}
+        if "media" in own:  # as it was settled: a roll's is cut to the head's width
+            own["media"] = job.page.media
         try:
-            saved = {name: [v, self._flag_defaults[name]] for name, v in self._changes.items()}
-            self._store.save_setting("defaults", saved)
-        except BaseException:
-            self._apply(before)
-            raise
+            defaults = _with_saved(job.profile, own, record.defaults)
+            usual = _settle(job, defaults, "")
+        except UsageError:  # it may be another printer now
+            record = dataclasses.replace(record, defaults={})
+            defaults = _with_saved(job.profile, own, {})
+            usual = _settle(job, defaults, "")
+        template = job_template(usual)
+        with self.queue.changing():  # so that no job starts with half of it
+            self.record, self.job, self.usual_job, self.profile = record, job, usual, job.profile
+            self.queue.log_prefix = f"{record.name}: " * bool(record.name)
+            self.template: dict[str, Choice] = template
+            self._own, self._defaults, self.configured_at = own, defaults, time.time()
 
-    def _apply(self, changes: dict[str, str]) -> None:
-        translated = ipp_options(self.profile, changes, self._flags)
-        for reason in translated.ignored.values():
-            raise UsageError(reason)
-        self.usual_job = self.settle(translated.options)
-        self.template: dict[str, Choice] = job_template(self.usual_job)
-        self._changes, self._defaults = changes, translated.options
-        self.configured_at = time.time()
+    # What it is.
 
-    def translate(
-        self, attributes: ipp.Attributes, raster: bool = False, pdf: bool = False
-    ) -> Translation:
-        return ipp_options(
-            self.profile, _as_words(attributes), self._defaults, raster=raster, pdf=pdf
-        )
+    @property
+    def model(self) -> str:
+        return (self.profile.description or self.profile.name)[:127]
 
-    def settle(self, options: Mapping[str, Any], title: str = "") -> Job:
-        asked = {name: value for name, value in options.items() if value is not None}
-        return settle_job(self._device, self.profile, asked, title)
+    @property
+    def name(self) -> str:
+        """As print dialogs show it."""
+        was_asked = bool(self.profile.table)  # of the printer, so its name is only a key
+        usual = self.model if was_asked else self.profile.name.replace("-", " ")
+        return self.record.description or self.record.name or usual[:63]
+
+    @property
+    def path(self) -> str:
+        return f"{PRINTER_PATH}/{quote(self.record.name)}".rstrip("/")
+
+    @property
+    def page_path(self) -> str:
+        return f"/?printer={quote(self.record.name)}" if self.record.name else "/"
+
+    @property
+    def log_prefix(self) -> str:
+        return self.queue.log_prefix
+
+    @property
+    def formats(self) -> tuple[str, ...]:
+        ready = formats.ready_formats(self.job.driver) if self.record.takes_ready_jobs else ()
+        return (*formats.FORMATS, *ready)
+
+    # How it is.
+
+    def report(self, status: Status, trouble: str = "") -> None:
+        """`trouble` is the cause and remedy, where the status does not word them well enough."""
+        if status.state == "stopped":
+            trouble = trouble or f"the printer {status.cause}; {status.remedy}"
+        if (status.state, status.reasons) != (self.status.state, self.status.reasons):
+            self.status_at = time.time()
+        if trouble and trouble != self.trouble and self.queue.has_work:
+            log.info("%swaiting: %s", self.log_prefix, trouble)
+        self.status, self.trouble = status, trouble
+
+    @property
+    def state(self) -> PrinterState:
+        if self.trouble:
+            return PrinterState.STOPPED
+        return PrinterState.PROCESSING if self.queue.has_work else PrinterState.IDLE
 
     def identify(self, message: str) -> None:
         self._identified = (time.monotonic() + _IDENTIFY_SECONDS, message)
@@ -97,6 +114,56 @@ class Printer:
         """What Identify-Printer has lately asked to display."""
         until, message = self._identified
         return message if time.monotonic() < until else ""
+
+    # Its defaults.
+
+    def own_default(self, name: str) -> str:
+        """One of `CHANGEABLE`, as it would be had none been saved."""
+        choice = job_template(self.job).get(name)
+        return str(choice.default if choice else self._own.get(CHANGEABLE[name], "")).lower()
+
+    def had_default(self, name: str, value: str) -> bool:
+        if name == "media-source":  # an earlier release saved the profile's own name for it
+            value = tray_keywords(self.profile).get(value, value)
+        return name in CHANGEABLE and self.own_default(name) == value
+
+    def defaults_with(self, chosen: Mapping[str, str]) -> dict[str, str]:
+        """What is to be saved for these choices. Raises UsageError."""
+        for name in chosen.keys() - CHANGEABLE:
+            raise UsageError(f"the default for {name} cannot be changed here; use the command line")
+        # A form sends every field, and an untouched one must not undo an option that it cannot
+        # show, such as a scale of 50 %. Paper always counts: unset, it follows each document.
+        saved = self.record.defaults | {
+            name: value
+            for name, value in chosen.items()
+            if name in ("media", *self.record.defaults) or value != self.own_default(name)
+        }
+        _settle(self.job, _with_saved(self.profile, self._own, saved), "")
+        return saved
+
+    def translate(
+        self, attributes: ipp.Attributes, raster: bool = False, pdf: bool = False
+    ) -> Translation:
+        return ipp_options(
+            self.profile, _as_words(attributes), self._defaults, raster=raster, pdf=pdf
+        )
+
+    def settle(self, options: Mapping[str, Any], title: str = "") -> Job:
+        return _settle(self.job, options, title)
+
+
+def _settle(usual: Job, options: Mapping[str, Any], title: str) -> Job:
+    asked = {name: value for name, value in options.items() if value is not None}
+    return settle_job(usual.device, usual.profile, asked, title)
+
+
+def _with_saved(
+    profile: Profile, options: Mapping[str, Any], saved: Mapping[str, str]
+) -> dict[str, Any]:
+    translated = ipp_options(profile, saved, options)
+    for reason in translated.ignored.values():
+        raise UsageError(reason)
+    return translated.options
 
 
 def _as_words(attributes: ipp.Attributes) -> dict[str, list[object]]:

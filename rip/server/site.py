@@ -5,15 +5,11 @@ from typing import NamedTuple
 from aiohttp import web
 
 from rip.server.access import Gate
-from rip.server.options import Limits
-from rip.server.printer import Printer
-from rip.server.spool.queue import Queue
+from rip.server.system import System
 
 
 class Site(NamedTuple):
-    printer: Printer
-    queue: Queue
-    limits: Limits
+    system: System
     gate: Gate
 
 

@@ -1,129 +1,289 @@
-"""Prints the queue's jobs, one at a time, on a thread of its own."""
+"""A printer's thread: it prints the jobs one at a time, and asks for status between them."""
 
 import contextlib
+import dataclasses
+import itertools
+import logging
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import Future
 
+from rip.jobs.attributes.wording import as_attribute
+from rip.jobs.job import Job
 from rip.model.pages import Progress
+from rip.model.status import Status
 from rip.options.remedies import explain
-from rip.server.link import Link, LinkFailed
+from rip.pipeline.destination import delivery_for, printer_for
+from rip.pipeline.job_setup import make_job
 from rip.server.printer import Printer
+from rip.server.ready_jobs import ready_pieces
 from rip.server.rendering.messages import Piece, Stopped
-from rip.server.rendering.tasks import print_task
-from rip.server.rendering.worker import Worker
+from rip.server.rendering.pool import Pool
+from rip.server.rendering.tasks import make_task
 from rip.server.spool.entry import Entry
-from rip.server.spool.queue import Queue, Trouble
 from rip.server.spool.store import StoreFull
-from rip.support.errors import UsageError
+from rip.support.errors import CutOffError, RipError, StoppedError, UnreachableError, UsageError
 from rip.support.ipp import JobState
+from rip.support.spelling import Spelling, spelled
+from rip.transport import is_ipp
+from rip.transport import printer as transport
+from rip.transport.delivery import Delivery
 
 RETRY_SECONDS = 1.5
-_STALL_SECONDS = 5.0
+STATUS_SECONDS = 3.0  # for which an idle printer's answer is good
+_TIMEOUT_SECONDS = 86400  # where the URI gives none: a tray may stay empty overnight
+_KEEP_RENDERER_SECONDS = 1.0  # while the printer is not ready for the first byte
 _MAX_WARNINGS = 5
+_OFFLINE = Status("stopped", ("offline",))
+
+log = logging.getLogger("rip")
 
 
-class Spooler:
-    def __init__(self, printer: Printer, queue: Queue, worker: Worker, to: str) -> None:
-        self._printer, self._queue, self._worker, self._to = printer, queue, worker, to
-        self._link: Link | None = None
-        self._stop_at: float | None = None
-        self._stalled = False
+class Spooler(threading.Thread):
+    def __init__(
+        self,
+        printer: Printer,
+        pool: Pool,
+        page_spelling: Spelling,
+        failed: Callable[[Exception], None],
+    ) -> None:
+        super().__init__(daemon=True)
+        self.printer, self.pool, self._queue = printer, pool, printer.queue
+        self.stop_at: float | None = None
+        self._page_spelling, self._failed = page_spelling, failed
+        self._wanted: Future[None] | None = None
+        self._asked = (0.0, 0.0)  # when, and with the settings of what time
 
     def run(self) -> None:
-        """Until `stop`. Raises RipError if nothing can be rendered with the defaults."""
         queue = self._queue
         try:
-            while not self._stop_at:
-                self._worker.prepare()
-                queue.wait_for(lambda: self._stop_at or queue.next_ready())
-                if not self._stop_at and (entry := queue.next_ready()):
-                    queue.work_on(entry)
-                    self._print(entry)
-                    queue.work_on(None)
-        finally:
-            self._worker.close()
+            while not self.stop_at:
+                queue.wait_for(lambda: self.stop_at or self._wanted or queue.next_ready())
+                entry = None if self.stop_at else queue.work_on_next()
+                if self._wanted and not entry and not self.stop_at:
+                    self._asked = (time.monotonic(), self.printer.configured_at)
+                    self.read_status()
+                if wanted := self._wanted:
+                    self._wanted = None
+                    wanted.set_result(None)
+                if entry:
+                    spelling = self._page_spelling if entry.owner.browser else as_attribute
+                    with spelled(spelling):
+                        _Attempt(self, entry, spelling).run()
+                    queue.active = None
+        except Exception as error:
+            self._failed(error)
 
     def stop(self, grace_seconds: float) -> None:
         """Start no more jobs. One that is printing is broken off if it outlasts the grace."""
-        self._stop_at = time.monotonic() + grace_seconds
-        self._queue.wake()
+        with self._queue.changing():
+            self.stop_at = time.monotonic() + grace_seconds
 
-    def watch(self) -> None:
-        """For another thread to call now and then, as this one may be blocked by the printer."""
-        link = self._link
-        since = link.blocked_since if link else None
-        if link and since and (trouble := _stall(link, time.monotonic() - since)):
-            if link.is_open or not self._queue.trouble:
-                self._stalled = link.is_open
-                self._queue.report(trouble)
-        elif self._stalled:
-            self._stalled = False
-            self._queue.report(None)
+    def ask_status(self) -> Future[None] | None:
+        """For another thread. None if the printer's status is as fresh as it can be."""
+        at, configured_at = self._asked
+        is_fresh = time.monotonic() - at < STATUS_SECONDS
+        if (is_fresh and configured_at == self.printer.configured_at) or self._queue.active:
+            return None
+        with self._queue.changing():
+            if self._wanted:  # it is slow to answer, and others need not wait too
+                return None
+            self._wanted = Future()
+            return self._wanted
 
-    def _print(self, entry: Entry) -> None:
-        self._link = link = Link(self._to, entry.name)
+    def link(self) -> transport.Printer:
+        return printer_for(self.printer.record.to, self.printer.job, _TIMEOUT_SECONDS)
 
-        def is_called_off() -> bool:
-            if link.is_open and entry.state == JobState.PROCESSING:
-                return bool(self._stop_at and time.monotonic() > self._stop_at)
-            return bool(self._stop_at) or entry.state != JobState.PENDING
-
-        def check() -> None:
-            if link.is_open and is_called_off():
-                raise Stopped
-
+    def read_status(self) -> None:
         try:
-            task = print_task(entry, self._printer, self._queue.store)
-            with contextlib.closing(self._worker.run(task, is_called_off)) as pieces:
-                for piece in pieces:
-                    if piece.data:
-                        if not link.is_open:
-                            self._begin(entry, link, is_called_off)
-                        link.write(piece.data)
-                    self._note(entry, piece)
-            if entry.finished:
-                raise Stopped
-            link.finish(check)
-            self._note(entry, Piece(b"", warnings=tuple(link.remarks)))
-        except LinkFailed as failure:
-            self._queue.cut_off(entry, str(failure).partition("; ")[0])
-            self._queue.wait_for(lambda: self._stop_at, RETRY_SECONDS)  # it may be going down
-        except Stopped as stop:
-            link.abandon(stop)
-            self._queue.hold_what_is_printing()
-        except Exception as error:
-            link.abandon(error)
-            reason = (
-                "aborted-by-system" if isinstance(error, UsageError) else "document-format-error"
+            self.hear(self.link().status())
+        except RipError as error:
+            self.hear_failure(error)
+
+    def hear(self, status: Status) -> None:
+        if "connecting-to-device" in status.reasons:
+            cause = "cannot reach the printer, or it is busy with another's job"
+            self.printer.report(_OFFLINE, f"{cause}; check that it is on")
+        elif "timed-out" in status.reasons:
+            self.printer.report(status._replace(state="stopped"))
+        else:  # not every way of asking tells of supplies
+            self.printer.report(
+                status._replace(supplies=status.supplies or self.printer.status.supplies)
             )
-            self._queue.finish(entry, JobState.ABORTED, reason, explain(error))
+
+    def hear_failure(self, error: RipError) -> None:
+        if status := getattr(error, "status", None):
+            self.hear(status)
+        else:
+            self.printer.report(_OFFLINE, str(error))
+
+
+class _Attempt(logging.Handler):
+    """One try at a job. What the link logs meanwhile becomes the job's warnings."""
+
+    def __init__(self, spooler: Spooler, entry: Entry, spelling: Spelling) -> None:
+        super().__init__(logging.WARNING)
+        self._spooler, self._entry, self._spelling = spooler, entry, spelling
+        self._printer, self._queue = spooler.printer, spooler.printer.queue
+        self._configured_at = self._printer.configured_at
+        self._pieces: Generator[Piece, None, None] | None = None
+        self._delivery: Delivery | None = None
+        self._waiting_since = 0.0
+
+    def run(self) -> None:
+        entry, queue = self._entry, self._queue
+        log.addHandler(self)
+        try:
+            with contextlib.ExitStack() as cleanup:
+                cleanup.callback(self._abort_delivery)
+                cleanup.callback(self._drop_pieces)
+                self._print()
+        except (UnreachableError, StoppedError) as error:  # the printer has none of it
+            queue.put_back(entry)
+            self._spooler.hear_failure(error)
+            while self._printer.trouble and self._pause():
+                self._spooler.read_status()
+        except _DeliveryFailed as failure:
+            queue.hold_for_review(entry, str(failure))
+            self._pause_whatever_the_job()  # the printer may be going down
+        except Stopped:
+            queue.hold_what_is_printing()
+        except Exception as error:
+            is_usage = isinstance(error, UsageError)
+            reason = "aborted-by-system" if is_usage else "document-format-error"
+            queue.finish(entry, JobState.ABORTED, reason, explain(error))
         else:
             outcome = "with-warnings" if entry.warnings else "successfully"
-            self._queue.finish(entry, JobState.COMPLETED, f"job-completed-{outcome}")
+            queue.finish(entry, JobState.COMPLETED, f"job-completed-{outcome}")
+        finally:
+            log.removeHandler(self)
 
-    def _begin(self, entry: Entry, link: Link, is_called_off: Callable[[], bool]) -> None:
-        """Wait for the printer, then record that the job has begun. Raises `Stopped`."""
-        while not is_called_off():
-            retry_at = time.monotonic() + RETRY_SECONDS
+    def _print(self) -> None:
+        """Nothing is sent until the first piece has rendered, so a bad file needs no printer."""
+        self._pieces, first = self._source(), []
+        for piece in self._pieces:
+            if piece.data:
+                first.append(piece)
+                break
+            self._note(piece)
+        delivery = self._begin()
+        if not self._pieces:
+            self._pieces, first = self._source(), []
+        for piece in itertools.chain(first, self._pieces):
+            # After a cancel the source ends with the printer's reset, which must still go.
+            with self._delivering(), contextlib.suppress(Stopped):
+                delivery.write(piece.data)
+                delivery.flush()
+            self._note(piece)
+        if self._entry.finished:
+            raise Stopped
+        self._delivery = None
+        with self._delivering():
+            delivery.finish()
+        self._spooler.hear(delivery.status)
+
+    def _source(self) -> Generator[Piece, None, None]:
+        entry, printer = self._entry, self._printer
+        if ready := ready_pieces(entry, printer, self._is_called_off):
+            return ready
+        task = make_task(entry.name, entry.attributes, entry.documents, printer, self._spelling)
+        if is_ipp(to := printer.record.to) and task.job.printer.duplex != "off":
+            task = task._replace(job=self._with_sheet_back(task.job, to))
+        return self._spooler.pool.run(task, self._is_called_off)
+
+    def _with_sheet_back(self, job: Job, to: str) -> Job:
+        """An IPP printer has to say how it wants back sides, if its profile does not."""
+        if job.profile.table:
+            return job
+        asked = {"device": job.device, "profile": str(job.profile.path), "duplex": "long"}
+        return dataclasses.replace(job, profile=make_job(asked, "", to).profile)
+
+    def _begin(self) -> Delivery:
+        """Wait for the printer, and then record that the job has begun. Raises `Stopped`."""
+        job = dataclasses.replace(self._printer.job, title=self._entry.name)
+        self._waiting_since = time.monotonic()
+        while True:
             try:
-                if not link.is_open:
-                    link.open()
-                if self._queue.start(entry):
-                    self._queue.report(None)
-                    return
-            except LinkFailed as failure:
-                self._queue.report(Trouble("offline-report", str(failure)))
-            except StoreFull as failure:
-                self._queue.report(Trouble("spool-area-full", str(failure)))
-            self._queue.wait_for(is_called_off, retry_at - time.monotonic())
-        raise Stopped
+                delivery = self._delivery = self._delivery or delivery_for(
+                    self._spooler.link(), job, self._spooler.hear, self._check
+                )
+                delivery.open()
+                with self._queue.changing():
+                    if self._is_called_off():
+                        raise Stopped
+                    self._queue.start(self._entry)
+                self._spooler.hear(delivery.status)
+                return delivery
+            except StoreFull as error:
+                self._printer.report(Status("stopped", ("spool-area-full",)), str(error))
+            except RipError as error:
+                self._abort_delivery()
+                self._spooler.hear_failure(error)
+            self._drop_pieces()
+            if not self._pause():
+                raise Stopped
 
-    def _note(self, entry: Entry, piece: Piece) -> None:
+    def _is_called_off(self) -> bool:
+        stop_at, state = self._spooler.stop_at, self._entry.state
+        if state == JobState.PROCESSING:
+            return bool(stop_at and time.monotonic() > stop_at)
+        is_changed = self._printer.configured_at != self._configured_at
+        return bool(stop_at) or state != JobState.PENDING or is_changed
+
+    def _check(self) -> None:
+        """The link calls this in each of its waits."""
+        if self._is_called_off():
+            raise Stopped
+        is_kept_waiting = time.monotonic() - self._waiting_since > _KEEP_RENDERER_SECONDS
+        if is_kept_waiting and self._entry.state == JobState.PENDING:
+            self._drop_pieces()
+
+    def _pause(self) -> bool:
+        """Until the next try. False if there is to be none."""
+        self._queue.wait_for(self._is_called_off, RETRY_SECONDS)
+        return not self._is_called_off()
+
+    def _pause_whatever_the_job(self) -> None:
+        self._queue.wait_for(lambda: self._spooler.stop_at, RETRY_SECONDS)
+
+    def _drop_pieces(self) -> None:
+        """Which frees the rendering process for other printers."""
+        if self._pieces:
+            self._pieces.close()
+        self._pieces = None
+
+    def _abort_delivery(self) -> None:
+        if self._delivery:
+            self._delivery.abort()
+        self._delivery = None
+
+    @contextlib.contextmanager
+    def _delivering(self) -> Iterator[None]:
+        """Tells the printer's failures from the document's."""
+        try:
+            yield
+        except (UnreachableError, StoppedError):
+            raise
+        except RipError as error:
+            outcome = "cut off in mid-print" if isinstance(error, CutOffError) else "not printed"
+            raise _DeliveryFailed(f"{outcome}, as {str(error).partition('; ')[0]}") from None
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.thread == self._spooler.ident:
+            self._note(Piece(b"", warnings=(record.getMessage(),)))
+
+    def _note(self, piece: Piece) -> None:
+        entry = self._entry
         for warning in piece.warnings:
             if warning not in entry.warnings and len(entry.warnings) < _MAX_WARNINGS:
                 entry.warnings.append(warning)
         if piece.progress:
             _advance(entry, piece.progress)
+
+
+class _DeliveryFailed(Exception):
+    """Somebody has to decide whether the job is sent again."""
 
 
 def _advance(entry: Entry, progress: Progress) -> None:
@@ -133,15 +293,3 @@ def _advance(entry: Entry, progress: Progress) -> None:
     )
     if progress.done == 1 and entry.state == JobState.PROCESSING:
         entry.impressions += progress.copies
-
-
-def _stall(link: Link, seconds: float) -> Trouble | None:
-    if link.complaint:
-        is_empty = "paper" in link.complaint and "jam" not in link.complaint
-        return Trouble("media-empty-error" if is_empty else "other-error", link.complaint)
-    if seconds < _STALL_SECONDS or (link.is_open and link.follows_job):
-        return None
-    if not link.is_open:
-        return Trouble("connecting-to-device", "the printer does not answer; check that it is on")
-    message = "the printer is taking no data; if it is not busy, check it for paper and errors"
-    return Trouble("timed-out-report", message)

@@ -4,26 +4,29 @@ import os
 import sys
 from collections.abc import Sequence
 
+from rip.server.options import ServerOptions
 from rip.support.errors import UsageError, one_line
 
 _INHERITED = ("RIP_CONFIG_DIR", "RIP_CACHE_DIR", "PAPERSIZE", "LC_ALL", "LC_PAPER", "LANG")
 _FOR_A_USER = """\
-# Save as ~/.config/systemd/user/rip.service, then:
-#   systemctl --user enable --now rip && loginctl enable-linger"""
+# Save as ~/.config/systemd/user/{unit}.service, then:
+#   systemctl --user enable --now {unit} && loginctl enable-linger"""
 _FOR_ROOT = """\
-# Save as /etc/systemd/system/rip.service, then: systemctl enable --now rip
+# Save as /etc/systemd/system/{unit}.service, then: systemctl enable --now {unit}
 # The server needs no privileges: made by an ordinary user, this unit runs as that user."""
 
 
-def unit_text(arguments: Sequence[str], printer: str) -> str:
+def unit_text(arguments: Sequence[str], printer: str, port: int) -> str:
     """`arguments` follow `rip serve`. Paths in them stay relative to the present folder."""
+    # No two servers share a port, so no unit takes the name of another.
+    unit = "rip" if port == ServerOptions.port else f"rip-{port}"
     is_root, folder = os.geteuid() == 0, os.getcwd()
     if not folder.isprintable() or folder.endswith(("\\", " ")):
         raise UsageError("a unit cannot name this folder; run the command in another")
     words = (_quoted(word).replace("$", "$$") for word in arguments)
     variables = (_quoted(f"{n}={os.environ[n]}") for n in _INHERITED if os.environ.get(n))
     lines = [
-        _FOR_ROOT if is_root else _FOR_A_USER,
+        (_FOR_ROOT if is_root else _FOR_A_USER).format(unit=unit),
         "\n[Unit]",
         f"Description=Network printer ({one_line(printer).replace('%', '%%')})",
         *["After=network.target"] * is_root,

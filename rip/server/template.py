@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from rip.jobs.attributes.ipp import SUPPORTED, media_keyword
 from rip.jobs.attributes.job_options import QUALITIES, SIDES
 from rip.jobs.attributes.page_handling import SCALES, TURNS
+from rip.jobs.attributes.paper import tray_keywords
 from rip.jobs.job import Job
 from rip.server.paper import loaded_media, offered_media
 from rip.support.ipp import Resolution, Tag
@@ -28,7 +29,7 @@ def job_template(job: Job) -> dict[str, Choice]:
         supported = SUPPORTED[name]
         return {name: Choice(tag, supported, default if default in supported else supported[0])}
 
-    sizes = map(media_keyword, offered_media(job))
+    sizes, trays = map(media_keyword, offered_media(job)), tray_keywords(profile)
     sides = _word_for(job.printer.duplex, SIDES, "one-sided")
     colors = ["auto", "monochrome", *["color"] * ("cmyk" in profile.colors)]
     others = () if profile.fits_to_head else profile.resolutions  # a thermal head has only one
@@ -38,7 +39,9 @@ def job_template(job: Job) -> dict[str, Choice]:
     orientation = _word_for(job.page.orientation, TURNS, str(_NO_ORIENTATION))
     return {
         "media": _keywords(sizes, media_keyword(loaded_media(job))),
-        "media-source": _keywords(["auto", *profile.trays], job.printer.tray or "auto"),
+        "media-source": _keywords(
+            ["auto", *trays.values()], trays.get(job.printer.tray or "", "auto")
+        ),
         "sides": _keywords(SIDES if profile.duplex else [], sides),
         "print-color-mode": _keywords(colors, "monochrome" if job.inks == "k" else "color"),
         "printer-resolution": Choice(Tag.RESOLUTION, resolutions, Resolution(*job.dpi)),

@@ -73,6 +73,9 @@ def test_the_description_conforms(server):
     run("ipptool", "-t", server.uri, "get-printer-attributes.test")
     for name in server.describe()["media-supported"]:
         assert re.fullmatch(r"[a-z]+_[a-z0-9-]+_[\d.]+x[\d.]+(in|mm)", name)  # PWG 5101.1
+    for edge in ("left", "top", "right", "bottom"):  # or CUPS shrinks pages
+        stated = server.describe()[f"media-{edge}-margin-supported"]
+        assert 0 not in (stated if isinstance(stated, list) else [stated])
 
 
 def test_only_a_thermal_head_has_no_choice_of_resolution(server):

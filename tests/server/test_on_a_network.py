@@ -12,6 +12,7 @@ from zeroconf import ServiceBrowser, ServiceStateChange, Zeroconf
 
 from rip.server import password as passwords
 from rip.server.spool.store import Store
+from rip.server.stored_printers import StoredPrinters
 from rip.support.ipp import JobState, Operation, Status
 
 HELD = {"job_hold_until": "indefinite"}
@@ -163,5 +164,17 @@ def test_it_is_announced_and_serves_ipps_when_given_a_certificate(server, tmp_pa
             job = over_tls.reaches(over_tls.submit(b"text"), JobState.COMPLETED)
             assert job["job-uri"].startswith("ipps://") and secure.printer.jobs
             ipps = secure.uri.replace("ipp:", "ipps:")
-            run("ipptool", "-t", ipps, "get-printer-attributes.test")
+            # With a timeout, libcups stumbles on session tickets. -E upgrades a plain connection.
+            for words in (("-T", "60", ipps), ("-E", secure.uri)):
+                run("ipptool", "-t", *words, "get-printer-attributes.test")
+
+            # A stored printer is announced beside it, for as long as it is stored.
+            stored, name = StoredPrinters(secure.state), f"till.{KINDS[0]}"
+            stored.add("till", {"to": secure.printer.uri, "profile": "generic-escpos-80"})
+            until(lambda: len(seen) == 2 * len(KINDS))
+            text = zeroconf.get_service_info(KINDS[0], name, timeout=60_000).decoded_properties
+            assert (text["rp"], text["PaperMax"]) == ("ipp/print/till", "<legal-A4")
+            assert text["mopria-certified"] == printer["mopria-certified"] == "1.3"
+            stored.remove("till")
+            until(lambda: len(seen) == len(KINDS))
         until(lambda: not seen)

@@ -21,6 +21,7 @@ from testkit import (
 )
 from testkit.server import Server, until
 
+from rip.model.pwg_header import MEDIA_SOURCES
 from rip.server.spool.store import Store
 from rip.support import ipp
 from rip.support.ipp import IntegerRange, JobState, Operation, Status
@@ -149,15 +150,16 @@ def test_a_pdf_s_password_may_come_with_it_and_is_then_forgotten(server):
     assert "document-password" in message
     assert pages_in(server.printed(source, document_password=b"sesame")) == [2]
     with contextlib.closing(Store(server.state)) as store:
-        assert "sesame" not in repr(store.entries())
+        assert "sesame" not in repr(store.entries(""))
 
 
 def test_the_description_comes_from_the_profile(server):
     printer = server.describe()
     assert printer["printer-name"] == "Büro 2" and printer["color-supported"] is False
     assert printer["printer-resolution-default"] == (300, 300, 3)
-    assert printer["media-ready"] == "na_letter_8.5x11in"
-    ready = printer["media-col-ready"]
+    assert printer["media-ready"][:2] == ["na_letter_8.5x11in", "iso_a4_210x297mm"]
+    assert len(printer["media-col-ready"]) == len(printer["media-ready"])
+    ready = printer["media-col-ready"][0]
     assert ready["media-size"] == [{"x-dimension": [21590], "y-dimension": [27940]}]
     assert ready["media-left-margin"] == [635]  # PCL's quarter inch
     assert {"W8", "DM1", "RS300"} <= set(printer["urf-supported"])
@@ -166,6 +168,14 @@ def test_the_description_comes_from_the_profile(server):
     for uri in printer["printer-icons"]:
         with Image.open(io.BytesIO(server.http("GET", "/" + uri.split("/")[-1]).body)) as icon:
             assert f"-{icon.width}." in uri
+
+
+def test_trays_go_by_pwg_s_keywords(server):
+    keywords = server.describe()["media-source-supported"]
+    assert len(set(keywords)) == 7 and set(keywords) < set(MEDIA_SOURCES)
+    for word in ("bottom", "lower"):  # the latter is in queues that an earlier release described
+        job = server.printed(b"text", {"media_col": {"media_source": word}}, job_name="t")
+        assert job == job_bytes(b"text", title="t", tray="lower", **DEFAULTS)
 
 
 def test_a_job_may_come_in_several_documents(server):

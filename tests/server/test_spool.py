@@ -12,9 +12,11 @@ from PIL import Image
 from testkit import STORED, missing, numbered_pdf, page_number, pcl, program
 from testkit.server import Server, until
 
+from rip.server.options import Limits
 from rip.server.spool import queue as queues
 from rip.server.spool.entry import Entry, Owner
-from rip.server.spool.store import DATABASE, FORMAT, Store
+from rip.server.spool.folder import DATABASE
+from rip.server.spool.store import FORMAT, Store
 from rip.support.ipp import IntegerRange, JobState, Operation, PrinterState, Status
 
 FLAGS = ("--dpi", 300, "--workers", 1)
@@ -159,6 +161,14 @@ def test_sigterm_in_mid_print_resets_the_printer_and_holds_the_job(server):
     server.ask(Operation.CANCEL_JOB, job_id=number)
 
 
+def test_paper_that_is_saved_counts_even_if_it_is_the_usual_one(server):
+    for media in ("iso_a4_210x297mm", "na_letter_8.5x11in"):
+        assert server.http("POST", f"/api/defaults?media={media}").status == 200
+    server.kill()
+    server.start()
+    assert pcl.read(server.printed(numbered_pdf(1, (595, 842))))[0].paper == 2
+
+
 @pytest.fixture
 def command(command, monkeypatch):
     """For refusals only: in this process, a server would never end."""
@@ -202,20 +212,20 @@ def test_a_full_disk_refuses_jobs_and_still_prints_those_that_are_in(tmp_path):
 def test_history_is_bounded_and_numbers_are_not_used_again(tmp_path, monkeypatch):
     monkeypatch.setattr(queues, "HISTORY_JOBS", 3)
     with contextlib.closing(Store(tmp_path / "state")) as store:
-        queue = queues.Queue(store, 10)
+        queue = queues.Queue(store, Limits())
         entries = [Entry("job", Owner("ann", "::1"), {}) for _ in range(7)]
         for entry in entries:
             queue.add(entry)
         for entry in reversed(entries[1:]):
             queue.cancel(entry, "job-canceled-by-user")
-        queue = queues.Queue(store, 10)
+        queue = queues.Queue(store, Limits())
         queue.add(Entry("job", Owner("ann", "::1"), {}))
         assert [entry.id for entry in queue.entries()] == [1, 2, 3, 4, 8]
 
 
 def test_a_job_that_is_left_open_is_closed(tmp_path):
     with contextlib.closing(Store(tmp_path / "state")) as store:
-        queue = queues.Queue(store, 10)
+        queue = queues.Queue(store, Limits())
         queue.add(entry := Entry("job", Owner("ann", "::1"), {}, incoming=True))
         queue.tidy()
         assert not entry.finished

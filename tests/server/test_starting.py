@@ -16,7 +16,7 @@ TO = ("--to", "file:///dev/null")
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [
-        ((), "add --to"),
+        (("--profile", "generic-zpl"), "add --to"),
         (("--to", "lpd://printer"), "--to cannot be"),
         ((*TO, "--dpi", "123"), "123"),
         ((*TO, "--port", "65536"), "--port"),
@@ -27,7 +27,7 @@ TO = ("--to", "file:///dev/null")
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_what_cannot_work_is_refused_before_anything_is_made(command, monkeypatch, flags, cause):
-    monkeypatch.setattr("rip.server.run.listen", lambda _: pytest.fail("it would serve"))
+    monkeypatch.setattr("rip.server.run.listen", lambda *_: pytest.fail("it would serve"))
     status = 1 if "--certificate" in flags else 2
     assert cause in command("serve", "--state", "state", *flags, status=status)
     assert not Path("state").exists()

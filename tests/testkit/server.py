@@ -14,6 +14,7 @@ import threading
 import time
 from pathlib import Path
 from types import SimpleNamespace
+from urllib.parse import quote
 
 from rip.support import ipp
 from rip.support.ipp import GroupTag, JobState, Operation, Tag, tagged
@@ -21,6 +22,7 @@ from testkit import RIP, missing, run
 
 FINISHED = (JobState.CANCELED, JobState.ABORTED, JobState.COMPLETED)
 HERE, ELSEWHERE = "192.0.2.1", "192.0.2.2"  # both ours, within `own_network`
+STORED_ONLY = "stored"
 _CLONE_NEWNET = 0x40000000
 _TAGS = {
     "compression": Tag.KEYWORD,
@@ -69,13 +71,30 @@ def _simple(group):
 
 
 class Client:
-    def __init__(self, port, host="127.0.0.1", source=None, user="ann", tls=None, headers=()):
+    def __init__(
+        self,
+        port,
+        host="127.0.0.1",
+        source=None,
+        user="ann",
+        tls=None,
+        headers=(),
+        path="/ipp/print",
+    ):
         self.port, self.host, self.source, self.user, self.tls = port, host, source, user, tls
-        self.headers = dict(headers)
+        self.headers, self.path = dict(headers), path
 
     @property
     def uri(self):
-        return f"ipp://{self.host}:{self.port}/ipp/print"
+        return f"ipp://{self.host}:{self.port}{self.path}"
+
+    def at(self, name=None, **given):
+        """Another client, of a stored printer or of the same one."""
+        path = f"/ipp/print/{quote(name)}" if name else self.path
+        return Client(self.port, self.host, path=path, **given)
+
+    def behind_proxy(self, address, **given):
+        return self.at(headers={"X-Forwarded-For": address}, **given)
 
     def connect(self):
         source = self.source and (self.source, 0)
@@ -103,7 +122,7 @@ class Client:
 
     def post(self, body):
         """The answer, in which an attribute with one value is that value."""
-        response = self.http("POST", "/ipp/print", body, Content_Type="application/ipp")
+        response = self.http("POST", self.path, body, Content_Type="application/ipp")
         if response.status != 200:
             return SimpleNamespace(status=f"HTTP {response.status}", headers=response.headers)
         message = ipp.decode(response.body)
@@ -156,7 +175,8 @@ class MockPrinter:
         self._claim.bind(("127.0.0.1", 0))
         self._port = self._claim.getsockname()[1]
         self.switch_on()
-        self.uri = f"socket://127.0.0.1:{self._port}"
+        self.asked_uri = f"socket://127.0.0.1:{self._port}"
+        self.uri = f"{self.asked_uri}?status=off"  # so that it gets nothing but jobs
 
     def switch_on(self):
         self._socket = socket.create_server(("127.0.0.1", self._port))
@@ -197,13 +217,14 @@ def _rip_with(waits: dict[str, float]) -> list[str]:
     """The command, after setting constants such as `run._GRACE_SECONDS` of `rip.server`."""
     lines = ["import rip.cli"]
     for name, seconds in waits.items():
-        lines += [f"import rip.server.{name.rpartition('.')[0]}"]
-        lines += [f"assert rip.server.{name}", f"rip.server.{name} = {seconds}"]
+        name = name if name.startswith("rip.") else f"rip.server.{name}"
+        lines += [f"import {name.rpartition('.')[0]}", f"assert {name}", f"{name} = {seconds}"]
     return [sys.executable, "-c", "\n".join([*lines, "rip.cli.run()"])]
 
 
 class Server(Client):
-    """A context in which it runs, by default with a `MockPrinter` behind it."""
+    """A context in which it runs, by default with a `MockPrinter` behind it. With `to=STORED_ONLY`
+    the command line names no printer."""
 
     def __init__(self, folder, *flags, to=None, wrapper=(), host="127.0.0.1", waits=None):
         super().__init__(0, host)
@@ -213,7 +234,8 @@ class Server(Client):
         self.flags, self._to, self._wrapper = list(flags), to or self.printer.uri, wrapper
 
     def start(self):
-        own = ["--to", self._to, "--state", self.state, "--port", self.port]
+        own = ["--to", self._to] * (self._to != STORED_ONLY)
+        own += ["--state", self.state, "--port", self.port]
         command = [*self._wrapper, *self._rip, "serve", *own, *self.flags]
         environment = os.environ | {"RIP_CONFIG_DIR": str(self.folder / "config")}
         with open(self.folder / "log", "w") as log:

@@ -8,6 +8,7 @@ from rip.jobs.attributes.option_text import parse_options
 from rip.jobs.attributes.translation import Translation
 from rip.jobs.profile import Profile
 from rip.model.media import NAMED, parse_media, with_size
+from rip.model.pwg_header import MEDIA_SOURCES
 from rip.support.errors import choose_from
 
 SIZE_NAMES = ("pagesize", "pageregion", "media-col", "media")  # the first that names one wins
@@ -16,6 +17,10 @@ _NUMBER = r"(\d+(?:\.\d+)?)"
 _TRAY_SYNONYMS = {
     "upper": "main", "top": "main", "tray1": "main", "tray2": "lower", "bottom": "lower",
     "bypasstray": "manual", "multipurpose": "manual", "manualfeed": "manual",
+}  # fmt: skip
+_PWG_TRAYS = {
+    "upper": "top", "lower": "bottom", "large": "large-capacity", "multipurpose": "by-pass-tray",
+    "bypass": "by-pass-tray", "manual-envelope": "envelope", "roll": "main-roll",
 }  # fmt: skip
 _ANY = ("default", "auto", "autoselect", "unspecified")
 # Sources and kinds that `media` may list beside a size, as CUPS and PWG 5100.7 name them.
@@ -64,6 +69,16 @@ def read_paper(job: Translation) -> None:
             if name not in job.vital:
                 job.ignore(name, "set the kind of paper on the printer itself", part=word)
             break
+
+
+def tray_keywords(profile: Profile) -> dict[str, str]:
+    """PWG 5100.7's keyword for each of the profile's trays. One that has none gets a spare one."""
+    keywords = {tray: tray for tray in profile.trays if tray in MEDIA_SOURCES}
+    spare = ("alternate", *(word for word in MEDIA_SOURCES if word.startswith("tray-")))
+    for tray in (tray for tray in profile.trays if tray not in MEDIA_SOURCES):
+        wanted = (_PWG_TRAYS.get(tray) or names.match(tray, MEDIA_SOURCES), *spare, tray)
+        keywords[tray] = next(word for word in wanted if word and word not in keywords.values())
+    return {tray: keywords[tray] for tray in profile.trays}
 
 
 def _bare(word: str) -> str:
@@ -118,7 +133,8 @@ def _size(profile: Profile, word: str) -> str | None:
 def _read_tray(job: Translation, name: str, word: str) -> None:
     trays = job.profile.trays
     synonym = _TRAY_SYNONYMS.get(_bare(word), word)
-    if tray := names.match(word, trays) or names.match(synonym, trays):
+    by_keyword = {keyword: tray for tray, keyword in tray_keywords(job.profile).items()}
+    if tray := names.match(word, trays) or by_keyword.get(word) or names.match(synonym, trays):
         job.set(name, "tray", tray)
     elif word in _ANY or (not trays and synonym in ("main", "main-roll")):
         job.set(name, "tray", None)

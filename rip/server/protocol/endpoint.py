@@ -61,8 +61,8 @@ async def answer(http: web.Request) -> web.Response:
 
 async def _read(http: web.Request, decoder: ipp.Decoder) -> Request:
     site, message = http.app[SITE], None
-    chunks = body_of(http, site.limits.idle_seconds)
-    async with asyncio.timeout(site.limits.idle_seconds):
+    chunks = body_of(http, site.system.limits)
+    async with asyncio.timeout(site.system.limits.idle_seconds):
         while not message:
             if not (chunk := await anext(chunks, b"")):
                 raise ipp.MalformedMessage("it ends early")
@@ -81,7 +81,7 @@ async def _read(http: web.Request, decoder: ipp.Decoder) -> Request:
 
     user = name_in(message.groups[0].attributes, "requesting-user-name") or "anonymous"
     caller = await site.gate.caller(http, user)
-    return Request(site, message, caller, _host_with_port(http), http.secure, document())
+    return Request(site, message, caller, _host_with_port(http), http.path, http.secure, document())
 
 
 def _host_with_port(http: web.Request) -> str:

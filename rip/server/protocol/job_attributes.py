@@ -4,10 +4,9 @@ import time
 import uuid
 from datetime import UTC, datetime
 
-from rip.server.printer import PRINTER_PATH
+from rip.server.job_status import job_status
 from rip.server.protocol.request import Request
 from rip.server.spool.entry import TEST_PAGE, Entry
-from rip.server.spool.job_status import job_status
 from rip.support.errors import one_line
 from rip.support.ipp import Attributes, Group, GroupTag, Tag, Value, tagged
 
@@ -24,8 +23,8 @@ def date_time(moment: float | None) -> list[Value]:
 
 
 def job_description(request: Request, entry: Entry) -> Attributes:
-    state, reasons, message = job_status(entry, request.site.queue)
-    identity = uuid.uuid5(uuid.UUID(request.site.printer.uuid), str(entry.id))
+    state, reasons, message = job_status(entry, request.printer)
+    identity = uuid.uuid5(uuid.UUID(request.printer.uuid), str(entry.id))
     moments = {
         "creation": entry.created_at,
         "processing": entry.started_at,
@@ -33,9 +32,9 @@ def job_description(request: Request, entry: Entry) -> Attributes:
     }
     described = {
         "job-id": tagged(Tag.INTEGER, entry.id),
-        "job-uri": tagged(Tag.URI, request.uri("ipp", f"{PRINTER_PATH}/{entry.id}")),
+        "job-uri": tagged(Tag.URI, request.uri("ipp", f"{request.printer.path}/{entry.id}")),
         "job-uuid": tagged(Tag.URI, identity.urn),
-        "job-printer-uri": tagged(Tag.URI, request.uri("ipp", PRINTER_PATH)),
+        "job-printer-uri": tagged(Tag.URI, request.uri("ipp", request.printer.path)),
         "job-name": tagged(Tag.NAME, entry.name),
         "job-originating-user-name": tagged(Tag.NAME, entry.owner.user),
         "job-state": tagged(Tag.ENUM, state),

@@ -11,6 +11,9 @@ from rip.server.protocol.template_attributes import template_attributes
 from rip.server.spool.entry import Entry
 from rip.support.ipp import Attributes, Group, GroupTag, Operation, Status, Tag, tagged
 
+_RELEASE_HELD_NEW_JOBS = 0x26  # RFC 3998
+_OF_STATUS = ("all", "printer-description", "printer-state", "printer-supply", "marker-")
+
 log = logging.getLogger("rip")
 
 
@@ -33,11 +36,13 @@ def _job_group(request: Request, entry: Entry, usual: Collection[str]) -> Group:
 
 
 async def get_printer_attributes(request: Request) -> list[Group]:
-    request.require_printer()
     submitting.document_format(request)
+    names = request.all("requested-attributes", Tag.KEYWORD) or ["all"]
+    if any(name.startswith(_OF_STATUS) for name in names):
+        await request.site.system.refresh_status(request.printer)
     groups = {
         "printer-description": printer_description(request, OPERATIONS),
-        "job-template": template_attributes(request.site.printer),
+        "job-template": template_attributes(request.printer),
     }
     return [Group(GroupTag.PRINTER, _requested(request, ["all"], groups))]
 
@@ -47,8 +52,7 @@ async def get_job_attributes(request: Request) -> list[Group]:
 
 
 async def get_jobs(request: Request) -> list[Group]:
-    request.require_printer()
-    queue, numbers = request.site.queue, request.all("job-ids", Tag.INTEGER)
+    queue, numbers = request.printer.queue, request.all("job-ids", Tag.INTEGER)
     which = request.one("which-jobs", Tag.KEYWORD, "all" if numbers else "not-completed")
     limit = request.one("limit", Tag.INTEGER)
     first = request.one("first-index", Tag.INTEGER, 1)
@@ -73,14 +77,13 @@ async def get_jobs(request: Request) -> list[Group]:
 
 async def cancel_job(request: Request) -> list[Group]:
     entry = request.job()
-    request.site.queue.cancel(entry, request.caller.reason_for_cancelling(entry))
+    request.printer.queue.cancel(entry, request.caller.reason_for_cancelling(entry))
     return []
 
 
 async def cancel_my_jobs(request: Request) -> list[Group]:
     """All that are named, or none."""
-    request.require_printer()
-    queue, owns = request.site.queue, request.caller.owns
+    queue, owns = request.printer.queue, request.caller.owns
     named = [request.job_numbered(n) for n in request.all("job-ids", Tag.INTEGER)]
     if wrong := [entry.id for entry in named if entry.finished or not owns(entry)]:
         raise Refusal(
@@ -100,22 +103,27 @@ async def hold_job(request: Request) -> list[Group]:
     if request.one("job-hold-until", Tag.KEYWORD, "indefinite") != "indefinite":
         status = Status.ATTRIBUTES_OR_VALUES_NOT_SUPPORTED
         raise request.unsupported("job-hold-until", status, "only indefinite is known")
-    request.site.queue.hold(entry)
+    request.printer.queue.hold(entry)
     return []
 
 
 async def release_job(request: Request) -> list[Group]:
-    request.site.queue.release(request.job())
+    request.printer.queue.release(request.job())
+    return []
+
+
+async def release_held_jobs(request: Request) -> list[Group]:
+    """All that the caller may see."""
+    request.printer.queue.release_all(request.caller.may_see)
     return []
 
 
 async def identify_printer(request: Request) -> list[Group]:
     """Our display is the web page and the log."""
-    request.require_printer()
     if others := [a for a in request.all("identify-actions", Tag.KEYWORD) if a != "display"]:
         request.ignored["identify-actions"] = tagged(Tag.KEYWORD, *others)
     message = request.one("message", Tag.TEXT, "")[:127]
-    request.site.printer.identify(message or "This is the printer that you asked for.")
+    request.printer.identify(message or "This is the printer that you asked for.")
     log.info("%s asks which printer this is: %r", request.caller.owner.address, message)
     return []
 
@@ -131,6 +139,7 @@ OPERATIONS: dict[int, Callable[[Request], Awaitable[list[Group]]]] = {
     Operation.GET_PRINTER_ATTRIBUTES: get_printer_attributes,
     Operation.HOLD_JOB: hold_job,
     Operation.RELEASE_JOB: release_job,
+    _RELEASE_HELD_NEW_JOBS: release_held_jobs,
     Operation.CANCEL_MY_JOBS: cancel_my_jobs,
     Operation.CLOSE_JOB: submitting.close_job,
     Operation.IDENTIFY_PRINTER: identify_printer,

@@ -1,22 +1,22 @@
 """Describes the printer and its state to IPP clients (RFC 8011, PWG 5100.12 and 5100.14)."""
 
 import re
-import time
 from collections.abc import Iterable
 
-from rip.server.formats import ANY, FORMATS
+from rip.server.formats import ANY
 from rip.server.paper import printer_kinds
-from rip.server.printer import ICON_SIZES, PRINTER_PATH, Printer
+from rip.server.printer import ICON_SIZES, Printer
 from rip.server.protocol.job_attributes import date_time, up_time
 from rip.server.protocol.raster_attributes import raster_attributes
 from rip.server.protocol.request import VERSIONS, Request
+from rip.server.protocol.status_attributes import status_attributes
 from rip.server.spool.entry import FINISHED
-from rip.server.spool.queue import INCOMING_SECONDS, Queue
+from rip.server.spool.queue import INCOMING_SECONDS
 from rip.server.spool.upload import COMPRESSIONS
-from rip.support.errors import one_line
 from rip.support.ipp import Attributes, IntegerRange, JobState, Tag, Value, tagged
 from rip.support.version import VERSION
 
+MOPRIA_VERSION = "1.3"  # Windows takes only printers that state one, so PAPPL and CUPS do too
 WHICH_JOBS: dict[str, set[JobState]] = {
     **{state.keyword: {state} for state in JobState if state != JobState.PROCESSING_STOPPED},
     "completed": set(FINISHED),
@@ -29,7 +29,6 @@ _FIXED: Attributes = {
     "compression-supported": tagged(Tag.KEYWORD, *COMPRESSIONS),
     "document-format-default": tagged(Tag.MIME_TYPE, ANY),
     "document-format-preferred": tagged(Tag.MIME_TYPE, "application/pdf"),
-    "document-format-supported": tagged(Tag.MIME_TYPE, *FORMATS),
     "document-password-supported": tagged(Tag.INTEGER, 1023),  # bytes
     "generated-natural-language-supported": tagged(Tag.LANGUAGE, "en"),
     "natural-language-configured": tagged(Tag.LANGUAGE, "en"),
@@ -39,6 +38,7 @@ _FIXED: Attributes = {
     "ipp-versions-supported": tagged(Tag.KEYWORD, *(f"{a}.{b}" for a, b in VERSIONS)),
     "job-ids-supported": tagged(Tag.BOOLEAN, True),
     "landscape-orientation-requested-preferred": tagged(Tag.ENUM, 4),
+    "mopria-certified": tagged(Tag.TEXT, MOPRIA_VERSION),
     "multiple-document-jobs-supported": tagged(Tag.BOOLEAN, True),
     "multiple-operation-time-out": tagged(Tag.INTEGER, INCOMING_SECONDS),
     "multiple-operation-time-out-action": tagged(Tag.KEYWORD, "process-job"),
@@ -54,24 +54,25 @@ _FIXED: Attributes = {
     "printer-is-accepting-jobs": tagged(Tag.BOOLEAN, True),
     "printer-organization": tagged(Tag.TEXT, ""),
     "printer-organizational-unit": tagged(Tag.TEXT, ""),
-    # Our printers tell nothing of their supplies, and -2 says so.
-    "printer-supply": tagged(
-        Tag.OCTETS, b"index=1;class=supplyThatIsConsumed;type=unknown;maxcapacity=-2;level=-2;"
+    "printer-output-tray": tagged(
+        Tag.OCTETS,
+        b"type=unRemovableBin;maxcapacity=-2;remaining=-2;status=0;name=face-down;"
+        b"stackingorder=firstToLast;pagedelivery=faceDown;",
     ),
-    "printer-supply-description": tagged(Tag.TEXT, "Toner, ink or ribbon"),
     "which-jobs-supported": tagged(Tag.KEYWORD, *WHICH_JOBS),
 }
 
 
 def printer_description(request: Request, operations: Iterable[int]) -> Attributes:
-    site = request.site
-    kilobytes = IntegerRange(0, site.limits.max_bytes >> 10)
+    printer = request.printer
+    kilobytes = IntegerRange(0, request.site.system.limits.max_bytes >> 10)
     return {
         **_FIXED,
-        **_identity(site.printer),
+        **_identity(printer),
         **_addresses(request),
-        **_state(site.queue),
-        **raster_attributes(site.printer),
+        **status_attributes(printer),
+        **raster_attributes(printer),
+        "document-format-supported": tagged(Tag.MIME_TYPE, *printer.formats),
         "operations-supported": tagged(Tag.ENUM, *operations),
         **{f"{k}-k-octets-supported": tagged(Tag.RANGE, kilobytes) for k in ("job", "jpeg", "pdf")},
     }
@@ -82,11 +83,11 @@ def _identity(printer: Printer) -> Attributes:
     model = re.sub("[:;,]", " ", printer.model)
     unknown_speed = tagged(Tag.INTEGER, 1)  # required, and no profile knows it
     return {
-        "printer-name": tagged(Tag.NAME, printer.name),
+        "printer-name": tagged(Tag.NAME, printer.record.name or printer.name),
         "printer-dns-sd-name": tagged(Tag.NAME, printer.name),
         "printer-info": tagged(Tag.TEXT, printer.name),
         "printer-kind": tagged(Tag.KEYWORD, *printer_kinds(printer.profile)),
-        "printer-location": tagged(Tag.TEXT, printer.location),
+        "printer-location": tagged(Tag.TEXT, printer.record.location),
         "printer-make-and-model": tagged(Tag.TEXT, printer.model),
         "printer-device-id": tagged(
             Tag.TEXT, f"MFG:rip;MDL:{model};CMD:PDF,JPEG,PNG,PWGRaster,URF;"
@@ -101,11 +102,11 @@ def _identity(printer: Printer) -> Attributes:
 
 
 def _addresses(request: Request) -> Attributes:
-    secure = [request.secure, not request.secure] if request.site.printer.secure else [False]
-    page = tagged(Tag.URI, request.uri("http", "/"))
+    secure = [request.secure, not request.secure] if request.site.gate.has_certificate else [False]
+    page = tagged(Tag.URI, request.uri("http", request.printer.page_path))
     return {
         "printer-uri-supported": tagged(
-            Tag.URI, *(request.uri("ipp", PRINTER_PATH, tls) for tls in secure)
+            Tag.URI, *(request.uri("ipp", request.printer.path, tls) for tls in secure)
         ),
         "uri-security-supported": tagged(
             Tag.KEYWORD, *("tls" if tls else "none" for tls in secure)
@@ -116,19 +117,4 @@ def _addresses(request: Request) -> Attributes:
         "printer-icons": tagged(
             Tag.URI, *(request.uri("http", f"/icon-{size}.png") for size in ICON_SIZES)
         ),
-    }
-
-
-def _state(queue: Queue) -> Attributes:
-    state, trouble = queue.state, queue.trouble
-    message = trouble.message if trouble else state.keyword
-    return {
-        "printer-state": tagged(Tag.ENUM, state),
-        "printer-state-reasons": tagged(Tag.KEYWORD, trouble.reason if trouble else "none"),
-        "printer-state-message": tagged(Tag.TEXT, one_line(message)),
-        "printer-state-change-time": up_time(queue.changed_at),
-        "printer-state-change-date-time": date_time(queue.changed_at),
-        "printer-up-time": up_time(time.time()),
-        "printer-current-time": date_time(time.time()),
-        "queued-job-count": tagged(Tag.INTEGER, len(queue.waiting())),
     }

@@ -1,12 +1,14 @@
 """An IPP request that has passed the checks which all operations share (RFC 8011, 4.1)."""
 
+import functools
 import re
 from collections.abc import AsyncIterator
 from dataclasses import dataclass, field
 from typing import Any
+from urllib.parse import unquote
 
 from rip.server.access import Caller
-from rip.server.printer import PRINTER_PATH
+from rip.server.printer import PRINTER_PATH, Printer
 from rip.server.site import Site
 from rip.server.spool.entry import Entry
 from rip.support.ipp import Attributes, GroupTag, Message, Status, Tag, Value
@@ -15,6 +17,7 @@ VERSIONS = ((1, 1), (2, 0))
 _MAX_STRING_BYTES = 1023
 _MAX_NAME_BYTES = 255
 _URI_PATH = re.compile(r"\w+://[^/]*(/[^?]*)?.*", re.S)
+_TARGET = re.compile(rf"{PRINTER_PATH}(?:/(?![0-9]+$)([^/]+))?(?:/([0-9]{{1,10}}))?|(?:/jobs)?")
 
 
 class Refusal(Exception):
@@ -76,6 +79,7 @@ class Request:
     message: Message
     caller: Caller
     host: str  # with the port, as the client knows us
+    path: str  # that it was posted to
     secure: bool
     document: AsyncIterator[bytes]
     ignored: Attributes = field(default_factory=dict)  # for the answer
@@ -98,24 +102,35 @@ class Request:
     def uri(self, scheme: str, path: str, secure: bool | None = None) -> str:
         return f"{scheme}{'s' * (self.secure if secure is None else secure)}://{self.host}{path}"
 
-    def require_printer(self) -> None:
-        if not (uri := self.one("printer-uri", Tag.URI)):
+    @functools.cached_property
+    def printer(self) -> Printer:
+        """The one that is meant. A URI that names none leaves that to the job, if there is one."""
+        system = self.site.system
+        if not (uri := self.one("job-uri", Tag.URI) or self.one("printer-uri", Tag.URI)):
             raise Refusal(Status.BAD_REQUEST, "the request has no printer-uri; add it")
-        if _path_of(uri) not in (PRINTER_PATH, ""):
-            raise Refusal(Status.NOT_FOUND, f"there is no such printer; use {PRINTER_PATH}")
+        named, posted = _TARGET.fullmatch(_path_of(uri)), _TARGET.fullmatch(self.path.rstrip("/"))
+        name = (named and named[1]) or (posted and posted[1]) or ""
+        if named and not name and (named[2] or not named[0]):
+            number = int(named[2] or self.one("job-id", Tag.INTEGER, 0))
+            if found := system.find_job(number):
+                return found[0]
+        if not (printer := system.find(name) if named else None):
+            paths = ", ".join(printer.path for printer in system.printers)
+            remedy = f"use {paths}" if paths else "add one with `rip printers add`"
+            raise Refusal(Status.NOT_FOUND, f"there is no such printer; {remedy}")
+        return printer
 
     def job(self) -> Entry:
         """The job that the request names, if it is the caller's to see."""
         if uri := self.one("job-uri", Tag.URI):
-            found = re.fullmatch(rf"{PRINTER_PATH}/([0-9]{{1,10}})", _path_of(uri))
-            return self.job_numbered(int(found[1]) if found else 0)
-        self.require_printer()
+            found = _TARGET.fullmatch(_path_of(uri))
+            return self.job_numbered(int(found[2] or 0) if found else 0)
         if (number := self.one("job-id", Tag.INTEGER)) is None:
             raise Refusal(Status.BAD_REQUEST, "the request names no job; add job-id")
         return self.job_numbered(number)
 
     def job_numbered(self, number: int) -> Entry:
-        if not (entry := self.site.queue.find(number)):
+        if not (entry := self.printer.queue.find(number)):
             raise Refusal(Status.NOT_FOUND, "there is no such job; see Get-Jobs")
         if not self.caller.may_see(entry):
             raise Refusal(Status.NOT_AUTHORIZED, f"job {number} is somebody else's")
@@ -124,4 +139,4 @@ class Request:
 
 def _path_of(uri: str) -> str:
     found = _URI_PATH.fullmatch(uri)
-    return (found[1] or "").rstrip("/") if found else uri
+    return unquote(found[1] or "").rstrip("/") if found else uri

@@ -3,11 +3,11 @@
 import time
 from contextlib import AbstractAsyncContextManager
 
-from rip.server.formats import ANY, FORMATS
+from rip.server.formats import ANY
 from rip.server.protocol.job_attributes import job_summary
 from rip.server.protocol.request import Refusal, Request, name_in
 from rip.server.spool.entry import Document, Entry
-from rip.server.spool.upload import COMPRESSIONS, received
+from rip.server.spool.upload import COMPRESSIONS
 from rip.support.errors import one_line
 from rip.support.ipp import Attributes, Group, GroupTag, JobState, Status, Tag, Value
 
@@ -28,8 +28,8 @@ async def validate_job(request: Request) -> list[Group]:
 
 
 async def print_job(request: Request) -> list[Group]:
-    entry, queue = _new_entry(request), request.site.queue
-    queue.check_room()
+    entry, queue = _new_entry(request), request.printer.queue
+    queue.check_room(entry.owner.address)
     async with _receiving(request, entry) as document:
         if not document.size:
             raise Refusal(Status.BAD_REQUEST, "the request has no document; send one with it")
@@ -41,12 +41,12 @@ async def print_job(request: Request) -> list[Group]:
 async def create_job(request: Request) -> list[Group]:
     entry = _new_entry(request)
     entry.incoming = True
-    request.site.queue.add(entry)
+    request.printer.queue.add(entry)
     return job_summary(request, entry)
 
 
 async def send_document(request: Request) -> list[Group]:
-    entry, queue = request.job(), request.site.queue
+    entry, queue = request.job(), request.printer.queue
     if (last := request.one("last-document", Tag.BOOLEAN)) is None:
         raise Refusal(Status.BAD_REQUEST, "the request has no last-document; add it")
     queue.check_open(entry)
@@ -56,7 +56,7 @@ async def send_document(request: Request) -> list[Group]:
     try:
         async with _receiving(request, entry) as document:
             if not document.size:  # such a request only closes the job
-                queue.store.delete_documents([document])
+                queue.store.documents.delete([document])
             queue.extend(entry, [document] if document.size else [], last)
     finally:
         entry.uploads -= 1
@@ -67,14 +67,14 @@ async def send_document(request: Request) -> list[Group]:
 async def close_job(request: Request) -> list[Group]:
     entry = request.job()
     if entry.incoming or entry.state in (JobState.CANCELED, JobState.ABORTED):
-        request.site.queue.extend(entry, [], last=True)
+        request.printer.queue.extend(entry, [], last=True)
     return job_summary(request, entry)
 
 
 def document_format(request: Request) -> str:
     given: str = request.one("document-format", Tag.MIME_TYPE, ANY)
-    if (kind := given.partition(";")[0].strip().lower()) not in FORMATS:
-        remedy = f"send {', '.join(FORMATS[1:])}"
+    if (kind := given.partition(";")[0].strip().lower()) not in request.printer.formats:
+        remedy = f"send {', '.join(request.printer.formats[1:])}"
         raise request.unsupported("document-format", Status.DOCUMENT_FORMAT_NOT_SUPPORTED, remedy)
     return kind
 
@@ -89,13 +89,11 @@ def _described_document(request: Request) -> Document:
 
 
 def _receiving(request: Request, entry: Entry) -> AbstractAsyncContextManager[Document]:
-    site = request.site
-    room = site.limits.max_bytes - entry.size
-    return received(request.document, site.queue.store, _described_document(request), room)
+    described = _described_document(request)
+    return request.site.system.receive(request.printer, entry, request.document, described)
 
 
 def _new_entry(request: Request) -> Entry:
-    request.require_printer()
     asked = dict(request.message.group(GroupTag.JOB))
     if hold := request.operation.get("job-hold-until"):  # where some clients put it
         asked.setdefault("job-hold-until", hold)
@@ -110,7 +108,7 @@ def _new_entry(request: Request) -> Entry:
     must_obey = request.one("ipp-attribute-fidelity", Tag.BOOLEAN)
     if reasons and (must_obey or "page-ranges" in request.ignored):  # or all pages would print
         raise Refusal(Status.ATTRIBUTES_OR_VALUES_NOT_SUPPORTED, request.remark, request.ignored)
-    printer = request.site.printer
+    printer = request.printer
     printer.settle(printer.translate(entry.attributes).options)
     if entry.attributes.get("job-hold-until") == [Value(Tag.KEYWORD, "indefinite")]:
         entry.state, entry.reason = JobState.PENDING_HELD, "job-hold-until-specified"
@@ -119,7 +117,7 @@ def _new_entry(request: Request) -> Entry:
 
 def _sort_attributes(request: Request, asked: Attributes, obeyed: Attributes) -> list[str]:
     """Each goes to `obeyed`, or to the request's `ignored`. Returns the reasons for the latter."""
-    printer = request.site.printer
+    printer = request.printer
     ignored, usual = printer.translate(asked).ignored, printer.translate({}).options
     known = {*ignored, *printer.template, *_NEVER_UNKNOWN}
     listed = (*_FOR_THE_SERVER, *["printer-resolution"] * printer.profile.fits_to_head)

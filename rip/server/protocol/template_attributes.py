@@ -4,7 +4,7 @@ from rip.jobs.attributes.ipp import media_keyword
 from rip.jobs.job import Job
 from rip.model.media import Margins, Media
 from rip.options.order import MAX_COPIES
-from rip.server.paper import loaded_media, margins_on, media_type, offered_media
+from rip.server.paper import loaded_media, margins_on, media_type, offered_media, ready_media
 from rip.server.printer import Printer
 from rip.support.ipp import Attributes, IntegerRange, Tag, Value, tagged
 
@@ -52,17 +52,17 @@ def _paper_attributes(printer: Printer) -> Attributes:
         for end, media in zip(("min", "max"), custom, strict=True):
             names.append(f"custom_{end}_{media_keyword(media).rpartition('_')[2]}")
     kind = media_type(job)
-    loaded = _media_col(job, loaded_media(job)) | {
-        "media-source": tagged(Tag.KEYWORD, printer.template["media-source"].default),
-        "media-type": tagged(Tag.KEYWORD, kind),
-    }
+    _, trays, tray = printer.template["media-source"]
+    source = {"media-source": tagged(Tag.KEYWORD, tray), "media-type": tagged(Tag.KEYWORD, kind)}
+    ready = [_media_col(job, media) | source for media in ready_media(job)]
     members = ("media-size", "media-size-name", "media-source", "media-type", *_MARGIN_NAMES)
     return {
         "media-supported": tagged(Tag.KEYWORD, *names),
-        "media-ready": tagged(Tag.KEYWORD, printer.template["media"].default),
+        "media-ready": tagged(Tag.KEYWORD, *map(media_keyword, ready_media(job))),
         "media-col-database": tagged(Tag.COLLECTION, *listed),
-        "media-col-default": tagged(Tag.COLLECTION, loaded),
-        "media-col-ready": tagged(Tag.COLLECTION, loaded),
+        "media-col-default": tagged(Tag.COLLECTION, ready[0]),
+        "media-col-ready": tagged(Tag.COLLECTION, *ready),
+        "printer-input-tray": tagged(Tag.OCTETS, *map(_input_tray, trays)),
         "media-col-supported": tagged(Tag.KEYWORD, *members),
         "media-size-supported": [entry["media-size"][0] for entry in listed],
         "media-type-supported": tagged(Tag.KEYWORD, kind),
@@ -70,8 +70,15 @@ def _paper_attributes(printer: Printer) -> Attributes:
     }
 
 
+def _input_tray(name: str) -> bytes:
+    kind = {"auto": "other", "manual": "sheetFeedManual"}.get(name, "sheetFeedAutoRemovableTray")
+    unknown = "mediafeed=0;mediaxfeed=0;maxcapacity=-2;level=-2;status=0"
+    return f"type={kind};{unknown};name={name};".encode()
+
+
 def _length(inches: float) -> list[Value]:
-    return tagged(Tag.INTEGER, round(inches * _UNITS_TO_AN_INCH))
+    """At least 0.01 mm: CUPS takes a size with no margins for borderless, and shrinks pages."""
+    return tagged(Tag.INTEGER, max(1, round(inches * _UNITS_TO_AN_INCH)))
 
 
 def _size(media: Media) -> Attributes:

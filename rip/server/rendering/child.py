@@ -11,13 +11,11 @@ from multiprocessing.connection import Connection
 from typing import Any, BinaryIO, cast
 
 from rip.api import run_job
-from rip.jobs.attributes.wording import as_attribute
 from rip.model.pages import Progress
 from rip.options.remedies import explain
-from rip.pipeline.sides import NothingChosen
 from rip.server.formats import check_content
 from rip.server.rendering import warm_up
-from rip.server.rendering.messages import Ended, Piece, Setup, Stopped, Task
+from rip.server.rendering.messages import Ended, Piece, Ready, Stopped, Task
 from rip.server.spool.entry import TEST_PAGE
 from rip.support import process
 from rip.support.errors import RipError, UsageError
@@ -26,6 +24,7 @@ from rip.support.spelling import flag, spelled
 # Past either, a fresh process takes over, so that no leak in a decoder can add up.
 _MAX_TASKS = 200
 _MAX_PEAK_KILOBYTES = 500_000
+_resets: dict[object, Ready] = {}
 
 
 class _Result(logging.Handler):
@@ -78,16 +77,25 @@ def _render(task: Task, result: _Result) -> None:
         result.write(preview(job, sources, task.preview_side, task.preview_dots, result.report))
 
 
+def _resets_for(task: Task) -> Ready:
+    if task.preview_side is not None:
+        return Ready(b"", b"")
+    key, job = task.defaults
+    if key not in _resets:
+        _resets[key] = warm_up.find_resets(job)
+    return _resets[key]
+
+
 def _do(task: Task, line: Connection, memory_bytes: int) -> Ended:
     result, log = _Result(line, task), logging.getLogger("rip")
-    result.send()
-    log.addHandler(result)
     try:
-        _render(task, result)
+        line.send(_resets_for(task))
+        result.send()
+        log.addHandler(result)
+        if task.documents:
+            _render(task, result)
     except Stopped:
         return Ended(Stopped())
-    except NothingChosen as nothing:
-        log.warning("%s", nothing)
     except MemoryError:
         cause = f"rendering needs more than this printer's {memory_bytes >> 20} MB of memory"
         return Ended(
@@ -114,34 +122,29 @@ def _confine(memory_bytes: int) -> None:
         resource.setrlimit(resource.RLIMIT_DATA, (memory_bytes, memory_bytes))
 
 
-def _serve(line: Connection) -> None:
-    setup: Setup = line.recv()
-    _confine(setup.memory_bytes)
+def _serve(line: Connection, memory_bytes: int) -> None:
+    _confine(memory_bytes)
     logging.getLogger("rip").addHandler(logging.NullHandler())
-    try:
-        line.send(warm_up.find_resets(setup.usual_job))
-    except Exception as error:
-        line.send(Ended(error if isinstance(error, RipError) else RipError(explain(error))))
-        return
     tasks = 0
     while True:
-        message = line.recv()
-        if message is None:
-            warm_up.render_samples(setup.usual_job, until=line.poll)
+        if not isinstance(task := line.recv(), Task):  # it is a STOP that has had its effect
+            continue
+        with spelled(task.spelling):
+            ended, tasks = _do(task, line, memory_bytes), tasks + 1
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        peak //= 1024 if sys.platform == "darwin" else 1
+        worn = ended.worn or tasks >= _MAX_TASKS or peak > _MAX_PEAK_KILOBYTES
+        line.send(ended._replace(worn=worn))
+        if not task.documents and not ended.error:
+            warm_up.render_samples(task.job, until=line.poll)
+        gc.collect()
+        if tasks == 1:  # what is left is mostly modules, which later collections can skip
             gc.freeze()
-        elif isinstance(message, Task):  # else it is a STOP that has had its effect
-            with spelled(as_attribute):
-                ended, tasks = _do(message, line, setup.memory_bytes), tasks + 1
-            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-            peak //= 1024 if sys.platform == "darwin" else 1
-            worn = ended.worn or tasks >= _MAX_TASKS or peak > _MAX_PEAK_KILOBYTES
-            line.send(ended._replace(worn=worn))
-            gc.collect()
 
 
 def main() -> int:
     with contextlib.suppress(EOFError, ConnectionError):
-        _serve(Connection(int(sys.argv[1])))
+        _serve(Connection(int(sys.argv[1])), int(sys.argv[2]))
     return 0
 
 

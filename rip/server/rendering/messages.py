@@ -5,6 +5,7 @@ from typing import NamedTuple
 from rip.jobs.job import Job
 from rip.model.pages import Progress
 from rip.server.spool.entry import Document
+from rip.support.spelling import Spelling
 
 STOP = "stop"
 
@@ -13,16 +14,18 @@ class Stopped(Exception):
     """A task was called off, and has ended."""
 
 
-class Setup(NamedTuple):
-    """The first message to the child."""
+class Defaults(NamedTuple):
+    """A printer's, from which its resets are found once."""
 
-    usual_job: Job
-    memory_bytes: int
+    key: tuple[str, float]
+    job: Job
 
 
 class Task(NamedTuple):
     job: Job
-    documents: list[Document]  # each `file` is a whole path
+    documents: list[Document]  # each `file` is a whole path; with none, the child only warms up
+    defaults: Defaults
+    spelling: Spelling  # a module's function, as it is pickled
     warnings: tuple[str, ...] = ()  # that are known already
     preview_side: int | None = None  # the result is then a PNG of that side
     preview_dots: bool = False  # enlarged, to show them
@@ -37,7 +40,7 @@ class Piece(NamedTuple):
 
 
 class Ready(NamedTuple):
-    """The answer to `Setup`: what ends a job and resets the printer, should the child die."""
+    """The first answer to a task: what ends a job and resets the printer, should the child die."""
 
     between_pages: bytes
     within_page: bytes

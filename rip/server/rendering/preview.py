@@ -12,7 +12,8 @@ from rip.api import run_job
 from rip.jobs.device import Device
 from rip.jobs.job import Job
 from rip.model.pages import Band, Progress, Sheet
-from rip.model.printed_page import PrintedPage
+from rip.model.printed_page import PrintedPage, of_pixels
+from rip.model.raster_format import RasterFormat
 from rip.support.errors import UsageError
 from rip.tools.preview.picture import draw_page
 
@@ -34,7 +35,7 @@ class _Catcher(Device):
         self._side, self._bands = side, list[Any]()
 
     def for_job(self, job: Job, _: object) -> Device:
-        self._inks = job.plates
+        self._inks, self._raster = job.plates, job.raster
         return self
 
     def start_page(self, sheet: Sheet) -> None:
@@ -46,8 +47,12 @@ class _Catcher(Device):
 
     def end_page(self) -> None:
         if self._bands:
-            planes = dict(zip(self._inks, np.concatenate(self._bands, axis=1), strict=True))
-            self.page = PrintedPage(self._sheet.dpi, self._sheet.width, self._sheet.height, planes)
+            sheet, planes = self._sheet, np.concatenate(self._bands, axis=1)
+            if self._raster is RasterFormat.DOTS:
+                dots = dict(zip(self._inks, planes, strict=True))
+                self.page = PrintedPage(sheet.dpi, sheet.width, sheet.height, dots)
+            else:
+                self.page = of_pixels(sheet.dpi, planes.reshape(sheet.height, sheet.width, -1))
             raise _Caught
 
 

@@ -2,15 +2,10 @@
 
 from rip.server.formats import kind_of
 from rip.server.printer import Printer
-from rip.server.rendering.messages import Task
-from rip.server.spool.entry import TEST_PAGE, Document, Entry
-from rip.server.spool.store import Store
+from rip.server.rendering.messages import Defaults, Task
+from rip.server.spool.entry import TEST_PAGE, Document
 from rip.support import ipp
-from rip.support.errors import UsageError
-
-
-def print_task(entry: Entry, printer: Printer, store: Store) -> Task:
-    return make_task(entry.name, entry.attributes, entry.documents, printer, store)
+from rip.support.spelling import Spelling, as_flag
 
 
 def make_task(
@@ -18,14 +13,19 @@ def make_task(
     attributes: ipp.Attributes,
     documents: list[Document],
     printer: Printer,
-    store: Store,
+    spelling: Spelling,
 ) -> Task:
-    placed = [d._replace(file=str(store.documents / d.file)) for d in documents]
-    try:
-        kinds = {kind_of(document) for document in placed if document.format != TEST_PAGE}
-    except OSError:
-        raise UsageError("the document is gone from the server's disk; print it again") from None
+    placed = printer.queue.store.documents.placed(documents)
+    kinds = {kind_of(document) for document in placed if document.format != TEST_PAGE}
     translated = printer.translate(attributes, raster=kinds == {"raster"}, pdf=kinds == {"PDF"})
     password = next((document.password for document in documents if document.password), None)
     job = printer.settle(translated.options | {"password": password}, title)
-    return Task(job, placed, tuple(translated.ignored.values()))
+    return Task(job, placed, _defaults(printer), spelling, tuple(translated.ignored.values()))
+
+
+def warm_up_task(printer: Printer) -> Task:
+    return Task(printer.usual_job, [], _defaults(printer), as_flag)
+
+
+def _defaults(printer: Printer) -> Defaults:
+    return Defaults((printer.uuid, printer.configured_at), printer.usual_job)

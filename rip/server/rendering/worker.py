@@ -12,8 +12,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from rip.server.options import Limits
-from rip.server.printer import Printer
-from rip.server.rendering.messages import STOP, Ended, Piece, Ready, Setup, Stopped, Task
+from rip.server.rendering.messages import STOP, Ended, Piece, Ready, Stopped, Task
 from rip.support.errors import RipError
 from rip.support.spelling import flag
 
@@ -28,49 +27,36 @@ class _Died(RipError):
     pass
 
 
+class _NeverBegan(_Died):
+    pass
+
+
 class Worker:
     """One child, which does one task after another. For one thread at a time."""
 
-    def __init__(self, printer: Printer, limits: Limits, warms_up: bool = True) -> None:
-        self._printer, self._limits, self._warms_up = printer, limits, warms_up
+    def __init__(self, limits: Limits) -> None:
+        self._limits = limits
         self._child: subprocess.Popen[bytes] | None = None
+        self.is_starting = True
 
-    def prepare(self) -> None:
-        """Have a child that is ready. Raises RipError if the defaults cannot be rendered."""
-        if self._child and self._child.poll() is None:
-            return
-        for _ in range(_STARTS - 1):  # it may have been killed for another's want of memory
-            with contextlib.suppress(_Died):
-                return self._start()
-        self._start()
+    @property
+    def is_running(self) -> bool:
+        return bool(self._child and self._child.poll() is None)
 
     def _start(self) -> None:
         self.close()
-        ours, theirs = socket.socketpair()
+        self.is_starting, (ours, theirs) = True, socket.socketpair()
         theirs.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _AHEAD_BYTES)
+        words = map(str, (theirs.fileno(), self._limits.render_megabytes << 20))
         with theirs:
             self._child = subprocess.Popen(
-                [sys.executable, "-P", "-m", "rip.server.rendering.child", str(theirs.fileno())],
+                [sys.executable, "-P", "-m", "rip.server.rendering.child", *words],
                 stdin=subprocess.PIPE,  # never written to: when it closes, the child ends
                 stdout=subprocess.DEVNULL,
                 pass_fds=[theirs.fileno()],
                 start_new_session=True,
             )
         self._line = Connection(ours.detach())
-        try:
-            self._send(Setup(self._printer.usual_job, self._limits.render_megabytes << 20))
-            self._resets: Ready = self._answer()
-            if self._warms_up:
-                self._send(None)
-        except BaseException:
-            self.close()
-            raise
-
-    def _answer(self) -> Any:
-        answer = self._receive(_START_SECONDS)
-        if isinstance(answer, Ready):
-            return answer
-        raise answer.error if answer else RipError("the renderer does not start; see the log")
 
     def close(self) -> None:
         if child := self._child:
@@ -82,20 +68,39 @@ class Worker:
 
     def run(self, task: Task, is_called_off: Callable[[], bool]) -> Generator[Piece, None, None]:
         """The task's result. Raises RipError or `Stopped`, after the printer's reset."""
-        self.prepare()
-        reset, ended = b"", None
+        for _ in range(_STARTS - 1):  # it may have been killed for another's want of memory
+            with contextlib.suppress(_NeverBegan):
+                return (yield from self._run(task, is_called_off))
+        yield from self._run(task, is_called_off)
+
+    def _run(self, task: Task, is_called_off: Callable[[], bool]) -> Generator[Piece, None, None]:
+        if not self.is_running:
+            self._start()
+        resets, reset, ended, is_dropped = None, b"", None, False
+        messages = self._messages(task, lambda: is_dropped or is_called_off())
         try:
-            for message in self._messages(task, is_called_off):
+            for message in messages:
+                self.is_starting = False
                 if isinstance(message, Ended):
                     ended = message
                     break
-                if message.progress and task.preview_side is None:
+                if isinstance(message, Ready):
+                    resets = message
+                    continue
+                if message.progress and resets:
                     # Progress is reported before each band, so at 0 the page has not begun.
                     within = 0 < message.progress.done < 1
-                    reset = self._resets.within_page if within else self._resets.between_pages
+                    reset = resets.within_page if within else resets.between_pages
                 yield message
-        except (_Died, Stopped):
+        except GeneratorExit:  # the child is still good, if it stops in time
+            is_dropped = True
+            with contextlib.suppress(_Died, Stopped):
+                ended = next(message for message in messages if isinstance(message, Ended))
+            raise
+        except (_Died, Stopped) as failure:
             self.close()
+            if isinstance(failure, _Died) and not resets:
+                raise _NeverBegan(*failure.args) from None
             yield Piece(reset)
             raise
         finally:
@@ -106,10 +111,10 @@ class Worker:
 
     def _messages(
         self, task: Task, is_called_off: Callable[[], bool]
-    ) -> Generator[Piece | Ended, None, None]:
+    ) -> Generator[Ready | Piece | Ended, None, None]:
         """Only the time spent waiting for the child counts, not that spent on the printer."""
         self._send(task)
-        seconds_left, stopping, begun = _START_SECONDS, False, False
+        seconds_left, stopping = _START_SECONDS, False
         while seconds_left > 0:
             if not stopping and is_called_off():
                 self._send(STOP)
@@ -119,11 +124,10 @@ class Worker:
             seconds_left -= time.monotonic() - since
             if message:
                 yield message
-                # The first piece is empty, and says that the child has finished warming up.
-                if not stopping and (
-                    not begun or (message.progress and message.progress.done == 1)
-                ):
-                    seconds_left, begun = self._limits.page_seconds, True
+                progress = message.progress if isinstance(message, Piece) else None
+                begins_page = isinstance(message, Ready) or (progress and progress.done == 1)
+                if begins_page and not stopping:
+                    seconds_left = self._limits.page_seconds
         if stopping:
             raise Stopped
         raise _Died(

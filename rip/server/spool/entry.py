@@ -34,6 +34,7 @@ class Entry:
     attributes: Attributes  # those that are obeyed; the defaults fill in when it prints
     documents: list[Document] = field(default_factory=list)
     id: int = 0
+    printer: str = ""  # a stored printer's uuid; none for the command line's
     state: JobState = JobState.PENDING
     reason: str = "none"  # a keyword of job-state-reasons
     message: str = ""
@@ -41,6 +42,7 @@ class Entry:
     incoming: bool = False  # more documents may come
     impressions: int = 0
     created_at: float = field(default_factory=time.time)
+    held_at: float = field(default_factory=time.time)  # counts only while it is held
     started_at: float | None = None
     ended_at: float | None = None
 

@@ -1,17 +1,20 @@
-"""The jobs and their changes of state. The HTTP thread and the printing thread share it."""
+"""A printer's jobs and their changes of state. The server's thread and the printer's share it."""
 
 import contextlib
 import dataclasses
 import logging
 import threading
 import time
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import Any
 
+from rip.server.addresses import is_loopback
+from rip.server.options import Limits
 from rip.server.spool.entry import Document, Entry
 from rip.server.spool.store import Store, StoreFull
 from rip.support.errors import RipError
-from rip.support.ipp import JobState, PrinterState
+from rip.support.ipp import JobState
 
 HISTORY_JOBS = 200
 MAX_DOCUMENTS = 50
@@ -29,28 +32,18 @@ class NotPossible(RipError):
     """The job's state rules that out."""
 
 
-class Trouble(NamedTuple):
-    """Why nothing prints."""
-
-    reason: str  # a keyword of printer-state-reasons
-    message: str
-
-
 class Queue:
-    def __init__(self, store: Store, max_jobs: int) -> None:
-        self.store, self._max_jobs = store, max_jobs
+    def __init__(self, store: Store, limits: Limits, printer: str = "") -> None:
+        """`printer` is as in `Entry`."""
+        self.store, self._limits, self._printer = store, limits, printer
         self.active: Entry | None = None  # being rendered or sent
-        self.trouble: Trouble | None = None
-        self.changed_at = time.time()
+        self.log_prefix = ""
         self._changed = threading.Condition()
-        self._entries = {entry.id: entry for entry in store.entries()}
+        self._entries = {entry.id: entry for entry in store.entries(printer)}
         self._unsaved: dict[int, Entry] = {}
-        self.hold_what_is_printing()
-        needed = {document.file for entry in self.waiting() for document in entry.documents}
-        for file in store.documents.iterdir():
-            if file.name not in needed:
-                with contextlib.suppress(OSError):
-                    file.unlink()
+        for entry in self.waiting():
+            for document in entry.documents:
+                store.documents.count(document.file, entry.owner.address, printer, document.size)
 
     def find(self, number: int) -> Entry | None:
         return self._entries.get(number)
@@ -70,21 +63,27 @@ class Queue:
         return sorted(finished, key=lambda entry: entry.ended_at or 0, reverse=True)
 
     @property
-    def state(self) -> PrinterState:
-        if self.trouble:
-            return PrinterState.STOPPED
-        busy = any(e.state == JobState.PROCESSING or _is_ready(e) for e in self.entries())
-        return PrinterState.PROCESSING if busy else PrinterState.IDLE
+    def has_work(self) -> bool:
+        return any(e.state == JobState.PROCESSING or _is_ready(e) for e in self.entries())
 
     # What clients ask for. Each change is stored before it takes effect, or raises.
 
-    def check_room(self) -> None:
-        if sum(not entry.finished for entry in self.entries()) >= self._max_jobs:
-            raise QueueFull(f"the queue is full, with {self._max_jobs} jobs; try again later")
+    def check_room(self, client: str) -> None:
+        """Another machine gets a quarter of the queue. This one may take it all, but then keeps
+        that quarter from nobody."""
+        most = self._limits.max_jobs
+        share = max(1, most // 4)
+        jobs = Counter(entry.owner.address for entry in self.entries() if not entry.finished)
+        own = jobs.pop(client, 0)
+        if own + sum(min(count, max(1, most - share)) for count in jobs.values()) >= most:
+            raise QueueFull(f"the queue is full, with {most} jobs; try again later")
+        if own >= share and not is_loopback(client):
+            raise QueueFull(f"{client} has its share of the queue, {own} jobs; try again later")
 
     def add(self, entry: Entry) -> None:
         with self._changed:
-            self.check_room()
+            self.check_room(entry.owner.address)
+            entry.printer = self._printer
             self.store.save(entry)
             self._entries[entry.id] = entry
             self._changed.notify_all()
@@ -108,12 +107,21 @@ class Queue:
         with self._changed:
             self._require(entry, "held", JobState.PENDING, JobState.PENDING_HELD)
             if entry.state == JobState.PENDING:
-                self._change(entry, state=JobState.PENDING_HELD, reason="job-hold-until-specified")
+                held = {"reason": "job-hold-until-specified", "held_at": time.time()}
+                self._change(entry, state=JobState.PENDING_HELD, **held)
 
     def release(self, entry: Entry) -> None:
         with self._changed:
             self._require(entry, "released", JobState.PENDING_HELD)
             self._change(entry, state=JobState.PENDING, reason="none", message="", impressions=0)
+
+    def release_all(self, is_meant: Callable[[Entry], bool]) -> int:
+        """Of the held jobs. They print in the order of their numbers. Returns how many."""
+        with self._changed:
+            held = [e for e in self.entries() if e.state == JobState.PENDING_HELD and is_meant(e)]
+            for entry in held:
+                self.release(entry)
+        return len(held)
 
     def cancel(self, entry: Entry, reason: str) -> None:
         with self._changed:
@@ -136,43 +144,48 @@ class Queue:
         with self._changed:
             self._changed.wait_for(condition, seconds)
 
-    def wake(self) -> None:
+    @contextlib.contextmanager
+    def changing(self) -> Iterator[None]:
+        """For a change, from any thread, to something that the printing thread waits for."""
         with self._changed:
+            yield
             self._changed.notify_all()
 
     def next_ready(self) -> Entry | None:
         return next(filter(_is_ready, self.entries()), None)
 
-    def work_on(self, entry: Entry | None) -> None:
-        self.active, self.trouble, self.changed_at = entry, None, time.time()
+    def work_on_next(self) -> Entry | None:
+        self.active = self.next_ready()
+        return self.active
 
-    def report(self, trouble: Trouble | None) -> None:
-        if trouble != self.trouble:
-            self.trouble, self.changed_at = trouble, time.time()
-            if trouble:
-                log.info("waiting: %s", trouble.message)
-
-    def start(self, entry: Entry) -> bool:
-        """Before the first byte goes. False if the job was held or cancelled meanwhile."""
+    def start(self, entry: Entry) -> None:
+        """Before the first byte goes."""
         with self._changed:
-            if pending := entry.state == JobState.PENDING:
-                self._change(
-                    entry, state=JobState.PROCESSING, reason="job-printing", started_at=time.time()
-                )
-            return pending
+            self._change(
+                entry, state=JobState.PROCESSING, reason="job-printing", started_at=time.time()
+            )
 
     # What has happened, whether or not the disk has room to say so.
 
-    def cut_off(self, entry: Entry, cause: str) -> None:
-        message = f"cut off in mid-print, as {cause}; release it to print it again, or cancel it"
+    def put_back(self, entry: Entry) -> None:
+        """The printer took none of it, so it waits again."""
+        with self._changed:
+            if entry.state == JobState.PROCESSING:
+                self._conclude(
+                    entry, state=JobState.PENDING, reason="none", impressions=0, started_at=None
+                )
+
+    def hold_for_review(self, entry: Entry, cause: str) -> None:
+        message = f"{cause}; release it to print it again, or cancel it"
         with self._changed:
             if not entry.finished:
-                self._conclude(entry, state=JobState.PENDING_HELD, reason=CUT_OFF, message=message)
+                held = {"reason": CUT_OFF, "message": message, "held_at": time.time()}
+                self._conclude(entry, state=JobState.PENDING_HELD, **held)
 
     def hold_what_is_printing(self) -> None:
         for entry in self.entries():
             if entry.state == JobState.PROCESSING:
-                self.cut_off(entry, "the server was stopped")
+                self.hold_for_review(entry, "cut off in mid-print, as the server was stopped")
 
     def finish(self, entry: Entry, state: JobState, reason: str, message: str = "") -> None:
         with self._changed:
@@ -192,10 +205,11 @@ class Queue:
         concluded = dataclasses.replace(entry, **changes)
         recorded = self._record(concluded)
         if concluded.finished:
-            self.store.delete_documents(entry.documents)
+            self.store.documents.delete(entry.documents)
             if not recorded:  # there may be room now
                 self._record(concluded)
-        _log(concluded, concluded.state.keyword if concluded.finished else "held")
+        if concluded.state != JobState.PENDING:
+            log.info("%s%s", self.log_prefix, _log_line(concluded))
         vars(entry).update(changes)
         self._changed.notify_all()
 
@@ -214,7 +228,7 @@ class Queue:
         return True
 
     def tidy(self) -> None:
-        """Now and then: store what could not be stored, and close jobs that were left open."""
+        """Now and then: store what could not be stored, and end jobs left open or held."""
         with self._changed, contextlib.suppress(StoreFull):
             while self._unsaved and self._record(next(iter(self._unsaved.values()))):
                 pass
@@ -222,16 +236,20 @@ class Queue:
                 silent = time.monotonic() - entry.heard_at > INCOMING_SECONDS
                 if entry.incoming and silent and not entry.uploads:
                     self.extend(entry, [], last=True)
+                hours = self._limits.hold_hours
+                is_overdue = hours and time.time() - entry.held_at > hours * 3600
+                if entry.state == JobState.PENDING_HELD and is_overdue:
+                    message = f"expired, as nobody released it within {hours:g} h; send it again"
+                    self.finish(entry, JobState.ABORTED, "aborted-by-system", message)
 
 
 def _is_ready(entry: Entry) -> bool:
     return entry.state == JobState.PENDING and not entry.incoming
 
 
-def _log(entry: Entry, outcome: str) -> None:
+def _log_line(entry: Entry) -> str:
+    outcome = entry.state.keyword if entry.finished else "held"
     sides = f", {entry.impressions} side{'s' * (entry.impressions != 1)}" * bool(entry.impressions)
     notes = ". Warning: ".join([f": {entry.message}" * bool(entry.message), *entry.warnings])
     user, address, _ = entry.owner
-    log.info(
-        "job %d %r from %r at %s: %s", entry.id, entry.name, user, address, outcome + sides + notes
-    )
+    return f"job {entry.id} {entry.name!r} from {user!r} at {address}: {outcome}{sides}{notes}"

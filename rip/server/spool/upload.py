@@ -5,10 +5,13 @@ import contextlib
 import errno
 import os
 import zlib
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Callable, Iterator
+from pathlib import Path
+from typing import BinaryIO
 
 from rip.server.spool.entry import Document
-from rip.server.spool.store import Store, StoreFull, sync_folder
+from rip.server.spool.folder import ARRIVING, Documents, sync_folder
+from rip.server.spool.store import StoreFull
 from rip.support.errors import RipError
 
 COMPRESSIONS = ("none", "deflate", "gzip")
@@ -28,45 +31,55 @@ class BadCompression(RipError):
 
 @contextlib.asynccontextmanager
 async def received(
-    chunks: AsyncIterator[bytes], store: Store, described: Document, room: int
+    chunks: AsyncIterator[bytes],
+    documents: Documents,
+    described: Document,
+    grow: Callable[[str, int], None],
+    keeps: bool,
 ) -> AsyncIterator[Document]:
-    """The document, with its file and size. It is deleted unless the block ends well."""
-    document = described._replace(file=os.urandom(8).hex())
+    """The document, with its file and size. `grow` hears each new size first, and may refuse."""
+    name = os.urandom(8).hex()
+    arriving, kept = described._replace(file=name + ARRIVING), described._replace(file=name)
     try:
         try:
-            pieces = _unpacked(chunks, document.compression)
-            size = await _write(pieces, store, document.file, room)
+            with open(documents.folder / arriving.file, "xb", opener=_private) as file:
+                async for piece in _unpacked(chunks, described.compression):
+                    grow(name, file.tell() + len(piece))
+                    _write(file, piece)
+                file.flush()
+                if keeps:
+                    await asyncio.to_thread(_make_lasting, file, documents.folder / name)
+                size = file.tell()
         except (ConnectionError, TimeoutError):
             raise
         except OSError as error:
             raise StoreFull(
                 f"the server cannot store the document ({error.strerror}); free some space there"
             ) from None
-        yield document._replace(size=size)
+        yield (kept if keeps else arriving)._replace(size=size)
     except BaseException:
-        store.delete_documents([document])
+        keeps = False
         raise
+    finally:
+        if not keeps:
+            documents.delete([arriving, kept])
 
 
-async def _write(pieces: AsyncIterator[bytes], store: Store, name: str, room: int) -> int:
-    with open(
-        store.documents / name, "xb", opener=lambda p, flags: os.open(p, flags, 0o600)
-    ) as file:
-        async for piece in pieces:
-            if file.tell() + len(piece) > room:
-                raise TooLarge("the job is over this printer's size limit; print it in parts")
-            disk = os.fstatvfs(file.fileno())
-            if disk.f_blocks and disk.f_bavail * disk.f_frsize < len(piece) + RESERVE_BYTES:
-                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-            file.write(piece)
-        file.flush()
+def _private(path: str, flags: int) -> int:
+    return os.open(path, flags, 0o600)
 
-        def sync() -> None:
-            os.fsync(file.fileno())
-            sync_folder(store.documents)
 
-        await asyncio.to_thread(sync)
-        return file.tell()
+def _write(file: BinaryIO, piece: bytes) -> None:
+    disk = os.fstatvfs(file.fileno())
+    if disk.f_blocks and disk.f_bavail * disk.f_frsize < len(piece) + RESERVE_BYTES:
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+    file.write(piece)
+
+
+def _make_lasting(file: BinaryIO, path: Path) -> None:
+    os.fsync(file.fileno())
+    os.rename(file.name, path)
+    sync_folder(path.parent)
 
 
 async def _unpacked(chunks: AsyncIterator[bytes], compression: str) -> AsyncIterator[bytes]:

@@ -1,0 +1,186 @@
+"""Stored printers: the command that keeps them, and one server for them all."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from testkit import STORED, job_bytes, numbered_pdf, pcl
+from testkit.ipp_printers import ScriptedPrinter
+from testkit.server import STORED_ONLY, MockPrinter, Server, until
+
+from rip.server.stored_printers import StoredPrinters
+from rip.support.ipp import IntegerRange, JobState, Operation, PrinterState, Status
+
+NOWHERE = ("--to", "file:///dev/null")
+HELD = {"job_hold_until": "indefinite"}
+WAITS = {"spooler.RETRY_SECONDS": 0.1, "rendering.pool._SPARE_SECONDS": 0.1}
+
+
+@pytest.fixture
+def printers(command):
+    return lambda *words, **how: command("printers", *words, "--state", "state", **how)
+
+
+def test_add_set_list_and_remove_need_no_server(printers):
+    assert "No printer" in printers("list") and not Path("state").exists()
+    printers("add", "till", "--profile", "generic-escpos-80", *NOWHERE, "--raw-port", 9101)
+    printers("add", "Büro", *NOWHERE, "--media", "a5", "--location", 'up "stairs"')
+    printers("set", "Büro", "--duplex", "long", "--unset", "media")
+    till, office = json.loads(printers("list", "--json"))
+    assert (till["name"], till["raw_port"], office["location"]) == ("till", 9101, 'up "stairs"')
+    assert office["options"] == {"profile": "generic-pcl5", "duplex": "long"}
+    assert [path for path in Path("state").rglob("*") if path.stat().st_mode & 0o077] == []
+    printers("remove", "till")
+    assert printers("list").split()[0] == "Büro"
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (("add", "TILL", *NOWHERE), "already a printer till"),
+        (("add", "../up", *NOWHERE), "cannot be named"),
+        (("add", "12", *NOWHERE), "not digits alone"),
+        (("add", "new"), "add --to"),
+        (("add", "new", *NOWHERE, "--raw-port", 9101), "till has port 9101"),
+        (("set", "till", "--dpi", 123), "123"),
+        (("set", "till", "--to", "lpd://printer"), "--to cannot be"),
+        (("set", "till", "--unset", "medai"), "did you mean media"),
+        (("remove", "til"), "did you mean till"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_refusal_changes_nothing(printers, words, cause):
+    before = printers("add", "till", *NOWHERE, "--raw-port", 9101)
+    assert cause in printers(*words, status=2)
+    assert printers("list") == before
+
+
+def test_stored_printers_of_format_1_open_whole(tmp_path):
+    shutil.copytree(STORED / "1" / "printers", tmp_path / "printers")
+    stored = StoredPrinters(tmp_path)
+    labels, office = map(stored.load, stored.versions())
+    assert (labels.description, labels.location, labels.raw_port) == ("Shipping", "Dock 2", 9100)
+    assert labels.options == {"profile": "generic-zpl", "media": "4x3in", "darkness": "20"}
+    assert (office.to, office.defaults) == ("socket://192.0.2.7", {"media": "iso_a4_210x297mm"})
+    assert labels.takes_ready_jobs and not office.takes_ready_jobs
+
+
+def test_the_units_of_two_servers_have_two_names(command, printers):
+    printers("add", "till", *NOWHERE)
+    usual = command("serve", "--systemd", "--state", "state")
+    assert "/rip.service" in usual and "--to" not in usual
+    assert "/rip-8632.service" in command("serve", "--systemd", *NOWHERE, "--port", 8632)
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    """It starts with no printer."""
+    with Server(tmp_path_factory.mktemp("shop"), to=STORED_ONLY, waits=WAITS) as running:
+        yield running
+
+
+@pytest.fixture
+def add(server):
+    """Adds a printer as `rip printers` does, and returns its client."""
+    stored, mocks = StoredPrinters(server.state), []
+
+    def add(name, **given):
+        client = server.at(name)
+        mocks.append(MockPrinter())
+        client.printer = mocks[-1]
+        stored.add(name, {"to": client.printer.uri, "workers": "1"} | given)
+        return client
+
+    yield add
+    for name in stored.versions():
+        stored.remove(name)
+    for mock in mocks:
+        mock.close()
+
+
+def printed(client, document, job=(), **given):
+    client.reaches(client.submit(document, job, **given), JobState.COMPLETED)
+    return client.printer.jobs[-1]
+
+
+def test_each_printer_has_its_own_language_queue_and_defaults(server, add):
+    laser, labels = add("laser", dpi="300", media="a5"), add("étiquettes", profile="generic-zpl")
+    source = Path(numbered_pdf(1)).read_bytes()
+    assert printed(laser, source, job_name="t") == job_bytes(source, title="t", dpi=300, media="a5")
+    assert printed(labels, source) == job_bytes(source, profile="generic-zpl")
+    assert len(server.renderers()) == 1
+    number = labels.submit(b"x", HELD)
+    assert (labels.jobs(), laser.jobs()) == ([number], [])
+    assert laser.ask(Operation.CANCEL_JOB, job_id=number).status == Status.NOT_FOUND
+    by_uri = server.ask(Operation.GET_JOB_ATTRIBUTES, job_uri=labels.job(number)["job-uri"])
+    assert by_uri.jobs[0]["job-printer-uri"] == labels.uri
+    assert labels.describe()["printer-uuid"] != laser.describe()["printer-uuid"]
+    assert server.describe()["printer-uri-supported"] == laser.uri  # /ipp/print is the first
+    assert server.at("other").ask(Operation.PRINT_JOB, b"x").status == Status.NOT_FOUND
+
+
+def test_printers_that_are_off_or_stalled_hold_up_no_other(server, add):
+    off, stalled = add("off", dpi="300"), add("stalled", dpi="300")
+    well = add("well", profile="generic-zpl")
+    off.printer.switch_off()
+    stalled.printer.takes = 1
+    waiting, stuck = off.submit(b"text"), stalled.submit(b"text\f" * 400)
+    until(lambda: off.describe()["printer-state"] == PrinterState.STOPPED)
+    stalled.reaches(stuck, JobState.PROCESSING)
+    assert printed(well, b"text").startswith(b"^XA")
+    stalled.ask(Operation.CANCEL_JOB, job_id=stuck)
+    stalled.printer.takes = None
+    until(lambda: len(server.renderers()) == 1)  # and the one that is off needs none
+    # Its job follows it to a new address.
+    StoredPrinters(server.state).change("off", {"to": well.printer.uri})
+    off.reaches(waiting, JobState.COMPLETED)
+    assert len(pcl.read(well.printer.jobs[-1])) == 1 and not off.printer.jobs
+
+
+def test_a_removed_printer_s_jobs_never_reach_its_successor(server, add, command):
+    old = add("desk", dpi="300")
+    old.printer.switch_off()
+    old.submit(b"text")
+    assert "its waiting job is" in command("printers", "remove", "desk", "--state", server.state)
+    new = add("desk", dpi="300")
+    assert new.jobs("all") == [] and not server.documents()
+
+
+def test_a_damaged_printer_stops_no_other_and_keeps_its_jobs(server, add):
+    damaged, well = add("damaged", dpi="300"), add("well", dpi="300")
+    number, file = damaged.submit(b"text", HELD), server.state / "printers" / "damaged.toml"
+    text = file.read_text()
+    file.write_text(text.replace("generic-pcl5", "gone"))
+    server.kill()
+    server.start()
+    assert "the printer damaged cannot be set up" in server.log and printed(well, b"text")
+    file.write_text(text)
+    assert damaged.jobs() == [number]
+
+
+def test_an_ipp_printer_is_served_while_it_is_off(server, add):
+    with ScriptedPrinter() as printer:
+        client = add("far", to=printer.uri)
+    StoredPrinters(server.state).change("far", {"location": "attic"})
+    sizes = client.describe()["media-supported"]
+    number = client.submit(numbered_pdf(1))
+    until(lambda: "printer-stopped" in client.job(number)["job-state-reasons"])
+    assert client.jobs("pending") == [number] and "iso_a5_148x210mm" in sizes
+
+
+def test_a_saved_default_is_stored_and_yields_to_set(server, add):
+    laser, stored = add("laser", dpi="300"), StoredPrinters(server.state)
+    for media in ("iso_a4_210x297mm", "na_letter_8.5x11in"):  # the latter is the usual one
+        assert server.http("POST", f"/api/defaults?printer=laser&media={media}").status == 200
+    assert stored.load("laser").defaults == {"media": "na_letter_8.5x11in"}
+    assert pcl.read(printed(laser, numbered_pdf(1, (595, 842))))[0].paper == 2
+    stored.change("laser", {"media": "a5"})
+    assert laser.describe()["media-default"] == "iso_a5_148x210mm"
+
+
+def test_pages_that_the_document_lacks_are_not_counted_as_printed(add):
+    laser = add("laser", dpi="300")
+    number = laser.submit(numbered_pdf(2), {"page_ranges": IntegerRange(25, 25)})
+    assert "no page is chosen" in laser.reaches(number, JobState.ABORTED)["job-state-message"]
+    assert not laser.printer.jobs
