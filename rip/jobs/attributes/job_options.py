@@ -14,6 +14,7 @@ from rip.jobs.attributes.paper import read_paper
 from rip.jobs.attributes.translation import Translation
 from rip.jobs.job import settle_job
 from rip.jobs.profile import Profile
+from rip.jobs.registry import find_driver
 from rip.model.resolution import parse_resolution
 from rip.options import OPTIONS
 from rip.support import parsers
@@ -132,7 +133,8 @@ def _read_tone_and_text(job: Translation) -> None:
 
 def _read_own(job: Translation) -> None:
     """`RipTextTone` sets `--text-tone`, and so for every option. A few have plain names too."""
-    for option in OPTIONS:
+    settings = OPTIONS | find_driver(job.profile.device).settings
+    for option in settings:
         own = names.own_name(option).lower()
         plain = names.PLAIN_NAMES.get(option, "")
         name = next((n for n in (own, plain) if job.first(n)[1] not in ("", "auto")), "")
@@ -142,18 +144,21 @@ def _read_own(job: Translation) -> None:
         value = job.attributes[name].strip()
         if not names.is_for_jobs(option):
             job.ignore(name, "only the printer's administrator can set that")
-        elif value.lower() in (*names.YES, "false") and OPTIONS[option].parse is parsers.boolean:
+        elif value.lower() in (*names.YES, "false") and settings[option].parse is parsers.boolean:
             job.set(name, option, value.lower() in names.YES)
         elif value.lower() != names.AUTOMATIC.lower() or option in names.AUTO_IS_A_CHOICE:
-            job.set(name, option, names.match(value, names.choices_of(option)) or value)
+            job.set(name, option, names.match(value, names.choices_of(option, settings)) or value)
         else:
             job.options.setdefault(option, None)
 
 
 def _name_misspellings(job: Translation) -> None:
     """Other unknown names may be for another filter, but these can only be for us."""
-    known = {names.own_name(option).lower(): names.own_name(option) for option in OPTIONS}
+    options = (*OPTIONS, *find_driver(job.profile.device).settings)
+    known = {names.own_name(option).lower(): names.own_name(option) for option in options}
     for name in job.attributes:
         if name.startswith("rip") and name not in known:
             close = nearest(name, list(known))
-            job.ignore(name, f"did you mean {known[close]}?" if close else "rip has no such option")
+            job.ignore(
+                name, f"did you mean {known[close]}?" if close else "rip has no such option here"
+            )

@@ -2,14 +2,14 @@
 
 import functools
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from rip.model.halftone_methods import METHODS
 from rip.model.media import Media
 from rip.model.spot_functions import SHAPES
 from rip.options import FILE_OPTIONS, GROUPS, OPTIONS
 from rip.support import parsers
-from rip.support.checked_fields import settings_of
+from rip.support.checked_fields import Setting, settings_of
 
 PPD_FORMAT = 2
 FILTER = "rip-cups-filter"
@@ -52,19 +52,21 @@ def own_name(option: str) -> str:
 
 def is_for_jobs(option: str) -> bool:
     """Whether a job may set it. Whoever prints must not make the spooler read a file."""
+    if option not in OPTIONS:  # a driver's own
+        return True
     names_file = OPTIONS[option].parse in (parsers.path, parsers.path_or_rows)
     if names_file or option in (*FILE_OPTIONS, "title", "workers"):
         return False
     return any(option in settings_of(GROUPS[key]) for key in _JOB_GROUPS)
 
 
-def choices_of(option: str) -> list[str]:
+def choices_of(option: str, settings: Mapping[str, Setting] = OPTIONS) -> list[str]:
     """The words that an option takes, where there is a list of them."""
-    setting = OPTIONS[option]
+    setting = settings[option]
     if setting.parse is parsers.boolean:
         return ["true", "false"]
     if listed := re.fullmatch(r"\{(.+)\}", setting.metavar or ""):
         return listed[1].split(",")
-    if span := re.fullmatch(r"(\d+)\.\.(\d+)", setting.metavar or ""):
+    if span := re.fullmatch(r"(\d\d?)\.\.(\d\d?)", setting.metavar or ""):
         return [str(n) for n in range(int(span[1]), int(span[2]) + 1)]
     return {"halftone": list(METHODS), "spot": list(SHAPES)}.get(option, [])
