@@ -34,7 +34,8 @@ def send_ready_job(job: ReadyJob, to: str, profile: Profile | None, title: str) 
             driver, match = sniff(head, head, profile.device)
             if driver and driver.name != profile.device and match == Match.CERTAIN:
                 profile = None
-        with Printer(to, status_query(profile)).delivery(title, ticket=ticket_reader()) as delivery:
+        printer = Printer(to, status_query(profile))
+        with printer.delivery(title, ticket=ticket_reader()) as delivery:
             delivery.write(head)
             for chunk in chunks:
                 delivery.write(chunk)

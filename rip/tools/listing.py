@@ -42,13 +42,29 @@ def list_profiles() -> list[ProfileInfo]:
     return found
 
 
-def list_printers() -> list[PrinterInfo]:
-    """The USB printers and serial ports of this computer. Nothing is sent that could print."""
+def list_printers(network: bool = False) -> list[PrinterInfo]:
+    """The USB printers and serial ports of this computer. Nothing is sent that could print.
+
+    With `network`, it also searches by DNS-SD, which sends by multicast and takes two seconds.
+    """
     from serial.tools.list_ports import comports
 
     # Linux lists many ports that have no hardware.
     ports = [port for port in sorted(comports()) if port.hwid != "n/a"]
-    return _usb_printers() + [PrinterInfo(f"serial://{p.device}", p.description) for p in ports]
+    serial = [PrinterInfo(f"serial://{port.device}", port.description) for port in ports]
+    return _usb_printers() + serial + (_network_printers() if network else [])
+
+
+def _network_printers() -> list[PrinterInfo]:
+    from rip.transport.ipp.discovery import find_network_printers
+
+    found = []
+    for printer in find_network_printers():
+        device_id = "".join(f"{key}:{value};" for key, value in printer.device_id.items())
+        # An IPP printer is asked for its profile when it gets a job.
+        profile = profile_for(printer.device_id) if printer.scheme == "socket" else None
+        found.append(PrinterInfo(printer.uri, printer.name, device_id, profile))
+    return found
 
 
 def _usb_printers() -> list[PrinterInfo]:

@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib
+import re
 from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
@@ -18,16 +19,21 @@ if TYPE_CHECKING:
 __all__ = ["EXAMPLES", "Address", "Sink", "is_ipp", "link_for", "parse_address", "read_device_id"]
 
 _MODULES = {
-    "usb": "usb_printer", "socket": "network", "ipp": "ipp_link", "ipps": "ipp_link",
+    "usb": "usb_printer", "socket": "network", "ipp": "ipp", "ipps": "ipp", "dnssd": "ipp",
     "serial": "serial_port", "file": "device_file", "cups": "cups_queue",
 }  # fmt: skip
 EXAMPLES = (
     "usb://, ipp://host/ipp/print, socket://host:9100, serial:///dev/ttyUSB0?baud=9600, "
-    "file:///dev/usb/lp0 or cups://queue"
+    "file:///dev/usb/lp0, cups://queue or a name from `rip devices`"
 )
 
 
 def parse_address(uri: str, usual_timeout: float = TIMEOUT_SECONDS) -> Address:
+    if _is_printer_name(uri):
+        from rip.transport.ipp.discovery import named_printer
+
+        found = named_printer(uri)
+        uri = found.uri if found and is_ipp(found.uri) else uri
     try:
         parts = urlsplit(uri, allow_fragments=False)
     except ValueError:
@@ -41,7 +47,12 @@ def parse_address(uri: str, usual_timeout: float = TIMEOUT_SECONDS) -> Address:
 
 
 def is_ipp(uri: str) -> bool:
-    return uri.lower().startswith(("ipp:", "ipps:"))
+    return uri.lower().startswith(("ipp:", "ipps:", "dnssd:")) or _is_printer_name(uri)
+
+
+def _is_printer_name(text: str) -> bool:
+    """A DNS-SD name. A path, a host or a mistyped URI must not start a search of the network."""
+    return bool(re.fullmatch(r"[^.:/\\]+|[^.:/\\ ]+ (?!.*://).*", text))
 
 
 def link_for(address: Address) -> "Link":

@@ -191,8 +191,8 @@ def test_a_receipt_printer_that_answers_only_the_first_questions():
 def test_no_printer_gets_a_query_that_it_would_print(profile, settings):
     picture = Image.new("L", (40, 40))
     with on_socket(printer := Pjl()) as uri:
-        rip.print_job(picture, to=uri + settings, profile=profile, ppi=50)
-    assert printer.received == job_bytes(picture, profile=profile, ppi=50)
+        rip.print_job(picture, to=uri + settings, profile=profile)
+    assert printer.received == job_bytes(picture, profile=profile)
 
 
 def test_the_status_command(command):
