@@ -12,6 +12,7 @@ from rip.support.errors import UsageError
 from rip.support.spelling import flag
 from rip.tools.films.options import FilmOptions, film_job
 from rip.tools.films.relays import FilmDevice
+from rip.transport import is_ipp
 from rip.transport.output import default_path
 
 if TYPE_CHECKING:
@@ -46,7 +47,7 @@ def films(
     if not asked.keys() & {"device", "profile"}:
         if to is None:
             asked["device"] = "file"
-        elif not to.lower().startswith(("ipp:", "ipps:")):  # such a printer is asked
+        elif not is_ipp(to):  # such a printer is asked
             raise UsageError(
                 f"films for a printer need its language; add {flag('profile')}", option="profile"
             )
