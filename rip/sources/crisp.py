@@ -22,7 +22,9 @@ if TYPE_CHECKING:
 _PAPER, _RIPPLE = 4, 40  # the darkest that paper is: as drawn, and as a JPEG leaves it
 _PALEST_TEXT, _PALEST_RULE = 48, 20  # a watermark is paler
 _DARK, _BLACK = 128, 215
-_SHORTEST_RULE, _WIDEST_RULE, _WORD, _JPEG_REACH = 32, 16, 26, 6  # dots
+_SHADED = 5  # a tint is flat while it varies by this part of what paper may
+_GROUND_SAMPLES = 6  # of 25
+_WIDEST_RULE, _WORD, _JPEG_REACH = 16, 26, 6  # dots
 _TILE_COLUMNS = 512  # so that a tile's planes stay in the processor's cache
 # The planes that describe each dot's surroundings: the darkest and the lightest level beside it;
 # what is left there once thin strokes are worn away; the darkest area, wider than any letter's
@@ -52,25 +54,23 @@ def _spread(source: Bytes, width: int, radius: int, least: bool, spare: Bytes, o
 
 
 @inline
-def _is_on_flat_ground(
-    levels: Bytes, at: int, width: int, ground: int, blur: int, paper: int
-) -> bool:
+def _is_on_flat_ground(levels: Bytes, at: int, width: int, darkest: int, blur: int) -> bool:
     """A photograph is seldom one level at so many places."""
-    count, darkest = 0, paper if ground <= _PAPER else ground
+    count = 0
     for down in range(-2, 3):
         for across in range(-2, 3):
             count += int(levels[at + 2 * blur * (down * width + across)] <= darkest)
-    return count >= (8 if ground else 3)
+    return count >= _GROUND_SAMPLES
 
 
 @inline
-def _runs_straight(levels: Bytes, at: int, along: int, noise: int) -> bool:
+def _runs_straight(levels: Bytes, at: int, along: int, length: int, noise: int) -> bool:
     for sign in (-1, 1):
         n = 1
         while 2 * abs(int64(levels[at + sign * n * along]) - int64(levels[at])) <= noise:
-            n += 1 + n // 4
-            if n > _SHORTEST_RULE:
+            if n == length:
                 return True
+            n = min(n + 1 + n // 4, length)
     return False
 
 
@@ -104,40 +104,54 @@ def _is_in_letter(levels: Bytes, at: int, width: int, ground: int, ink: int, blu
 
 
 @inline
-def _hard_level(levels: Bytes, around: Bytes, at: int, width: int, blur: int, paper: int) -> int:
+def _hard_level(
+    levels: Bytes, around: Bytes, at: int, width: int, blur: int, rule: int, paper: int
+) -> int:
     own, ground, area = int64(levels[at]), int64(around[_GROUND, at]), int64(around[_AREA, at])
     ink, stem = int64(around[_INK, at]), int64(around[_STEM, at])
     contrast, is_ink = ink - ground, -1
     # A hairline of a large gray letter is screened with its stems.
     is_thin = 4 * (stem - ground) < 3 * contrast or max(stem, ink) >= _BLACK
     is_edge = area >= _BLACK or (is_thin and 4 * (area - ground) < max(contrast, 4 * paper))
-    is_edge = is_edge and contrast >= max(_PALEST_RULE, paper)
-    if is_edge and _is_on_flat_ground(levels, at, width, ground, blur, paper):
+    is_bare = ground <= paper // _SHADED + _PAPER
+    least = max(_PALEST_RULE, 2 * paper) if is_bare else _PALEST_TEXT if ground == area else _DARK
+    darkest = paper if is_bare and not rule else ground + paper // _SHADED
+    is_edge = is_edge and contrast >= least
+    # Enlarged, a letter may fill all the places that are sampled.
+    is_alone = blur > 1 and area <= _PAPER
+    if is_edge and (is_alone or _is_on_flat_ground(levels, at, width, darkest, blur)):
         for along, across in ((1, width), (width, 1)):
-            if own > ground + paper and _runs_straight(levels, at, along, paper):
+            if rule and own > ground + paper and _runs_straight(levels, at, along, rule, paper):
                 is_ink = max(is_ink, _is_in_rule(levels, at, across, ground, paper))
         if is_ink < 0 and contrast >= _PALEST_TEXT:
             is_ink = int(_is_in_letter(levels, at, width, ground, ink, blur))
-    if is_ink >= 0:
-        return 255 if is_ink else ground if ground == area or ground > 3 * _PAPER else 0
+    if is_ink > 0:
+        return ink if area >= _BLACK else 255
+    if is_ink == 0:
+        return 0 if is_bare and ground != area else ground
     is_faint = paper > _PAPER and own <= paper and around[_CORE, at] <= _PAPER
     return 0 if is_faint and around[_NEAR_INK, at] >= _DARK else own  # a ripple
 
 
 @kernel
-def _harden(levels: Bytes, around: Bytes, margin: int, blur: int, paper: int, out: Bytes) -> None:
-    width, found = out.shape[1] + 2 * margin, around[_SPARE]
+def _harden(
+    levels: Bytes, around: Bytes, margin: int, blur: int, rule: int, paper: int, out: Bytes
+) -> None:
+    width, found, shading = out.shape[1] + 2 * margin, around[_SPARE], uint8(paper // _SHADED)
     for y in range(len(out)):
         start = (y + margin) * width + margin
         row, grounds, areas = levels[start:], around[_GROUND, start:], around[_AREA, start:]
-        target, has_any = out[y], uint8(0)
+        inks, target, has_any = around[_INK, start:], out[y], uint8(0)
         for x in range(len(target)):  # with vectors
-            is_plain = uint8(grounds[x] <= paper) | uint8(grounds[x] == areas[x])
+            is_plain = uint8(grounds[x] <= paper) | uint8(uint8(areas[x] - grounds[x]) <= shading)
+            is_plain &= uint8(uint8(inks[x] - grounds[x]) >= _PALEST_RULE) | uint8(
+                grounds[x] <= _PAPER
+            )
             found[x] = is_plain & uint8(row[x] != grounds[x]) & uint8(row[x] != 255)
             target[x], has_any = row[x], uint8(has_any | found[x])
         for x in range(len(target) * has_any):
             if found[x]:
-                target[x] = _hard_level(levels, around, start + x, width, blur, paper)
+                target[x] = _hard_level(levels, around, start + x, width, blur, rule, paper)
 
 
 def _hardened_tile(tile: Bytes, treatment: Treatment) -> Bytes:
@@ -152,12 +166,13 @@ def _hardened_tile(tile: Bytes, treatment: Treatment) -> Bytes:
     ink, core = spread(levels, blur + 1, _INK), spread(levels, half, _CORE, least=True)
     widest = 2 * blur + 2
     area = spread(spread(core, widest - half, _STEM, least=True), widest + blur + 1, _AREA)
-    spread(core, max(blur, 2 + blur - half), _GROUND, least=True)
+    spread(core, max(blur, 2 * blur + 1 - half), _GROUND, least=True)
     spread(core * (area < core), half + _WORD, _STEM)
     if treatment.ripples:
         spread(ink, _JPEG_REACH, _NEAR_INK)
     out = np.empty([side - 2 * margin for side in tile.shape], np.uint8)
-    _harden(levels, around, margin, blur, _RIPPLE if treatment.ripples else _PAPER, out)
+    paper = _RIPPLE if treatment.ripples else _PAPER
+    _harden(levels, around, margin, blur, treatment.rule, paper, out)
     return out
 
 
@@ -196,4 +211,4 @@ def hardened(pixels: Bytes, treatment: Treatment) -> Bytes:
 
 
 def crisp_edges(pixels: Bytes, ripples: bool) -> Bytes:
-    return hardened(pixels, Treatment("hard", 1, 4, ripples))
+    return hardened(pixels, Treatment("hard", 1, ripples=ripples))

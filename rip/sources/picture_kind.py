@@ -19,10 +19,15 @@ if TYPE_CHECKING:
 
     Reader = Callable[[Box], Bytes]  # as a raster's `read`
 
-# A document is marks on paper, such as a label or a scan. Line art is dark and light with little
-# between. A graphic was drawn pixel by pixel, as a screenshot is. The last two are pure black and
-# white, and in a halftone the dots stand for tones.
-Kind = Literal["photo", "document", "line-art", "graphic", "bilevel", "halftone"]
+Kind = Literal[
+    "photo",
+    "document",  # marks on paper, such as a scan, or a form with a logo
+    "line-art",  # the same with abrupt edges, or with little between dark and light
+    "screenshot",  # abrupt edges on tinted grounds
+    "graphic",  # a few flat colours
+    "bilevel",  # pure black and white
+    "halftone",  # the same, where the dots stand for tones
+]
 
 SAMPLED_STRIPS, SAMPLED_COLUMNS = 40, 512
 _STRIP_ROWS = 5
@@ -30,8 +35,9 @@ _CHECKED_PIXELS = 1 << 22  # at a time
 _FLAT_LEVELS = 16  # a picture with no more than these is a graphic
 _FEWEST_CLEAN_STEPS = 24  # a thumbnail has some by chance
 _CALM, _STEP = 2, 48  # levels between neighbouring pixels
-_BLOCKY = 3.05  # dots to a pixel; from here on a graphic's pixels print as squares
-MAX_HARDENED_ZOOM = 6.5  # a coarser picture's edges are too vague
+# Dots to a pixel, up to which each kind is hardened. Coarser, its letters would turn to blobs.
+_MAX_ZOOMS = {"document": 4.2, "line-art": 4.2, "screenshot": 4.2, "graphic": 1}
+MAX_SCAN_ZOOM = 6.5
 _DARKEST_PAPER, _PAPER_RANGE, _LIGHTEST_INK = 170, 45, 64  # levels, in a scan
 _DRAWN_PAPER, _SCANNER_BLUR = 245, 1.3  # a level, which a scan's is below; and pixels
 _PAPER_SHARE = 0.0015  # of the pixels; each level of a scan's paper has more
@@ -41,13 +47,14 @@ class Treatment(NamedTuple):
     edges: Edges  # how to scale it
     blur: int  # if not 0, `crisp.hardened` is then to harden edges that reach this many dots
     stroke: int = 4  # in dots: the widest gray one that is made solid
+    rule: int = 32  # in dots: a straight stroke this long is a rule; with 0, none is
     ripples: bool = True  # its paper need not be quite white, as in a JPEG
     levels: Levels = Levels()
 
     @property
     def reach(self) -> int:
         """In dots: nothing further away bears on one as it is hardened."""
-        return 31 + self.stroke // 2 + 5 * self.blur if self.blur else 0
+        return max(self.rule, 31 + self.stroke // 2 + 5 * self.blur) if self.blur else 0
 
 
 class PictureKind(NamedTuple):
@@ -72,16 +79,16 @@ class PictureKind(NamedTuple):
     def treatment(self, zoom_x: float, zoom_y: float) -> Treatment:
         """The zooms are dots to a pixel."""
         zoom = max(zoom_x, zoom_y)
-        is_too_coarse = zoom > (_BLOCKY if self.kind == "graphic" else MAX_HARDENED_ZOOM)
-        if self.kind in ("photo", "bilevel", "halftone") or is_too_coarse:
+        coarsest = MAX_SCAN_ZOOM if self.is_scan else _MAX_ZOOMS.get(self.kind, 0)
+        if zoom > coarsest:
             return Treatment(self.edges, 0, levels=self.levels)
         # Reduced, the average of a dot's own pixels blurs least.
-        edges: Edges = "smooth" if zoom > 1 else "hard"
-        blur = max(1, math.ceil(zoom - 0.05))
-        if self.is_scan:  # its lens has blurred it too, and its letters were black
+        edges: Edges = "smooth" if zoom > 1 and self.kind != "screenshot" else "hard"
+        if self.is_scan:  # its lens has blurred it too, its letters were black, and it lies askew
             blur = math.ceil(_SCANNER_BLUR * zoom)
-            return Treatment(edges, blur, 4 * blur + 2, levels=self.levels)
-        return Treatment(edges, blur, 2 * blur + 2, levels=self.levels)
+            return Treatment(edges, blur, 4 * blur + 2, 0, levels=self.levels)
+        blur = max(1, math.ceil(zoom - 0.05))
+        return Treatment(edges, blur, 2 * blur + 2, 32 * min(blur, 3), levels=self.levels)
 
 
 def picture_kind(
@@ -101,11 +108,11 @@ def picture_kind(
     if one_bit or (not histogram[1:255].any() and _is_black_and_white(read, width, height, space)):
         flips_often = min(across, down) > 0.5 * min(dark, light) * pairs / 2 / (dark + light)
         return PictureKind("halftone" if flips_often else "bilevel")
-    is_flat = np.count_nonzero(histogram) <= min(_FLAT_LEVELS, width * height // 8)
-    if is_flat or (
-        calm > pairs / 2 and clean > max((across + down) / 5, pairs / 2000, _FEWEST_CLEAN_STEPS)
-    ):
+    if np.count_nonzero(histogram) <= min(_FLAT_LEVELS, width * height // 8):
         return PictureKind("graphic")
+    if calm > pairs * 2 / 3 and clean > max((across + down) / 8, pairs / 2000, _FEWEST_CLEAN_STEPS):
+        is_on_white = histogram[_DRAWN_PAPER:].sum() > histogram.sum() / 2
+        return PictureKind("line-art" if is_on_white else "screenshot")
     levels = None if space == "cmyk" else _scanned_levels(histogram, np.concatenate(strips))
     if middle < min(dark, light) / 20:
         return PictureKind("line-art", levels or Levels())

@@ -35,7 +35,7 @@ def test_smoothed_rules_match_wherever_they_fall(width):
 def test_photographs_and_ramps_are_left(mode):
     photo = np.atleast_3d(np.asarray(Image.open(PHOTO).convert(mode)))
     changes = np.abs(crisp_edges(photo, ripples=False) - photo.astype(int))
-    assert (changes > 24).mean() < 0.001  # at the rim of a burnt-out highlight
+    assert (changes > 0).mean() < 0.0005  # at the rim of a burnt-out highlight
     ramp = np.tile(np.arange(256, dtype=np.uint8)[:, None], (30, 1, photo.shape[2]))
     assert np.array_equal(crisp_edges(ramp, ripples=False), ramp)
 

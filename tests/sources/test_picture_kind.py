@@ -5,13 +5,13 @@ import io
 import numpy as np
 import pytest
 import skimage.data
-from PIL import Image, ImageDraw, ImageFilter, ImageFont
+from PIL import Image, ImageDraw, ImageFilter, ImageFont, ImageOps
 from reportlab.lib.utils import ImageReader
 from testkit import make_pdf
-from testkit.line_art import dots
+from testkit.line_art import dots, runs
 
 from rip.sources.clean_paper import Levels
-from rip.sources.picture_kind import MAX_HARDENED_ZOOM, PictureKind, picture_kind
+from rip.sources.picture_kind import MAX_SCAN_ZOOM, PictureKind, picture_kind
 
 
 def judged(image, rows=None):
@@ -64,7 +64,7 @@ def test_a_subject_against_a_plain_sky_keeps_its_sky():
 
 @pytest.mark.parametrize("size", [300, 1500])
 def test_screenshots_and_labels_at_any_size(size):
-    assert judged(screenshot(size)).kind == "graphic"
+    assert judged(screenshot(size)).kind == "screenshot"
     assert judged(as_jpeg(label(size))).treatment(0.68, 0.68).blur
     assert judged(label(size).filter(ImageFilter.GaussianBlur(1))).treatment(2, 2).blur
 
@@ -88,10 +88,12 @@ def test_only_some_rows_of_a_large_picture_are_read():
     assert sum(rows) == 200
 
 
-def test_a_very_coarse_document_is_not_hardened():
-    zooms = (MAX_HARDENED_ZOOM, MAX_HARDENED_ZOOM + 0.1)
-    reaches = [PictureKind("document").treatment(zoom, zoom).reach for zoom in zooms]
-    assert 0 < reaches[0] < 100 and reaches[1] == 0
+def test_a_very_coarse_scan_is_not_hardened():
+    zooms = (MAX_SCAN_ZOOM, MAX_SCAN_ZOOM + 0.1)
+    reaches = [
+        PictureKind("document", Levels(30, 220)).treatment(zoom, zoom).reach for zoom in zooms
+    ]
+    assert 0 < reaches[0] < 110 and reaches[1] == 0
 
 
 @pytest.mark.parametrize(("make", "dpi"), [(screenshot, 600), (label, 600)])
@@ -103,3 +105,14 @@ def test_a_picture_prints_alike_alone_and_in_a_pdf(make, dpi):
     assert np.array_equal(alone, dots(pdf, dpi))
     if make is screenshot:
         assert 60 <= alone[:, 200:1000].all(axis=1).sum() <= 70  # ten lines of 6.25 dots
+
+
+@pytest.mark.parametrize("margin", [0, 150])
+@pytest.mark.parametrize("zoom", [1.56, 2.5, 3.125, 6.25])
+def test_a_screenshots_lines_are_solid_at_any_zoom(zoom, margin):
+    ImageOps.expand(screenshot(), (0, 0, margin, margin), 255).save(
+        "shot.png", dpi=(200 / zoom,) * 2
+    )
+    plane = dots("shot.png", 200, media="11x11in", scale="actual", position="top-left")
+    solid = plane[:, round(30 * zoom) : round(160 * zoom)].all(axis=1)
+    assert len(widths := runs(solid)[1]) == 10 and abs(widths.mean() - zoom) < 0.8

@@ -44,7 +44,7 @@ def art_layers(
     else:
         found = picture_kind(raster.read, raster.width, raster.height, raster.space)
     # A raster page may have a caption beside its photograph, and has ripples only if it is a scan.
-    if is_page and found.kind in ("photo", "graphic"):
+    if is_page and found.kind in ("photo", "screenshot", "graphic"):
         found = PictureKind("document")
     treatment = found.treatment(*zooms)
     is_coarse = min(job.dpi) < _COARSE_DPI
