@@ -1,16 +1,11 @@
 """ipp://host/ipp/print and ipps://: a job, submitted once it is whole and followed to its end."""
 
-import contextlib
-import importlib
-import tempfile
-from collections.abc import Iterator
 from typing import IO
 
 from rip.model.status import Status
 from rip.model.ticket import HEAD_BYTES, Ticket
 from rip.support.errors import one_line
 from rip.transport.address import Address
-from rip.transport.cancelling import cancel_check
 from rip.transport.ipp.client import Client
 from rip.transport.ipp.description import Description
 from rip.transport.ipp.following import follow
@@ -36,7 +31,7 @@ class IppLink(SpoolingLink):
 
     def submit(self, document: IO[bytes], job: Submission, watch: Watch) -> None:
         client, asks = Client(self._address, watch), self._address.asks_status
-        ticket = (job.ticket or _any_ticket)(document.read(HEAD_BYTES))
+        ticket = job.ticket(document.read(HEAD_BYTES)) if job.ticket else Ticket()
         printer = when_ready(client, ticket) if asks else Description(client.name, {})
         number = submit(client, printer, ticket, one_line(job.title) or "rip", document)
         if asks and client.follows_job:
@@ -44,23 +39,3 @@ class IppLink(SpoolingLink):
 
 
 make_link = IppLink
-
-
-def _any_ticket(head: bytes) -> Ticket:
-    ticket: Ticket = importlib.import_module("rip.jobs.tickets").ticket_reader()(head)
-    return ticket
-
-
-def prepare(address: Address, title: str) -> contextlib.AbstractContextManager[IO[bytes]]:
-    """For callers that do not use the link."""
-    link = IppLink(address)
-
-    @contextlib.contextmanager
-    def spooled() -> Iterator[IO[bytes]]:
-        with tempfile.TemporaryFile() as document:
-            yield document
-            document.seek(0)
-            watch = Watch(address.timeout(), check=cancel_check.get())
-            link.submit(document, Submission(title), watch)
-
-    return spooled()
