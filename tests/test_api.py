@@ -1,6 +1,9 @@
+
 """The values that the API takes, and the terms in which it answers."""
 
 import io
+import logging
+import pickle
 import re
 from pathlib import Path
 
@@ -81,3 +84,38 @@ def test_films_can_be_previewed():
     (file,) = rip.films(Image.new("CMYK", (50, 50), (0, 255, 0, 0)), dpi=100, marks=False).files
     inked = [sum(film.coverage.values()) > 0 for film in rip.preview(file, dpi=20)]
     assert inked == [False, True, False, False]
+
+
+def test_a_result_has_its_warnings_and_still_unpacks_in_two(monkeypatch):
+    monkeypatch.setattr(logging.getLogger("rip"), "disabled", True)
+    result = rip.print_job(Image.new("L", (9, 9)), "out.pcl", dpi=150, text="native")
+    pages, files = result
+    assert (pages, files) == result == (1, (Path("out.pcl"),))
+    assert len(result.warnings) == 1 and "text='native'" in result.warnings[0]
+    assert pickle.loads(pickle.dumps(result)).warnings == result.warnings
+    assert rip.print_job(Image.new("L", (9, 9)), "out.pcl", dpi=150).warnings == ()
+
+
+def test_a_stated_format_is_obeyed_and_any_other_refused():
+    svg = (
+        b'<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"><path d="M0 0H9V9H0"/></svg>'
+    )
+
+    def ink(source, **options):
+        return rip.render(source, dpi=72, **options)[0]["k"]
+
+    assert (ink(svg, input_format="image/svg+xml") == ink(svg)).all()
+    assert (ink(svg, input_format="text/plain; charset=utf-8") != ink(svg)).any()
+    assert ink(b"^XA^FO9,9^FDsource^FS^XZ\n", input_format="text").any()
+    for source, stated in [(svg, "pdf"), (PNG, "svg"), (b"Not found\n", "image"), (svg, "image")]:
+        with pytest.raises(rip.InputError, match="input_format=") as caught:
+            ink(source, input_format=stated)
+        assert caught.value.option == "input_format"
+    with pytest.raises(rip.InputError):
+        ink(b"Not found\n", input_format="pdf")
+
+
+def test_the_profiles_are_listed():
+    found = {profile.name: profile for profile in rip.list_profiles()}
+    assert found["hp-laserjet-4"].device == "pcl" and "a4" in found["hp-laserjet-4"].media
+    assert (600, 600) in found["hp-laserjet-4"].resolutions

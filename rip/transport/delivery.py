@@ -165,7 +165,9 @@ class Delivery:
         if (left := self._address.timeout(CONNECT_SECONDS) - waited) <= 0:
             raise error
         if waited > 1:
-            self._watch.report(Status("processing", ("connecting-to-device",)))
+            self._watch.report(
+                Status("processing", ("connecting-to-device",)), quietly=waited < CONNECT_SECONDS
+            )
         self._watch.sleep(min(left, 0.1 + waited / 2, 2.0))
 
     def _connect(self) -> Inquiry:
@@ -257,7 +259,7 @@ class Delivery:
         if self._address.asks_status and (beside := self._link.status()).state == "stopped":
             self._watch.report(beside)
         if self.status.state != "stopped" and seconds >= _STALL_NOTICE_SECONDS:
-            self._watch.report(Status("processing", ("timed-out",)))
+            self._watch.report(Status("processing", ("timed-out",)), quietly=True)
         if seconds >= limit and self.status.state == "stopped":
             raise self._stopped()
         if seconds >= limit:
@@ -285,14 +287,21 @@ class Delivery:
             if self.status != before:
                 before, changed = self.status, time.monotonic()
             if self.status.state == "stopped":
+                if inquiry.has_answered and inquiry.is_over:  # no better news can come
+                    raise self._stopped()
                 self._give_up_if_stopped_too_long()
             elif state == "idle" and (is_through or not can_answer):
                 return can_answer
             elif state == "unknown" and not can_answer:
+                if self._habits.answers and inquiry.has_asked and not inquiry.has_answered:
+                    self._warn_unconfirmed()  # some fall silent at a fault
                 return False
             elif time.monotonic() - changed >= limit:
                 if limit:
-                    name = self._link.name
-                    log.warning("%s has all of the job, but has not said that it is out", name)
+                    self._warn_unconfirmed()
                 return False
             self._watch.sleep(min(POLL_SECONDS, self._watch.timeout) if is_through else 0)
+
+    def _warn_unconfirmed(self) -> None:
+        name = self._link.name
+        log.warning("%s has all of the job, but has not said that it is out; check it", name)

@@ -12,7 +12,7 @@ from rip.transport.watch import STEP_SECONDS
 FIRST_ANSWER_SECONDS, ANSWER_SECONDS = 0.6, 3.0
 BABBLE_SECONDS = 0.9  # in all, for one that has sent only what is no answer
 ACKNOWLEDGE_SECONDS = 0.1
-_KEPT_BYTES = 4096
+_KEPT_BYTES, _MOST_OLD_REPLIES = 4096, 64
 _FORGET_SECONDS = 600.0
 
 
@@ -108,7 +108,9 @@ class Inquiry:
     def _ask_in_language(self) -> Status | None:
         if not self._query or self._habits.is_silent or self.is_over:
             return None
-        self._read(0)  # what has come until now answers something else
+        for _ in range(_MOST_OLD_REPLIES):  # what has come until now answers something else
+            if not self._read(0):
+                break
         earlier, self.has_asked = self._heard, True
         self._say(b"" if self.unsent else self._query.request)
         status = self._answer(self._query)

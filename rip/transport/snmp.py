@@ -12,7 +12,7 @@ from rip.transport.inquiry import Habits
 SNMP_PORT = 161
 # For a printer that may have no agent, and for one that has answered before.
 FIRST_ANSWER_SECONDS, ANSWER_SECONDS = 0.3, 1.0
-_MOST_SUPPLIES = 32
+_MOST_SUPPLIES, _SUPPLIES_SECONDS = 32, 10.0
 Oid = tuple[int, ...]
 
 _MIB = (1, 3, 6, 1, 2, 1)
@@ -46,11 +46,12 @@ class Agent:
     def __init__(self, host: str, port: int, community: str) -> None:
         self._place, self._community = (host, port), community
         self._habits = Habits.of(("snmp", host, port, community))
+        self._levels: tuple[float, tuple[Supply, ...]] | None = None  # and when they were read
 
     def status(self) -> Status:
         (row, activity), (_, errors) = self._next([_PRINTER_STATUS, _ERROR_STATE])
-        if not isinstance(activity, int):
-            return Status()
+        if activity is None and errors is None:
+            return Status(supplies=self._supplies())
         device = self._next([(*_DEVICE_STATUS, max(row[-1] - 1, 0))])[0]
         health = device[1] if device[0][-1:] == row[-1:] else None
         bits = int.from_bytes(errors[:2].ljust(2, b"\0")) if isinstance(errors, bytes) else 0
@@ -67,6 +68,12 @@ class Agent:
         return parse_device_id(text.decode("latin-1")) if isinstance(text, bytes) else {}
 
     def _supplies(self) -> tuple[Supply, ...]:
+        """They take a request each, and a stalled job asks several times a second."""
+        if not self._levels or time.monotonic() - self._levels[0] > _SUPPLIES_SECONDS:
+            self._levels = time.monotonic(), self._read_supplies()
+        return self._levels[1]
+
+    def _read_supplies(self) -> tuple[Supply, ...]:
         found: list[Supply] = []
         after = _SUPPLY_COLUMNS
         while len(found) < _MOST_SUPPLIES:
@@ -78,7 +85,7 @@ class Agent:
             text = name.decode(errors="replace").strip("\0 ") if isinstance(name, bytes) else ""
             # Below zero, they stand for "unknown" and "some is left".
             percent = None
-            if isinstance(capacity, int) and isinstance(level, int) and capacity > 0 <= level:
+            if isinstance(capacity, int) and isinstance(level, int) and capacity > 0 and level >= 0:
                 percent = min(100, round(100 * level / capacity))
             found.append(Supply(text or kind, kind, percent))
         return tuple(found)

@@ -24,7 +24,7 @@ class Watch:
         self.timeout = timeout
         self.status = Status()  # the latest
         self.is_cancelled = False
-        self._on_status, self._check = on_status or self._log, check
+        self._on_status, self._check = on_status, check
         self._stopped_since: float | None = None
         self._told: set[str] = set()
 
@@ -44,14 +44,16 @@ class Watch:
             time.sleep(min(left, STEP_SECONDS))
             self.check()
 
-    def report(self, status: Status) -> None:
+    def report(self, status: Status, quietly: bool = False) -> None:
         if status.state != "stopped":
             self._stopped_since = None
         elif self._stopped_since is None:
             self._stopped_since = time.monotonic()
-        if status != self.status:
-            self.status = status
+        before, self.status = self.status, status
+        if self._on_status and status != before:
             self._on_status(status)
+        elif not (self._on_status or quietly):
+            self._log(status)
 
     @property
     def stopped_too_long(self) -> bool:
@@ -59,7 +61,7 @@ class Watch:
         return since is not None and time.monotonic() - since >= self.timeout
 
     def _log(self, status: Status) -> None:
-        news = [r for r in status.reasons if r not in self._told and r != "timed-out"]
+        news = [r for r in status.reasons if r not in self._told]
         self._told = set(status.reasons) | (self._told if status.state != "stopped" else set())
         if status.state == "stopped" and news:
             cause = one_line(status.cause)

@@ -1,3 +1,4 @@
+import contextlib
 import os
 import socket
 import struct
@@ -7,9 +8,12 @@ from pathlib import Path
 
 import pytest
 from testkit import PHOTO, job_bytes
+from testkit.firmware import Pjl, on_socket, on_terminal
 from testkit.network import loopback_printer, read_all
 
 import rip
+from rip.transport import delivery, device_file, inquiry, network
+from rip.transport.watch import Watch
 
 JOB = os.urandom(1 << 16) * 200  # more than the system's buffers hold
 
@@ -21,7 +25,7 @@ def send(command, uri, job=JOB, status=0):
 
 def test_a_job_is_printed_straight_to_the_port():
     with loopback_printer(read_all) as (uri, received):
-        rip.print_job(PHOTO, to=uri, dpi=150)
+        rip.print_job(PHOTO, to=uri + "?status=off", dpi=150)
     assert received == job_bytes(PHOTO, dpi=150)
 
 
@@ -99,3 +103,94 @@ def test_device_nodes(command, tmp_path):
 )
 def test_wrong_uris(uri, command):
     assert "--to cannot be" in send(command, uri, b"job", status=2)
+
+
+def reset(link):
+    link.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+
+
+@pytest.mark.parametrize("profile", [None, "hp-laserjet-4"])
+@pytest.mark.parametrize("turn_away", ["refuse", "reset", "close"])
+def test_a_busy_printer_gets_the_job_once_it_is_free(turn_away, profile, monkeypatch):
+    server, received, pauses = socket.socket(), bytearray(), threading.Semaphore(0)
+    monkeypatch.setattr(Watch, "sleep", lambda *_: (pauses.release(), time.sleep(0.01)))
+    # However loaded the machine is, a hang-up comes before the wait for one ends.
+    monkeypatch.setattr(delivery, "SETTLE_SECONDS", {None: 20, True: 0})
+    monkeypatch.setattr(inquiry, "FIRST_ANSWER_SECONDS", 20)
+
+    def printer():
+        if turn_away != "refuse":
+            with server.accept()[0] as link:
+                reset(link) if turn_away == "reset" else None
+        pauses.acquire(timeout=20)
+        monkeypatch.setattr(inquiry, "FIRST_ANSWER_SECONDS", 0.01)
+        server.listen()
+        with server.accept()[0] as link:
+            read_all(link, received)
+
+    with server:
+        server.bind(("127.0.0.1", 0))
+        server.settimeout(20)
+        server.listen() if turn_away != "refuse" else None
+        (thread := threading.Thread(target=printer)).start()
+        rip.send_job(b"<job>", f"socket://127.0.0.1:{server.getsockname()[1]}", profile=profile)
+        thread.join()
+    assert received.count(b"<job>") == 1
+
+
+def test_errors_tell_whether_a_retry_is_safe():
+    def drop(link, *_):
+        link.recv(100)
+        reset(link)
+
+    with loopback_printer(drop) as (uri, _), pytest.raises(rip.RipError) as cut_off:
+        rip.send_job(JOB, uri)
+    with pytest.raises(rip.RipError) as off:
+        rip.send_job(JOB, uri + "?timeout=0.05")
+    with pytest.raises(rip.RipError) as missing:
+        rip.send_job("missing.pcl", uri)
+    kinds = [caught.type for caught in (cut_off, off, missing)]
+    assert kinds == [rip.CutOffError, rip.UnreachableError, rip.InputError]
+
+
+def test_waiteof_false_does_not_wait_for_the_printer_to_close(command, monkeypatch):
+    monkeypatch.setattr(network, "CLOSE_SECONDS", 600)
+    with on_socket(printer := Pjl(), hangs_up=False) as uri:
+        assert send(command, uri + "waiteof=false", b"job") == ""
+    assert printer.received == b"job"
+
+
+def test_a_program_with_many_open_files():
+    resource = pytest.importorskip("resource")
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 < hard < 1200:
+        pytest.skip("too few descriptors are allowed")
+    with contextlib.ExitStack() as stack:
+        uri, received = stack.enter_context(loopback_printer(read_all))
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, 1200), hard))
+        stack.callback(resource.setrlimit, resource.RLIMIT_NOFILE, (soft, hard))
+        for _ in range(1050):
+            stack.callback(os.close, os.open(os.devnull, os.O_RDONLY))
+        rip.send_job(b"job", uri)
+    assert received == b"job"
+
+
+def test_a_pipe_that_is_not_read_times_out(tmp_path):
+    os.mkfifo("node")
+    reader = os.open("node", os.O_RDONLY | os.O_NONBLOCK)
+    with pytest.raises(rip.CutOffError, match="took no data"):
+        rip.send_job(JOB, f"file://{tmp_path}/node?timeout=0.05")
+    os.close(reader)
+
+
+def test_a_usb_node_gives_its_id_and_answers(tmp_path, monkeypatch):
+    """A pseudo-terminal stands in for the node, and a folder for what Linux says of it."""
+    monkeypatch.setattr(device_file, "USB_NODES", tmp_path)
+    monkeypatch.setattr(inquiry, "FIRST_ANSWER_SECONDS", 20)
+    with on_terminal(Pjl("media-jam")) as uri:
+        path = uri.removeprefix("serial://").rstrip("?")
+        (facts := tmp_path / os.path.basename(path) / "device").mkdir(parents=True)
+        (facts / "ieee1284_id").write_text("MFG:Hewlett-Packard;CMD:PJL,PCL;MDL:HP LaserJet 4;\n")
+        (facts.parent / "idVendor").write_text("03f0\n")
+        (facts.parent / "idProduct").write_text("9999\n")
+        assert rip.printer_status(f"file://{path}").reasons == ("media-jam",)

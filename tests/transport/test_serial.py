@@ -49,7 +49,7 @@ def line():
 
 
 def test_a_receipt_arrives_at_the_rate_that_is_asked(line, command):
-    uri = line.uri + "?baud=38400&flow=rtscts&stop=2"
+    uri = line.uri + "?baud=38400&flow=rtscts&stop=2&status=off"
     command("print", PHOTO, "--device", "escpos", "--to", uri)
     assert line.everything() == job_bytes(PHOTO, device="escpos")
     _, _, control, _, _, speed, _ = termios.tcgetattr(line.near)

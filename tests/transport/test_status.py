@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 from testkit import job_bytes
-from testkit.firmware import Escpos, OldZpl, Pjl, Zpl, on_socket, on_terminal, on_usb
+from testkit.firmware import Escpos, Firmware, OldZpl, Pjl, Zpl, on_socket, on_terminal, on_usb
 
 import rip
 from rip.jobs.profile import load_profile
@@ -63,7 +63,7 @@ def test_each_fault_and_warning_is_read(language):
 @each_link
 @each_language
 def test_a_stopped_printer_gets_none_of_the_job(language, link):
-    with pytest.raises(rip.StoppedError, match="is out of paper.*; load paper") as caught:
+    with pytest.raises(rip.StoppedError, match=r"is out of paper.*; load paper") as caught:
         send(printer := language("media-empty"), link, "timeout=0.05")
     assert pickle.loads(pickle.dumps(caught.value)).reasons == ("media-empty",)
     assert printer.printed == b""
@@ -110,7 +110,7 @@ class Jamming(Pjl):
 
 @each_link
 def test_a_jam_that_stops_the_data_is_heard_unasked(link):
-    with pytest.raises(rip.CutOffError, match="paper jam.*13.1 PAPER JAM"):
+    with pytest.raises(rip.CutOffError, match=r"paper jam.*13.1 PAPER JAM"):
         send(Jamming(trigger=b"<start>", later=[None]), link, "timeout=0.3", JOB * 100)
 
 
@@ -122,7 +122,8 @@ def test_the_job_goes_on_once_a_jam_is_cleared():
         firmware.takes_data |= status.state == "stopped"
 
     with on_socket(firmware) as uri:
-        with Printer(uri, query_of(Pjl)).delivery("", on_status=on_status) as job:
+        printer = Printer(uri, query_of(Pjl), timeout=20)
+        with printer.delivery("", on_status=on_status) as job:
             job.write(JOB * 100)
     assert firmware.printed == JOB * 100
     assert (heard[0], heard[-1]) == ("idle", "idle") and "stopped" in heard
@@ -237,3 +238,31 @@ def test_a_cancel_ends_each_wait(stage, monkeypatch):
         with printer.delivery("", on_status=lambda s: states.append(s.state), check=check) as job:
             job.write(JOB)
     assert firmware.printed == (b"" if stage == "stopped" else JOB)
+
+
+class BrotherQl(Firmware):
+    """With 29 x 90 mm labels."""
+
+    FIRST_QUESTION = QUERY = b"\x1biS"
+
+    def answer(self, query):
+        return b"\x80\x20B48\0\0\0\0\0\x1d\x0b\0\0\0\0\0\x5a".ljust(32, b"\0")
+
+
+def test_a_job_takes_the_reported_roll_and_one_for_another_is_refused():
+    picture, options = Image.new("L", (40, 40)), {"profile": "brother-ql-800"}
+    with on_usb(printer := BrotherQl()) as uri:
+        with pytest.raises(rip.UsageError, match="has 29 x 90 mm labels") as caught:
+            rip.print_job(picture, to=uri, media="62x100mm", **options)
+        assert caught.value.option == "media" and printer.printed == b""
+        rip.print_job(picture, to=uri, **options)
+    expected = job_bytes(picture, media="29x90mm", **options)
+    assert printer.printed == expected.replace(b"\x1biS", b"")
+
+
+def test_a_printer_that_has_fallen_silent_earns_a_warning(monkeypatch):
+    with on_socket(printer := OldZpl()) as uri:
+        assert rip.send_job(JOB, uri, profile=Zpl.PROFILE).warnings == ()
+        printer.garble = lambda _: []
+        monkeypatch.setattr(inquiry, "ANSWER_SECONDS", 0.02)
+        assert "has not said" in rip.send_job(JOB, uri, profile=Zpl.PROFILE).warnings[0]

@@ -10,9 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from serial.tools.list_ports_common import ListPortInfo
 from testkit import PHOTO, job_bytes
+from testkit.firmware import Escpos, Zpl
 from testkit.usb_bus import Bus, Printer
 
+import rip
 from rip import cli
+from rip.transport.watch import Watch
 
 JOB = bytes(range(251)) * 300
 
@@ -153,3 +156,52 @@ def test_devices_lists_ids_and_profiles(attach, command):
         and "no profile is known" in lines[5]
         and "no permission" in lines[7]
     )
+
+
+@pytest.mark.parametrize(
+    ("byte", "expected"),
+    [
+        (0x18, "idle"),
+        (0x00, "unknown"),
+        (0x38, "stopped media-empty"),
+        (0x30, "stopped media-empty"),
+        (0x08, "stopped offline"),
+        (0x10, "stopped other"),
+        (0x50, "stopped media-jam"),
+        (0x90, "stopped cover-open"),
+    ],
+)
+def test_the_port_status(byte, expected, attach):
+    attach(printer := Printer(status=byte))
+    status = rip.printer_status("usb://")
+    assert " ".join((status.state, *status.reasons)) == expected and not printer.received
+
+
+def test_a_receipt_printer_of_a_vendors_class_is_found_and_heard(attach):
+    vendors = (((255, 255, 2),),)
+    attach(Printer(product_id=0x203, interfaces=vendors))
+    assert rip.list_printers() == []
+    attach(Printer(product_id=0x202, interfaces=vendors, firmware=Escpos("media-empty")))
+    assert [found.uri for found in rip.list_printers()] == ["usb://04b8:0202?serial=A1"]
+    assert rip.printer_status("usb://", profile="epson-tm-t88").reasons == ("media-empty",)
+
+
+def test_a_one_way_printer_is_asked_only_if_the_user_insists(attach):
+    attach(printer := Printer(0xA5F, status=0, firmware=Zpl("paused")))
+    assert rip.printer_status("usb://", profile="generic-zpl").state == "unknown"
+    assert not printer.received
+    assert rip.printer_status("usb://?status=on", profile="generic-zpl").reasons == ("paused",)
+
+
+@pytest.mark.parametrize(
+    ("ids", "resets", "delays"),
+    [((0x4E8, 1), 1, 0), ((0x4E8, 0x344F), 0, 0), ((0x3F0, 0x1D17), 0, 1), ((0x3F0, 1), 0, 0)],
+)
+def test_some_printers_need_a_reset_or_a_delay_after_a_job(
+    ids, resets, delays, attach, monkeypatch
+):
+    attach(printer := Printer(*ids))
+    waits = []
+    monkeypatch.setattr(Watch, "sleep", lambda _, seconds: waits.append(bool(printer.claimed)))
+    rip.send_job(JOB, "usb://")
+    assert (printer.received, printer.resets, waits) == (JOB, resets, [True] * delays)
