@@ -17,7 +17,8 @@ from rip.support.version import VERSION
 COMMANDS = {
     "print": "print pictures, PDFs, SVG, PostScript, CUPS raster or text",
     "inspect": "say what will matter in a file before it is printed",
-    "serve": "be a driverless network printer",
+    "serve": "be a driverless network printer, or several",
+    "printers": "add, list, change and remove the printers of rip serve",
     "preview": "show a printer's job as it will look on paper",
     "send": "send a finished job to a printer",
     "status": "ask a printer how it is",
