@@ -16,9 +16,12 @@ from rip.support.version import VERSION
 if TYPE_CHECKING:
     from rip.api import Result, print_job, printer_status, render, send_job
     from rip.jobs.device import Device
+    from rip.jobs.driver import Driver, Match, Option
     from rip.jobs.job import Job
     from rip.model.pages import Band, Progress, Sheet
-    from rip.model.status import Roll, Status, Supply
+    from rip.model.printed_page import PrintedPage
+    from rip.model.raster_format import RasterFormat
+    from rip.model.status import Roll, Status, StatusQuery, Supply
     from rip.tools.dithering import dither
     from rip.tools.films import films
     from rip.tools.listing import PrinterInfo, ProfileInfo, list_printers, list_profiles
@@ -30,18 +33,24 @@ __all__ = [
     "Band",
     "CutOffError",
     "Device",
+    "Driver",
     "InputError",
     "Job",
+    "Match",
+    "Option",
     "Output",
     "Preview",
+    "PrintedPage",
     "PrinterInfo",
     "ProfileInfo",
     "Progress",
+    "RasterFormat",
     "Result",
     "RipError",
     "Roll",
     "Sheet",
     "Status",
+    "StatusQuery",
     "StoppedError",
     "Supply",
     "UnreachableError",
@@ -59,9 +68,12 @@ __all__ = [
 # Imported on first use, so that the command line decides what it pays for.
 _HOMES = {
     "api": ("Result", "print_job", "printer_status", "render", "send_job"),
-    "model.status": ("Roll", "Status", "Supply"),
+    "model.status": ("Roll", "Status", "StatusQuery", "Supply"),
     "tools.listing": ("PrinterInfo", "ProfileInfo", "list_printers", "list_profiles"),
     "jobs.device": ("Device",),
+    "jobs.driver": ("Driver", "Match", "Option"),
+    "model.printed_page": ("PrintedPage",),
+    "model.raster_format": ("RasterFormat",),
     "tools.dithering": ("dither",),
     "tools.films": ("films",),
     "tools.preview.sheets": ("Preview", "preview"),

@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
 from rip.jobs.device import Device
 from rip.jobs.job import Job
-from rip.pipeline.backends import find_backend, open_device
+from rip.jobs.registry import find_driver
+from rip.pipeline.backends import open_device
 from rip.pipeline.inputs import open_inputs
 from rip.pipeline.job_setup import make_job
 from rip.pipeline.output_suffix import warn_of_contradiction, with_implied_device
+from rip.pipeline.pass_through import pass_through, ready_jobs
 from rip.sources import path_of
 from rip.support.collected_warnings import collected_warnings
 from rip.support.errors import UsageError
@@ -64,9 +66,11 @@ def print_job(
     format. `options` are the command line's, with `_` for `-`.
     `progress` is called for each band, and may raise to cancel the job. Raises `RipError`.
     """
-    sources = as_list(inputs)
+    sources = as_list(inputs, may_be_empty=True)
     with collected_warnings():
         job = make_job(with_implied_device(options, output), title_of(sources), to)
+        if job.needs_input:
+            as_list(sources)
         return run_job(job, sources, output, to, progress)
 
 
@@ -133,28 +137,30 @@ def run_job(
             from rip.pipeline.destination import begin_delivery
 
             job, delivery = begin_delivery(to, job, cleanup)
-        job, documents = open_inputs(sources, job, cleanup)
+        job, documents = open_inputs(sources, job, cleanup, may_pass=make_device is open_device)
         from rip.pipeline.run import print_documents  # and numpy, during the read-ahead
 
-        suffix = getattr(find_backend(job.device), "suffix", ".prn")
         if target is None and to is None:
-            target = default_path(path_of(sources[0]), suffix, paths)
+            first = path_of(sources[0]) if sources else None
+            target = default_path(first, find_driver(job.device).suffixes[0], paths)
         with open_output(target, delivery, job.title, paths) as output:
-            pages = print_documents(
-                job, documents, make_device(job, output), output.flush, progress
-            )
-        warn_of_contradiction(target, job.device, suffix)
+            if ready := ready_jobs(documents):
+                pages = pass_through(job, ready, output, progress)
+            else:
+                device = make_device(job, output)
+                pages = print_documents(job, documents, device, output.flush, progress)
+        warn_of_contradiction(target, job.device)
     return _result(pages, output.files.paths, warnings)
 
 
 def title_of(sources: Sequence[Input]) -> str:
-    return os.path.basename(path_of(sources[0]) or "")
+    return os.path.basename(path_of(sources[0]) or "") if sources else ""
 
 
-def as_list(inputs: Input | Sequence[Input]) -> Sequence[Input]:
+def as_list(inputs: Input | Sequence[Input], may_be_empty: bool = False) -> Sequence[Input]:
     """Several inputs may also come from an iterator, such as `Path.glob` gives."""
     several = isinstance(inputs, list | tuple | Iterator) and not hasattr(inputs, "read")
     sources: list[Any] = list(inputs) if several else [inputs]  # type: ignore[arg-type]
-    if not sources:
+    if not (sources or may_be_empty):
         raise UsageError("there is nothing to print; give at least one input")
     return sources

@@ -11,7 +11,7 @@ from rip.options import OPTIONS
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s INPUT... [-o FILE | --to URI] [options]"
     parser.add_argument(
-        "inputs", nargs="+", metavar="INPUT", help="a file, or - for standard input"
+        "inputs", nargs="*", metavar="INPUT", help="a file, or - for standard input"
     )
     arguments.add_profile(parser)
     arguments.add_destination(parser)
