@@ -12,8 +12,6 @@ from rip.transport.address import TIMEOUT_SECONDS, Address
 from rip.transport.sink import Sink
 
 if TYPE_CHECKING:
-    from contextlib import AbstractContextManager
-
     from rip.transport.link import Link
 
 __all__ = ["EXAMPLES", "Address", "Sink", "is_ipp", "link_for", "parse_address", "read_device_id"]
@@ -60,12 +58,6 @@ def link_for(address: Address) -> "Link":
     module = importlib.import_module(f"rip.transport.{_MODULES[address.parts.scheme]}")
     link: Link = module.make_link(address)
     return link
-
-
-def open_transport(uri: str, title: str) -> "AbstractContextManager[Sink]":
-    module = importlib.import_module("rip.transport.printer")
-    delivery: AbstractContextManager[Sink] = module.Printer(uri).delivery(title)
-    return delivery
 
 
 def read_device_id(uri: str) -> dict[str, str]:

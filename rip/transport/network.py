@@ -18,8 +18,6 @@ from rip.transport.link import BusyError, Link, Submission, wait_for
 from rip.transport.snmp import SNMP_PORT, Agent
 from rip.transport.watch import STEP_SECONDS, Watch
 
-__all__ = ["CONNECT_SECONDS", "make_link"]
-
 PORT = 9100
 # To hang up, once it has every byte: for a printer that has said that the job is out, and not.
 IDLE_CLOSE_SECONDS, CLOSE_SECONDS = 0.5, 5.0
