@@ -19,5 +19,6 @@ DRIVER = Driver(
     id_keywords=("HBP", "XL2HB"),
     sniff=sniff,
     reader=f"{__package__}.reader:read_pages",
+    status="rip.devices.common.pjl_status:QUERY",
     packs_runs=True,
 )

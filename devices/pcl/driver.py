@@ -35,6 +35,7 @@ DRIVER = Driver(
     id_keywords=("PCL", "PCL[3-6 ]*", "*ENHANCED PCL*"),
     sniff=sniff,
     reader=f"{__package__}.reader:read_pages",
+    status="rip.devices.common.pjl_status:QUERY",
     cautious_model=_without_adaptive_mode,
     ipp_rank=20,
     packs_runs=True,

@@ -24,6 +24,7 @@ DRIVER = Driver(
     id_keywords=("PCLXL", "PCL?XL*", "PXL", "*PCL6*", "PCL 6*"),
     sniff=sniff,
     reader=f"{__package__}.reader:read_pages",
+    status="rip.devices.common.pjl_status:QUERY",
     ipp_rank=60,
     packs_runs=True,
 )

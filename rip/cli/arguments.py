@@ -13,7 +13,6 @@ from rip.jobs.driver import Driver
 from rip.jobs.profile import load_profile
 from rip.jobs.saved_defaults import load_saved
 from rip.options import GROUPS, OPTIONS
-from rip.pipeline.job_setup import DEFAULT_DEVICE
 from rip.pipeline.output_suffix import with_implied_device
 from rip.support import parsers
 from rip.support.checked_fields import Setting, settings_of
@@ -110,7 +109,9 @@ def _shared(settings: dict[str, Setting]) -> Setting:
 
 def add_profile(parser: argparse.ArgumentParser) -> None:
     devices = ", ".join(registry.built_in_names())
-    parser.add_argument("--device", help=f"{devices} (default: the profile's, or {DEFAULT_DEVICE})")
+    parser.add_argument(
+        "--device", help=f"{devices} (default: the profile's, or else the printer's)"
+    )
     parser.add_argument("--profile", help="a name from `rip profiles`, or a TOML file")
 
 
@@ -145,7 +146,8 @@ def with_saved_defaults(typed: dict[str, Any]) -> dict[str, Any]:
     if asks_printer and saved.keys() & _PRINTER_KEYS and not typed.keys() & _PRINTER_KEYS:
         return typed
     usual = (
-        saved.get("profile") or registry.find_driver(saved.get("device", DEFAULT_DEVICE)).profile
+        saved.get("profile")
+        or registry.find_driver(saved.get("device") or registry.default_device()).profile
     )
     if "profile" in typed:
         if os.path.abspath(typed["profile"]) != os.path.abspath(usual):

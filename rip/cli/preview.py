@@ -1,5 +1,5 @@
-"""Read a PCL, ESC/P, PWG raster, ZPL or ESC/POS job, ours or another driver's, or films. Report
-its pages, ink coverage and head passes, and with -o draw each sheet."""
+"""Read a printer's job, ours or another driver's, or films. Report its pages, ink coverage and head
+passes, and with -o draw each sheet."""
 
 import argparse
 
@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the printer, for its dot, origin and a thermal head's dpi (default: a generic one)",
     )
     parser.add_argument(
-        "--pins", type=int, choices=(9, 24), help="ESC/P: the head (default: told from the job)"
+        "--pins", type=int, choices=(9, 24), help="a dot-matrix head's (default: told from the job)"
     )
 
 

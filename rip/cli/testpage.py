@@ -7,8 +7,8 @@ from collections.abc import Callable
 from rip.api import run_job
 from rip.cli import arguments, feedback
 from rip.jobs.job import Job
+from rip.jobs.registry import find_driver
 from rip.options.tone import ToneOptions
-from rip.pipeline.backends import find_backend
 from rip.pipeline.job_setup import make_job
 from rip.tools.charts import Chart, prepare_chart
 from rip.tools.charts.testpage import test_chart
@@ -33,7 +33,7 @@ def print_chart(
     output, to = options.pop("output", None), options.pop("to", None)
     job, chart = prepare_chart(make_job(options, f"rip {name}", to), make, tone)
     if not output and not to:
-        output = name + find_backend(job.device).suffix
+        output = name + find_driver(job.device).suffixes[0]
     with feedback.progress_bar() as progress:
         result = run_job(job, [chart], output, to, progress)
     feedback.announce(result)

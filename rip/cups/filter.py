@@ -21,6 +21,7 @@ from rip.jobs.attributes.option_text import parse_options
 from rip.jobs.attributes.page_handling import Content
 from rip.jobs.attributes.wording import as_lp_option
 from rip.jobs.profile import Profile, load_profile
+from rip.jobs.registry import find_driver
 from rip.model.pages import Progress
 from rip.options.remedies import explain
 from rip.pipeline.layout.imposition import NothingChosen
@@ -151,15 +152,15 @@ def _run_job(argv: Sequence[str], session: _Session) -> None:
         try:
             print_job(source, sys.stdout.buffer, progress=session.progress, **options)
         finally:
-            if session.started and profile.device == "ps":
-                _end_postscript_job()
+            if session.started and (mark := find_driver(profile.device).end_mark):
+                _end_job(mark)
 
 
-def _end_postscript_job() -> None:
+def _end_job(mark: bytes) -> None:
     """Otherwise the printer takes the next job for more of this one."""
     if os.environ.get("DEVICE_URI", "").startswith(_LINKS_WITHOUT_END):
         with contextlib.suppress(OSError):
-            sys.stdout.buffer.write(b"\x04")
+            sys.stdout.buffer.write(mark)
             sys.stdout.buffer.flush()
 
 

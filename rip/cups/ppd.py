@@ -13,6 +13,7 @@ from rip.jobs.attributes import names
 from rip.jobs.job import Job
 from rip.jobs.profile import standalone_text
 from rip.model.media import Media
+from rip.model.raster_format import RasterFormat
 from rip.options import FILE_OPTIONS, OPTIONS
 from rip.pipeline import placement
 from rip.pipeline.backends import open_device
@@ -36,11 +37,6 @@ _LABELS = {
     "spot": "Spot Shape",
     "text_tone": "Tinted Text and Rules",
     "crop": "Trim White Surroundings",
-    "feed": "Paper Feed",
-    "direction": "Head Direction",
-    "ps_level": "PostScript Level",
-    "speed": "Speed (inches a second)",
-    "tracking": "Label Separation",
 }
 
 
@@ -147,11 +143,13 @@ def _printer_menus(job: Job) -> Iterator[str]:
 def _own_menus(job: Job, typed: Mapping[str, Any]) -> Iterator[str]:
     """Then, as an attachment, the options that no menu's default can hold."""
     of_backend = job.driver.settings
+    settings = OPTIONS | of_backend
+    labels = _LABELS | {option.name: option.label for option in job.driver.options if option.label}
     listed = ("halftone", "lpi", "spot", "text_tone", *of_backend)
-    menus = {option: names.choices_of(option) for option in listed if option in OPTIONS}
+    menus = {option: names.choices_of(option, settings) for option in listed}
     menus["halftone"] = [m for m in menus["halftone"] if m != "matrix" or job.halftone.matrix]
     menus["lpi"] = [str(n) for n in RULINGS if n <= min(job.dpi) / 3]
-    rest = {name: value for name, value in typed.items() if name in OPTIONS}
+    rest = {name: value for name, value in typed.items() if name in settings}
     for option, words in menus.items():
         if words:
             choices = {names.keyword(word): (word, "") for word in words}
@@ -160,11 +158,14 @@ def _own_menus(job: Job, typed: Mapping[str, Any]) -> Iterator[str]:
             if word in words and word != "auto":
                 default = names.keyword(word)
                 del rest[option]
-            yield from _menu(names.own_name(option), _label(option), choices, default)
+            label = re.sub(
+                r"[^ -~]|[:/]", " ", labels.get(option, option.replace("_", " ").title())
+            )
+            yield from _menu(names.own_name(option), label, choices, default)
     if job.page.crop in (None, "auto", "label"):
         choices = {"None": ("Off", ""), "Auto": ("On", "")}
         choices |= {"Label": ("Labels Only", "")} if job.page.crop == "label" else {}
-        yield from _menu("RipCrop", _label("crop"), choices, str(job.page.crop).title())
+        yield from _menu("RipCrop", labels["crop"], choices, str(job.page.crop).title())
         rest.pop("crop", None)
     kept = {
         name: os.path.abspath(value) if name in FILE_OPTIONS and os.path.isfile(value) else value
@@ -172,10 +173,6 @@ def _own_menus(job: Job, typed: Mapping[str, Any]) -> Iterator[str]:
         if name not in (*_STANDARD, "tone")
     }
     yield from _attachment("ripOptions", json.dumps(kept) if kept else None)
-
-
-def _label(option: str) -> str:
-    return _LABELS.get(option, option.replace("_", " ").title())
 
 
 def _attachment(key: str, text: str | None) -> Iterator[str]:
@@ -210,7 +207,8 @@ def write_ppd(job: Job, filter_path: str, typed: Mapping[str, Any]) -> str:
         re.sub(r"[^\w.-]", "_", profile.name, flags=re.A),
     )
     output = "application/vnd.rip-" + re.sub("[^a-z0-9]", "", job.device)
-    output = "image/pwg-raster" if job.device == "pwg" else output  # CUPS tells the printer this
+    if RasterFormat.GRAY in job.driver.raster_formats:  # a driverless printer must be told this
+        output = job.driver.mime_type or output
     # pdftopdf would first shrink an A4 page to a label's size, or pad a receipt to a sheet's.
     inputs = (*INPUT_TYPES, *["application/pdf"] * profile.fits_to_head)
     lines = [

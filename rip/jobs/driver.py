@@ -17,8 +17,6 @@ from rip.support.checked_fields import Setting
 from rip.support.records import record
 
 if TYPE_CHECKING:
-    from rip.jobs.device import Device
-    from rip.jobs.profile import Profile
     from rip.model.printed_page import PrintedPage
     from rip.model.status import StatusQuery
     from rip.model.ticket import TicketReader
@@ -100,7 +98,7 @@ class Driver:
 
     name: str  # the value of `--device`, and the name of its table in a profile
     language: str  # as people write it
-    encoder: str | type[Device]
+    encoder: str | type  # a `Device`
     profile: str  # used when none is chosen: a name, or a file's path
     kind: str = "page"  # of printer: page, dot-matrix, label or receipt
     suffixes: tuple[str, ...] = (".prn",)  # the first is the default output file's
@@ -109,7 +107,7 @@ class Driver:
     options: tuple[Option, ...] = ()
     id_keywords: tuple[str, ...] = ()  # patterns for its names in an IEEE 1284 ID's CMD
     sniff: Callable[[bytes, bytes], Match] | None = None  # of a job's first and last bytes
-    reader: str | Callable[[bytes, Profile], Iterator[PrintedPage]] | None = None
+    reader: str | Callable[[bytes, Any], Iterator[PrintedPage]] | None = None  # gets a profile
     status: str | StatusQuery | None = None
     end_mark: bytes = b""  # ends a job on a link that has no end of its own
     ticket: str | TicketReader | None = None  # what a finished job asks of an IPP printer
@@ -124,10 +122,10 @@ class Driver:
     def settings(self) -> dict[str, Setting]:
         return {option.name: option.setting for option in self.options}
 
-    def load_encoder(self) -> type[Device]:
-        return cast("type[Device]", _resolved(self.encoder))
+    def load_encoder(self) -> Any:
+        return _resolved(self.encoder)
 
-    def read_pages(self, job: bytes, profile: Profile) -> Iterator[PrintedPage]:
+    def read_pages(self, job: bytes, profile: object) -> Iterator[PrintedPage]:
         return cast("Iterator[PrintedPage]", _resolved(self.reader)(job, profile))
 
     def load_status(self) -> StatusQuery | None:

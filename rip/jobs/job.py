@@ -59,7 +59,7 @@ class Job:
     ink_options: InkOptions
     spots: tuple[SpotInk, ...] = ()  # only rip's own back ends ever see any; an underbase is first
     raster: RasterFormat = RasterFormat.DOTS  # what its bands hold
-    device_id: Mapping[str, str] = field(default_factory=dict)  # where it chose the profile
+    device_id: Mapping[str, str] = field(default_factory=dict)  # if the printer was asked
     is_assumed: bool = False  # neither the user nor the printer chose the profile
     films: bool = False  # each plane becomes a film, and is not printed in its ink
     marks_border: float = 0.0  # the inches of each margin that a film's marks take

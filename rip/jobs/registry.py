@@ -18,11 +18,15 @@ from rip.support.errors import RipError, UsageError, choose_from
 FILE_DEVICE = "file"  # it writes planes as pictures, and may stand in for any printer
 
 
+def default_device() -> str:
+    return str(importlib.import_module("rip.devices").DEFAULT)
+
+
 def _folders() -> list[str]:
     return list(importlib.import_module("rip.devices").__path__)
 
 
-def _is_built_in(name: str) -> bool:
+def is_built_in(name: str) -> bool:
     folder = name.replace("-", "_")
     if name in _unconverted():
         return True
@@ -39,7 +43,7 @@ def _unconverted() -> dict[str, Driver]:
 
 def built_in_names() -> list[str]:
     names = (folder.replace("_", "-") for top in _folders() for folder in os.listdir(top))
-    return sorted(filter(_is_built_in, names))
+    return sorted(filter(is_built_in, names))
 
 
 @functools.cache
@@ -51,16 +55,16 @@ def _built_in(name: str) -> Driver:
 
 
 def find_driver(name: str) -> Driver:
-    if _is_built_in(name):
+    if is_built_in(name):
         return _built_in(name)
-    from rip.jobs import guarded_device, plug_ins
+    from rip.jobs import plug_ins
 
     if name not in (outside := plug_ins.names()):
         from rip.jobs.unserved import unserved_language
 
         remedy = unserved_language(name) or choose_from(name, [*built_in_names(), *outside])
         raise UsageError(f"there is no device {name!r}; {remedy}", option="device")
-    return guarded_device.load_guarded(name)
+    return plug_ins.load_driver(name)
 
 
 def built_in_drivers() -> list[Driver]:
@@ -74,7 +78,7 @@ def all_drivers() -> Iterator[Driver]:
 
     for name in plug_ins.names():
         with contextlib.suppress(RipError):
-            if not _is_built_in(name):
+            if not is_built_in(name):
                 yield find_driver(name)
 
 

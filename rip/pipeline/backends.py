@@ -5,8 +5,9 @@ from __future__ import annotations
 import dataclasses
 from typing import TYPE_CHECKING, Any
 
-from rip.jobs.registry import find_driver
+from rip.jobs.registry import find_driver, is_built_in
 from rip.jobs.screening import pixels_for_dots
+from rip.model.raster_format import RasterFormat
 from rip.options import OPTIONS
 from rip.options.printer import BACKEND_OPTIONS
 from rip.support.checked_fields import read_record
@@ -20,15 +21,13 @@ if TYPE_CHECKING:
     from rip.transport.output import Output
 
 
-def find_backend(name: str) -> type[Device]:
-    backend = find_driver(name).load_encoder()
-    backend.suffix = find_driver(name).suffixes[0]
-    return backend
+def find_backend(name: str) -> Any:
+    return find_driver(name).load_encoder()
 
 
 def read_model(profile: Profile) -> Any:
     """The profile's device table, checked by its back end's `Model`; without one, a plain dict."""
-    record = find_driver(profile.device).load_encoder().Model
+    record = getattr(find_backend(profile.device), "Model", None)
     try:
         return read_record(record, profile.model) if record else profile.model
     except ValueError as error:
@@ -43,9 +42,16 @@ def open_device(job: Job, output: Output) -> Device:
         raise UsageError(
             f"the {job.profile.device} device has no {flag(name)}; leave it out{own}", option=name
         )
-    encoder, model = find_driver(job.device).load_encoder(), read_model(job.profile)
+    encoder, model = find_backend(job.device), read_model(job.profile)
+    if not is_built_in(job.device):
+        from rip.jobs.guarded_device import GuardedDevice
+
+        encoder = GuardedDevice
     if pixels := pixels_for_dots(job.device, job.profile, job.raster, job.inks):
         from rip.pipeline.contone.pixels import DotsAsPixels
 
         return DotsAsPixels(encoder(dataclasses.replace(job, raster=pixels), model, output), pixels)
-    return encoder(job, model, output)
+    device: Device = encoder(job, model, output)
+    if find_driver(job.device).raster_formats == (RasterFormat.INK_AMOUNTS,):
+        device.screens_itself = True
+    return device

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 import os
 import sys
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, BinaryIO
 
-from rip.jobs.profile import Profile, load_profile
+from rip.jobs.profile import Profile, load_profile, profile_files
 from rip.model.inks import INKS
 from rip.options import OPTIONS
 from rip.support import parsers
@@ -21,6 +22,7 @@ from rip.tools.preview.picture import draw_page
 if TYPE_CHECKING:
     from PIL.Image import Image
 
+    from rip.jobs.driver import Driver
     from rip.model.printed_page import PrintedPage
     from rip.options.tone import Dot
 
@@ -67,15 +69,25 @@ class PreviewedJob:
         return draw_page(page, self._options.dpi, self._dot(page) if self._options.paper else None)
 
     def _dot(self, page: PrintedPage) -> Dot:
-        nine_pins = page.passes is not None and page.dpi.y % 72 == 0 and page.dpi.y < 360
-        generic = "generic-escp9" if nine_pins else driver_of(self._job).profile
-        profile = self._profile or load_profile(generic)
+        profile = self._profile or _generic_profile(driver_of(self._job), page.dpi.y)
         if not profile.dot:
             raise UsageError(
                 f"profile {profile.name} states no dot size; choose another {flag('profile')}",
                 option="profile",
             )
         return profile.dot
+
+
+def _generic_profile(driver: Driver, dpi_down: int) -> Profile:
+    """The one whose head has the page's pitch. A 9-pin head's dot is not a 24-pin head's."""
+    names = [driver.profile, *(name for name in profile_files() if name.startswith("generic-"))]
+    profiles = (found for found in map(load_profile, names) if found.device == driver.name)
+
+    def fit(profile: Profile) -> float:
+        pitches = (dpi.y for dpi in profile.resolutions)
+        return max((math.gcd(y, dpi_down) / math.lcm(y, dpi_down) for y in pitches), default=0)
+
+    return max(profiles, key=fit) if driver.kind == "dot-matrix" else next(profiles)
 
 
 def _read_job(source: JobSource) -> bytes:
