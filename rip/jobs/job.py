@@ -33,7 +33,8 @@ from rip.support.user_folders import config_folder
 
 DEFAULT_DPI = Resolution(600, 600)
 _PROCESS_INKS = {"gray": "k", "black-red": ""}
-_BLACK_AND_RED = (SpotInk("black", "Black", (0, 0, 0)), SpotInk("red", "Red", (255, 0, 0)))
+# The red is about the paper's own, so that the usual reds of artwork print nearly solid.
+_BLACK_AND_RED = (SpotInk("black", "Black", (0, 0, 0)), SpotInk("red", "Red", (200, 30, 35)))
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,6 @@ from rip.support.user_folders import config_folder
 FORMAT = 1
 PAPER_TO_HEAD = 1.25  # 58 mm paper passes a 48 mm head
 _MAX_ANCESTORS = 8
-_USUAL_ROLL_INCHES = 4  # of a continuous roll, where a sheet needs some length
 
 
 def _qualities(value: object) -> dict[str, dict[str, Any]]:
@@ -111,8 +110,8 @@ class Profile:
     def media_choices(self) -> list[str]:
         least, most = self.custom_media or (None, None)
         custom = [f"any size from {least.name} to {most.name}"] if least and most else []
-        if widths := [stock.media.name for stock in self.rolls if stock.is_continuous]:
-            custom = widths
+        if any(stock.is_continuous for stock in self.rolls):
+            custom = ["any length of a continuous roll"]
         return [media.name for media in self.media] + custom
 
     def within_head(self, media: Media) -> Media:
@@ -154,11 +153,10 @@ class Profile:
 
     def on_roll(self, stock: Stock, is_endless: bool = True) -> "Profile":
         """With this roll alone. On a continuous one, a label may be as long as its content."""
-        loaded = stock.media._replace(height=stock.media.height or _USUAL_ROLL_INCHES)
         return dataclasses.replace(
             self,
-            media=(loaded,),
-            loaded_media=loaded,
+            media=(stock.sheet,),
+            loaded_media=stock.sheet,
             loaded_roll=stock,
             length_follows_content=stock.is_continuous and is_endless,
         )
@@ -258,7 +256,7 @@ def _with_rolls_as_media(profile: Profile) -> Profile:
         return profile
     widest = profile.custom_media[1].width + SAME_SIZE_INCHES
     rolls = tuple(stock for stock in profile.rolls if stock.media.width <= widest)
-    labels = tuple(stock.media for stock in rolls if not stock.is_continuous)
+    labels = (stock.sheet for stock in rolls)
     return dataclasses.replace(profile, rolls=rolls, media=(*labels, *profile.media))
 
 

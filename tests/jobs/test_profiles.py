@@ -14,6 +14,7 @@ from testkit import (
     same_ink,
     write_profile,
 )
+from testkit.labels import trimmed
 
 import rip
 from rip import cli
@@ -29,6 +30,7 @@ PRINTERS = [name for name in profile_files() if name != "generic-file"]
 @pytest.mark.parametrize("name", PRINTERS)
 def test_the_photo_prints_through_every_profile_and_reads_back(name):
     profile, options = load_profile(name), {"profile": name, "scale": "25%"}
+    options["scale"] += "fit" * profile.fits_to_head
     planes = rip.render(PHOTO, **options)[0]
     if profile.device == "pcl":
         found = pcl.read(job_bytes(PHOTO, **options))[0].planes
@@ -43,6 +45,8 @@ def test_the_photo_prints_through_every_profile_and_reads_back(name):
         rip.print_job(PHOTO, "job.ps", screening="rip", **options)
         found = {"k": load_plane(ghostscript("job.ps", "pbmraw", 600)[0])}
     assert profile.source and planes["k"].any()
+    if profile.device in ("dymo", "brother-ql"):  # their jobs leave out the label's margins
+        found, planes = ({"k": trimmed(sheet["k"])} for sheet in (found, planes))
     for ink, plane in found.items():
         assert same_ink(plane, planes[ink] | (planes["k"] & ("k" not in found)))
 
@@ -129,7 +133,7 @@ def test_a_new_model_is_one_file_as_an_editor_saves_it(encoding, command):
                 "MFG:HP;MDL:HP Color LaserJet 2605;CMD:PJL,PML,MLC,PCL;": "generic-pcl5c",
                 "MFG:HP;MDL:hp LaserJet 1150;CMD:PJL,MLC,BIDI-ECP,PCL,DW-PCL;": "generic-pcl5",
                 "MFG:Zebra Technologies;COMMAND SET:ZPL;MODEL:ZTC GX420d;": "generic-zpl",
-                "MFG:Zebra Technologies;COMMAND SET:EPL;MODEL:ZTC GK420d (EPL);": None,
+                "MFG:Zebra Technologies;COMMAND SET:EPL;MODEL:ZTC GK420d (EPL);": "generic-epl",
                 "MFG:Zebra Technologies ;CMD:ZPL;MDL:ZTC ZD621-300dpi ZPL;": "generic-zpl-300",
                 "MFG:EPSON;CMD:ESC/POS;MDL:TM-T20II;": "generic-escpos-80",
                 "MFG:EPSON;CMD:ESC/POS;MDL:TM-T88V;": "epson-tm-t88",
