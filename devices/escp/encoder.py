@@ -57,7 +57,7 @@ class EscpDevice(Device):
             self._check_length(job.page.media.height)
 
     @staticmethod
-    def typewriter(model: EscpModel, job: Job | None = None) -> Typewriter:
+    def typewriter(model: EscpModel, job: Job) -> Typewriter:
         return fonts.typewriter(model.pins, model.code_pages, model.fifteen_cpi)
 
     def _check_length(self, inches: float) -> None:

@@ -90,6 +90,7 @@ FEED = Option.choice(
 SCREENING = Option.choice(
     "screening", ("auto", "printer", "rip"), "who screens: rip, or the printer", "auto"
 )
+PIPELINE_OPTIONS = (FEED, SCREENING)
 
 
 @record

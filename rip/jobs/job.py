@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from rip.jobs.driver import Driver
+from rip.jobs.driver import PIPELINE_OPTIONS, Driver
 from rip.jobs.ink_sets import with_ink_choices
 from rip.jobs.profile import Profile
 from rip.jobs.registry import find_driver, settings_for
@@ -188,7 +188,9 @@ def settle_job(
         key: group(**{name: chosen[name] for name in settings_of(group) if name in chosen})
         for key, group in GROUPS.items()
     }
-    printer: PrinterOptions = groups["printer"]
+    own = {o.name: chosen.get(o.name, o.default) for o in find_driver(profile.device).options}
+    shared = {o.name: (chosen | own).get(o.name, o.default) for o in PIPELINE_OPTIONS}
+    printer: PrinterOptions = replace(groups.pop("printer"), **shared)
     raster, color = settle_screening(find_driver(profile.device), profile, chosen, given, films)
     if device == "file":
         raster = RasterFormat.DOTS
@@ -208,7 +210,6 @@ def settle_job(
         _require(profile, "tray", printer.tray, list(profile.trays))
     if printer.media_type is not None and device != "file":
         _require(profile, "media_type", printer.media_type, profile.media_types)
-    own = find_driver(profile.device).options
     job = Job(
         profile=profile,
         device=device,
@@ -217,7 +218,8 @@ def settle_job(
         title=default_title if printer.title is None else printer.title,
         workers=printer.workers or _usable_cores(),
         given=frozenset(given),
-        options={option.name: chosen.get(option.name, option.default) for option in own},
+        options=own,
+        printer=printer,
         raster=raster,
         films=films,
         ink_options=groups.pop("inks"),

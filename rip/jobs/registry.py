@@ -10,7 +10,7 @@ import importlib
 import os
 from collections.abc import Iterable, Iterator
 
-from rip.jobs.driver import Driver, Match
+from rip.jobs.driver import PIPELINE_OPTIONS, Driver, Match
 from rip.options import OPTIONS
 from rip.support.checked_fields import Setting
 from rip.support.errors import RipError, UsageError, choose_from
@@ -28,17 +28,8 @@ def _folders() -> list[str]:
 
 def is_built_in(name: str) -> bool:
     folder = name.replace("-", "_")
-    if name in _unconverted():
-        return True
     is_name = folder.isidentifier() and "_" not in name and name.islower()
     return is_name and any(os.path.isfile(f"{top}/{folder}/driver.py") for top in _folders())
-
-
-def _unconverted() -> dict[str, Driver]:
-    waiting = importlib.import_module("rip.devices.common.unconverted").DRIVERS
-    return {
-        n: d for n, d in waiting.items() if not os.path.isfile(f"{_folders()[0]}/{n}/driver.py")
-    }
 
 
 def built_in_names() -> list[str]:
@@ -46,10 +37,7 @@ def built_in_names() -> list[str]:
     return sorted(filter(is_built_in, names))
 
 
-@functools.cache
 def _built_in(name: str) -> Driver:
-    if name in _unconverted():
-        return _unconverted()[name]
     driver: Driver = importlib.import_module(f"rip.devices.{name.replace('-', '_')}.driver").DRIVER
     return driver
 
@@ -85,17 +73,30 @@ def all_drivers() -> Iterator[Driver]:
 def settings_for(device: str | None, keys: Iterable[str]) -> dict[str, Setting]:
     """What checks the job options of these names, a device's own among them.
 
-    Another device's option is let through as it is: stored files may hold one, and a job refuses
-    it by name.
+    Another device's option need only suit some device, and is kept as it is: stored files may
+    hold one, and a job refuses it by name.
     """
-    settings = OPTIONS | (find_driver(device).settings if device else {})
+    settings = OPTIONS | {option.name: option.setting for option in PIPELINE_OPTIONS}
+    settings |= find_driver(device).settings if device else {}
     strange = {key.replace("-", "_") for key in keys} - settings.keys()
     for driver in all_drivers() if strange else ():
         for name in driver.settings.keys() - settings.keys():
-            settings[name] = driver.settings[name]._replace(parse=lambda value: value)
+            settings[name] = Setting(functools.partial(_suiting_any, name), "", None)
         if strange <= settings.keys():
             break
     return settings
+
+
+def _suiting_any(name: str, value: object) -> object:
+    errors = []
+    for driver in (driver for driver in all_drivers() if name in driver.settings):
+        try:
+            driver.settings[name].parse(value)
+        except ValueError as error:
+            errors.append(error)
+        else:
+            return value
+    raise errors[-1]
 
 
 def sniff(head: bytes, tail: bytes, usual: str | None = None) -> tuple[Driver | None, Match]:

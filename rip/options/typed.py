@@ -6,7 +6,7 @@ from rip.options.inks import InkChoices
 from rip.options.line_art import LineArtChoices
 from rip.options.order import OrderChoices
 from rip.options.page import PageChoices
-from rip.options.printer import PrinterChoices
+from rip.options.printer import DriverChoices, PrinterChoices
 from rip.options.source import SourceChoices
 from rip.options.tone import ToneChoices
 from rip.support.parsers import File
@@ -14,6 +14,7 @@ from rip.support.parsers import File
 
 class Options(
     PrinterChoices,
+    DriverChoices,
     PageChoices,
     OrderChoices,
     SourceChoices,

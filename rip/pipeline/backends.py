@@ -9,7 +9,6 @@ from rip.jobs.registry import find_driver, is_built_in
 from rip.jobs.screening import pixels_for_dots
 from rip.model.raster_format import RasterFormat
 from rip.options import OPTIONS
-from rip.options.printer import BACKEND_OPTIONS
 from rip.support.checked_fields import read_record
 from rip.support.errors import RipError, UsageError
 from rip.support.spelling import flag
@@ -37,7 +36,7 @@ def read_model(profile: Profile) -> Any:
 def open_device(job: Job, output: Output) -> Device:
     """The job's back end, once it has accepted the job. `file` may stand in for any other."""
     obeyed = job.driver.settings
-    for name in sorted(job.given - obeyed.keys() - (OPTIONS.keys() - BACKEND_OPTIONS)):
+    for name in sorted(job.given - obeyed.keys() - OPTIONS.keys()):
         own = f" (its own are {', '.join(map(flag, obeyed))})" if obeyed else ""
         raise UsageError(
             f"the {job.profile.device} device has no {flag(name)}; leave it out{own}", option=name

@@ -13,6 +13,7 @@ import pytest
 from testkit import PHOTO, RIP, job_bytes, make_pdf, numbered_pdf, page_number, pcl, tint
 
 import rip
+from rip.jobs.registry import built_in_drivers
 from rip.options import OPTIONS, typed
 from rip.pipeline import run
 from rip.pipeline.rendering import renderer
@@ -255,7 +256,8 @@ def test_standard_input():
 
 
 def test_the_public_api():
-    assert set(typed.Options.__annotations__) == {*OPTIONS, "device", "profile"}
+    of_drivers = {name for driver in built_in_drivers() for name in driver.settings}
+    assert set(typed.Options.__annotations__) - of_drivers == {*OPTIONS, "device", "profile"}
     assert [getattr(rip, name).__name__ for name in rip.__all__] == rip.__all__
     assert rip.print_job(PHOTO, dpi=150, copies=2) == (2, (Path("photo.pcl"),))
     for wrong in ([], 7, np.zeros(3), np.full((2, 2), 9.0), io.StringIO("text")):

@@ -10,6 +10,7 @@ import json
 
 import rip
 from rip import cli
+from rip.jobs.registry import built_in_drivers
 from rip.options import OPTIONS
 
 # The members that the manual calls stable.
@@ -66,7 +67,7 @@ def interface():
     calls |= {f"{c}.{m}": getattr(public[c], m) for c in METHODS for m in METHODS[c]}
     return {
         "names": sorted(public),
-        "keywords": sorted(OPTIONS),
+        "keywords": sorted({*OPTIONS, *(name for d in built_in_drivers() for name in d.settings)}),
         "signatures": {name: parameters(call) for name, call in calls.items()},
         "members": {name: members(name) for name in MEMBERS},
         "tuples": {name: list(public[name]._fields) for name in ("Band", "Progress", "Result")},

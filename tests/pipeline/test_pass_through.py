@@ -1,0 +1,65 @@
+"""Ready jobs go untouched to a printer of their language, and to no other."""
+
+import io
+from pathlib import Path
+
+import pytest
+from testkit import PHOTO, job_bytes
+
+import rip
+
+ZPL = b"^XA\n^FO40,40^A0N,50,50^FDPARCEL \xc3\xa9^FS\n^FO40,140^BY3^BCN,160^FD0034^FS\n^XZ\n"
+READY = [
+    ("zpl", ZPL),
+    ("zpl", b"\xef\xbb\xbf\r\n" + ZPL.replace(b"\n", b"\r\n")),
+    ("zpl", b"\x10CT~~CD,~CC^~CT~\r\n" + ZPL),
+    ("zpl", b"~DGR:A.GRF,40000,10,\n" + b"F0" * 40000 + ZPL),
+    ("epl", b'\r\nN\r\nq812\r\nA50,50,0,3,1,1,N,"PARCEL"\r\nP1\r\n'),
+    ("epl", b'EPL2\nq795\nQ1600,24\nS4\nUN\nWN\nZB\nI8,A,001\nN\nOD\nA9,9,0,3,1,1,N,"A"\nP1\nN\n'),
+    ("tspl", b'SIZE 4,6\r\nGAP 0.12,0\r\nCLS\r\nTEXT 9,9,"3",0,1,1,"A"\r\nPRINT 1\r\n'),
+    ("pcl", b"\x1bE\x1b&l0OHello\x0c\x1bE"),
+]
+
+
+@pytest.mark.parametrize(("device", "job"), READY, ids=range(len(READY)))
+def test_it_passes_or_is_refused_by_name(device, job, command):
+    Path("job.txt").write_bytes(job)
+    assert job_bytes("job.txt", device=device, copies=3) == job * 3
+    assert job_bytes(io.BytesIO(job), device=device) == job
+    for choice in ((), ("--device", "ps")):
+        said = command("print", "job.txt", *choice, status=1)
+        assert f"in {device.upper()}" in said and f"--device {device}" in said
+    with pytest.raises(rip.InputError, match="already a printer's job"):
+        rip.render(job)
+
+
+@pytest.mark.parametrize(
+    ("device", "other"),
+    [("escp", "escpos"), ("escpos", "escp"), ("brother-laser", "pcl"), ("pclxl", "pcl")]
+    + [(device, "zpl") for device in ("dymo", "brother-ql", "star")],
+)
+def test_our_own_jobs_are_ready_jobs(device, other):
+    job = job_bytes(PHOTO, device=device, scale="5%")
+    assert job_bytes(job, device=device) == job
+    with pytest.raises(rip.InputError, match=f"device='{device}'"):
+        job_bytes(job, device=other)
+
+
+def test_its_source_prints_only_when_text_is_asked_for():
+    assert b"^GF" in job_bytes(ZPL, device="zpl", text="graphics")
+    assert b"^GF" in job_bytes(b"A label starts with ^XA and ends with ^XZ.\n", device="zpl")
+
+
+def test_several_files_keep_their_order():
+    other = ZPL.replace(b"PARCEL", b"LETTER")
+    assert job_bytes([ZPL, other], device="zpl", copies=2) == (ZPL + other) * 2
+    assert job_bytes([ZPL, other], device="zpl", copies=2, collate=False) == ZPL * 2 + other * 2
+    with pytest.raises(rip.UsageError, match="by itself"):
+        job_bytes([ZPL, PHOTO], device="zpl")
+
+
+def test_options_that_cannot_apply_are_told():
+    result = rip.print_job(ZPL, "out.zpl", darkness=20)
+    assert Path("out.zpl").read_bytes() == ZPL and "darkness" in result.warnings[0]
+    with pytest.raises(rip.UsageError, match="goes whole"):
+        job_bytes(ZPL, device="zpl", pages="2")
