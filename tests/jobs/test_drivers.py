@@ -102,7 +102,7 @@ def test_its_options_reach_every_front(wave, command):
     assert job_bytes(PHOTO, device="new-wave", darkness=42).startswith(b"WAVE 42 False")
     own = write_profile('extends = "generic-wave"\n[defaults]\ndarkness = 43')
     assert job_bytes(PHOTO, profile=own).startswith(b"WAVE 43")
-    ppd = command("cups", "ppd", "--device", "new-wave", "--darkness", 44)
+    ppd = command("cups", "ppd", "--profile", "generic-wave", "--darkness", 44)
     assert re.findall(r"\*RipDarkness (\d+)", ppd) == list(map(str, range(40, 46)))
     assert "*DefaultRipDarkness: 44" in ppd and "*RipRingBell True" in ppd
     asked = translate(load_profile(own), {"ripdarkness": "45", "ripringbell": "true"}, {})
