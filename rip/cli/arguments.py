@@ -120,8 +120,9 @@ def add_destination(parser: argparse.ArgumentParser) -> None:
         "-o",
         "--output",
         metavar="FILE",
-        help="a file, or - for standard output. With no printer chosen, .pdf, .png, .tif, .pbm or"
-        " .ps picks the format. The file device fills in {page} and {ink}",
+        help="a file, or - for standard output. With no printer chosen, a suffix such as .pdf or"
+        " .png, or a language's own, picks the format."
+        " The file device fills in {page} and {ink}",
     )
     add_printer_uri(parser)
 

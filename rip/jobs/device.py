@@ -18,12 +18,12 @@ class Device(Protocol):
 
     The calls are `start_job`, then `start_page`, `write_band`... and `end_page` for each side,
     then `end_job`. Each call writes whole commands, so a job can stop between any two. A class
-    that inherits from this one needs only `suffix` and the methods that have work to do.
+    that inherits from this one needs only the methods that have work to do.
     """
 
-    suffix: ClassVar[str]  # of the default output file, for a plug-in that has no `Driver`
+    suffix: ClassVar[str] = ".prn"  # of the default output file, for a plug-in that has no `Driver`
     Model: ClassVar[type | None] = None  # a dataclass for the profile's table, if it has one
-    options: ClassVar[tuple[str, ...]] = ()  # the printer options of its own that it obeys
+    options: ClassVar[tuple[str, ...]] = ()  # likewise, the options that it obeys
     makes_copies: bool = False  # it obeys `Sheet.copies`; otherwise pages are sent again
     screens_itself: bool = False  # it wants ink amounts, not dots
 
