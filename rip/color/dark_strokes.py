@@ -154,20 +154,18 @@ def _edge_kind(light: Bytes, limit: int, dots: Ints, sizes: Ints, grounds: Ints)
         darkest, palest = min(darkest, own), max(palest, own)
         for way in range(4):
             down, across = (way == 0) - int64(way == 1), (way == 2) - int64(way == 3)
-            ground = 0
-            for n in range(1, 1 + max(2, sizes[2, int64(way < 2)])):
+            reach, first, near, ground = max(2, sizes[2, int64(way < 2)]), 0, 0, 0
+            for n in range(1, reach + 1):
                 j, i = y + n * down, x + n * across
                 if not (0 <= j < height and 0 <= i < width) or light[j, i] <= limit:
                     ground = 0
                     break
-                if n == 2:  # a hard edge is one step, with no fringe beyond
-                    edges += 1
-                    steps += ground - own >= _STEP and 3 * abs(light[j, i] - ground) < _STEP
                 ground = int64(light[j, i])
+                first, near = first or ground, ground if n <= reach // 2 + 1 else near
+            edges += first > 0
+            steps += first - own >= _STEP and 2 * (near - first) < _STEP  # with no fringe beyond
             grounds[ground] += ground > 0
             rays += ground > 0
-    if palest - darkest <= _FLAT and steps >= _MOST_EDGES * edges:
-        return _HARD
     flat = 0
     for _ in range(2):  # a letter may lie across the edge between two grounds
         commonest = 0
@@ -175,7 +173,10 @@ def _edge_kind(light: Bytes, limit: int, dots: Ints, sizes: Ints, grounds: Ints)
             commonest = level if grounds[level] > grounds[commonest] else commonest
         for level in range(max(commonest - 1, 0), min(commonest + 2, 256)):
             flat, grounds[level] = flat + grounds[level], 0
-    return _SMOOTHED if flat > _MOST_EDGES * rays else _SEEN
+    is_hard = palest - darkest <= _FLAT and steps >= _MOST_EDGES * edges
+    if is_hard and (len(dots) >= _LEAST_DOTS or 0 < flat == rays):
+        return _HARD
+    return _SMOOTHED if flat > _MOST_EDGES * rays and len(dots) >= _LEAST_DOTS else _SEEN
 
 
 @inline
@@ -238,11 +239,7 @@ def _sort_shapes(
                     ):
                         kind = _LARGE
                         break
-            if (
-                kind == _SEEN
-                and len(dots) >= _LEAST_DOTS
-                and _is_dark_mix(amounts, light, dots, mixes)
-            ):
+            if kind == _SEEN and _is_dark_mix(amounts, light, dots, mixes):
                 kind = _edge_kind(light, limit, dots, sizes, grounds)
             if is_bold and kind != _SEEN:
                 if listed == len(shapes):

@@ -61,11 +61,15 @@ def read_printer_profile(path: str, inks: str, insist: bool) -> bytes | None:
     """None where a printer profile's CMYK default does not apply, as the job is gray."""
     try:
         with open(path, "rb") as file:
-            profile = file.read(MAX_PROFILE_BYTES)
+            profile = file.read(MAX_PROFILE_BYTES + 1)
     except OSError as error:
         raise RipError(
             f"cannot read ICC profile {path}: {error.strerror}; check the path"
         ) from None
+    if len(profile) > MAX_PROFILE_BYTES:
+        raise RipError(
+            f"ICC profile {path} is too large, at over {MAX_PROFILE_BYTES >> 20} MB; check the path"
+        )
     try:
         mode = _transform(None, profile or b"empty", ColorOptions()).output_mode
     except _FAILURES:

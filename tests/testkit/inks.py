@@ -5,6 +5,7 @@ from PIL import Image, ImageDraw
 from reportlab.lib.colors import CMYKColor, CMYKColorSep
 from skimage.color import deltaE_ciede2000, rgb2lab
 
+import rip
 from testkit import make_pdf
 
 RED, GOLD, SKY = (200, 30, 40), (250, 190, 20), (60, 160, 230)
@@ -54,3 +55,23 @@ def spot_pdf(*patches):
             canvas.rect(36 * place, 36, 36, 36, stroke=0, fill=1)
 
     return make_pdf(draw, [(36 * len(patches) + 72, 108)], "spots.pdf")
+
+
+def spot(name, cmyk, tint=1):
+    return CMYKColorSep(*cmyk, spotName=name, density=tint)
+
+
+def painted_pdf(*boxes, size=(144, 72)):
+    """Each box is a colour, and its left, bottom, width and height in points."""
+
+    def draw(canvas, _):
+        for color, *box in boxes:
+            canvas.setFillColor(color)
+            canvas.rect(*box, stroke=0, fill=1)
+
+    return make_pdf(draw, [size], "boxes.pdf")
+
+
+def proof_of(art, **options):
+    rip.films(art, "films.pdf", proof="proof.png", marks=False, **options)
+    return np.asarray(Image.open("proof.png"), float)
