@@ -33,7 +33,8 @@ def flag_breaks(old, new):
             continue
         new_count, new_choices, new_required = new[flag]
         fewer_choices = new_choices and not (choices and set(choices) <= set(new_choices))
-        if new_count != count or fewer_choices or new_required > required:
+        other_count = new_count != count and (count, new_count) != ("+", "*")
+        if other_count or fewer_choices or new_required > required:
             yield f"{flag} takes less"
     yield from (f"{flag} is new and required" for flag in new.keys() - old.keys() if new[flag][2])
 

@@ -73,14 +73,18 @@ def add_options(
     for key, record in GROUPS.items():
         names = set(settings_of(record) if f"{key}.*" in wanted else wanted) - set(without)
         add_record(parser.add_argument_group(_TITLES[key]), record, names.__contains__)
-    if isinstance(parser, Parser) and {"printer.*", "tray"} & set(wanted):
+    if {"printer.*", "tray"} & set(wanted):
         group = parser.add_argument_group("options of some devices")
-        for drivers in (registry.built_in_drivers, registry.all_drivers):
-            parser.late_flags.append(partial(_add_driver_flags, parser, group, drivers, without))
+        ours = partial(_add_driver_flags, parser, group, registry.built_in_drivers, without)
+        every = partial(_add_driver_flags, parser, group, registry.all_drivers, without)
+        if isinstance(parser, Parser):
+            parser.late_flags += [ours, every]
+        else:
+            every()
 
 
 def _add_driver_flags(
-    parser: Parser,
+    parser: argparse.ArgumentParser,
     group: argparse._ActionsContainer,
     drivers: Callable[[], Iterable[Driver]],
     without: Collection[str],
@@ -120,9 +124,8 @@ def add_destination(parser: argparse.ArgumentParser) -> None:
         "-o",
         "--output",
         metavar="FILE",
-        help="a file, or - for standard output. With no printer chosen, a suffix such as .pdf or"
-        " .png, or a language's own, picks the format."
-        " The file device fills in {page} and {ink}",
+        help="a file, or - for standard output. With no printer chosen, a language's suffix, .pdf,"
+        " .png, .tif, .pbm or .ps picks the format. The file device fills in {page} and {ink}",
     )
     add_printer_uri(parser)
 
