@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from rip.sources.pdf.content.spaces import PROCESS_NAMES
-from rip.sources.pdf.fonts import missing_fonts
-from rip.sources.pdf.painting.pictures import dots_per_pixel, pixel_size
+from rip.sources.pdf.display.display_list import DisplayList
+from rip.sources.pdf.objects.values import UnreadableError
 from rip.sources.pdf.pdfium.files import lock
-from rip.sources.pdf.pdfium.objects import IMAGE, PageObjects
 from rip.support.errors import RipError
 
 if TYPE_CHECKING:
+    from rip.sources.pdf.content.survey import Survey
     from rip.sources.pdf.document import PdfPage
-    from rip.sources.pdf.reader import PageReading
 
 _GRID = 1000  # to the inch
 _LEAST_PIXELS = 2  # along each side; a smaller picture is a rule or a tint
@@ -32,22 +33,30 @@ class PageFacts(NamedTuple):
 def page_facts(source: PdfPage) -> PageFacts:
     with lock:
         try:
-            page, reading = source.examine()
+            passes, problems, _ = source.loader.load(source.index, None)
         except RipError as error:
             return PageFacts([], [], [], None, [str(error).removeprefix(f"{source.label} ")])
         width, height = (max(1, round(inches * _GRID)) for inches in source.size)
-        objects = PageObjects(page, width, height, 0)
-        pictures = [item for item in objects.painted if item.kind == IMAGE]
-        steps = [max(dots_per_pixel(x)) for x in pictures if min(pixel_size(x)) >= _LEAST_PIXELS]
-        fonts, lowest = missing_fonts(objects), _GRID / max(steps) if any(steps) else None
-    if not reading:
-        return PageFacts([], [], fonts, lowest, ["is partly unreadable, so its inks are not known"])
-    colors = list(dict.fromkeys(_colors(reading)))
-    return PageFacts(colors, list(reading.survey.spots()), fonts, lowest, reading.problems)
+        page = DisplayList(passes[0].page, width, height)
+        fonts = list(dict.fromkeys(page.missing_fonts()))
+        pictures = page.objects[(page.objects["pixels"] >= _LEAST_PIXELS).all(axis=1)]
+        steps = (
+            np.hypot(pictures["matrix"][:, :4:2], pictures["matrix"][:, 1:4:2]) / pictures["pixels"]
+        )
+        lowest = _GRID / float(steps.max()) if steps.any() else None
+        try:
+            survey = source.loader.survey(source.index, [])[0]
+        except UnreadableError:
+            return PageFacts(
+                [], [], fonts, lowest, ["is partly unreadable, so its inks are not known"]
+            )
+    return PageFacts(
+        list(dict.fromkeys(_colors(survey))), list(survey.spots()), fonts, lowest, problems
+    )
 
 
-def _colors(reading: PageReading) -> Iterator[str]:
-    for space in reading.survey.painted_spaces():
+def _colors(survey: Survey) -> Iterator[str]:
+    for space in survey.painted_spaces():
         if space.kind in _LIGHT:
             yield _LIGHT[space.kind]
         yield from (n for n in PROCESS_NAMES if space.kind == "cmyk" or n in space.names)

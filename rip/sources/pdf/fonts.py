@@ -8,9 +8,8 @@ from typing import Any
 
 import pypdfium2_raw as pdfium
 
-from rip.sources.pdf.pdfium import calls
+from rip.sources.pdf.objects.values import entry, text
 from rip.sources.pdf.pdfium.files import PdfiumFile, PdfiumPage, lock
-from rip.sources.pdf.pdfium.objects import TEXT, PageObjects
 
 # PDFium has its own of the standard fonts, which also go by their Windows names.
 _STANDARD = re.compile(
@@ -26,15 +25,22 @@ _PROBE = (
 )
 
 
-def is_standard(name: str) -> bool:
+def _is_standard(name: str) -> bool:
     return bool(_STANDARD.fullmatch(_letters(name)))
 
 
+def new_font_name(font: Any) -> str | None:
+    """Of a font that is not embedded, and that PDFium finds only by this other name."""
+    is_embedded = any(entry(font, "/FontDescriptor", f"/FontFile{n}") for n in ("", 2, 3))
+    is_simple = entry(font, "/Subtype") in ("/Type1", "/TrueType")
+    return _findable_name(text(entry(font, "/BaseFont"))) if is_simple and not is_embedded else None
+
+
 @functools.lru_cache(maxsize=1024)
-def findable_name(name: str) -> str | None:
+def _findable_name(name: str) -> str | None:
     """PDFium misses an installed family whose plain style is called Book, unless asked so."""
     joined = re.sub(r"[^A-Za-z0-9]", "", name)
-    if is_standard(name) or not re.fullmatch(r"[\w ,-]+", name, re.ASCII) or _is_found(name):
+    if _is_standard(name) or not re.fullmatch(r"[\w ,-]+", name, re.ASCII) or _is_found(name):
         return None
     return next((own for own in (joined + "Book", joined) if own != name and _is_found(own)), None)
 
@@ -42,25 +48,13 @@ def findable_name(name: str) -> str | None:
 def _is_found(name: str) -> bool:
     with lock:
         page = PdfiumPage(PdfiumFile(_PROBE % name.replace(" ", "").encode(), name), 0)
-        text = calls.page_object(calls.address_of(page.handle), 0)
-        return not _missing_name(calls.as_font(calls.font_of(text)))
+        return not missing_name(
+            pdfium.FPDFTextObj_GetFont(pdfium.FPDFPage_GetObject(page.handle, 0))
+        )
 
 
 def _letters(words: str) -> str:
     return re.sub(r"[\W_]", "", words.lower())
-
-
-def missing_fonts(objects: PageObjects) -> list[str]:
-    shown = (item for item in objects.painted if item.kind == TEXT)
-    fonts = dict.fromkeys(calls.font_of(item.handle) for item in shown if _has_marks(item.extent))
-    names = (_missing_name(calls.as_font(font)) for font in fonts if font)
-    return list(dict.fromkeys(name for name in names if name))
-
-
-def _has_marks(extent: tuple[float, ...]) -> bool:
-    """A space needs no font. Glyphs that no font has are flat too, but there are many in a row."""
-    across, down = extent[2] - extent[0], extent[3] - extent[1]
-    return max(across, down) > 0.01
 
 
 def _name(read: Callable[..., int], font: Any) -> str:
@@ -69,14 +63,14 @@ def _name(read: Callable[..., int], font: Any) -> str:
     return name.value.decode(errors="replace")
 
 
-def _missing_name(font: Any) -> str | None:
-    size = ctypes.c_size_t()
+def missing_name(handle: Any) -> str | None:
+    font, size = ctypes.cast(handle, pdfium.FPDF_FONT), ctypes.c_size_t()
     if pdfium.FPDFFont_GetIsEmbedded(font) or not pdfium.FPDFFont_GetFontData(font, None, 0, size):
         return None
     name = re.sub(r"^[A-Z]{6}\+", "", _name(pdfium.FPDFFont_GetBaseFontName, font))
     family = _name(pdfium.FPDFFont_GetFamilyName, font)
     asked, found = _letters(name), _letters(family)
     is_type3 = not size.value and not name
-    if is_type3 or is_standard(name) or (found and asked.startswith(found)):
+    if is_type3 or _is_standard(name) or (found and asked.startswith(found)):
         return None
     return name or "a font without a name"

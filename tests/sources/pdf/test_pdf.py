@@ -11,9 +11,9 @@ from testkit import LETTER, black, escp, ghostscript, ink_box, job_bytes, load_p
 
 import rip
 from rip.model.pages import Box
+from rip.sources.pdf.display.display_list import DisplayList
 from rip.sources.pdf.painting import strips
 from rip.sources.pdf.painting.canvas import blank_canvas
-from rip.sources.pdf.pdfium.objects import PageObjects
 
 LASER = {"profile": "generic-pcl5", "dpi": 300}
 
@@ -216,7 +216,7 @@ def test_strips_and_the_marked_area_lose_nothing(monkeypatch):
     pdf = make_pdf(busy)
     usual = black(pdf, dpi=200, halftone="dot-diffusion")
     monkeypatch.setattr(strips, "STRIP_BYTES", 1)
-    monkeypatch.setattr(PageObjects, "areas_of", lambda own, _: [Box(0, 0, own.width, own.height)])
+    monkeypatch.setattr(DisplayList, "areas_of", lambda own, _: [Box(0, 0, own.width, own.height)])
     assert (usual ^ black(pdf, dpi=200, halftone="dot-diffusion")).sum() < 0.002 * usual.sum()
 
 
@@ -237,7 +237,7 @@ def test_damaged_and_prefixed_files(command):
 
 def test_drawing_memory_is_used_again_only_when_free_and_white():
     def black_canvas():
-        pixels = np.frombuffer(blank_canvas(3 << 20, 1, (255, 255, 255)), np.uint8)
+        pixels = blank_canvas(3 << 10, 1 << 10, 1, (255, 255, 255))[1:]
         assert pixels.min() == 255
         pixels[:] = 0
         return pixels

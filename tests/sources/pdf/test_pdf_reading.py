@@ -11,7 +11,6 @@ from testkit import RIP, black, ink_box, system_file
 from testkit.pdfs import ALL, EXACT, MIDDLE, form, indirect, middle, pdf, plates, separation, stream
 
 import rip
-from rip.sources.pdf.hints import Hints
 
 GREEN = f"1 0 1 0 k {ALL}"
 SCAN = "/Subtype/Image/Width 200/Height 200/ColorSpace %s/BitsPerComponent %d"
@@ -152,14 +151,6 @@ def test_a_chain_of_forms_prints(depth, warned, caplog):
 def test_inks_in_a_form_are_found_whatever_its_keys(keys):
     source = pdf("/X Do", f"/XObject<</X{form(GREEN, keys, packed=True)}>>")
     assert middle(plates(source)) == middle(plates(packed(source))) == {"c": 100, "y": 100}
-
-
-def test_plain_pages_need_no_reading():
-    picture = stream(SCAN % ("/DeviceGray", 1), bytes(5000))
-    inner = form("/I Do /I Do (0 0 0 1 kg) Tj", f"/Resources<</XObject<</I{picture}>>>>")
-    source = pdf("1 0 0 rg /X Do /X Do", f"/XObject<</X{inner}>>")
-    for path in (source, packed(source)):
-        assert not Hints(Path(path).read_bytes()).needs_survey
 
 
 def test_an_unreadable_page_prints_with_a_warning(caplog):

@@ -7,11 +7,19 @@ import math
 import re
 from typing import TYPE_CHECKING, Any
 
-from pikepdf import Dictionary, Matrix, Name, Rectangle, Stream, String
-
 from rip.sources.pdf.annotations.shapes import SHAPES, dimension_line, open_line, own_color
-from rip.sources.pdf.annotations.sketch import COLOR_OPERATORS, Sketch, border_width, inside
-from rip.sources.pdf.content.values import (
+from rip.sources.pdf.annotations.sketch import (
+    COLOR_OPERATORS,
+    Rectangle,
+    Sketch,
+    border_width,
+    inside,
+    turning,
+)
+from rip.sources.pdf.objects.filters import contents
+from rip.sources.pdf.objects.syntax import written
+from rip.sources.pdf.objects.values import (
+    Stream,
     entry,
     floats,
     inherited,
@@ -19,7 +27,6 @@ from rip.sources.pdf.content.values import (
     number,
     pairs,
     text,
-    written,
 )
 
 if TYPE_CHECKING:
@@ -27,7 +34,7 @@ if TYPE_CHECKING:
 
 _MULTILINE, _PASSWORD, _RADIO, _PUSH, _COMBO, _COMB = (1 << n for n in (12, 13, 15, 16, 17, 24))
 _REMEDY = "save it again from a PDF viewer"
-_MAX_CHARACTERS = 20_000
+MAX_CHARACTERS = 20_000
 _CAPTION_POINTS = 9
 _STAMP_RED = [0.8, 0, 0]
 
@@ -36,7 +43,7 @@ def draw(
     page: PageStreams, note: Any, place: Rectangle, has_stored: bool, problems: list[str]
 ) -> Stream | None:
     """A form in the page's own space. None for nothing, or where the stored one is better."""
-    kind, drawing = text(note.get("/Subtype")), _Drawing(page, note)
+    kind, drawing = text(entry(note, "/Subtype")), _Drawing(page, note)
     if kind in SHAPES:
         SHAPES[kind](drawing, note, place)
     elif kind == "Line":
@@ -57,13 +64,12 @@ def draw(
         )
     if not drawing.parts:
         return None
-    opacity = number(note.get("/CA"), 1)
+    opacity = number(entry(note, "/CA"), 1)
     if opacity < 1 or kind == "Highlight":
-        blend = Name.Multiply if kind == "Highlight" else Name.Normal
-        drawing.resources.ExtGState = Dictionary(Own=Dictionary(CA=opacity, ca=opacity, BM=blend))
+        blend = "/Multiply" if kind == "Highlight" else "/Normal"
+        drawing.resources["/ExtGState"] = {"/Own": {"/CA": opacity, "/ca": opacity, "/BM": blend}}
         drawing.parts.insert(0, b"/Own gs")
-    data = b"\n".join(drawing.parts)
-    return page.scratch.make_stream(data, Subtype=Name.Form, Resources=drawing.resources)
+    return Stream({"/Resources": drawing.resources}, b"\n".join(drawing.parts))
 
 
 class _Drawing(Sketch):
@@ -74,7 +80,7 @@ class _Drawing(Sketch):
 
     def _setting(self, key: str) -> Any:
         own = inherited(self._note, key)
-        return entry(self._page.pdf.Root, "/AcroForm", key) if own is None else own
+        return entry(self._page.catalog, "/AcroForm", key) if own is None else own
 
     def _frame(self, box: Rectangle, ground: list[float], edge: list[float]) -> Rectangle:
         """Returns what lies within it."""
@@ -92,20 +98,18 @@ class _Drawing(Sketch):
             return
         from rip.sources.pdf.annotations import lettering
 
-        words, own = words[:_MAX_CHARACTERS], self._setting("/DA")
-        defaults = defaults or (bytes(own) if isinstance(own, String) else b"")
-        style = lettering.read_style(self._page, defaults, words)
+        words, own = words[:MAX_CHARACTERS], self._setting("/DA")
+        defaults = defaults or (own if isinstance(own, bytes) else b"")
+        style = lettering.read_style(self._page.catalog, defaults, words)
         layout = lettering.Layout(**{"align": number(self._setting("/Q")), **how})
         width, height = (box.height, box.width) if turn % 180 == 90 else (box.width, box.height)
-        form = lettering.set_words(self._page, words, style, layout, width, height)
-        self.resources.XObject, self.lacks = Dictionary(Words=form), style.lacks
-        centred = Matrix().translated(box.llx + box.width / 2, box.lly + box.height / 2)
-        self.add(
-            b"cm /Words Do", *centred.rotated(turn).translated(-width / 2, -height / 2).shorthand
-        )
+        form = lettering.set_words(words, style, layout, width, height)
+        self.resources["/XObject"], self.lacks = {"/Words": form}, style.lacks
+        middle = complex(box.llx + box.urx, box.lly + box.ury) / 2
+        self.add(b"cm /Words Do", *turning(turn, complex(width, height) / 2, middle))
 
     def field(self, place: Rectangle) -> None:
-        note, looks = self._note, self._note.get("/MK")
+        note, looks = self._note, entry(self._note, "/MK")
         box = self._frame(place, floats(entry(looks, "/BG")), floats(entry(looks, "/BC")))
         kind, flags = text(inherited(note, "/FT")), int(number(inherited(note, "/Ff")))
         value, turn = inherited(note, "/V"), number(entry(looks, "/R"))
@@ -113,12 +117,12 @@ class _Drawing(Sketch):
         if kind == "Btn" and flags & _PUSH:
             self._words(text(entry(looks, "/CA")), box, turn, align=1)
         elif kind == "Btn":
-            if text(note.get("/AS", None if flags & _RADIO else value)) not in ("", "Off"):
+            if text(entry(note, "/AS") or (None if flags & _RADIO else value)) not in ("", "Off"):
                 self._tick(box, round_mark=bool(flags & _RADIO))
         elif kind == "Ch":
             self._choice([text(item) for item in items(value)], padded, turn, bool(flags & _COMBO))
         elif kind == "Tx":
-            words = "*" * len(text(value)) if flags & _PASSWORD else text(value)
+            words = "*" * len(_words_of(value)) if flags & _PASSWORD else _words_of(value)
             cells = int(number(inherited(note, "/MaxLen"))) if flags & _COMB else 0
             self._words(
                 words, box if cells else padded, turn, wraps=bool(flags & _MULTILINE), cells=cells
@@ -149,30 +153,39 @@ class _Drawing(Sketch):
 
     def typed_note(self, place: Rectangle) -> None:
         note = self._note
-        if pairs(note.get("/CL")) and self.color([0], stroke=True):
-            open_line(self, note, pairs(note.CL))
+        if pairs(entry(note, "/CL")) and self.color([0], stroke=True):
+            open_line(self, note, pairs(entry(note, "/CL")))
         has_edge = "/BS" in note or "/Border" in note
         box = self._frame(
-            inside(place, *floats(note.get("/RD"))), floats(note.get("/C")), [0] * has_edge
+            inside(place, *floats(entry(note, "/RD"))), floats(entry(note, "/C")), [0] * has_edge
         )
-        words = text(note.get("/Contents")) or re.sub(r"<[^>]*>", "", text(note.get("/RC")))
-        turn = number(note.get("/Rotate"))
+        words = text(entry(note, "/Contents")) or re.sub(
+            r"<[^>]*>", "", _words_of(entry(note, "/RC"))
+        )
+        turn = number(entry(note, "/Rotate"))
         self._words(words, inside(box, 1), turn, _from_css(note), wraps=True)
 
     def captioned_line(self) -> None:
-        if (ends := dimension_line(self, self._note)) and self._note.get("/Cap") is True:
-            angle, words = cmath.phase(ends[1] - ends[0]), text(self._note.get("/Contents"))
+        if (
+            (ends := dimension_line(self, self._note))
+            and entry(self._note, "/Cap") is True
+            and own_color(self._note)
+        ):
+            angle, words = cmath.phase(ends[1] - ends[0]), text(entry(self._note, "/Contents"))
             middle, half = (ends[0] + ends[1]) / 2, _CAPTION_POINTS * len(words) / 2
-            along = Matrix().translated(middle.real, middle.imag).rotated(math.degrees(angle))
-            self.add(b"cm", *along.shorthand)
+            self.add(b"cm", *turning(math.degrees(angle), 0, middle))
             style = _style(b"/Helv", _CAPTION_POINTS, own_color(self._note))
             self._words(words, Rectangle(-half, 1, half, 3 + _CAPTION_POINTS), 0, style, align=1)
 
     def stamp(self, place: Rectangle) -> None:
-        color = floats(self._note.get("/C")) or _STAMP_RED
+        color = floats(entry(self._note, "/C")) or _STAMP_RED
         box = inside(self._frame(place, [], color), 2)
-        name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text(self._note.get("/Name")) or "Draft")
+        name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text(entry(self._note, "/Name")) or "Draft")
         self._words(name.upper(), box, 0, _style(b"/HeBo", 0, color), align=1)
+
+
+def _words_of(value: Any) -> str:
+    return text(contents(value) if isinstance(value, Stream) else value)
 
 
 def _style(font: bytes, size: float, color: list[float]) -> bytes:
@@ -183,7 +196,7 @@ def _style(font: bytes, size: float, color: list[float]) -> bytes:
 
 def _from_css(note: Any) -> bytes:
     """A note's default style, where it has one, is what viewers go by."""
-    css = text(note.get("/DS"))
+    css = text(entry(note, "/DS"))
     if not (size := re.search(r"(\d+\.?\d*)pt", css)):
         return b""
     color = re.search(r"(?<!-)color:\s*#([0-9A-Fa-f]{6})", css)

@@ -3,21 +3,17 @@
 from __future__ import annotations
 
 import io
-import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
-import pikepdf
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfgen.canvas import Canvas
 
-from rip.sources.pdf.content.operators import last_name, numbers
-from rip.sources.pdf.content.values import entry, text
+from rip.sources.pdf.content.operators import Operators, last_name, numbers
+from rip.sources.pdf.objects.file import PdfFile
+from rip.sources.pdf.objects.values import Stream, entry, text
 from rip.support.system_fonts import text_fonts
-
-if TYPE_CHECKING:
-    from rip.sources.pdf.content.streams import PageStreams
 
 _UNICODE_FONTS = (
     "DejaVuSans.ttf",
@@ -37,6 +33,7 @@ _SHORT_NAMES = {
     "TiIt": "TimesItalic",
     "Cour": "Courier",
 }
+_COMPONENTS = {b"g": 1, b"rg": 3, b"k": 4}
 _LEADING, _LEAST_SIZE, _MARK_GRAY = 1.15, 4, 0.8
 
 
@@ -54,16 +51,19 @@ class Layout(NamedTuple):
     marked: Sequence[int] | None = None  # the chosen rows, if the lines are a list
 
 
-def read_style(page: PageStreams, defaults: bytes, words: str) -> Style:
+def read_style(catalog: Any, defaults: bytes, words: str) -> Style:
     """From a default appearance. Its font may be a subset, so a standard one stands in."""
-    chosen = re.findall(rb"(/\S+\s+[-+.\d]+)\s+Tf", defaults) or [b"/Helv 0"]
-    key = (last_name(chosen[-1]) or b"").decode("latin-1")
-    name = text(entry(page.pdf.Root, "/AcroForm", "/DR", "/Font", key, "/BaseFont"))
+    key, size, color = "/Helv", 0.0, [0.0]
+    for operator, start, own, _ in Operators(defaults).only([b"Tf", *_COMPONENTS]):
+        operands = defaults[start:own]
+        if operator == b"Tf":
+            key, size = last_name(operands), abs([0, *numbers(operands)][-1])
+        else:
+            color = numbers(operands)[-_COMPONENTS[operator] :]
+    name = text(entry(catalog, "/AcroForm", "/DR", "/Font", key, "/BaseFont"))
     name = name or _SHORT_NAMES.get(key[1:], key)
     faces = next(faces for family, faces in _FAMILIES.items() if family in name)
     font = faces[("Bold" in name) + 2 * ("Italic" in name or "Oblique" in name)]
-    colors = re.findall(rb"((?:[.\d]+\s+){1,4})(g|rg|k)\b", defaults) or [(b"0", b"g")]
-    color = numbers(colors[-1][0])[-{b"g": 1, b"rg": 3, b"k": 4}[colors[-1][1]] :]
     needed = {c for c in words if c.isprintable()}
     lacks = {c for c in needed if not c.encode("cp1252", "ignore")}
     for wider in _unicode_fonts() if lacks else ():
@@ -73,7 +73,7 @@ def read_style(page: PageStreams, defaults: bytes, words: str) -> Style:
         if not lacks:
             break
     lacks |= {c for c in needed if unicodedata.bidirectional(c) in ("R", "AL")}
-    return Style(font, abs((numbers(chosen[-1]) or [0])[-1]), color, "".join(sorted(lacks)))
+    return Style(font, size, color, "".join(sorted(lacks)))
 
 
 def _unicode_fonts() -> Iterator[str]:
@@ -97,9 +97,7 @@ def _lines(words: str, font: str, size: float, width: float | None) -> list[str]
     return [line for part in typed for line in simpleSplit(part, font, size, width) or [""]]
 
 
-def set_words(
-    page: PageStreams, words: str, style: Style, layout: Layout, width: float, height: float
-) -> pikepdf.Object:
+def set_words(words: str, style: Style, layout: Layout, width: float, height: float) -> Stream:
     """A form of that size."""
     font, room = style.font, width if layout.wraps else None
     from_top = layout.wraps or layout.marked is not None
@@ -135,5 +133,7 @@ def set_words(
             canvas.drawString(max(0, spare) * layout.align / 2, baseline, line)
     canvas.showPage()
     canvas.save()
-    page.borrowed.append(lettered := pikepdf.open(file))
-    return page.scratch.copy_foreign(lettered.pages[0].as_form_xobject())
+    page = PdfFile(file.getvalue()).page(0)
+    keys = {"/Subtype": "/Form", "/BBox": [0, 0, width, height], "/Resources": page["/Resources"]}
+    content = entry(page, "/Contents")
+    return Stream(content | keys, content.raw)

@@ -2,20 +2,43 @@
 
 from __future__ import annotations
 
+import cmath
+import math
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-from pikepdf import Dictionary, Rectangle
-
-from rip.sources.pdf.content.values import entry, floats, items, number, text, written
+from rip.sources.pdf.objects.syntax import written
+from rip.sources.pdf.objects.values import Dictionary, entry, floats, items, number, text
 
 Point = tuple[float, float]
 COLOR_OPERATORS = {1: b"g", 3: b"rg", 4: b"k"}
 _ARC = 0.5523  # the length of a quarter circle's Bezier handles
 
 
+class Rectangle(NamedTuple):
+    llx: float
+    lly: float
+    urx: float
+    ury: float
+
+    @property
+    def width(self) -> float:
+        return self.urx - self.llx
+
+    @property
+    def height(self) -> float:
+        return self.ury - self.lly
+
+
+def turning(degrees: float, pivot: complex, place: complex) -> tuple[float, ...]:
+    """The matrix that turns anticlockwise about `pivot`, and takes that to `place`."""
+    turn = cmath.rect(1, math.radians(degrees))
+    shift = place - pivot * turn
+    return turn.real, turn.imag, -turn.imag, turn.real, shift.real, shift.imag
+
+
 def border_width(note: Any) -> float:
-    old = items(note.get("/Border"))
+    old = items(entry(note, "/Border"))
     return number(entry(note, "/BS", "/W"), number(old[2]) if len(old) > 2 else 1)
 
 
@@ -28,7 +51,7 @@ def inside(box: Rectangle, *margins: float) -> Rectangle:
 class Sketch:
     def __init__(self) -> None:
         self.parts: list[bytes] = []
-        self.resources = Dictionary()
+        self.resources: Dictionary = {}
 
     def add(self, operator: bytes, *operands: float) -> None:
         self.parts.append(written(*operands) + b" " + operator)
@@ -41,7 +64,7 @@ class Sketch:
 
     def pen(self, note: Any, color: Sequence[float]) -> bool:
         """Takes the annotation's border style; returns whether that draws anything."""
-        old = items(note.get("/Border"))
+        old = items(entry(note, "/Border"))
         dashes = floats(old[3]) if len(old) > 3 else []
         if text(entry(note, "/BS", "/S")) == "D":
             dashes = floats(entry(note, "/BS", "/D")) or [3]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rip.sources.pdf.content.values import UnreadableError
+from rip.sources.pdf.objects.values import UnreadableError
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -43,20 +43,24 @@ def calculator(code: bytes, outputs: int) -> Callable[[Values], Values]:
     for word in re.findall(r"[{}]|[^\s{}]+", re.sub(r"%.*", "", code.decode("latin-1"))):
         if word == "{":
             blocks.append([])
-        elif word == "}":
+        elif word == "}" and len(blocks) > 1:
             blocks[-2].append(blocks.pop())
         else:
             blocks[-1].append(word)
+    if not (blocks[0] and isinstance(program := blocks[0][0], list)):
+        raise UnreadableError("a function has no program")
 
     def run(inputs: Values) -> Values:
         results = np.zeros((len(inputs), outputs))
         # Where inputs take different branches, each group goes on alone.
-        groups = [(np.arange(len(inputs)), list(inputs.T), blocks[0][0][::-1])]
+        groups = [(np.arange(len(inputs)), list(inputs.T), program[::-1])]
         while groups:
             rows, stack, rest = groups.pop()
-            branches = _run_to_branch(stack, rest, len(rows))
-            if not branches:
-                results[rows] = np.stack(stack[-outputs:], axis=1)
+            try:
+                if not (branches := _run_to_branch(stack, rest, len(rows))):
+                    results[rows] = np.stack(stack[-outputs:], axis=1)
+            except (IndexError, TypeError, ValueError, OverflowError):  # PostScript's own errors
+                raise UnreadableError("a function's program is damaged") from None
             for taken, block in branches:
                 if taken.any():
                     groups.append((rows[taken], [v[taken] for v in stack], rest + block[::-1]))

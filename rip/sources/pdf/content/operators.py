@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import functools
-import re
 from collections.abc import Collection, Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from rip.sources.pdf.objects.syntax import operands_in
 from rip.support.compiled import inline, kernel
 
 if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
     from rip.model.pages import Bytes
 
 _WORD, _SPACE, _DELIMITER, _DIGIT = range(4)
@@ -22,9 +19,10 @@ _CLASSES[list(b"\0\t\n\f\r ")] = _SPACE
 _CLASSES[list(b"()<>[]{}/%")] = _DELIMITER
 _CLASSES[list(b"0123456789+-.")] = _DIGIT
 _BEGIN_IMAGE, _IMAGE_DATA = (int.from_bytes(name) for name in (b"BI", b"ID"))
-_NUMBER = re.compile(rb"-?(?:\d+\.?\d*|\.\d+)")
-_NAME = re.compile(rb"/[^\s()<>\[\]{}/%\0]*")
-_COMMENT = re.compile(rb"%[^\r\n]*")
+# Where its operands start, where it starts and where it ends; and the last name among its operands.
+OPERATOR = np.dtype(
+    [("code", "i4"), ("start", "i4"), ("own", "i4"), ("end", "i4"), ("name", "i8")], align=True
+)
 
 
 @inline
@@ -59,8 +57,10 @@ def _image_end(data: Bytes, classes: Bytes, at: int) -> int:
 
 
 @kernel
-def _find_operators(data: Bytes, classes: Bytes, out: NDArray[np.int32]) -> int:
-    count = start = at = 0
+def _find_operators(data: Bytes, classes: Bytes, out: Any) -> int:
+    """Each name is given as a hash."""
+    count = start = at = name = 0
+    in_image = False
     while at < len(data):
         first, begin = data[at], at
         at += 1
@@ -76,21 +76,20 @@ def _find_operators(data: Bytes, classes: Bytes, out: NDArray[np.int32]) -> int:
                 while at < len(data) and data[at] != 62:
                     at += 1
         elif first == 47 or classes[first] == _WORD or classes[first] == _DIGIT:
+            code = int(first)
             while at < len(data) and (classes[data[at]] == _WORD or classes[data[at]] == _DIGIT):
-                at += 1
-            name = 0
-            if classes[first] == _WORD and at - begin <= 3:
-                for n in range(begin, at):
-                    name = name << 8 | data[n]
-            if name == _IMAGE_DATA:
-                at = _image_end(data, classes, at)
-            if name == _BEGIN_IMAGE:
-                out[count, 1], start = start, -begin - 1  # its keys are operands of ID
-            elif name and (start >= 0 or name == _IMAGE_DATA):
-                out[count, 0], out[count, 2], out[count, 3] = name, begin, at
-                if start >= 0:
-                    out[count, 1] = start
-                count, start = count + 1, at
+                code, at = code * (1_000_003 if first == 47 else 256) + data[at], at + 1
+            if first == 47:
+                name = code
+            elif classes[first] == _DIGIT or at - begin > 3 or (in_image and code != _IMAGE_DATA):
+                continue
+            elif code == _BEGIN_IMAGE:
+                in_image, start = True, begin
+            else:
+                at, found = _image_end(data, classes, at) if in_image else at, out[count]
+                found.code, found.start, found.own, found.end = code, start, begin, at
+                found.name = 0 if in_image else name
+                count, start, name, in_image = count + 1, at, 0, False
     return count
 
 
@@ -99,42 +98,48 @@ def code_of(operator: bytes) -> int:
 
 
 class Operators:
-    """An inline image is one operator, ID: its keys are operands, and its data follows it."""
+    """An inline image is one operator, ID: its operands start at BI, and its data follows it."""
 
     def __init__(self, data: bytes) -> None:
         self.data = data
-        table = np.empty((len(data) + 1, 4), np.int32)  # memory that is not touched costs nothing
-        count = _find_operators(np.frombuffer(data, np.uint8), _CLASSES, table)
-        # For each: its code, and where its operands start, where it starts and where it ends.
-        self.table = table[:count].copy()
-        self._codes = set(self.table[:, 0].tolist())
+        table = np.empty(len(data) // 2 + 1, OPERATOR)  # memory that is not touched costs nothing
+        self.table = table[: _find_operators(np.frombuffer(data, np.uint8), _CLASSES, table)].copy()
+        self._codes = self.table["code"].copy()
+        self._present = set(self._codes.tolist())
 
     def has(self, *operators: bytes) -> bool:
-        return any(code_of(name) in self._codes for name in operators)
+        return not self._present.isdisjoint(map(code_of, operators))
+
+    def rows(self, *operators: bytes) -> Any:
+        """Where in the table these are."""
+        wanted = np.zeros(len(self.table), bool)
+        for code in self._present.intersection(map(code_of, operators)):
+            wanted |= self._codes == code
+        return wanted.nonzero()[0]
 
     def only(self, operators: Collection[bytes]) -> Iterator[tuple[bytes, int, int, int]]:
-        """Each of these in order, with the three places that `table` has."""
-        names = {code: name for name in operators if (code := code_of(name)) in self._codes}
-        wanted = (self.table[:, :1] == np.array(list(names), np.int32)).any(axis=1) if names else []
-        codes, starts, owns, ends = self.table[wanted].T.tolist()
-        return zip(map(names.__getitem__, codes), starts, owns, ends, strict=True)
+        """Each of these in order, with its three places."""
+        names = {code_of(name): name for name in operators}
+        rows = self.table[self.rows(*operators)].tolist()
+        return ((names[code], start, own, end) for code, start, own, end, _ in rows)
 
-    def operands(self, *operators: bytes) -> list[bytes]:
-        return [self.data[start:own] for _, start, own, _ in self.only(operators)]
+    def by_name(self, *operators: bytes) -> dict[str, list[int]]:
+        """The rows of these, by the resource that each names."""
+        if not self.has(*operators):
+            return {}
+        rows, groups = self.rows(*operators), dict[int, list[int]]()
+        for row, name in zip(rows.tolist(), self.table["name"][rows].tolist(), strict=True):
+            groups.setdefault(name, []).append(row)
+        places = ((self.table[rows[0]], rows) for name, rows in groups.items() if name)
+        found: dict[str, list[int]] = {}
+        for first, rows in places:
+            found.setdefault(last_name(self.data[first["start"] : first["own"]]), []).extend(rows)
+        return found
 
 
 def numbers(operands: bytes) -> list[float]:
-    if b"%" in operands or b"/" in operands:
-        operands = _NAME.sub(b" ", _COMMENT.sub(b" ", operands))
-    return [float(number) for number in _NUMBER.findall(operands)]
+    return [value for value in operands_in(operands) if isinstance(value, float)]
 
 
-@functools.lru_cache(maxsize=1024)
-def last_number(operands: bytes) -> float:
-    return (numbers(operands) or [0])[-1]
-
-
-def last_name(operands: bytes) -> bytes | None:
-    """With its slash, and its escapes as they were written."""
-    names = _NAME.findall(_COMMENT.sub(b" ", operands) if b"%" in operands else operands)
-    return names[-1] if names else None
+def last_name(operands: bytes) -> str:
+    return next((value for value in operands_in(operands)[::-1] if isinstance(value, str)), "")

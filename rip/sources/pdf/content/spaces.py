@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
-from pikepdf import Stream
 
-from rip.sources.pdf.content.values import UnreadableError, entry, items, number, pairs, text
+from rip.sources.pdf.objects.filters import contents
+from rip.sources.pdf.objects.values import UnreadableError, entry, items, number, pairs, text
 
 if TYPE_CHECKING:
     from rip.sources.pdf.content.functions import Function, Values
@@ -54,7 +54,7 @@ class Space:
         """Colours of inks or of a palette, in the space beneath."""
         assert self.base
         if self.kind == "inks":
-            return self.base, self._tint(values)[:, : len(self.base.ranges)]
+            return self.base, self._tint(values, len(self.base.ranges))
         low, high = np.array(self.base.ranges).T
         size = (int(self.ranges[0][1]) + 1) * len(low)
         palette = np.frombuffer(self.source.ljust(size, b"\0"), np.uint8, size)
@@ -63,31 +63,32 @@ class Space:
 
 
 GRAY, RGB, CMYK = Space("gray", (_UNIT,)), Space("rgb", (_UNIT,) * 3), Space("cmyk", (_UNIT,) * 4)
-DEVICE_SPACES = {"DeviceGray": GRAY, "DeviceRGB": RGB, "DeviceCMYK": CMYK}
-DEVICE_SPACES |= {"CalGray": GRAY, "CalRGB": RGB, "CalCMYK": CMYK, "Pattern": Space("pattern")}
+PATTERN = Space("pattern")
+DEVICE_SPACES = {"/DeviceGray": GRAY, "/DeviceRGB": RGB, "/DeviceCMYK": CMYK}
+DEVICE_SPACES |= {"/CalGray": GRAY, "/CalRGB": RGB, "/CalCMYK": CMYK, "/Pattern": PATTERN}
 BY_COMPONENTS = {1: GRAY, 3: RGB, 4: CMYK}
 
 
 def read_space(value: Any, depth: int = 0) -> Space:
-    family, *rest = items(value) or [None]
-    family = text(family)
+    first, *rest = [*items(value), None, None, None, None]
+    family = text(first)
     if depth > _MAX_DEPTH:
         raise UnreadableError("a colour space contains itself")
-    if family == "Pattern" and rest:
-        return Space("pattern", base=read_space(rest[0], depth + 1))
-    if family in DEVICE_SPACES:
-        return DEVICE_SPACES[family]
+    if family == "Pattern" and rest[0] is not None:
+        return Space("pattern", base=_base(rest[0], depth))
+    if f"/{family}" in DEVICE_SPACES:
+        return DEVICE_SPACES[f"/{family}"]
     if family == "Lab":
         return _lab(pairs(entry(rest[0], "/Range")))
     if family == "ICCBased":
         return _icc_based(rest[0])
     if family == "Indexed":
-        palette = rest[2].read_bytes() if isinstance(rest[2], Stream) else bytes(rest[2])
-        last = min(number(rest[1]), 255)
-        return Space("indexed", ((0, last),), base=read_space(rest[0], depth + 1), source=palette)
-    if family in ("Separation", "DeviceN"):
+        palette = rest[2] if isinstance(rest[2], bytes) else contents(rest[2])
+        last = min(max(0, number(rest[1])), 255)
+        return Space("indexed", ((0, last),), base=_base(rest[0], depth), source=palette)
+    if family in ("Separation", "DeviceN") and rest[0]:
         names = tuple(map(text, items(rest[0])))
-        attributes = rest[3] if len(rest) > 3 else None
+        attributes = rest[3]
         # NChannel may call its process inks otherwise.
         process = [text(name) for name in items(entry(attributes, "/Process", "/Components"))]
         usual = dict(zip(process, PROCESS_NAMES, strict=True)) if len(process) == 4 else {}
@@ -95,21 +96,29 @@ def read_space(value: Any, depth: int = 0) -> Space:
             "inks",
             (_UNIT,) * len(names),
             names=tuple(usual.get(name, name) for name in names),
-            base=read_space(rest[1], depth + 1),
+            base=_base(rest[1], depth),
             source=rest[2],
             colorants=entry(attributes, "/Colorants"),
         )
     raise UnreadableError(f"the colour space {family or 'of an object'} is not known")
 
 
+def _base(value: Any, depth: int) -> Space:
+    if not (space := read_space(value, depth + 1)).ranges:
+        raise UnreadableError("a colour space rests on patterns")
+    return space
+
+
 def _lab(ranges: list[tuple[float, float]]) -> Space:
-    return Space("lab", ((0, 100), *(ranges[-2:] or [(-100, 100)] * 2)))
+    return Space("lab", ((0, 100), *([(-100, 100)] * 2 + ranges)[-2:]))
 
 
 def _icc_based(stream: Any) -> Space:
-    profile, plain = stream.read_bytes(), BY_COMPONENTS[int(stream.N)]
+    profile, plain = contents(stream), BY_COMPONENTS.get(int(number(entry(stream, "/N"))))
+    if not plain:
+        raise UnreadableError("an ICC profile has no number of colours")
     if profile[16:20] == b"Lab ":
-        return _lab(pairs(stream.get("/Range")) or [(-128, 127)] * 2)
+        return _lab(pairs(entry(stream, "/Range")) or [(-128, 127)] * 2)
     # In a job for a press, a gray is an amount of black whatever its profile.
     return plain if plain is GRAY else Space(plain.kind, plain.ranges, profile)
 

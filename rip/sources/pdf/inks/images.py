@@ -6,17 +6,15 @@ from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from pikepdf import Array, Name, Stream, String
 
 from rip.sources.pdf.content.samples import Samples, last_filter, read_samples
-from rip.sources.pdf.content.values import entry, floats, number, pairs
+from rip.sources.pdf.objects.values import Dictionary, Stream, entry, floats, number, pairs, without
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
     from rip.sources.pdf.content.functions import Values
     from rip.sources.pdf.content.spaces import Space
     from rip.sources.pdf.inks.separation import Pass, Separation
-    from rip.sources.pdf.inks.target import Target
 
 _CHUNK_PIXELS = 1 << 17
 _COLOR_KEYS = ("/ColorSpace", "/Decode", "/Intent")
@@ -30,33 +28,25 @@ class _Separated(NamedTuple):
 class Images:
     """An image is decoded and separated once, for all the passes of its page."""
 
-    def __init__(self, target: Target) -> None:
-        self._target = target
-        self._separated: dict[Hashable, _Separated] = {}
+    def __init__(self) -> None:
+        self._separated: dict[Hashable, tuple[_Separated, Stream]] = {}  # each keeps its id
 
-    def for_pass(
-        self, image: Stream, key: Hashable, space: Space, own: Pass
-    ) -> tuple[Stream, bool]:
+    def for_pass(self, image: Stream, space: Space, own: Pass) -> tuple[Stream, bool]:
         """The new image, and whether it has any ink."""
-        bits = int(number(image.get("/BitsPerComponent"), 8))
-        lossless_palette = last_filter(image) != "JPXDecode" and bits <= 8
+        bits = int(number(entry(image, "/BitsPerComponent"), 8))
+        lossless_palette = last_filter(image) != "JPXDecode" and 0 < bits <= 8
         has_matte = entry(image, "/SMask", "/Matte") is not None
         if len(space.ranges) == 1 and lossless_palette and not has_matte:
             return self._with_palette(image, space, own, 2**bits - 1)
-        if (key, own.separation) not in self._separated:
-            self._separated[key, own.separation] = self._separate(image, space, own.separation)
-        amounts, soft_mask = self._separated[key, own.separation]
+        if (key := (id(image), own.separation)) not in self._separated:
+            self._separated[key] = self._separate(image, space, own.separation), image
+        amounts, soft_mask = self._separated[key][0]
         shades = own.shades(amounts)
         inked = bool(shades.min() < 255)
-        replaced = [
-            *_COLOR_KEYS,
-            "/SMaskInData",
-            *(() if soft_mask is None else ("/Mask", "/SMask")),
-        ]
-        new = self._picture(shades if inked else shades[:1, :1], image, replaced)
+        keys = without(image, *_COLOR_KEYS, "/Filter", "/DecodeParms", "/SMaskInData")
         if soft_mask is not None:
-            new.SMask = soft_mask
-        return new, inked
+            keys = without(keys, "/Mask") | {"/SMask": soft_mask}
+        return _picture(shades if inked else shades[:1, :1], keys), inked
 
     def _with_palette(
         self, image: Stream, space: Space, own: Pass, highest: int
@@ -64,21 +54,9 @@ class Images:
         """One component needs no decoding: its samples become indices."""
         levels = _decoded(image, space, np.arange(highest + 1)[:, None], highest)
         shades = own.shades(own.separation.amounts(space, levels))
-        palette = Array([Name.Indexed, Name(own.space_name), highest, String(shades.tobytes())])
-        new = self._target.same_data(image, _COLOR_KEYS, ColorSpace=palette)
+        palette = ["/Indexed", own.space_name, highest, shades.tobytes()]
+        new = Stream(without(image, *_COLOR_KEYS) | {"/ColorSpace": palette}, image.raw)
         return new, bool(shades.min() < 255)
-
-    def _picture(self, pixels: Bytes, like: Stream | None = None, without: Any = ()) -> Stream:
-        return self._target.stream(
-            pixels.tobytes(),
-            like,
-            without,
-            Subtype=Name.Image,
-            Width=pixels.shape[1],
-            Height=pixels.shape[0],
-            BitsPerComponent=8,
-            ColorSpace=Name.DeviceGray if pixels.shape[2] == 1 else Name.DeviceRGB,
-        )
 
     def _separate(self, image: Stream, space: Space, separation: Separation) -> _Separated:
         samples = read_samples(image, len(space.ranges))
@@ -89,7 +67,9 @@ class Images:
         levels = _decoded(image, space, np.arange(256)[:, None], 255).clip(0, 1)
         table = np.rint(levels * 255).astype(np.uint8)
         unchanged = (table == np.arange(256)[:, None]).all()
-        amounts = np.empty((rows * columns, separation.count), np.uint8)
+        amounts = np.empty(
+            (rows * columns, len(separation.color(space, space.initial_color))), np.uint8
+        )
         for start in range(0, len(stored), _CHUNK_PIXELS):
             part = slice(start, start + _CHUNK_PIXELS)
             if as_bytes:
@@ -97,15 +77,22 @@ class Images:
                 amounts[part] = separation.of_bytes(space, np.ascontiguousarray(pixels))
                 continue
             values = _decoded(image, space, stored[part], samples.highest)
-            if matte and alpha is not None and alpha.size == len(stored):
+            if len(matte) == components and alpha is not None and alpha.size == len(stored):
                 values = matte + (values - matte) * 255 / alpha.reshape(-1, 1)[part].clip(1)
             amounts[part] = separation.amounts(space, values)
-        soft_mask = None if alpha is None else self._picture(alpha[..., None])
+        soft_mask = None if alpha is None else _picture(alpha[..., None], {})
         return _Separated(amounts.reshape(rows, columns, -1), soft_mask)
 
 
+def _picture(pixels: Bytes, keys: Dictionary) -> Stream:
+    height, width, channels = pixels.shape
+    own = {"/Subtype": "/Image", "/Width": width, "/Height": height, "/BitsPerComponent": 8}
+    space = "/DeviceGray" if channels == 1 else "/DeviceRGB"
+    return Stream(keys | own | {"/ColorSpace": space}, pixels.tobytes())
+
+
 def _decoded(image: Stream, space: Space, stored: Any, highest: int) -> Values:
-    ranges = pairs(image.get("/Decode"))[: len(space.ranges)]
+    ranges = pairs(entry(image, "/Decode"))[: len(space.ranges)]
     if len(ranges) < len(space.ranges):
         ranges = [(0, highest)] if space.kind == "indexed" else list(space.ranges)
     low, high = np.array(ranges, float).T
@@ -116,11 +103,11 @@ def _decoded(image: Stream, space: Space, stored: Any, highest: int) -> Values:
 def _alpha(image: Stream, samples: Samples) -> Bytes | None:
     """Of the masks that depend on the image's own colours. Others are kept as they are."""
     if entry(image, "/SMask", "/Matte") is not None:
-        mask = read_samples(image.SMask, 1)
-        low, high = (pairs(image.SMask.get("/Decode")) or [(0, 1)])[0]
+        mask = read_samples(entry(image, "/SMask"), 1)
+        low, high = (pairs(entry(image, "/SMask", "/Decode")) or [(0, 1)])[0]
         opacity = low + mask.values[..., 0] / mask.highest * (high - low)
         return np.asarray(np.rint(opacity * 255), np.uint8)
-    if keys := pairs(image.get("/Mask")):
+    if len(keys := pairs(entry(image, "/Mask"))) == samples.values.shape[2]:
         lows, highs = np.array(keys).T
         clear = ((samples.values >= lows) & (samples.values <= highs)).all(axis=2)
         return np.asarray(~clear * np.uint8(255))

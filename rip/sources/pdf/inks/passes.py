@@ -1,78 +1,87 @@
-"""Writes the PDF whose pages are the passes of one page."""
+"""Rewrites a page as its passes: pages whose gray or RGB stands for plates."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from pikepdf import Dictionary, Name
-
-from rip.sources.pdf.content.values import written
 from rip.sources.pdf.inks.images import Images
 from rip.sources.pdf.inks.resources import PassResources
 from rip.sources.pdf.inks.rewrite import rewrite
-from rip.sources.pdf.inks.separation import Pass, Separation
+from rip.sources.pdf.inks.separation import NeedsPlatesError, Separation, own_inks, rgb_composite
 from rip.sources.pdf.inks.state import PlatesDifferError
-from rip.sources.pdf.inks.target import Target
+from rip.sources.pdf.objects.syntax import written
+from rip.sources.pdf.objects.values import Dictionary, Stream, inherited
 
 if TYPE_CHECKING:
+    from rip.model.pages import Printing
     from rip.sources.pdf.annotations import Appearance
     from rip.sources.pdf.content.streams import PageStreams
+    from rip.sources.pdf.content.survey import Survey
 
 
 class Passes(NamedTuple):
-    pdf: bytes
-    plates: list[range]  # of each page; plates that get no ink have none
+    # Each with its plates, or None for colours. Pages of the same plates overprint one another.
+    # Plates that get no ink have no page.
+    pages: list[tuple[Dictionary, range | None]]
     problems: list[str]
 
 
-def write_passes(
-    page: PageStreams, annotations: Sequence[Appearance], separation: Separation
+def rewrite_as_passes(
+    survey: Survey, annotations: Sequence[Appearance], printing: Printing | None
 ) -> Passes:
-    target = Target(page.pdf, page.page)
-    images = Images(target)
+    """In RGB, unless the page has inks and the job has plates for them."""
+    separation = rgb_composite().separation
+    if printing and printing.process and survey.has_inks:
+        in_colors = printing.process == 1 and not printing.managed
+        spots = () if printing.process == 1 else printing.spots
+        separation = Separation(printing.convert, printing.process, spots, in_colors)
+    elif printing and survey.spots().keys() & set(printing.spots):
+        separation = own_inks(printing.convert, printing.spots)
     # Cyan, magenta and yellow go together, which is quicker, and what some blend modes need.
-    together = min(3, separation.count)
-    waiting = [range(together), *(range(n, n + 1) for n in range(together, separation.count))]
-    written_plates: list[range] = []
-    problems: set[str] = set()
-    while waiting:
-        plates = waiting.pop(0)
-        made = PassResources(Pass(separation, plates), target, images, rewrite)
+    together = 3 if separation.process >= 3 else 1
+    while True:
         try:
-            content, resources = _page_content(made, page, annotations)
+            return _passes(survey.streams, annotations, separation, together)
         except PlatesDifferError:
-            waiting[:0] = [range(n, n + 1) for n in plates]
-            continue
+            together = 1
+        except NeedsPlatesError as error:
+            separation = separation.simulating(error.args)
+
+
+def _passes(
+    page: PageStreams, annotations: Sequence[Appearance], separation: Separation, together: int
+) -> Passes:
+    images, pages, problems = Images(), list[tuple[Dictionary, range | None]](), set[str]()
+    groups = [range(together), *(range(n, n + 1) for n in range(together, separation.count))]
+    passes = [(plates, own) for plates in groups for own in separation.passes_for(plates)]
+    for plates, own in passes:
+        made = PassResources(own, images, rewrite)
+        new = _page(made, page, annotations)
         problems |= made.problems
-        if made.inked or not (waiting or written_plates):
-            target.add_page(content, resources, made.group(page.page))
-            written_plates.append(plates)
+        if made.inked or own.keeps_light or not (pages or own is not passes[-1][1]):
+            pages.append((new, None if separation.keeps_light else plates))
     warnings = [
         f"has {what}, so its inks may mix wrongly there; flatten its transparency before saving"
         for what in sorted(problems)
         if not separation.is_composite
     ]
-    return Passes(target.save(), written_plates, warnings)
+    return Passes(pages, warnings)
 
 
-def _page_content(
-    made: PassResources, page: PageStreams, annotations: Sequence[Appearance]
-) -> tuple[bytes, Dictionary]:
+def _page(made: PassResources, page: PageStreams, annotations: Sequence[Appearance]) -> Dictionary:
     """Annotations come after the page's own state has been undone, so neither affects the other."""
     content, resources = rewrite(made, page.content, None)
     parts = [b"q", content, b"Q"]
-    if "/XObject" not in resources:
-        resources.XObject = Dictionary()
     for n, (source, matrix, layer) in enumerate(annotations):
         if (form := made.stream(page.around_annotations, source, None)) is not None:
-            form.Subtype = Name.Form  # an appearance need not say so
-            resources.XObject[f"/Note{n}"] = form
+            form["/Subtype"] = "/Form"  # an appearance need not say so
+            resources.setdefault("/XObject", {})[f"/Note{n}"] = form
             painting = b"q %s cm /Note%d Do Q" % (written(*matrix), n)
-            if layer is not None:
-                if "/Properties" not in resources:
-                    resources.Properties = Dictionary()
-                resources.Properties[f"/Note{n}"] = made.target.copy(layer)
+            if isinstance(layer, dict):
+                resources.setdefault("/Properties", {})[f"/Note{n}"] = layer
                 painting = b"/OC /Note%d BDC %s EMC" % (n, painting)
             parts.append(painting)
-    return b"\n".join(parts), resources
+    keys = {key: inherited(page.page, key) for key in ("/MediaBox", "/CropBox", "/Rotate")}
+    drawn = {"/Contents": Stream({}, b"\n".join(parts)), "/Resources": resources}
+    return {"/Type": "/Page", **keys, **drawn, **made.group(page.page)}

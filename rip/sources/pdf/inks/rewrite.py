@@ -6,18 +6,16 @@ the pass's plates alone becomes wholly transparent.
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING, Any
 
-from pikepdf import Array, Dictionary, Name, Object, Stream
-
 from rip.sources.pdf.content.operators import last_name, numbers
 from rip.sources.pdf.content.spaces import CMYK, GRAY, RGB, Space
-from rip.sources.pdf.content.streams import Content, is_form
-from rip.sources.pdf.content.values import is_dictionary, written
+from rip.sources.pdf.content.streams import Content, is_form, is_stencil
 from rip.sources.pdf.inks.separation import Action
 from rip.sources.pdf.inks.state import Brush, State, inks_of
+from rip.sources.pdf.objects.syntax import operands_in, written
+from rip.sources.pdf.objects.values import Dictionary, Stream
 
 if TYPE_CHECKING:
     from rip.sources.pdf.inks.resources import PassResources
@@ -40,8 +38,9 @@ class _Rewriter:
         self._made, self._content, self._own, self._state = made, content, made.own, state
         self._saved: list[State] = []
         self._open_marks = 0
-        self._resources = Dictionary()
+        self._resources: Dictionary = {}
         self._names: dict[Hashable, bytes] = {}
+        self._found: dict[tuple[str, bytes], Dictionary | None] = {}
         self._guards: dict[Hashable, tuple[bytes, bytes]] = {}
 
     def run(self, starts_black: bool) -> tuple[bytes, Dictionary]:
@@ -79,23 +78,22 @@ class _Rewriter:
         ]
         return {name: handler for names, handler in groups for name in names}
 
-    def _named(self, kind: str, key: Hashable, value: Callable[[], Any]) -> bytes:
-        """The name of a new resource, which `value` makes when it is first needed."""
-        if (kind, key) not in self._names:
+    def _named(self, kind: str, value: Any, key: Hashable = None) -> bytes:
+        """The name of a resource in the new stream."""
+        if (key := (kind, key or id(value))) not in self._names:
             name = f"/R{next(self._made.name_numbers)}"
-            if kind not in self._resources:
-                self._resources[kind] = Dictionary()
-            self._resources[kind][name] = value()
-            self._names[kind, key] = name.encode()
-        return self._names[kind, key]
+            self._resources.setdefault(kind, {})[name] = value
+            self._names[key] = name.encode()
+        return self._names[key]
 
-    def _copied(self, kind: str, source: Object) -> bytes:
-        key = self._content.page.key(source)
-        return self._named(kind, key, lambda: self._made.target.copy(source))
+    def _resource(self, kind: str, operands: bytes) -> Dictionary | None:
+        if (kind, operands) not in self._found:
+            found = self._content.resource(kind, last_name(operands))
+            self._found[kind, operands] = found if isinstance(found, dict) else None
+        return self._found[kind, operands]
 
-    def _remade(self, make: Callable[[Content, Any], Any], source: Object) -> Any:
-        key = (make.__name__, self._content.page.key(source))
-        return self._made.once(key, make, self._content, source)
+    def _remade(self, make: Callable[[Content, Any], Any], source: Dictionary) -> Any:
+        return self._made.once((make.__name__, id(source)), make, self._content, source)
 
     def _save_or_restore(self, name: bytes, _: bytes) -> bytes | None:
         if name == b"q":
@@ -108,10 +106,9 @@ class _Rewriter:
 
     def _mark(self, name: bytes, operands: bytes) -> bytes | None:
         self._open_marks = max(0, self._open_marks + (-1 if name == b"EMC" else 1))
-        if name == b"BDC" and b"/OC" in operands and b"<<" not in operands:
-            layer = self._content.resource("/Properties", operands)
-            if is_dictionary(layer):
-                return b"/OC %s BDC" % self._copied("/Properties", layer)
+        is_layer = b"OC" in operands and operands_in(operands)[:1] == ["/OC"]
+        if name == b"BDC" and is_layer and (layer := self._resource("/Properties", operands)):
+            return b"/OC %s BDC" % self._named("/Properties", layer)
         return None
 
     def _brush(self, name: bytes) -> Brush:
@@ -140,27 +137,25 @@ class _Rewriter:
         return self._flat_color(name, space, values) if len(values) >= len(space.ranges) else b""
 
     def _choose_space(self, name: bytes, operands: bytes) -> bytes | None:
-        if (source := self._content.space_object(operands)) is None:
+        if (source := self._content.named_space(last_name(operands))) is None:
             return b""
         space = self._content.page.space(source)
         if space.kind == "pattern":
             self._set_brush(name, space, GRAY)
             return b""  # until a pattern is chosen
         new = self._flat_color(name, space, list(space.initial_color))
-        return new or self._copied("/ColorSpace", source) + b" " + name
+        return new or self._named("/ColorSpace", source) + b" " + name
 
     def _color_or_pattern(self, name: bytes, operands: bytes) -> bytes | None:
         space, values = self._brush(name).space, numbers(operands)
         if not last_name(operands):
             return b"" if space.kind == "pattern" else self._flat_color(name, space, values)
-        source = self._content.resource("/Pattern", operands)
-        pattern, painted = (
-            self._remade(self._made.pattern, source) if is_dictionary(source) else (None, GRAY)
-        )
+        source = self._resource("/Pattern", operands)
+        pattern, painted = self._remade(self._made.pattern, source) if source else (None, GRAY)
         if pattern is None:
             self._set_brush(name, space, _NO_INK)
             return b""
-        chosen = self._named("/Pattern", pattern.objgen, lambda: pattern)
+        chosen = self._named("/Pattern", pattern)
         base, choose, paint = space.base, _like(name, b"cs"), _like(name, b"scn")
         if space.kind != "pattern" or not base or not values:
             self._set_brush(name, space, painted)
@@ -169,29 +164,23 @@ class _Rewriter:
         self._set_brush(name, space, base, color)
         amounts = self._own.separation.color(base, color)
         shades = written(*(1 - amounts[plate] / 255 for plate in self._own.plates))
-        under = self._named(
-            "/ColorSpace", "tile", lambda: Array([Name.Pattern, Name(self._own.space_name)])
-        )
+        under = self._named("/ColorSpace", ["/Pattern", self._own.space_name], "tile")
         return b" ".join((under, choose, shades, chosen, paint))
 
     def _graphics_state(self, _: bytes, operands: bytes) -> bytes:
-        if not is_dictionary(source := self._content.resource("/ExtGState", operands)):
+        if not (source := self._resource("/ExtGState", operands)):
             return b""
         self._state = self._state.after(source)
         self._made.blends |= self._state.blend not in ("Normal", "Compatible")
         self._made.fades |= self._state.fill.alpha < 1
-        make = functools.partial(self._remade, self._made.graphics_state, source)
-        return self._named("/ExtGState", operands, make) + b" gs"
+        return self._named("/ExtGState", self._remade(self._made.graphics_state, source)) + b" gs"
 
     def _font(self, _: bytes, operands: bytes) -> bytes | None:
-        if not is_dictionary(source := self._content.resource("/Font", operands)):
+        if not (source := self._resource("/Font", operands)):
             return None
         font, inks = self._remade(self._made.font, source)
         self._state = self._state._replace(glyph_inks=inks)
-        return b"%s %s Tf" % (
-            self._named("/Font", last_name(operands), lambda: font),
-            written(*numbers(operands)[-1:]),
-        )
+        return b"%s %s Tf" % (self._named("/Font", font), written(*numbers(operands)[-1:]))
 
     def _text_mode(self, _: bytes, operands: bytes) -> None:
         mode = (numbers(operands) or [0])[-1]
@@ -212,7 +201,7 @@ class _Rewriter:
         if (key := (fill, stroke, state)) not in self._guards:
             before: dict[str, Any] = {}
             after: dict[str, Any] = {}
-            for brush, alpha in ((fill, "ca"), (stroke, "CA")):
+            for brush, alpha in ((fill, "/ca"), (stroke, "/CA")):
                 action = brush and state.action(brush, self._own)
                 self._made.painted |= inks_of(brush.painted) if brush else set()
                 if brush and action is Action.LEAVE:
@@ -220,14 +209,12 @@ class _Rewriter:
                 elif brush:
                     self._made.inked |= brush.has_ink
                     if action is Action.ADD:
-                        before["BM"], after["BM"] = Name.Multiply, Name.Normal
+                        before["/BM"], after["/BM"] = "/Multiply", "/Normal"
             self._guards[key] = (self._setting(before), self._setting(after))
         return self._guards[key]
 
     def _setting(self, changes: dict[str, Any]) -> bytes:
-        if not changes:
-            return b""
-        return self._named("/ExtGState", repr(changes), lambda: Dictionary(**changes)) + b" gs"
+        return self._named("/ExtGState", changes, repr(changes)) + b" gs" if changes else b""
 
     def _in_own_colors(self, space: Space, painting: bytes) -> bytes:
         """Overprint mode 1 is not for images and shadings."""
@@ -236,28 +223,25 @@ class _Rewriter:
         return b" ".join((before, painting, after))
 
     def _shading(self, _: bytes, operands: bytes) -> bytes:
-        if not is_dictionary(source := self._content.resource("/Shading", operands)):
+        if not (source := self._resource("/Shading", operands)):
             return b""
         shading, space = self._remade(self._made.shading, source)
-        return self._in_own_colors(
-            space, self._named("/Shading", operands, lambda: shading) + b" sh"
-        )
+        return self._in_own_colors(space, self._named("/Shading", shading) + b" sh")
 
     def _object(self, _: bytes, operands: bytes) -> bytes:
-        source = self._content.resource("/XObject", operands)
+        if not isinstance(source := self._resource("/XObject", operands), Stream):
+            return b""
         if not is_form(source):
-            return self._image(source) if isinstance(source, Stream) and "/Width" in source else b""
+            return self._image(source) if "/Width" in source else b""
         form = self._made.form(self._content, source, self._state)
-        return b"" if form is None else self._named("/XObject", form.objgen, lambda: form) + b" Do"
+        return b"" if form is None else self._named("/XObject", form) + b" Do"
 
     def _image(self, source: Stream) -> bytes:
-        if source.get("/ImageMask") in (True, 1):
+        if is_stencil(source):
             before, after = self._guard(self._state.fill, None)
-            return b" ".join((before, self._copied("/XObject", source), b"Do", after))
+            return b" ".join((before, self._named("/XObject", source), b"Do", after))
         image, space = self._remade(self._made.image, source)
-        return self._in_own_colors(
-            space, self._named("/XObject", image.objgen, lambda: image) + b" Do"
-        )
+        return self._in_own_colors(space, self._named("/XObject", image) + b" Do")
 
 
 _NO_INK = Space("inks", ((0, 1),), names=("None",))

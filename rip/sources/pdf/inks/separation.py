@@ -10,7 +10,7 @@ import numpy as np
 
 from rip.model.inks import OVERPRINTS
 from rip.sources.pdf.content.spaces import PROCESS_NAMES, RGB, Space, lab_to_rgb, read_space
-from rip.sources.pdf.content.values import is_dictionary, text
+from rip.sources.pdf.objects.values import entries, items, text
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes, ColorSpace
@@ -20,14 +20,25 @@ if TYPE_CHECKING:
     Convert = Callable[[Bytes, ColorSpace, bytes | None], Bytes]
 
 
+MAX_SIMULATED = 8  # inks of a page; each takes a drawing of its own
+
+
+class NeedsPlatesError(Exception):
+    """These inks overprint, and the job has no plates for them."""
+
+
 class Action(enum.Enum):
     REPLACE = enum.auto()
     LEAVE = enum.auto()
-    ADD = enum.auto()  # an ink without a plate of its own lies over those beneath
+    ADD = enum.auto()  # it darkens what is beneath, even its own ink
 
 
 class Separation:
-    """The plates are CMYK's and then spots', or those of a composite: gray, or RGB's opposites."""
+    """The plates are CMYK's and then spots', or those of a composite: gray, or RGB's opposites.
+
+    An ink that has none may be simulated: it gets a further set of process plates, which hold how
+    it looks alone. So it overprints as on a press, and the sets are multiplied afterwards.
+    """
 
     def __init__(
         self,
@@ -35,13 +46,28 @@ class Separation:
         process: int,
         spots: Sequence[str | None] = (),
         keeps_light: bool = True,
+        simulated: Sequence[str] | None = (),
     ) -> None:
-        """With `keeps_light`, RGB and gray are left as they are, to be separated later."""
-        self.keeps_light = keeps_light
+        """With `keeps_light`, RGB and gray are left as they are, to be separated later.
+
+        With no `process` plates, `convert` mixes colours from the spot inks themselves.
+        """
+        self.keeps_light, self._may_simulate = keeps_light, simulated is not None
         self._convert, self.process, self._spots = convert, process, list(spots)
-        self.count = process + len(spots)
-        self.is_composite = process != len(PROCESS_NAMES)
+        self.count, self._simulated = process + len(spots), list(simulated or ())
+        self.is_composite = process not in (0, len(PROCESS_NAMES))
+        self._mixed = process or self.count
         self._colors: dict[tuple[Space, tuple[float, ...]], tuple[int, ...]] = {}
+
+    def simulating(self, inks: Sequence[str]) -> Separation:
+        simulated = [*self._simulated, *inks]
+        return Separation(self._convert, self.process, self._spots, self.keeps_light, simulated)
+
+    def passes_for(self, plates: range) -> list[Pass]:
+        """For some of the job's plates: their own, and one for each simulated ink."""
+        sets = len(self._simulated) * (plates.start < self.process)
+        shifts = [0, *range(self.count, self.count + sets * self.process, self.process)]
+        return [Pass(self, range(plates.start + n, plates.stop + n), plates.start) for n in shifts]
 
     def color(self, space: Space, color: tuple[float, ...]) -> tuple[int, ...]:
         if (key := (space, color)) not in self._colors:
@@ -50,19 +76,39 @@ class Separation:
 
     def amounts(self, space: Space, values: Values) -> Bytes:
         """(colours, plates) from (colours, components)."""
-        if space.kind == "indexed" or (space.kind == "inks" and self._folds(space)):
+        if space.kind == "indexed":
             return self.amounts(*space.in_base(values))
+        amounts = self._together(space, values)
+        if not self._simulated:
+            return amounts
+        names = np.array(PROCESS_NAMES if space.kind == "cmyk" else space.names, str)
+        looks = np.zeros((len(self._simulated), len(values), self.process), np.uint8)
+        for look, ink in zip(looks, self._simulated, strict=True):
+            if ink in names:
+                look[:] = self._together(space, values * (names == ink))[:, : self.process]
+        # The job's own plates keep what the product lacks of the whole colour.
+        light, whole = (~looks / 255).prod(axis=0), ~amounts[:, : self.process]
+        rest = np.divide(whole, light, out=np.full(light.shape, 255.0), where=light > 0)
+        amounts[:, : self.process] = 255 - np.rint(rest.clip(0, 255))
+        return np.hstack([amounts, *looks])
+
+    def _together(self, space: Space, values: Values) -> Bytes:
+        if space.kind == "indexed" or (space.kind == "inks" and self._folds(space)):
+            return self._together(*space.in_base(values))
         if space.kind == "lab":
             space, values = RGB, lab_to_rgb(values)
         return self.of_bytes(space, np.rint(values.clip(0, 1) * 255).astype(np.uint8))
 
     def takes_bytes(self, space: Space) -> bool:
-        return space.kind in ("gray", "rgb", "cmyk") or bool(space.names and not self._folds(space))
+        has_plates = space.kind in ("gray", "rgb", "cmyk") or (
+            space.names and not self._folds(space)
+        )
+        return bool(has_plates and not self._simulated)
 
     def of_bytes(self, space: Space, values: Bytes) -> Bytes:
         amounts = np.zeros((len(values), self.count), np.uint8)
         if space.kind in ("gray", "rgb", "cmyk"):
-            amounts[:, : self.process] = self._convert(values, space.kind, space.icc)
+            amounts[:, : self._mixed] = self._convert(values, space.kind, space.icc)
         elif space.names == ("All",):
             amounts[:] = values
             amounts[:, self.process :] *= np.array([n is not None for n in self._spots], np.uint8)
@@ -71,9 +117,13 @@ class Separation:
             for name, tints in zip(space.names, values.T, strict=True):
                 if name in PROCESS_NAMES:
                     cmyk[:, PROCESS_NAMES.index(name)] = tints
-                elif name in self._spots:
+            mixed = self._convert(cmyk, "cmyk", None)
+            if not self.process:  # here no tint is bare substrate, not white ink
+                mixed = mixed - np.minimum(mixed, self._convert(0 * cmyk[:1], "cmyk", None))
+            amounts[:, : self._mixed] = mixed
+            for name, tints in zip(space.names, values.T, strict=True):
+                if name in self._spots:
                     amounts[:, self.process + self._spots.index(name)] = tints
-            amounts[:, : self.process] = self._convert(cmyk, "cmyk", None)
         return amounts
 
     def _folds(self, space: Space) -> bool:
@@ -85,21 +135,24 @@ class Separation:
         """For each plate. `zeros` are the CMYK components that overprint mode 1 leaves out."""
         while space.kind == "indexed" and space.base:
             space, zeros = space.base, ()
-        if space.names and set(space.names) == {"None"}:
-            return (Action.LEAVE,) * self.count
-        if not overprints or space.names == ("All",):
-            return (Action.REPLACE,) * self.count
-        if space.kind == "inks" and self._folds(space):
-            return (Action.ADD,) * self.process + (Action.LEAVE,) * len(self._spots)
-        named = set(space.names or PROCESS_NAMES)
+        named = set(space.names or PROCESS_NAMES) - {"None"}
         if space.kind == "cmyk":
             named -= {name for name, zero in zip(PROCESS_NAMES, zeros, strict=False) if zero}
-        if self.is_composite:
-            # Black alone mostly is black beneath too, so it takes the place of what is there.
-            action = Action.REPLACE if "Black" in named else Action.ADD
-            return (action if named else Action.LEAVE,) * self.count
-        plates = (*PROCESS_NAMES, *self._spots)
-        return tuple(Action.REPLACE if name in named else Action.LEAVE for name in plates)
+        simulated = [ink for ink in self._simulated for _ in range(self.process)]
+        if (named or space.kind == "cmyk") and (not overprints or space.names == ("All",)):
+            return (Action.REPLACE,) * (self.count + len(simulated))
+        process = ["Black"] * self.process if self.is_composite else PROCESS_NAMES[: self.process]
+        plates = [*process, *self._spots]
+        # Beneath a colour with black in it, a composite's other process inks make little odds.
+        lacking = named - {
+            *plates,
+            *simulated,
+            *(PROCESS_NAMES if "Black" in named & {*plates} else ()),
+        }
+        if lacking and self._may_simulate and len(self._simulated) + len(lacking) <= MAX_SIMULATED:
+            raise NeedsPlatesError(*sorted(lacking))
+        actions = [Action.REPLACE if x in named else Action.LEAVE for x in plates + simulated]
+        return (Action.ADD,) * (added := self._mixed * bool(lacking)) + tuple(actions[added:])
 
 
 class Pass(NamedTuple):
@@ -107,6 +160,11 @@ class Pass(NamedTuple):
 
     separation: Separation
     plates: range
+    first: int = 0  # the job's plate that the first of them ends up on
+
+    @property
+    def keeps_light(self) -> bool:
+        return self.separation.keeps_light and self.plates.start == self.first
 
     @property
     def space_name(self) -> str:
@@ -114,7 +172,7 @@ class Pass(NamedTuple):
 
     def keeps(self, space: Space) -> bool:
         """Whether PDFium draws the space rightly as it is."""
-        return self.separation.keeps_light and not space.has_inks
+        return self.keeps_light and not space.has_inks
 
     def shades(self, amounts: Bytes) -> Bytes:
         return np.ascontiguousarray(~amounts[..., self.plates.start : self.plates.stop])
@@ -143,19 +201,29 @@ def _to_luminosity(pixels: Bytes, space: ColorSpace, _: bytes | None) -> Bytes:
     return np.asarray(total if space == "cmyk" else ~total, np.uint8)
 
 
+def own_inks(convert: Convert, spots: Sequence[str | None]) -> Separation:
+    """A job's own inks: spot inks of their names keep their tints, and all else is mixed."""
+
+    def from_light(pixels: Bytes, space: ColorSpace, icc: bytes | None) -> Bytes:
+        if space == "cmyk":
+            return convert(~_to_rgb(pixels, space, icc), "rgb", None)
+        return convert(pixels, space, icc)
+
+    return Separation(from_light, 0, spots, keeps_light=False, simulated=None)
+
+
 def rgb_composite() -> Pass:
     return Pass(Separation(_to_rgb, 3), range(3))
 
 
 def luminosity() -> Pass:
-    return Pass(Separation(_to_luminosity, 1), range(1))
+    return Pass(Separation(_to_luminosity, 1, simulated=None), range(1))
 
 
 def solid_color(name: str, space: Space) -> tuple[int, int, int]:
     """The sRGB of a spot ink that the space has."""
-    colorants = space.colorants
-    for own in colorants.values() if is_dictionary(colorants) else ():
-        if text(own[1]) == name:
+    for _, own in entries(space.colorants):
+        if name in map(text, items(own)[1:2]):
             space = read_space(own)
     solid = tuple(float(other == name) for other in space.names)
     red, green, blue = (255 - n for n in rgb_composite().separation.color(space, solid))

@@ -6,8 +6,8 @@ import functools
 from typing import Any, NamedTuple
 
 from rip.sources.pdf.content.spaces import GRAY, PROCESS_NAMES, Space
-from rip.sources.pdf.content.values import entry, items, number, text
 from rip.sources.pdf.inks.separation import Action, Pass
+from rip.sources.pdf.objects.values import entry, items, number, text
 
 # What a Type 3 glyph paints in until it chooses a colour. The text as a whole overprints.
 TEXT_INK = ""
@@ -52,18 +52,18 @@ class State(NamedTuple):
     def after(self, changes: Any) -> State:
         """With a graphics state dictionary applied."""
         fill, stroke = self.fill, self.stroke
-        on_strokes = changes.get("/OP")
-        on_fills = changes.get("/op", on_strokes)
+        on_strokes = entry(changes, "/OP")
+        on_fills = entry(changes, "/op") if "/op" in changes else on_strokes
         fill = fill._replace(
-            alpha=number(changes.get("/ca"), fill.alpha),
+            alpha=number(entry(changes, "/ca"), fill.alpha),
             overprints=fill.overprints if on_fills is None else on_fills is True,
         )
         stroke = stroke._replace(
-            alpha=number(changes.get("/CA"), stroke.alpha),
+            alpha=number(entry(changes, "/CA"), stroke.alpha),
             overprints=stroke.overprints if on_strokes is None else on_strokes is True,
         )
-        mode = bool(number(changes.get("/OPM"), self.skips_zeros))
-        blend = next(map(text, items(changes.get("/BM"))), self.blend)
+        mode = bool(number(entry(changes, "/OPM"), self.skips_zeros))
+        blend = next(map(text, items(entry(changes, "/BM"))), self.blend)
         return self._replace(fill=fill, stroke=stroke, skips_zeros=mode, blend=blend)
 
     def within_form(self, group: Any) -> State:
@@ -71,7 +71,7 @@ class State(NamedTuple):
         if text(entry(group, "/S")) != "Transparency":
             return self
         fill, stroke = self.fill._replace(alpha=1), self.stroke._replace(alpha=1)
-        isolated = self.isolated or group.get("/I") is True
+        isolated = self.isolated or entry(group, "/I") is True
         return self._replace(fill=fill, stroke=stroke, blend="Normal", isolated=isolated)
 
     def for_text(self, brush: Brush) -> Brush:

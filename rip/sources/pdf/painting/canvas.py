@@ -2,13 +2,16 @@
 
 import collections
 import contextlib
-import ctypes
 import mmap
 import os
 import weakref
-from typing import TypeAlias
+from typing import TYPE_CHECKING
 
-Canvas: TypeAlias = "ctypes.Array[ctypes.c_char]"
+import numpy as np
+
+if TYPE_CHECKING:
+    from rip.model.pages import Bytes
+
 _HUGE_PAGE = 2 << 20
 _spare: collections.deque[mmap.mmap] = collections.deque(maxlen=1)
 if hasattr(os, "register_at_fork"):  # copy on write would bring the small pages back
@@ -25,15 +28,15 @@ def _memory(size: int) -> mmap.mmap:
     return memory
 
 
-def blank_canvas(pixels: int, channels: int, color: tuple[int, int, int]) -> Canvas:
+def blank_canvas(rows: int, columns: int, channels: int, color: tuple[int, int, int]) -> "Bytes":
     """Gray, or RGB and a spare byte. Its memory serves the next canvas, once this one is unused."""
-    size, (red, green, blue) = pixels * channels, color
-    memory = _memory(size) if size >= _HUGE_PAGE else bytearray(size)
-    canvas = (ctypes.c_char * size).from_buffer(memory)
-    if isinstance(memory, mmap.mmap):
+    if (size := rows * columns * channels) < _HUGE_PAGE:
+        canvas = np.empty(size, np.uint8)
+    else:
+        canvas = np.frombuffer(memory := _memory(size), np.uint8, size)
         weakref.finalize(canvas, _spare.append, memory)
     if channels == 1 or min(color) == 255:
-        ctypes.memset(canvas, round(0.299 * red + 0.587 * green + 0.114 * blue), size)
+        canvas.fill(round(0.299 * color[0] + 0.587 * color[1] + 0.114 * color[2]))
     else:
-        memory[:size] = bytes((*color, 255)) * pixels
-    return canvas
+        canvas.view(np.uint32).fill(np.array([*color, 255], np.uint8).view(np.uint32)[0])
+    return canvas.reshape(rows, columns, channels)

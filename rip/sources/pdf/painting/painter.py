@@ -2,160 +2,148 @@
 
 from __future__ import annotations
 
-import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pypdfium2_raw as pdfium
 
+from rip.model.inks import WHITE
 from rip.model.pages import Box
-from rip.sources.pdf.painting.canvas import Canvas, blank_canvas
+from rip.sources.pdf.display.columns import BLACK, TEXT, channels_of
+from rip.sources.pdf.display.edits import MOVED, planned
+from rip.sources.pdf.painting.canvas import blank_canvas
 from rip.sources.pdf.painting.edges import PictureEdges, Turn
-from rip.sources.pdf.pdfium.files import lock
-from rip.sources.pdf.pdfium.geometry import are_near, whole_dots
-from rip.sources.pdf.pdfium.objects import BLACK, TEXT, WHITE, Item, PageObjects
+from rip.sources.pdf.pdfium.files import FLAGS, lock
+from rip.sources.pdf.pdfium.geometry import grown, is_upright, overlaps, sides, touch, whole_dots
 
 if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
     from rip.model.inks import Color
     from rip.model.pages import Bytes
+    from rip.sources.pdf.display.display_list import DisplayList
 
-    # Gives (rows, columns, channels). Only this needs numpy, which may be still loading.
-    Painted = Callable[[], Bytes]
-
-# Without smoothing, the edges of text and lines are solid and are never screened.
-FLAGS = pdfium.FPDF_PRINTING | pdfium.FPDF_RENDER_NO_SMOOTHTEXT | pdfium.FPDF_RENDER_NO_SMOOTHPATH
-_NEAR_WHITE = bytes(range(240, 256))
+_NEAR_WHITE = 240
+_X_HEIGHT, _RAISED = 0.52, 0.125  # ems, in most fonts; and dots, at which the fewest strokes merge
 
 
 class Painter:
+    edges: PictureEdges  # with the objects that `paint` draws
+
     def __init__(
-        self, objects: PageObjects, gray: bool, backdrop: Color, with_annotations: bool
+        self, page: DisplayList, gray: bool, backdrop: Color, with_annotations: bool, fineness: int
     ) -> None:
-        self.objects, self.gray, self.backdrop = objects, gray, backdrop
-        self.channels = 1 if gray else 4
-        self._flags = FLAGS | (0 if gray else pdfium.FPDF_REVERSE_BYTE_ORDER)  # gray would crash
-        self._annotations = pdfium.FPDF_ANNOT * with_annotations
-        self._fineness = 1
-        self._edges = PictureEdges(objects, [], False, False)
+        """With a `fineness`, the page is drawn that much finer and then reduced."""
+        self.page, self.gray, self.backdrop, self.fineness = page, gray, backdrop, fineness
+        self.channels, self.with_annotations = 1 if gray else 4, with_annotations
         self._maybe_light: list[tuple[Box, int]] = []  # text and lines, with their lightness
 
-    @property
-    def bytes_per_dot(self) -> int:
-        return self.channels * self._fineness**2
+    def prepare_small_marks(self, rows: Any) -> None:
+        """Puts each baseline between two rows of dots, so that all lines of a font print alike.
 
-    def choose(self, items: Sequence[Item], fineness: int = 1, crisp: bool = False) -> None:
-        """What `paint` draws. With a `fineness`, it is drawn that much finer and then reduced."""
-        pastes = self.gray and fineness == 1 and not self._annotations
-        self._fineness, self._edges = fineness, PictureEdges(self.objects, items, crisp, pastes)
-        if fineness > 1:
-            text = [item for item in items if item.kind == TEXT]
-            self.objects.snap_baselines(text)
-            self._maybe_light = [
-                (whole_dots(self.objects.shown(item), 1 + (item.kind == TEXT)), sum(color[:3]) // 3)
-                for item in items
-                if (item.kind == TEXT or item.rules)
-                and (color := item.stroke or item.fill or BLACK) != BLACK
-            ]
+        Small letters are also stretched to whole rows, as by hinting, to keep their strokes apart.
+        """
+        page, objects = self.page, self.page.objects
+        text = page.of_kind(rows, TEXT)
+        own = objects.take(upright := text[is_upright(objects["matrix"][text].T)])
+        is_up = (abs(own["matrix"][:, 0]) > abs(own["matrix"][:, 1]))[:, None] == (False, True)
+        up, base = own["matrix"][:, 2:4], own["matrix"][:, 4:]
+        high = _X_HEIGHT * abs(up * own["font_size"][:, None])
+        is_hinted = (sides(own["bounds"]) < 2 * high / _X_HEIGHT) & (high > 3) & (high < 7)
+        scales = np.where(
+            is_up & is_hinted, np.minimum(np.rint(high + 0.3) / high.clip(1), 1.15), 1
+        )
+        shifts = is_up * (np.rint(base) - base * scales + np.copysign(_RAISED, up))
+        page.edit(planned(upright, MOVED, *scales.T, *shifts.T))
+        colors = np.where(objects["stroke"], objects["stroke"], objects["fill"])
+        for marks, spare in ((text, 2), (rows[page.mask(page.rules["owner"])[rows]], 1)):
+            levels = (
+                channels_of(colors[marks := marks[colors[marks] != BLACK]])[:, :3].sum(axis=1) // 3
+            )
+            self._maybe_light += zip(page.boxes(marks, spare), levels.tolist(), strict=True)
 
-    def paint(self, box: Box) -> Painted:
-        def local(boxes: list[Box]) -> list[Box]:
-            parts = (own.within(box).moved(-box.left, -box.top) for own in boxes)
-            return [part for part in parts if part.width and part.height]
+    def paint(self, box: Box) -> Bytes:
+        edges, fine = self.edges, self.fineness
+        if fine == 1 and not (edges.averaged or edges.skewed or edges.hardened):
+            return self._draw(box, 1)
+        from rip.sources.crisp import hardened
+        from rip.sources.pdf.painting import retouching
 
-        edges, fine = self._edges, self._fineness
-        # A dot more on each side, where a thin stroke may lie between two strips.
-        wider = box if fine == 1 else Box(box.left - 1, box.top - 1, box.right + 1, box.bottom + 1)
-        canvas = self._draw(wider, fine)
+        # Rows to spare, so that hardening does not show where two strips meet.
+        reach = max((treatment.reach for _, treatment in edges.hardened), default=0)
+        wide = Box(box.left, box.top - reach, box.right, box.bottom + reach)
+
+        def local(found: Sequence[tuple[Box, Any]]) -> list[tuple[Box, Any]]:
+            parts = ((own.within(wide).moved(-wide.left, -wide.top), how) for own, how in found)
+            return [(part, how) for part, how in parts if part.width and part.height]
+
+        if fine == 1:
+            pixels = self._draw(wide, 1)
+        else:  # with a dot more on each side, where a thin stroke may lie between two strips
+            drawn = self._draw(Box(*grown(np.array(wide), 1).tolist()), fine)
+            pixels = retouching.reduced(drawn, fine, local(self._maybe_light))
         # Photographs are never drawn finer, as they would only darken.
-        patches = [(part, 1) for part in local(edges.smooth) if fine > 1]
-        patches += [(part, step) for at, step in edges.averaged for part in local([at])]
-        drawn = [self._draw(part.moved(box.left, box.top), step) for part, step in patches]
+        for part, step in local([(own, 1) for own in edges.smooth if fine > 1] + edges.averaged):
+            patch = self._draw(part.moved(wide.left, wide.top), step)
+            pixels[part.slices] = patch if step == 1 else retouching.averaged(patch, step)
+        for part, _ in local([(own, None) for own in edges.skewed]):
+            retouching.whiten(pixels[part.slices])
+        for part, treatment in local(edges.hardened):
+            pixels[part.slices] = hardened(np.ascontiguousarray(pixels[part.slices]), treatment)
+        return pixels[reach : len(pixels) - reach]
 
-        @functools.cache
-        def pixels() -> Bytes:
-            result = self.pixels_of(canvas, wider.width * fine)
-            if fine == 1 and not (patches or edges.skewed or edges.bilevel or edges.line_art):
-                return result
-            from rip.sources.pdf.painting import retouching
-
-            if fine > 1:
-                light = [(part, own) for at, own in self._maybe_light for part in local([at])]
-                result = retouching.reduced(result, fine, light)
-            for (part, step), own in zip(patches, drawn, strict=True):
-                patch = self.pixels_of(own, part.width * step)
-                result[part.slices] = patch if step == 1 else retouching.averaged(patch, step)
-            retouching.whiten(result, local(edges.skewed))
-            retouching.harden(result, local(edges.bilevel), ripples=False)
-            retouching.harden(result, local(edges.line_art), ripples=True)
-            return result
-
-        return pixels
-
-    def channels_of(self, rgba: NDArray[Any]) -> NDArray[Any]:
+    def shades_of(self, rgba: Any) -> Any:
         """Rows of colours as they are painted: RGB, or gray by PDFium's own weights."""
         return rgba[:, :3] @ [[30], [59], [11]] // 100 if self.gray else rgba[:, :3]
 
-    def pixels_of(self, canvas: Canvas, width: int) -> Bytes:
-        import numpy as np
+    def overview(self, rows: Any, width: int, height: int) -> Bytes:
+        return self._render(Box(0, 0, width, height), width, height, [Turn(rows)], self.backdrop)
 
-        return np.frombuffer(memoryview(canvas), np.uint8).reshape(-1, width, self.channels)
-
-    def _draw(self, box: Box, fineness: int) -> Canvas:
-        width, height = self.objects.width * fineness, self.objects.height * fineness
+    def _draw(self, box: Box, fineness: int) -> Bytes:
+        page, turns = self.page, self.edges.turns
+        if len(turns) > 1 and not self.with_annotations:
+            is_near = touch(page.objects["bounds"], grown(np.array(box), page.spare))
+            turns = [turn for turn in turns if is_near[turn.rows].any()]
         fine_box = Box(*(side * fineness for side in box))
-        turns = self._edges.turns
-        if len(turns) > 1 and not self._annotations:
-            spare = self.objects.spare
-            turns = [x for x in turns if any(are_near(item.extent, box, spare) for item in x.items)]
-        return self.draw(fine_box, width, height, turns, self.backdrop)
+        return self._render(
+            fine_box, page.width * fineness, page.height * fineness, turns, self.backdrop
+        )
 
-    def draw(
-        self,
-        box: Box,
-        width: int,
-        height: int,
-        turns: Sequence[Turn],
-        backdrop: Color,
-    ) -> Canvas:
+    def _render(
+        self, box: Box, width: int, height: int, turns: Sequence[Turn], backdrop: Color
+    ) -> Bytes:
         """A part of the page when the whole is `width` by `height`."""
-        canvas = blank_canvas(box.width * box.height, self.channels, backdrop)
+        pixels = blank_canvas(box.height, box.width, self.channels, backdrop)
         layout = pdfium.FPDFBitmap_Gray if self.gray else pdfium.FPDFBitmap_BGRx
-        view = (-box.left, -box.top, width, height, self.objects.quarter_turns)
+        view = (self.page.page.handle, -box.left, -box.top, width, height, self.page.quarter_turns)
         with lock:
             stride = box.width * self.channels
-            bitmap = pdfium.FPDFBitmap_CreateEx(box.width, box.height, layout, canvas, stride)
+            bitmap = pdfium.FPDFBitmap_CreateEx(
+                box.width, box.height, layout, pixels.ctypes.data, stride
+            )
             for turn in turns:
-                if turn.pasted and width == self.objects.width:
+                if turn.pasted and width == self.page.width:
                     from rip.sources.pdf.painting.pasting import paste
 
-                    pixels = self.pixels_of(canvas, box.width)[None, ..., 0]
-                    paste(self.objects, turn.pasted, not turn.nearest, pixels, box)
-                elif turn.items or self._annotations:
-                    self.objects.show_only(turn.items)
-                    flags = self._flags | pdfium.FPDF_RENDER_NO_SMOOTHIMAGE * turn.nearest
-                    flags |= self._annotations * (turn is turns[-1])
-                    pdfium.FPDF_RenderPageBitmap(bitmap, self.objects.page.handle, *view, flags)
+                    paste(turn.pasted, not turn.nearest, pixels[None, ..., 0], box)
+                elif len(turn.rows) or self.with_annotations:
+                    self.page.show_only(turn.rows)
+                    flags = FLAGS | pdfium.FPDF_RENDER_NO_SMOOTHIMAGE * turn.nearest
+                    flags |= pdfium.FPDF_REVERSE_BYTE_ORDER * (not self.gray)  # gray would crash
+                    flags |= pdfium.FPDF_ANNOT * (self.with_annotations and turn is turns[-1])
+                    pdfium.FPDF_RenderPageBitmap(bitmap, *view, flags)
             pdfium.FPDFBitmap_Destroy(bitmap)
-        return canvas
+        return pixels
 
     def has_marks_outside(self, box: Box) -> bool:
         """From a coarse rendering of the edges, where even a hairline still leaves a dot."""
-        objects = self.objects
-        whole = Box(0, 0, objects.width, objects.height)
-        reaches = (whole_dots(item.extent).within(whole) for item in objects.painted)
-        if not self._annotations and all(own.within(box) == own for own in reaches):
+        page = self.page
+        reaches = overlaps(whole_dots(page.shown(page.painted)), page.whole)
+        if not self.with_annotations and (overlaps(reaches, np.array(box)) == reaches).all():
             return False
-        step = -(-max(whole) // 1000)
-        width, height = -(-whole.width // step), -(-whole.height // step)
-        left, top = box.left * width // whole.width, box.top * height // whole.height
-        right, bottom = (
-            -(-box.right * width // whole.width),
-            -(-box.bottom * height // whole.height),
-        )
-        everything = [Turn(objects.painted)]
+        step = -(-max(page.width, page.height) // 1000)
+        width, height = size = (-(-page.whole[2:] // step)).tolist()
+        inner = Box(*whole_dots(np.array(box) * (size * 2) / np.tile(page.whole[2:], 2)).tolist())
         return any(
-            self.draw(edge, width, height, everything, WHITE[:3]).raw.strip(_NEAR_WHITE)
-            for edge in Box(left, top, right, bottom).surroundings(width, height)
+            self._render(edge, width, height, [Turn(page.painted)], WHITE).min() < _NEAR_WHITE
+            for edge in inner.surroundings(width, height)
         )

@@ -10,7 +10,6 @@ import numpy as np
 
 from rip.model.pages import Box
 from rip.sources.barcodes import find_barcodes
-from rip.sources.crisp import crisp_edges
 from rip.support.compiled import inline, kernel
 
 if TYPE_CHECKING:
@@ -19,16 +18,9 @@ if TYPE_CHECKING:
 _CONTRAST = 96  # of three channels together
 
 
-def whiten(pixels: Bytes, boxes: Sequence[Box]) -> None:
+def whiten(pixels: Bytes) -> None:
     """PDFium rounds down as it skews a picture, which would leave dots on its white."""
-    for box in boxes:
-        part = pixels[box.slices]
-        part |= (part >= 252) * np.uint8(3)
-
-
-def harden(pixels: Bytes, boxes: Sequence[Box], ripples: bool) -> None:
-    for box in boxes:
-        pixels[box.slices] = crisp_edges(np.ascontiguousarray(pixels[box.slices]), ripples)
+    pixels |= (pixels >= 252) * np.uint8(3)
 
 
 def averaged(fine: Bytes, step: int) -> Bytes:

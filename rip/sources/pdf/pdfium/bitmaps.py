@@ -2,21 +2,16 @@
 
 from __future__ import annotations
 
-import bisect
 import ctypes
 import weakref
-import zlib
-from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 import pypdfium2_raw as pdfium
 
-from rip.sources.pdf.pdfium import calls
-from rip.sources.pdf.pdfium.files import close_handle
+from rip.sources.pdf.pdfium.files import PdfiumPage, address_of, close_handle, lock
 
 _PIXEL_BYTES = {pdfium.FPDFBitmap_Gray: 1, pdfium.FPDFBitmap_BGR: 3}  # the rest have four
-_KEPT, _KEPT_BYTES = 40, 8 << 20
-_LINE_END = 4  # bytes
+KEPT_BYTES = 8 << 20
 
 
 class Bitmap(NamedTuple):
@@ -28,43 +23,38 @@ class Bitmap(NamedTuple):
 
 
 class Bitmaps:
-    def __init__(self, stream_lengths: Sequence[int] = ()) -> None:
-        """Those of the whole file, or none to share no picture between objects."""
-        self._lengths = sorted(stream_lengths)
-        self._kept: dict[Hashable, Bitmap] = {}
+    def __init__(self) -> None:
+        self._kept: dict[int, tuple[Bitmap | None, object]] = {}
+        self._size = 0
 
-    def decoded(self, handle: int, owner: Hashable) -> Bitmap | None:
-        """`owner` stands for the object, as a later page may reuse its handle."""
-        image = calls.as_object(handle)
-        key = self._key(image) or owner
-        bitmap = self._kept.pop(key, None) or _decode(image)
-        if bitmap:
-            self._kept[key] = bitmap
-        while (
-            len(self._kept) > _KEPT or sum(len(x.data) for x in self._kept.values()) > _KEPT_BYTES
-        ):
-            del self._kept[next(iter(self._kept))]
-        return bitmap
-
-    def _key(self, image: Any) -> tuple[int, int] | None:
-        """None if another stream may have the same data, and another palette."""
-        size = pdfium.FPDFImageObj_GetImageDataRaw(image, None, 0) if self._lengths else 0
-        if (
-            bisect.bisect(self._lengths, size + _LINE_END) - bisect.bisect(self._lengths, size - 1)
-            != 1
-        ):
-            return None
-        data = ctypes.create_string_buffer(size)
-        pdfium.FPDFImageObj_GetImageDataRaw(image, data, size)
-        return size, zlib.crc32(data)
+    def decoded(self, page: PdfiumPage, handle: int, stream: object) -> Bitmap | None:
+        """The latest is kept whatever its size. `stream` stands for the picture."""
+        if not (found := self._kept.pop(id(stream), None)):
+            found = page.decoded_ahead.pop(handle, None) or _decode(handle), stream
+            self._size += _size(found[0])
+        while self._size > KEPT_BYTES and self._kept:
+            self._size -= _size(self._kept.pop(next(iter(self._kept)))[0])
+        self._kept[id(stream)] = found
+        return found[0]
 
 
-def _decode(image: Any) -> Bitmap | None:
-    if not (bitmap := pdfium.FPDFImageObj_GetBitmap(image)):
+def _size(bitmap: Bitmap | None) -> int:
+    return 1024 + (len(bitmap.data) if bitmap else 0)
+
+
+def decode_ahead(page: PdfiumPage) -> None:
+    """The picture that a scan or a photograph starts with."""
+    with lock:
+        first = pdfium.FPDFPage_GetObject(page.handle, 0)
+        page.decoded_ahead[address_of(first)] = _decode(address_of(first))
+
+
+def _decode(handle: int) -> Any:
+    if not (bitmap := pdfium.FPDFImageObj_GetBitmap(ctypes.cast(handle, pdfium.FPDF_PAGEOBJECT))):
         return None
     width, height = pdfium.FPDFBitmap_GetWidth(bitmap), pdfium.FPDFBitmap_GetHeight(bitmap)
     stride, layout = pdfium.FPDFBitmap_GetStride(bitmap), pdfium.FPDFBitmap_GetFormat(bitmap)
-    start = calls.address_of(pdfium.FPDFBitmap_GetBuffer(bitmap))
+    start = address_of(pdfium.FPDFBitmap_GetBuffer(bitmap))
     data = (ctypes.c_char * (stride * height)).from_address(start)
     weakref.finalize(data, close_handle, pdfium.FPDFBitmap_Destroy, bitmap).atexit = False
     return Bitmap(data, width, height, stride, _PIXEL_BYTES.get(layout, 4))

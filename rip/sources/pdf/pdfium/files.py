@@ -15,6 +15,9 @@ from rip.support.errors import InputError
 from rip.support.forking import fork_safe_lock
 from rip.support.spelling import flag
 
+# Without smoothing, the edges of text and lines are solid and are never screened.
+FLAGS = pdfium.FPDF_PRINTING | pdfium.FPDF_RENDER_NO_SMOOTHTEXT | pdfium.FPDF_RENDER_NO_SMOOTHPATH
+
 lock = fork_safe_lock()  # PDFium is not thread-safe
 
 
@@ -28,6 +31,10 @@ def close_handle(close: Callable[[Any], None], handle: Any, *_needed_until_now: 
         close(handle)
 
 
+def address_of(handle: Any) -> int:
+    return ctypes.cast(handle, ctypes.c_void_p).value or 0
+
+
 def mapped_file(path: str) -> mmap.mmap:
     """Forked workers would share an open file's position."""
     with open(path, "rb") as file:
@@ -35,9 +42,8 @@ def mapped_file(path: str) -> mmap.mmap:
 
 
 class PdfiumFile:
-    def __init__(self, source: str | bytes, name: str, password: str | None = None) -> None:
+    def __init__(self, data: bytes | mmap.mmap, name: str, password: str | None = None) -> None:
         self.name = name
-        self.data = data = source if isinstance(source, bytes) else mapped_file(source)
         start = (
             data if isinstance(data, bytes) else ctypes.addressof(ctypes.c_char.from_buffer(data))
         )
@@ -57,13 +63,13 @@ class PdfiumFile:
             self, close_handle, pdfium.FPDF_CloseDocument, self.handle, data
         ).atexit = False
 
-    def sizes(self) -> list[tuple[float, float]]:
-        """Of each page, in its own units. That of a damaged page is zero."""
-        with lock:
-            sizes = [pdfium.FS_SIZEF() for _ in range(pdfium.FPDF_GetPageCount(self.handle))]
-            for index, size in enumerate(sizes):
-                pdfium.FPDF_GetPageSizeByIndexF(self.handle, index, size)
-        return [(size.width, size.height) for size in sizes]
+    def page_count(self) -> int:
+        return int(pdfium.FPDF_GetPageCount(self.handle))
+
+    def size(self, index: int) -> tuple[float, float]:
+        """In the page's own units. That of a damaged page is zero."""
+        pdfium.FPDF_GetPageSizeByIndexF(self.handle, index, size := pdfium.FS_SIZEF())
+        return size.width, size.height
 
 
 class PdfiumPage:
@@ -71,6 +77,7 @@ class PdfiumPage:
 
     def __init__(self, file: PdfiumFile, index: int) -> None:
         self.file = file
+        self.decoded_ahead: dict[int, Any] = {}  # bitmaps, by their objects' handles
         with lock:
             self.handle = pdfium.FPDF_LoadPage(file.handle, index)
         if not self.handle:
@@ -81,26 +88,3 @@ class PdfiumPage:
         weakref.finalize(
             self, close_handle, pdfium.FPDF_ClosePage, self.handle, file
         ).atexit = False
-
-    def has_printed_annotations(self) -> bool:
-        with lock:
-            for index in range(pdfium.FPDFPage_GetAnnotCount(self.handle)):
-                note = pdfium.FPDFPage_GetAnnot(self.handle, index)
-                printed = _is_printed(note)
-                pdfium.FPDFPage_CloseAnnot(note)
-                if printed:
-                    return True
-        return False
-
-
-def _is_printed(note: Any) -> bool:
-    flags = pdfium.FPDFAnnot_GetFlags(note)
-    if not flags & pdfium.FPDF_ANNOT_FLAG_PRINT or flags & pdfium.FPDF_ANNOT_FLAG_HIDDEN:
-        return False
-    kind = pdfium.FPDFAnnot_GetSubtype(note)
-    if kind == pdfium.FPDF_ANNOT_LINK and not pdfium.FPDFAnnot_HasKey(note, b"AP"):
-        border = [ctypes.c_float() for _ in range(3)]
-        if pdfium.FPDFAnnot_HasKey(note, b"BS"):
-            return True
-        return bool(pdfium.FPDFAnnot_GetBorder(note, *border) and border[2].value)
-    return bool(kind != pdfium.FPDF_ANNOT_POPUP)

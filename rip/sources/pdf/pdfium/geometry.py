@@ -1,17 +1,22 @@
-"""Matrices in PDF's order, and rectangles that need not lie on whole dots."""
+"""Matrices in PDF's order, and boxes that need not lie on whole dots, for kernels too."""
 
-import math
-from collections.abc import Iterable
+from __future__ import annotations
 
-from rip.model.pages import Box
+from typing import Any
+
+import numpy as np
+
+from rip.support.compiled import inline
 
 Matrix = tuple[float, float, float, float, float, float]
-Extent = tuple[float, float, float, float]  # left, top, right and bottom
-_FAR = 1e8
+IDENTITY: Matrix = (1.0, 0.0, 0.0, 1.0, 0.0, 0.0)
+FAR = 1e8  # dots
 
 
-def then(first: Matrix, second: Matrix) -> Matrix:
-    (a, b, c, d, e, f), (g, h, i, j, k, m) = first, second
+@inline
+def then(first: Any, second: Any) -> Matrix:
+    a, b, c, d, e, f = first
+    g, h, i, j, k, m = second
     return (
         a * g + b * i,
         a * h + b * j,
@@ -22,58 +27,53 @@ def then(first: Matrix, second: Matrix) -> Matrix:
     )
 
 
-def inverse(matrix: Matrix) -> Matrix | None:
+@inline
+def inverse(matrix: Any) -> Matrix:
+    """Of one that flattens everything, this does so too."""
     a, b, c, d, e, f = matrix
-    if not abs(area := a * d - b * c) > 1e-12:
-        return None
-    return d / area, -b / area, -c / area, a / area, (c * f - d * e) / area, (b * e - a * f) / area
+    n = 1 / (a * d - b * c) if abs(a * d - b * c) > 1e-12 else 0.0
+    return d * n, -b * n, -c * n, a * n, (c * f - d * e) * n, (b * e - a * f) * n
 
 
-def is_upright(matrix: Matrix) -> bool:
+@inline
+def is_upright(matrix: Any) -> Any:
     """It takes the axes to the axes."""
-    a, b, c, d = map(abs, matrix[:4])
-    return b + c < 1e-5 * (a + d) or a + d < 1e-5 * (b + c)
+    along, athwart = abs(matrix[0]) + abs(matrix[3]), abs(matrix[1]) + abs(matrix[2])
+    return (athwart < 1e-5 * along) | (along < 1e-5 * athwart)
 
 
-def mapped(extent: Extent, matrix: Matrix) -> Extent:
-    (x0, y0, x1, y1), (a, b, c, d, e, f) = extent, matrix
-    x, y = (x0 + x1) / 2, (y0 + y1) / 2
-    half_x, half_y = (x1 - x0) / 2, (y1 - y0) / 2
+@inline
+def mapped(box: Any, matrix: Any) -> tuple[float, float, float, float]:
+    x0, y0, x1, y1 = box
+    a, b, c, d, e, f = matrix
+    x, y, half_x, half_y = (x0 + x1) / 2, (y0 + y1) / 2, (x1 - x0) / 2, (y1 - y0) / 2
     across, down = abs(a * half_x) + abs(c * half_y), abs(b * half_x) + abs(d * half_y)
     x, y = a * x + c * y + e, b * x + d * y + f
-    if not abs(x) + abs(y) + across + down < _FAR:
-        return -_FAR, -_FAR, _FAR, _FAR
+    if not abs(x) + abs(y) + across + down < FAR:
+        return -FAR, -FAR, FAR, FAR
     return x - across, y - down, x + across, y + down
 
 
-def overlap(first: Extent, second: Extent) -> Extent:
-    return (
-        max(first[0], second[0]),
-        max(first[1], second[1]),
-        min(first[2], second[2]),
-        min(first[3], second[3]),
-    )
+# The rest take rows of boxes: left, top, right and bottom.
 
 
-def are_near(first: Extent, second: Extent, gap: float = 0) -> bool:
-    return (
-        first[0] < second[2] + gap
-        and second[0] < first[2] + gap
-        and first[1] < second[3] + gap
-        and second[1] < first[3] + gap
-    )
+def sides(boxes: Any) -> Any:
+    return boxes[..., 2:] - boxes[..., :2]
 
 
-def around(extents: Iterable[Extent]) -> Extent:
-    lefts, tops, rights, bottoms = zip(*extents, strict=True)
-    return min(lefts), min(tops), max(rights), max(bottoms)
+def grown(boxes: Any, by: Any) -> Any:
+    return np.concatenate([boxes[..., :2] - by, boxes[..., 2:] + by], axis=-1)
 
 
-def whole_dots(extent: Extent, spare: float = 0) -> Box:
-    left, top, right, bottom = extent
-    return Box(
-        math.floor(left - spare),
-        math.floor(top - spare),
-        math.ceil(right + spare),
-        math.ceil(bottom + spare),
-    )
+def overlaps(boxes: Any, others: Any) -> Any:
+    starts = np.maximum(boxes[..., :2], others[..., :2])
+    return np.concatenate([starts, np.minimum(boxes[..., 2:], others[..., 2:])], axis=-1)
+
+
+def touch(boxes: Any, others: Any) -> Any:
+    return ((boxes[..., :2] < others[..., 2:]) & (others[..., :2] < boxes[..., 2:])).all(axis=-1)
+
+
+def whole_dots(boxes: Any, spare: float = 0) -> Any:
+    ends = np.floor(boxes[..., :2] - spare), np.ceil(boxes[..., 2:] + spare)
+    return np.concatenate(ends, axis=-1).clip(-FAR, FAR).astype(np.int32)

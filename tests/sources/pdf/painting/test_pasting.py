@@ -27,16 +27,6 @@ def page(way):
             crop = canvas.beginPath()
             crop.rect(90.3, 80.7, 170, 120)
             canvas.clipPath(crop, stroke=0)
-        elif way in ("round", "holed", "wound twice"):
-            shape = canvas.beginPath()
-            shape.ellipse(60, 80, 200, 130)
-            if way != "round":
-                inner = [(120, 110), (190, 110), (190, 170), (120, 170)]
-                first, *rest = inner[:: -1 if way == "holed" else 1]
-                shape.moveTo(*first)
-                for corner in rest:
-                    shape.lineTo(*corner)
-            canvas.clipPath(shape, stroke=0)
         elif way == "turned":
             canvas.transform(0, 1, -1, 0, 320, -30)
         canvas.drawImage(ImageReader(picture), 72, 72, 216, 144, mask="auto")
@@ -47,7 +37,7 @@ def page(way):
     return make_pdf(draw, [(360, 288)])
 
 
-@pytest.mark.parametrize("way", ["plain", "masked", "cropped", "turned", "round", "holed"])
+@pytest.mark.parametrize("way", ["plain", "masked", "cropped", "turned"])
 def test_a_pasted_picture_looks_as_pdfiums_does(way, monkeypatch):
     pasted, paste = [], pasting.paste
     monkeypatch.setattr(pasting, "paste", lambda *given: pasted.append(paste(*given)))
@@ -55,15 +45,9 @@ def test_a_pasted_picture_looks_as_pdfiums_does(way, monkeypatch):
     monkeypatch.setattr(strips, "STRIP_BYTES", 1)
     assert (ours ^ black(page(way), **OPTIONS)).mean() < 1e-4
     assert len(pasted) > 2
-    monkeypatch.setattr(edges, "_PASTED_DOTS", 1e12)
+    monkeypatch.setattr(edges, "PASTED_DOTS", 1e12)
     difference = uniform_filter(ours * 1.0 - black(page(way), **OPTIONS), 16)
     assert np.abs(difference).max() < 0.08 and abs(difference.mean()) < 0.003
-
-
-def test_a_clip_whose_fill_rule_matters_is_left_to_pdfium(monkeypatch):
-    monkeypatch.delattr(pasting, "paste")
-    dots = black(page("wound twice"), **OPTIONS)
-    assert dots[400:480, 520:780].any() and not dots[500:550, 520:780].any()
 
 
 def test_a_cropped_picture_is_lifted_with_its_crop(monkeypatch):
@@ -73,7 +57,7 @@ def test_a_cropped_picture_is_lifted_with_its_crop(monkeypatch):
         canvas.clipPath(crop, stroke=0)
         canvas.drawImage(ImageReader(PICTURE), 72, 72, 216, 144)
 
-    monkeypatch.setattr(edges, "_PASTED_DOTS", 1e12)
+    monkeypatch.setattr(edges, "PASTED_DOTS", 1e12)
     pdf = make_pdf(draw, [(360, 288)])
     lifted = black(pdf, **OPTIONS)
     monkeypatch.setattr(pictures, "MAX_LIFTED", 0)
@@ -98,9 +82,9 @@ def test_a_decoded_picture_is_the_rendered_one(mode, turn, monkeypatch):
 
     pdf, options = make_pdf(draw, [(300, 300)]), {**OPTIONS, "dpi": 100}
     with monkeypatch.context() as patched:
-        patched.delattr(pictures.Enlarged, "rendered")
+        patched.delattr(pictures.Picture, "rendered")
         decoded = black(pdf, **options)
-    monkeypatch.setattr(pictures, "decoded_picture", lambda *_: None)
+    monkeypatch.setattr(pictures.Picture, "decoded", lambda *_: None)
     assert decoded.any() and np.array_equal(decoded, black(pdf, **options))
 
 
@@ -118,12 +102,12 @@ def test_later_objects_blend_with_a_pasted_picture(mode, in_group, monkeypatch):
             pdf.pages[0].Group = pikepdf.Dictionary(S=pikepdf.Name.Transparency, I=True)
         pdf.save("blended.pdf")
     ours = black("blended.pdf", **OPTIONS)
-    monkeypatch.setattr(edges, "_PASTED_DOTS", 1e12)
+    monkeypatch.setattr(edges, "PASTED_DOTS", 1e12)
     assert np.abs(uniform_filter(ours * 1.0 - black("blended.pdf", **OPTIONS), 16)).max() < 0.08
 
 
-@pytest.mark.parametrize(("palettes", "decodings"), [(["00ff"], 1), (["00ff", "ff00"], 4)])
-def test_a_picture_is_decoded_once_unless_it_has_a_twin(palettes, decodings, monkeypatch):
+@pytest.mark.parametrize(("palettes", "decodings"), [(["00ff"], 1), (["00ff", "ff00"], 2)])
+def test_each_picture_is_decoded_once(palettes, decodings, monkeypatch):
     indices = np.random.default_rng(1).integers(0, 2, (30, 30), np.uint8)
     pdf, name = pikepdf.new(), pikepdf.Name
     images = [

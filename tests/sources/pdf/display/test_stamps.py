@@ -15,9 +15,11 @@ from testkit import job_bytes, make_pdf, system_file
 
 import rip
 from rip.pipeline.rendering import stamping
+from rip.sources.pdf import raster
+from rip.sources.pdf.content.shown import Shown
 from rip.sources.pdf.content.streams import PageStreams
-from rip.sources.pdf.content.text_runs import read_runs
-from rip.sources.pdf.stamps import choosing, glyph_cache
+from rip.sources.pdf.display import glyph_cache
+from rip.sources.pdf.objects.values import Stream
 
 SIZE = (200, 100)
 LINE = "BT /F 10 Tf 20 50 Td (Quick wavy fjords 0189) Tj ET"
@@ -25,7 +27,6 @@ OPTIONS = {"dpi": 600, "pages": "2", "tone": "linear", "halftone": "bayer", "wor
 
 
 def document(content, forms=None):
-    """Six pages, as shorter files go without stamps."""
     pdf = pikepdf.new()
     hidden = pdf.make_indirect(Dictionary(Type=Name.OCG, Name="notes"))
     pdf.Root.OCProperties = Dictionary(OCGs=[hidden], D=Dictionary(OFF=[hidden]))
@@ -59,7 +60,7 @@ def document(content, forms=None):
             Resources=resources,
             **{"BBox": [0, 0, *SIZE], **keys},
         )
-    for _ in range(6):
+    for _ in range(2):
         page = pdf.add_blank_page(page_size=SIZE)
         page.Resources, page.Contents = resources, pdf.make_stream(content.encode("latin-1"))
     pdf.save("text.pdf")
@@ -69,14 +70,14 @@ def document(content, forms=None):
 @pytest.fixture
 def compare(monkeypatch):
     """Checks that no dot moves by more than one, and returns how many stamps there were."""
-    counts, take = [], choosing.take_stamps
+    counts, take = [], raster.take_stamps
 
     def counting(*arguments):
         drawn, found = take(*arguments)
-        counts.append(sum(len(group.table) for group in found))
+        counts.append(sum(len(table) for _, table in found))
         return drawn, found
 
-    monkeypatch.setattr(choosing, "take_stamps", counting)
+    monkeypatch.setattr(raster, "take_stamps", counting)
 
     def run(pdf, **options):
         counts.clear()
@@ -163,9 +164,10 @@ def test_text_in_a_form(compare, before, keys, stamped):
         (f"0 0 200 100 re f 1 g {LINE} 0 g 40 40 20 30 re f", 21),
         (f"{LINE} 1 g 40 40 20 30 re f 0 g 45 50 5 5 re f", 21),
         ("1 J 3 w 20 30 m 120 30 l S", 0),
+        ("1 j 1 J .2 w 20 30 100 40 re 20 20 m 90 20 l S", 5),
         ("1 j 3 w 20 30 100 40 re S", 0),
         ("[4 2] 0 d 20 30 m 120 30 l S", 0),
-        ("1 g 20 30 100 40 re B", 0),
+        ("1 g 20 30 100 40 re B", 5),
         ("20 30 m 20 70 90 70 90 30 c f", 0),
         ("20 30 m 20 70 l 90 70 l 90 30 l 50 10 l f", 0),
         ("/OC /Off BDC 20 30 100 40 re f EMC", 0),
@@ -181,7 +183,7 @@ def test_plain_rectangles_and_rules_are_stamped(compare, content, stamped):
     [
         (f"q 7 Tr {LINE} 0 0 60 100 re f Q", 0),
         (f"q 7 Tr {LINE} 0 Tr q 0 0 9 9 re f Q 0 0 60 100 re f /X Do Q", 0),
-        (f"9 9 9 9 re f q 7 Tr {LINE} 0 0 60 100 re f Q 99 9 9 9 re f 150 9 9 9 re f", 2),
+        (f"9 9 9 9 re f q 7 Tr {LINE} 0 0 60 100 re f Q 99 9 9 9 re f 150 9 9 9 re f", 1),
         ("/Y Do", 0),
         ("7 Tr /Z Do", 0),
     ],
@@ -213,7 +215,8 @@ def test_a_table_has_pdfiums_very_dots(seed, monkeypatch):
         gray, pen = chance.choice([0, 0, 0.3, 0.8, 1]), chance.choice([0, 0.25, 0.5, 1, 2])
         shapes = [f"{x} {y} {wide} {high} re f", f"{x} {y} {wide} {pen} re f"]
         shapes.append(f"{pen} w {x} {y} {wide + 3} {high + 3} re S")
-        content.append(f"{gray} g {gray} G {chance.choice(shapes)}")
+        shapes.append(f"{shapes[-1][:-1]}B")
+        content.append(f"{gray} g {chance.choice([0, gray])} G {chance.choice(shapes)}")
     pdf = document(" ".join(content))
     stamped = rip.render(pdf, **OPTIONS)[0]["k"]
     monkeypatch.setenv("RIP_GLYPH_CACHE", "off")
@@ -251,7 +254,7 @@ def test_an_embedded_font_with_two_bytes_to_a_code(compare):
 
     with open("words.typ", "w") as file:
         file.write(
-            "#set page(width: 3in, height: 1in)\n" + "#pagebreak()".join(["Žluťoučký kůň"] * 6)
+            "#set page(width: 3in, height: 1in)\n" + "#pagebreak()".join(["Žluťoučký kůň"] * 2)
         )
     typst.compile("words.typ", output="words.pdf")
     with pikepdf.open("words.pdf") as pdf:
@@ -271,7 +274,7 @@ def test_workers_order_and_a_full_cache_change_no_byte(monkeypatch):
     pdf, options = make_pdf(draw, [SIZE] * 13), {"device": "ps", "media": "letter"}
     alone = job_bytes(pdf, workers=1, **options)
     assert job_bytes(pdf, workers=3, **options) == alone
-    monkeypatch.setattr(glyph_cache, "_MAX_RUNS", 1)
+    monkeypatch.setattr(glyph_cache, "MAX_RUNS", 1)
     assert job_bytes(pdf, workers=1, **options) == alone
     forwards, backwards = (rip.render(pdf, reverse=way) for way in (False, True))
     assert all(
@@ -281,11 +284,8 @@ def test_workers_order_and_a_full_cache_change_no_byte(monkeypatch):
 
 @given(st.lists(st.binary(min_size=1, max_size=9) | st.integers(-999, 999), min_size=1, max_size=6))
 def test_strings_are_read_as_qpdf_wrote_them(parts):
-    pdf = pikepdf.new()
-    page = pdf.add_blank_page()
-    page.Resources = Dictionary(Font=Dictionary(F=Dictionary(Subtype=Name.Type1)))
     shown = Array([pikepdf.String(x) if isinstance(x, bytes) else x for x in parts]).unparse()
-    page.Contents = pdf.make_stream(b"BT /F 9 Tf " + shown + b" TJ ET")
+    page = {"/Contents": Stream({}, b"BT /F 9 Tf " + shown + b" TJ ET")}
     codes, kerns, kern = b"", [], 0
     for part in parts:
         if isinstance(part, bytes):
@@ -293,6 +293,6 @@ def test_strings_are_read_as_qpdf_wrote_them(parts):
             codes, kern = codes + part, 0
         else:
             kern += part
-    runs = read_runs(PageStreams(pdf, page.obj).content)
-    assert (runs.codes.tolist(), runs.kerns.tolist()) == (list(codes), kerns)
-    assert len(runs.settings) == bool(codes)
+    runs, characters = Shown(PageStreams(page, None).content).text()
+    assert characters.tolist() == list(zip(codes, kerns, strict=True))
+    assert len(runs) == bool(codes)

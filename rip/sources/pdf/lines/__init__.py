@@ -1,1 +1,0 @@
-"""Fits a page's rules and bars to the grid of dots."""

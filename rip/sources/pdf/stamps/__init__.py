@@ -1,1 +1,0 @@
-"""Text and rectangles that are stamped without PDFium, which fills every large glyph anew."""
