@@ -60,8 +60,7 @@ class Spans:
         beside = np.searchsorted(low, np.stack([(low + high) / 2, high + _TOUCH], axis=1), "right")
         _settle_neighbours(spans, lengths, beside, self._filler)
         in_order = np.arange(len(spans)).repeat(stops - starts)
-        if len(spans) >= MIN_BARS:
-            _fit_barcodes(spans, in_order, lengths)
+        _fit_barcodes(spans, in_order, lengths)
         which = np.empty_like(in_order)
         which[order] = in_order
         self.fitted, self.abuts, self._spans = spans["fitted"][which], spans["abuts"][which], spans
@@ -78,6 +77,8 @@ def _fit_barcodes(spans: Table, which: Any, lengths: Any) -> None:
     is_free = (spans["before"] < 0) & (spans["after"] < 0)
     for side in (0, 1):  # a barcode's bars all start, or all end, on one line
         own, ends = which[is_free[which]], lengths[is_free[which]]
+        if len(own) < MIN_BARS:
+            return
         order, starts = groups_of(ends[:, side].round(1))
         stops, widths = (
             np.append(starts[1:], len(order)),

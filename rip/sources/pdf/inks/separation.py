@@ -66,7 +66,7 @@ class Separation:
     def passes_for(self, plates: range) -> list[Pass]:
         """For some of the job's plates: their own, and one for each simulated ink."""
         sets = len(self._simulated) * (plates.start < self.process)
-        shifts = [0, *range(self.count, self.count + sets * self.process, self.process)]
+        shifts = [0, *(self.count + n * self.process for n in range(sets))]
         return [Pass(self, range(plates.start + n, plates.stop + n), plates.start) for n in shifts]
 
     def color(self, space: Space, color: tuple[float, ...]) -> tuple[int, ...]:
