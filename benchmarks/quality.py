@@ -16,10 +16,44 @@ import rip
 from rip.model.halftone_methods import METHODS
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from testkit import black, measure, tint, wedge
+from testkit import black, ghostscript, job_bytes, load_plane, make_pdf, measure, tint, wedge
+
+
+def _beside_ghostscript(name: str, dpi: int) -> list[tuple[float, float]]:
+    """Decibels gained and bytes over Ghostscript's: in a PDF, as a file, and in a PDF at best."""
+    photo = pages.photograph(name).convert("L").crop((0, 0, 400, 300))
+    photo.save("small.png", dpi=(200, 200))
+    pdf = make_pdf(lambda page, _: page.drawImage("small.png", 72, 612, 144, 108))
+    place = np.s_[dpi : dpi * 5 // 2, dpi : 3 * dpi]
+    meant = np.asarray(photo.resize((2 * dpi, dpi * 3 // 2), Image.Resampling.BICUBIC))
+    theirs = measure.fidelity_in_any_tone(
+        load_plane(*ghostscript(pdf, "pbmraw", dpi))[place], meant
+    )
+    their_bytes, found = ghostscript(pdf, "ljet4", dpi)[0].stat().st_size, []
+    alone = {"scale": "actual", "position": "top-left", "margins": "1in", "orientation": "portrait"}
+    for source, own in ((pdf, {}), ("small.png", alone), (pdf, {"quality": "best"})):
+        options = {"profile": "generic-pcl5", "dpi": dpi, "media": "letter", **own}
+        ours = measure.fidelity_in_any_tone(black(source, **options)[place], meant)
+        found.append((ours - theirs, len(job_bytes(source, **options)) / their_bytes))
+    return found
+
+
+def _default_screens() -> None:
+    names, rows = ("astronaut", "camera", "chelsea", "coffee", "rocket"), []
+    for dpi in (600, 300):
+        found = np.array([_beside_ghostscript(name, dpi) for name in names])
+        for n, job in enumerate(("in a PDF", "a picture file", "in a PDF, best")):
+            gains, sizes = found[:, n].T
+            ranges = (
+                f"{gains.min():.1f} to {gains.max():.1f}",
+                f"{sizes.min():.2f} to {sizes.max():.2f}",
+            )
+            rows.append([f"{dpi} dpi, {job}", *ranges])
+    print_table("Five photographs, over gs ljet4", ["Job", "dB gained", "Bytes"], rows)
 
 
 def screens(rounds: int) -> None:
+    _default_screens()
     rows = []
     black(tint(99), lpi=100, angle=0)  # so that compiling is not timed
     cache = os.environ["RIP_CACHE_DIR"]
@@ -90,3 +124,5 @@ def tone(rounds: int) -> None:
 
     rows = [[printer, *(cell(printer, method) for method in methods)] for printer in wedge.PRINTERS]
     print_table("Worst L* error, and uncorrected", ["Printer", *methods], rows)
+    errors = [[q, f"{wedge.wedge_error('laser', None, quality=q):.1f}"] for q in ("normal", "best")]
+    print_table("The same for the laser's own screens", ["Quality", "Worst L* error"], errors)

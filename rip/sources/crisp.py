@@ -59,7 +59,7 @@ def _is_on_flat_ground(levels: Bytes, at: int, width: int, darkest: int, blur: i
     count = 0
     for down in range(-2, 3):
         for across in range(-2, 3):
-            count += int(levels[at + 2 * blur * (down * width + across)] <= darkest)
+            count += int(levels[at + (3 * blur - 1) * (down * width + across)] <= darkest)
     return count >= _GROUND_SAMPLES
 
 
@@ -118,7 +118,7 @@ def _hard_level(
     darkest = paper if is_bare and not rule else ground + paper // _SHADED
     is_edge = is_edge and contrast >= least
     # Enlarged, a letter may fill all the places that are sampled.
-    is_alone = blur > 1 and area <= _PAPER
+    is_alone = blur > 1 and ground <= _PAPER and area <= _RIPPLE
     if is_edge and (is_alone or _is_on_flat_ground(levels, at, width, darkest, blur)):
         for along, across in ((1, width), (width, 1)):
             if rule and own > ground + paper and _runs_straight(levels, at, along, rule, paper):
