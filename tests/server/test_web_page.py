@@ -34,7 +34,7 @@ def network():
 def server(network, tmp_path_factory):
     flags = ["--listen", "0.0.0.0", "--no-announce", "--dpi", 300, "--name", "Office <laser>"]
     # The report of a stall would replace a job's progress before a slow browser has shown it.
-    waits = {"spooler._STALL_SECONDS": 600, "spooler.RETRY_SECONDS": 0.2}
+    waits = {"rip.transport.delivery._STALL_NOTICE_SECONDS": 600, "spooler.RETRY_SECONDS": 0.2}
     folder = tmp_path_factory.mktemp("serve")
     with Server(folder, *flags, "--location", "Room 2", waits=waits) as running:
         yield running
@@ -150,7 +150,7 @@ def test_defaults_are_saved_for_jobs_and_dialogs(server, page):
     page.click("#defaults option[value=iso_a4_210x297mm]")
     page.click("#defaults button")
     page.shows("#defaults-result", "Saved")
-    assert server.describe()["media-ready"] == "iso_a4_210x297mm"
+    assert server.describe()["media-ready"][0] == "iso_a4_210x297mm"
     assert pcl.read(server.printed(b"text"))[0].paper == 26
 
 

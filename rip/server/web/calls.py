@@ -8,16 +8,17 @@ from typing import Any
 
 from aiohttp import web
 
+from rip.jobs.attributes.wording import as_attribute
 from rip.server.access import CHALLENGE, Caller
 from rip.server.formats import ANY
+from rip.server.job_status import job_status
 from rip.server.listener import body_of
-from rip.server.printer import PRINTER_PATH
+from rip.server.printer import Printer
 from rip.server.protocol.request import as_name
 from rip.server.rendering.tasks import make_task
 from rip.server.site import SITE, Site
 from rip.server.spool import upload
-from rip.server.spool.entry import TEST_PAGE, Document, Entry
-from rip.server.spool.job_status import job_status
+from rip.server.spool.entry import Document, Entry
 from rip.server.spool.queue import CUT_OFF, NotPossible, QueueFull
 from rip.server.spool.store import StoreFull
 from rip.server.web.forms import describe_choices, read_form
@@ -63,6 +64,13 @@ def _call(method: str, path: str) -> Callable[[_Call], _Call]:
     return register
 
 
+def _printer(request: web.Request) -> Printer:
+    """The one that the query names, or else the first."""
+    if not (printer := request.app[SITE].system.find(request.query.get("printer", ""))):
+        raise web.HTTPNotFound(text="there is no such printer; add it with `rip printers add`")
+    return printer
+
+
 def _denial(request: web.Request) -> web.HTTPException:
     if remedy := request.app[SITE].gate.why_not(request):
         return web.HTTPForbidden(text=f"that is for the administrator; {remedy}")
@@ -75,36 +83,37 @@ async def _sign_in(request: web.Request) -> web.Response:
     gate = request.app[SITE].gate
     if (await gate.caller(request, "")).is_admin:
         raise web.HTTPSeeOther("/")
-    if request.app[SITE].printer.secure and not request.secure:
+    if gate.has_certificate and not request.secure:
         raise web.HTTPSeeOther(request.url.with_scheme("https"))
     raise _denial(request)
 
 
 @_call("GET", "/api/state")
 async def _state(request: web.Request, site: Site, caller: Caller) -> object:
-    printer, queue = site.printer, site.queue
+    await site.system.refresh_status(printer := _printer(request))
+    queue = printer.queue
     waiting = queue.waiting()
     shown = list(filter(caller.may_see, waiting))
     history = list(filter(caller.may_see, queue.history()))[:_HISTORY_SHOWN]
     return {
         "name": printer.name,
         "model": printer.model,
-        "location": printer.location,
-        "uri": f"ipp{'s' * request.secure}://{request.host}{PRINTER_PATH}",
-        "state": queue.state.keyword,
-        "trouble": queue.trouble.message if queue.trouble else "",
+        "location": printer.record.location,
+        "uri": f"ipp{'s' * request.secure}://{request.host}{printer.path}",
+        "state": printer.state.keyword,
+        "trouble": printer.trouble,
         "notice": printer.notice,
-        "jobs": [_describe(entry, site) for entry in shown + history],
+        "jobs": [_describe(entry, printer) for entry in shown + history],
         "hidden": len(waiting) - len(shown),
         "choices": describe_choices(printer),
         "admin": caller.is_admin,
         "password": site.gate.has_password,
-        "max_bytes": site.limits.max_bytes,
+        "max_bytes": site.system.limits.max_bytes,
     }
 
 
-def _describe(entry: Entry, site: Site) -> dict[str, Any]:
-    state, _, message = job_status(entry, site.queue)
+def _describe(entry: Entry, printer: Printer) -> dict[str, Any]:
+    state, _, message = job_status(entry, printer)
     return {
         "id": entry.id,
         "name": entry.name,
@@ -118,52 +127,62 @@ def _describe(entry: Entry, site: Site) -> dict[str, Any]:
     }
 
 
-def _uploaded(request: web.Request, site: Site) -> AbstractAsyncContextManager[Document]:
+def _uploaded(
+    request: web.Request, printer: Printer, entry: Entry, keeps: bool
+) -> AbstractAsyncContextManager[Document]:
     """The body is the file itself, and the form is in the query."""
-    described = Document("", as_name(request.query.get("name", "")) or "the file", ANY, 0)
-    chunks = body_of(request, site.limits.idle_seconds)
-    return upload.received(chunks, site.queue.store, described, site.limits.max_bytes)
+    system, described = request.app[SITE].system, Document("", entry.name, ANY, 0)
+    return system.receive(printer, entry, body_of(request, system.limits), described, keeps)
+
+
+def _new_entry(request: web.Request, printer: Printer, caller: Caller) -> Entry:
+    name = as_name(request.query.get("name", "")) or "the file"
+    return Entry(name, caller.owner, read_form(printer, request.query))
 
 
 @_call("POST", "/api/jobs")
-async def _print(request: web.Request, site: Site, caller: Caller) -> object:
-    attributes = read_form(site.printer, request.query)
-    site.queue.check_room()
-    async with _uploaded(request, site) as document:
-        site.queue.add(entry := Entry(document.name, caller.owner, attributes, [document]))
+async def _print(request: web.Request, _: Site, caller: Caller) -> object:
+    entry = _new_entry(request, printer := _printer(request), caller)
+    printer.queue.check_room(caller.owner.address)
+    async with _uploaded(request, printer, entry, keeps=True) as document:
+        entry.documents.append(document)
+        printer.queue.add(entry)
     return {"id": entry.id}
 
 
 @_call("POST", "/api/test-page")
-async def _test_page(_: web.Request, site: Site, caller: Caller) -> object:
-    entry = Entry("Test page", caller.owner, {}, [Document("", "the test page", TEST_PAGE, 0)])
-    site.queue.add(entry)
-    return {"id": entry.id}
+async def _test_page(request: web.Request, site: Site, caller: Caller) -> object:
+    return {"id": site.system.print_test_page(_printer(request), caller.owner).id}
+
+
+@_call("POST", "/api/jobs/release")
+async def _release_all(request: web.Request, _: Site, caller: Caller) -> object:
+    return {"released": _printer(request).queue.release_all(caller.may_see)}
 
 
 @_call("POST", "/api/preview")
-async def _preview(request: web.Request, site: Site, _: Caller) -> object:
-    attributes, side = read_form(site.printer, request.query), request.query.get("side", "1")
+async def _preview(request: web.Request, _: Site, caller: Caller) -> object:
+    entry = _new_entry(request, printer := _printer(request), caller)
+    side = request.query.get("side", "1")
     if not (side.isascii() and side.isdecimal() and len(side) < 6):
         raise UsageError("the side is not a number; count from 1")
-    async with _uploaded(request, site) as document:
-        task = make_task(document.name, attributes, [document], site.printer, site.queue.store)
+    async with _uploaded(request, printer, entry, keeps=False) as document:
+        task = make_task(entry.name, entry.attributes, [document], printer, as_attribute)
         task = task._replace(preview_side=int(side), preview_dots="dots" in request.query)
-        preview = await request.app[PREVIEWS].render(task)
-        site.queue.store.delete_documents([document])
-    return preview
+        return await request.app[PREVIEWS].render(task)
 
 
 @_call("POST", "/api/jobs/{id:[0-9]{1,10}}/{action:cancel|release}")
 async def _change_job(request: web.Request, site: Site, caller: Caller) -> object:
-    if not (entry := site.queue.find(int(request.match_info["id"]))):
+    if not (found := site.system.find_job(int(request.match_info["id"]))):
         raise web.HTTPNotFound(text="there is no such job; reload the page")
+    printer, entry = found
     if not caller.may_see(entry):
         raise _denial(request)
     if request.match_info["action"] == "release":
-        site.queue.release(entry)
+        printer.queue.release(entry)
     else:
-        site.queue.cancel(entry, caller.reason_for_cancelling(entry))
+        printer.queue.cancel(entry, caller.reason_for_cancelling(entry))
     return {}
 
 
@@ -171,6 +190,6 @@ async def _change_job(request: web.Request, site: Site, caller: Caller) -> objec
 async def _change_defaults(request: web.Request, site: Site, caller: Caller) -> object:
     if not caller.is_admin:
         raise _denial(request)
-    read_form(site.printer, request.query)
-    site.printer.change_defaults(request.query)
+    read_form(printer := _printer(request), request.query)
+    site.system.change_defaults(printer, {k: v for k, v in request.query.items() if k != "printer"})
     return {}

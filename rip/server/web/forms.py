@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from rip.options.order import MAX_COPIES
-from rip.server.printer import CHANGEABLE, Printer
+from rip.server.printer import Printer
+from rip.server.stored_printers import CHANGEABLE
 from rip.support.errors import UsageError
 from rip.support.ipp import Attributes, IntegerRange, Tag, tagged
 
@@ -72,8 +73,8 @@ def read_form(printer: Printer, form: Mapping[str, str]) -> Attributes:
         if not re.fullmatch("[0-9]{1,4}", copies) or not 1 <= int(copies) <= MAX_COPIES:
             raise UsageError(f"copies cannot be {copies}; give a number from 1 to {MAX_COPIES}")
         attributes["copies"] = tagged(Tag.INTEGER, int(copies))
-    if pages := form.get("page-ranges", "").replace(" ", ""):
-        attributes["page-ranges"] = tagged(Tag.RANGE, *map(_page_range, pages.split(",")))
+    if pages := re.sub(r"\s*-\s*", "-", form.get("page-ranges", "")).replace(",", " ").split():
+        attributes["page-ranges"] = tagged(Tag.RANGE, *map(_page_range, pages))
     for reason in printer.translate(attributes).ignored.values():
         raise UsageError(reason)
     return attributes

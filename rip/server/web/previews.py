@@ -1,27 +1,21 @@
-"""Renders previews one at a time, in a process of their own, so that they and jobs never wait for
-each other."""
+"""Renders previews, one at a time."""
 
 import asyncio
 import base64
 import time
 from typing import Any
 
-from rip.server.options import Limits
-from rip.server.printer import Printer
 from rip.server.rendering.messages import Stopped, Task
-from rip.server.rendering.worker import Worker
 from rip.server.spool.queue import QueueFull
+from rip.server.system import System
 from rip.support.errors import RipError
 
 _MAX_WAITING = 4
-_KEPT_SECONDS = 300
 
 
 class Previews:
-    def __init__(self, printer: Printer, limits: Limits) -> None:
-        self._worker, self._seconds = Worker(printer, limits, warms_up=False), limits.page_seconds
-        self._turn, self._waiting, self._used_at = asyncio.Lock(), 0, 0.0
-        self._closed = False
+    def __init__(self, system: System) -> None:
+        self._system, self._turn, self._waiting = system, asyncio.Lock(), 0
 
     async def render(self, task: Task) -> dict[str, Any]:
         if self._waiting >= _MAX_WAITING:
@@ -31,13 +25,19 @@ class Previews:
             async with self._turn:
                 return await asyncio.to_thread(self._render, task)
         finally:
-            self._waiting, self._used_at = self._waiting - 1, time.monotonic()
+            self._waiting -= 1
 
     def _render(self, task: Task) -> dict[str, Any]:
-        self._worker.prepare()
-        due = time.monotonic() + self._seconds  # for all the sides up to the one that is wanted
+        system, pieces, due = self._system, [], float("inf")
+
+        def is_called_off() -> bool:
+            return system.is_ending or time.monotonic() > due
+
         try:
-            pieces = list(self._worker.run(task, lambda: self._closed or time.monotonic() > due))
+            for piece in system.pool.run(task, is_called_off):
+                # The limit is for all the sides up to the one that is wanted.
+                due = min(due, time.monotonic() + system.limits.page_seconds)
+                pieces.append(piece)
         except Stopped:
             raise RipError("the preview takes too long; choose an earlier side") from None
         picture = base64.b64encode(b"".join(piece.data for piece in pieces)).decode()
@@ -46,11 +46,3 @@ class Previews:
             "sides": next((piece.progress.sides for piece in pieces if piece.progress), 0),
             "warnings": [warning for piece in pieces for warning in piece.warnings],
         }
-
-    def tidy(self) -> None:
-        """Give the process's memory back while nobody is previewing."""
-        if not self._waiting and time.monotonic() - self._used_at > _KEPT_SECONDS:
-            self._worker.close()
-
-    def close(self) -> None:
-        self._closed = True

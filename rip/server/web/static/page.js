@@ -10,7 +10,7 @@ let file = null, side = 1, sides = null, previewing = false, previewIsStale = fa
 
 async function call(path, { method = "POST", query = {}, body } = {}) {
   // An address with a password in it cannot be fetched, so start from the origin.
-  const url = `${location.origin}/api/${path}?${new URLSearchParams(query)}`;
+  const url = `${location.origin}/api/${path}?${new URLSearchParams(query)}&${location.search.slice(1)}`;
   const response = await fetch(url, { method, body }).catch(() => {
     throw new Error("the server does not answer; check that it is running");
   });
