@@ -22,7 +22,7 @@ SLOW_FILES = (
     "pipeline/test_jobs.py",
     "sources/raster/test_raster.py",
     "sources/image/test_decoders.py",
-    "sources/pdf/stamps/test_stamps.py",
+    "sources/pdf/display/test_stamps.py",
     "pipeline/rendering/test_legibility.py",
     "devices/test_pcl.py",
     "devices/test_escp.py",
