@@ -143,7 +143,7 @@ def run_job(
         if target is None and to is None:
             first = path_of(sources[0]) if sources else None
             target = default_path(first, find_driver(job.device).suffixes[0], paths)
-        with open_output(target, delivery, job.title, paths) as output:
+        with open_output(target, delivery, inputs=paths) as output:
             if ready := ready_jobs(documents):
                 pages = pass_through(job, ready, output, progress)
             else:

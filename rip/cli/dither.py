@@ -41,5 +41,5 @@ def run(args: argparse.Namespace) -> None:
         image = Image.fromarray(pixels > 0)
     encoded = io.BytesIO()
     save_picture(image, name, encoded)
-    with open_output(name, None, "", [args.input]) as output:
+    with open_output(name, inputs=[args.input]) as output:
         output.write(encoded.getvalue())
