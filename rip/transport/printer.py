@@ -37,14 +37,15 @@ class Printer:
     def reports_roll(self) -> bool:
         return bool(self._query and self._query.reports_roll)
 
-    def status(self, ask_again: bool = False) -> Status:
-        """Raises UnreachableError. Unless to `ask_again`, it connects only if that may tell."""
+    def status(self, ask_again: bool = False, probe: bool = False) -> Status:
+        """Raises UnreachableError. It connects only if that may tell, unless to `ask_again` one
+        that has been silent, or to `probe` whether it is on."""
         if not (self._address.asks_status and self._link.can_be_probed):
             return Status()
         if ask_again and self._habits.is_silent:
             self._habits.answers = None
         may_answer = self._query and not self._habits.is_silent
-        if not (ask_again or may_answer or self._link.opens_for_status):
+        if not (ask_again or probe or may_answer or self._link.opens_for_status):
             return self._link.status()
         try:
             self._link.open()
