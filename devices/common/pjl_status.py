@@ -2,9 +2,10 @@
 
 import re
 
-from rip.devices.common.pjl import UEL
 
 from rip.model.status import Status, StatusQuery
+
+from .pjl import UEL
 
 _BUSY = {10003, 10004, 10005, 10007, 10011, 10023, 10027, 10029, 10031}  # warming up, or printing
 _ASLEEP = {35078, 40000}

@@ -13,7 +13,8 @@ _log = logging.getLogger("rip")
 def _warning(message: object, *values: object, **more: Any) -> None:
     if (kept := _collected.get()) is not None:
         kept.append(str(message) % values if values else str(message))
-    logging.Logger.warning(_log, message, *values, **more | {"stacklevel": 2})
+    more["stacklevel"] = more.get("stacklevel", 1) + 1
+    logging.Logger.warning(_log, message, *values, **more)
 
 
 # A handler or a filter would hear nothing in a program that has turned the logger down.

@@ -1,7 +1,9 @@
 """cups://queue: a raw job, submitted only once it is whole, and followed until it is out."""
 
 import contextlib
+import logging
 import re
+import time
 from typing import IO
 from urllib.parse import unquote
 
@@ -13,6 +15,9 @@ from rip.transport.link import SpoolingLink, Submission
 from rip.transport.watch import Watch
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.05, 2.0
+_LEAST_WAIT_SECONDS = 10.0  # a back end takes a while to start, and to say what is wrong
+# CUPS's back ends say only in words that they cannot get through.
+_NOT_THROUGH = r"(?m)^\t(The printer (may not exist|is (unreachable|not responding))|Waiting for).*"
 
 
 def _alerts(listing: str) -> list[str]:
@@ -46,6 +51,8 @@ class QueueLink(SpoolingLink):
         state = listing.partition("\n")[0].removeprefix(f"printer {self._queue}")
         is_printing = "now printing" in state
         faults, warnings = ["paused"] * (" disabled since" in state), []
+        if is_printing and re.search(_NOT_THROUGH, listing):
+            faults.append("connecting-to-device")
         for alert in _alerts(listing):
             keyword = re.sub("-(error|warning|report)$", "", alert)
             holds_job = alert.endswith("-error") or keyword in ("connecting-to-device", "offline")
@@ -79,7 +86,7 @@ class QueueLink(SpoolingLink):
         return found[0] if found else ""
 
     def _follow(self, job: str, watch: Watch) -> None:
-        pause = _FIRST_PAUSE
+        pause, before, changed = _FIRST_PAUSE, "", time.monotonic()
         while entry := self._entry(job, "not-completed"):
             status = self.status()
             held = [a for a in _alerts(entry) if re.search("hold|held|stopped|errors", a)]
@@ -92,6 +99,13 @@ class QueueLink(SpoolingLink):
                     f"as job {job} is still in it",
                     status=status,
                 )
+            if entry != before or status.state == "stopped":
+                before, changed = entry, time.monotonic()
+            elif time.monotonic() - changed >= max(watch.timeout, _LEAST_WAIT_SECONDS):
+                logging.getLogger("rip").warning(
+                    "job %s is still in %s; follow it with `lpstat -o`", job, self.name
+                )
+                return
             watch.sleep(pause)
             pause = min(1.5 * pause, _LONGEST_PAUSE)
         ends = _alerts(self._entry(job, "completed"))

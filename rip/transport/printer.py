@@ -38,8 +38,11 @@ class Printer:
         return bool(self._query and self._query.reports_roll)
 
     def status(self, ask_again: bool = False, probe: bool = False) -> Status:
-        """Raises UnreachableError. It connects only if that may tell, unless to `ask_again` one
-        that has been silent, or to `probe` whether it is on."""
+        """Raises UnreachableError.
+
+        A printer that has been silent is left alone, unless it is to be asked again, or probed
+        to learn whether it is on.
+        """
         if not (self._address.asks_status and self._link.can_be_probed):
             return Status()
         if ask_again and self._habits.is_silent:

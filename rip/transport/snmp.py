@@ -19,7 +19,7 @@ _MIB = (1, 3, 6, 1, 2, 1)
 _DEVICE_STATUS = (*_MIB, 25, 3, 2, 1, 5)
 _PRINTER_STATUS, _ERROR_STATE = (*_MIB, 25, 3, 5, 1, 1), (*_MIB, 25, 3, 5, 1, 2)
 # Each supply's type, description, capacity and level.
-_SUPPLY_COLUMNS = [(*_MIB, 43, 11, 1, 1, column) for column in (5, 6, 8, 9)]
+_SUPPLY_COLUMNS: list[Oid] = [(*_MIB, 43, 11, 1, 1, column) for column in (5, 6, 8, 9)]
 _DEVICE_ID = (1, 3, 6, 1, 4, 1, 2699, 1, 2, 1, 2, 1, 1, 3)
 _RUNNING, _WARNING, _DOWN = 2, 3, 5
 _PRINTING, _WARMING_UP = 4, 5
