@@ -31,7 +31,7 @@ def with_implied_device(options: Mapping[str, Any], output: object) -> dict[str,
     return {**options, "device": device} if device else dict(options)
 
 
-def warn_of_contradiction(output: object, device: str, _: object = None) -> None:
+def warn_of_contradiction(output: object, device: str) -> None:
     suffix, own = _suffix(output), find_driver(device).suffixes
     # The file device refuses a suffix that it cannot write.
     if device == FILE_DEVICE or suffix in own:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from rip.transport.output import Output
 
 _HONOURED = {"copies", "collate", "title", "workers", "input_format"}
-_CHOOSE_PAGES = ("pages", "page_set", "only_sides")  # to ignore one would print the wrong pages
+_OF_THE_PRINTER = {"media", "dpi", "color", "quality", "crop"}  # queues give these to every job
 
 
 class ReadyJob(NamedTuple):
@@ -37,32 +37,32 @@ def recognise(job: Job, may_pass: bool, path: str, name: str, is_binary: bool) -
     """
     if not is_binary and "text" in job.given and job.source.text != "auto":
         return None
-    if not (driver := _driver_of(job, path, Match.POSSIBLE if is_binary else Match.CERTAIN)):
+    with open(path, "rb") as file:
+        head = file.read(SNIFF_BYTES)
+        file.seek(max(0, os.fstat(file.fileno()).st_size - SNIFF_BYTES))
+        driver, match = _best_match(job, head, file.read())
+    if match < (Match.POSSIBLE if is_binary else Match.CERTAIN):
         return None
     is_printers = driver.name == job.device and not job.is_assumed
     if may_pass and (is_printers or ids.speaks(job.device_id, driver.id_keywords)):
         return ReadyJob(path, name)
-    remedies = ["`rip send` delivers it as it is"]
     cause = f"{name} is already a printer's job, in {driver.language}"
+    remedies = ["`rip send` delivers it as it is"]
     if may_pass and job.device != registry.FILE_DEVICE:
-        printer = "no printer is chosen" if job.is_assumed else f"not {job.driver.language}"
-        cause += f", and {printer}" if job.is_assumed else f", {printer}"
+        cause += ", and no printer is chosen" if job.is_assumed else f", not {job.driver.language}"
         remedies = [f"print it on such a printer with {flag('device', driver.name)} or `rip send`"]
     remedies += ["`rip preview` shows its graphics"] * bool(driver.reader)
-    remedies += [f"{flag('text', 'graphics')} prints its source"] * (not is_binary)
+    remedies += [f"{flag('text', 'graphics')} prints its source"] * (
+        not is_binary and b"\0" not in head
+    )
     raise InputError(f"{cause}; {'; '.join(remedies)}")
 
 
-def _driver_of(job: Job, path: str, least: Match) -> Driver | None:
-    with open(path, "rb") as file:
-        head = file.read(SNIFF_BYTES)
-        file.seek(max(0, os.fstat(file.fileno()).st_size - SNIFF_BYTES))
-        tail = file.read()
+def _best_match(job: Job, head: bytes, tail: bytes) -> tuple[Driver, Match]:
     # Of the plug-ins, which are slow to find, only the job's own is asked. It also wins a tie.
     drivers = [job.driver, *registry.built_in_drivers()]
-    found = [(d.sniff(head, tail), d) for d in drivers if d.sniff and d.kind != "file"]
-    match, driver = max(found, key=lambda pair: pair[0])
-    return driver if match >= least else None
+    found = [(d, d.sniff(head, tail)) for d in drivers if d.sniff and d.kind != "file"]
+    return max(found, key=lambda pair: pair[1])
 
 
 def ready_jobs(documents: Sequence[object]) -> list[ReadyJob]:
@@ -77,18 +77,21 @@ def pass_through(
     job: Job, ready: Sequence[ReadyJob], output: Output, progress: Callable[[Progress], None] | None
 ) -> int:
     """Return how many files went, each of which counts as a page."""
-    for name in (name for name in _CHOOSE_PAGES if name in job.given):
+    order = job.order
+    choices = {"pages": order.pages, "only_sides": order.only_sides, "page_set": order.page_set}
+    for name in (name for name, value in choices.items() if value not in (None, "all")):
         raise UsageError(
             f"{ready[0].name} is already a printer's job, and goes whole; leave out {flag(name)}",
             option=name,
         )
-    if ignored := sorted(job.given - _HONOURED):
+    idle = {*choices, *["duplex"] * (job.printer.duplex == "off")}
+    if ignored := sorted(job.given - _HONOURED - _OF_THE_PRINTER - idle):
         logging.getLogger("rip").warning(
             "%s is already a printer's job, and goes as it is; that leaves out %s",
             *(ready[0].name, ", ".join(map(flag, ignored))),
         )
-    copies = job.order.copies
-    files = [*ready] * copies if job.order.collate else [f for f in ready for _ in range(copies)]
+    copies = order.copies
+    files = [*ready] * copies if order.collate else [f for f in ready for _ in range(copies)]
     report = progress or (lambda _: None)
     for number, (path, _) in enumerate(files, 1):
         report(Progress(number, len(files), 0.0, 1))  # a cancel comes between files, never in one

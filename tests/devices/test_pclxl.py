@@ -12,6 +12,8 @@ from rip.devices.pclxl.commands import commands
 from testkit import PHOTO, ghostscript, job_bytes, make_pdf, numbered_pdf, write_profile
 
 import rip
+from rip.jobs.profile import load_profile
+from rip.pipeline.destination import status_query
 from rip.tools.preview import read_pages
 
 XL = {"device": "pclxl", "dpi": 300}
@@ -134,3 +136,8 @@ def test_a_damaged_job_is_one_clear_error():
             list(read_pages(job[:at] + bytes([chance.integers(256)]) + job[at + 1 :]))
         except rip.RipError as error:
             assert "; " in str(error)
+
+
+@pytest.mark.parametrize("name", ["generic-pclxl", "brother-hl-l2300d"])
+def test_status_is_asked_by_pjl(name):
+    assert b"@PJL INFO STATUS" in status_query(load_profile(name)).request

@@ -3,7 +3,9 @@
 from pathlib import Path
 
 import pytest
+import usb.backend.libusb1
 from testkit import PHOTO, job_bytes
+from testkit.usb_bus import Bus, Printer
 
 import rip
 from rip.jobs import profile, profile_index
@@ -129,3 +131,10 @@ def test_a_wrong_name_is_answered_in_kind(wrong, named, unnamed, command):
 
 def test_a_language_that_rip_lacks_is_told(command):
     assert "SpliX" in command("print", PHOTO, "--device", "qpdl", status=2)
+
+
+def test_a_usb_printer_is_asked(monkeypatch, command):
+    printer = Printer(device_id=b"MFG:EPSON;CMD:ESCP9,BDC;MDL:FX-890;")
+    monkeypatch.setattr(usb.backend.libusb1, "get_backend", lambda: Bus(printer))
+    assert "epson-fx-890" in command("print", PHOTO, "--to", "usb://", "--scale", "10%")
+    assert printer.received == job_bytes(PHOTO, profile="epson-fx-890", scale="10%")

@@ -61,5 +61,7 @@ def test_several_files_keep_their_order():
 def test_options_that_cannot_apply_are_told():
     result = rip.print_job(ZPL, "out.zpl", darkness=20)
     assert Path("out.zpl").read_bytes() == ZPL and "darkness" in result.warnings[0]
+    queues = {"media": "4x6in", "quality": "normal", "page_set": "all", "duplex": "off"}
+    assert not rip.print_job(ZPL, "out.zpl", **queues).warnings
     with pytest.raises(rip.UsageError, match="goes whole"):
         job_bytes(ZPL, device="zpl", pages="2")
