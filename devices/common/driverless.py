@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import tempfile
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
+from typing import IO, TYPE_CHECKING
 
 import numpy as np
 
@@ -52,7 +52,7 @@ class StripDevice(Device):
         self._job, self._write = job, output.write
         self._back = _BACKS.get((model.sheet_back, job.printer.duplex), (1, 1))
         self._channels = 3 if job.raster is RasterFormat.SRGB else 1
-        self._page = contextlib.ExitStack()
+        self._page = _HeldStrips()
 
     def pack_strip(self, rows: Bytes) -> bytes:
         """Perhaps in another process."""
@@ -83,43 +83,65 @@ class StripDevice(Device):
 
     def start_page(self, sheet: Sheet) -> None:
         self._sheet, self._encoder = sheet, self.page_encoder(sheet)
-        self._spool = self._page.enter_context(tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES))  # noqa: SIM115
-        self._places: list[tuple[int, int]] = []
+        self._page = _HeldStrips()
 
     def write_band(self, band: Band) -> None:
         for strip in self._encoder.strips(band):
-            self._hold(strip)
+            self._page.add(strip)
 
     def write_encoded(self, data: bytes, ending: bytes) -> None:
-        rest = memoryview(data)
-        while rest:
-            end = 4 + int.from_bytes(rest[:4])
-            self._hold(rest[4:end])
-            rest = rest[end:]
+        end = 0
+        while (start := end + 4) <= len(data):
+            end = start + int.from_bytes(data[end:start])
+            self._page.add(data[start:end])
 
-    def _hold(self, strip: bytes | memoryview) -> None:
-        self._places.append((self._spool.tell(), len(strip)))
+    def end_page(self) -> None:
+        step = self.directions(self._sheet)[1]
+        with contextlib.closing(self._page) as page:
+            self.write_page(self._sheet, page.sizes[::step], page.strips(step))
+
+    def abort(self) -> None:
+        self._page.close()
+
+
+class _HeldStrips:
+    """A page's packed strips. What is over `_IN_MEMORY_BYTES` goes to a temporary file."""
+
+    def __init__(self) -> None:
+        self.sizes: list[int] = []
+        self._held: list[bytes | int] = []  # a strip, or its place in the file
+        self._total = 0
+        self._file: IO[bytes] | None = None
+
+    def add(self, strip: bytes) -> None:
+        self.sizes.append(len(strip))
+        self._total += len(strip)
+        if self._total <= _IN_MEMORY_BYTES:
+            self._held.append(strip)
+            return
         try:
-            self._spool.write(strip)
-            self._spool.flush()
+            self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115
+            self._held.append(self._file.tell())
+            self._file.write(strip)
+            self._file.flush()
         except OSError as error:
             raise RipError(
                 f"cannot spool a page: {error.strerror}; make room in {tempfile.gettempdir()}"
             ) from None
 
-    def end_page(self) -> None:
-        places = self._places[:: self.directions(self._sheet)[1]]
+    def strips(self, step: int) -> Iterator[bytes]:
+        for held, size in zip(self._held[::step], self.sizes[::step], strict=True):
+            if isinstance(held, bytes):
+                yield held
+            elif self._file:
+                self._file.seek(held)
+                yield self._file.read(size)
 
-        def strips() -> Iterator[bytes]:
-            for start, size in places:
-                self._spool.seek(start)
-                yield self._spool.read(size)
-
-        with self._page:
-            self.write_page(self._sheet, [size for _, size in places], strips())
-
-    def abort(self) -> None:
-        self._page.close()
+    def close(self) -> None:
+        self._held.clear()
+        if self._file:
+            with contextlib.suppress(OSError):  # a full disk has been reported
+                self._file.close()
 
 
 class _StripEncoder:
@@ -136,7 +158,7 @@ class _StripEncoder:
 
     def encode(self, band: Band) -> bytes:
         """Each strip after its length."""
-        return b"".join(len(strip).to_bytes(4) + strip for strip in self.strips(band))
+        return b"".join(part for s in self.strips(band) for part in (len(s).to_bytes(4), s))
 
     def ending(self) -> bytes:
         return b""

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from rip.support.compiled import inline, kernel
-from rip.support.compiled.vector import trailing_zeros, unequal_lanes
+import numpy as np
 
-from ..common.runlength import copy, next_where, pack_runs, run_packer
+from rip.support.compiled import inline, kernel, uint64
+from rip.support.compiled.vector import copy_lanes, trailing_zeros, unequal_lanes
+
+from ..common.runlength import PADDING, copy, next_where, pack_runs
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
@@ -31,18 +33,25 @@ def _next_pair(row: Bytes, at: int, stop: int) -> int:
 
 
 @inline
+def _colors_in(size: int) -> int:
+    """A third, for the bytes of a run. Python's own division would also test for signs."""
+    return size * 0x5556 >> 16
+
+
+@inline
 def _pack_colors(row: Bytes, length: int, out: Bytes, size: int) -> int:
     at = 0
     while at < length:
         stop = min(length, at + _LONGEST)
-        count = (_next_pair(row, at, stop) - at) // 3
-        if count:
-            out[size] = 257 - count & 255  # one alone is a run of one
-            size = copy(row, at, 3 * count, out, size + 1)
+        count = _colors_in(next_where(True, row, row, 3, at, stop - 3) - at) + 1
+        if count > 1:
+            out[uint64(size)] = count - 1
+            copy_lanes(out, size + 1, row, at)
+            size += 4
         else:
-            count = (next_where(True, row, row, 3, at, stop - 3) - at) // 3 + 1
-            out[size] = count - 1
-            size = copy(row, at, 3, out, size + 1)
+            count = _colors_in(_next_pair(row, at, stop) - at)
+            out[uint64(size)] = 257 - count & 255  # one alone is a run of one
+            size = copy(row, at, 3 * count, out, size + 1)
         at += 3 * count
     return size
 
@@ -75,4 +84,7 @@ def _compress_rows(rows: Bytes, length: int, pixel_bytes: int, out: Bytes) -> in
 
 def compress_rows(rows: Bytes, pixel_bytes: int = 1) -> bytes:
     """At most `MAX_REPEATS` of them. A pixel has three bytes, or else runs count single bytes."""
-    return run_packer(lambda data, size, out: _compress_rows(data, size, pixel_bytes, out), rows)
+    padded = np.empty((len(rows), rows.shape[1] + PADDING), np.uint8)
+    padded[:, :-PADDING], padded[:, -PADDING:] = rows, 0
+    out = np.empty(2 * padded.size, np.uint8)
+    return out[: _compress_rows(padded, rows.shape[1], pixel_bytes, out)].tobytes()

@@ -110,6 +110,7 @@ def test_bands_and_workers_change_no_byte(device, screening, monkeypatch):
     options = {"profile": profile, "color": "cmyk", "duplex": "long", "screening": screening}
     whole = job_bytes(source, workers=1, **SMALL, **options)
     monkeypatch.setattr(renderer, "BAND_DOTS", 9000)
+    monkeypatch.setattr("rip.devices.common.driverless._IN_MEMORY_BYTES", 5000)
     assert job_bytes(source, workers=2, **SMALL, **options) == whole
 
 
