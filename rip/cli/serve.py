@@ -68,7 +68,7 @@ def run(args: argparse.Namespace) -> None:
         from rip.server.systemd import unit_text
 
         title = options.name or (own[1].profile.name if own else "all that are stored")
-        print(unit_text(list(_words(args, options)), title, options.port))
+        print(unit_text(list(_words(args, options)), title, options))
     else:
         from rip.server.run import serve
 

@@ -21,6 +21,10 @@ def dialog_name(value: object) -> str:
     return name
 
 
+def _raw_port(value: object) -> int | None:
+    return None if str(value).lower() in ("off", "none") else parsers.integer(0, 65535)(value)
+
+
 @dataclass(frozen=True, kw_only=True)
 class SharingOptions:
     """What each printer has, be it stored or the command line's."""
@@ -33,7 +37,10 @@ class SharingOptions:
         "with a raw port)",
     )
     raw_port: int | None = setting(
-        None, parsers.integer(0, 65535), "also take them as port 9100 does; 0 is any free port", "N"
+        None,
+        _raw_port,
+        "also take them as port 9100 does; 0 is any free port, and off is none",
+        "N",
     )
 
     @property

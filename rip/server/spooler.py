@@ -60,7 +60,8 @@ class Spooler(threading.Thread):
         try:
             while not self.stop_at:
                 queue.wait_for(lambda: self.stop_at or self._wanted or queue.next_ready())
-                entry = None if self.stop_at else queue.work_on_next()
+                if entry := None if self.stop_at else queue.next_ready():
+                    queue.work_on(entry)
                 if self._wanted and not entry and not self.stop_at:
                     self._asked = (time.monotonic(), self.printer.configured_at)
                     self.read_status()
@@ -71,7 +72,7 @@ class Spooler(threading.Thread):
                     spelling = self._page_spelling if entry.owner.browser else as_attribute
                     with spelled(spelling):
                         _Attempt(self, entry, spelling).run()
-                    queue.active = None
+                    queue.work_on(None)
         except Exception as error:
             self._failed(error)
 
@@ -100,6 +101,9 @@ class Spooler(threading.Thread):
             self.hear(self.link().status())
         except RipError as error:
             self.hear_failure(error)
+        except Exception as error:  # as in an outside driver, which must not end the others
+            log.error("%s%s", self.printer.log_prefix, explain(error))
+            self.hear(Status())
 
     def hear(self, status: Status) -> None:
         if "connecting-to-device" in status.reasons:
@@ -127,6 +131,7 @@ class _Attempt(logging.Handler):
         self._spooler, self._entry, self._spelling = spooler, entry, spelling
         self._printer, self._queue = spooler.printer, spooler.printer.queue
         self._configured_at = self._printer.configured_at
+        self._job = dataclasses.replace(self._printer.job, title=entry.name)  # until it is settled
         self._pieces: Generator[Piece, None, None] | None = None
         self._delivery: Delivery | None = None
         self._waiting_since = 0.0
@@ -146,7 +151,7 @@ class _Attempt(logging.Handler):
                 self._spooler.read_status()
         except _DeliveryFailed as failure:
             queue.hold_for_review(entry, str(failure))
-            self._pause_whatever_the_job()  # the printer may be going down
+            queue.wait_for(lambda: self._spooler.stop_at, RETRY_SECONDS)  # it may be going down
         except Stopped:
             queue.hold_what_is_printing()
         except Exception as error:
@@ -190,6 +195,7 @@ class _Attempt(logging.Handler):
         task = make_task(entry.name, entry.attributes, entry.documents, printer, self._spelling)
         if is_ipp(to := printer.record.to) and task.job.printer.duplex != "off":
             task = task._replace(job=self._with_sheet_back(task.job, to))
+        self._job = task.job
         return self._spooler.pool.run(task, self._is_called_off)
 
     def _with_sheet_back(self, job: Job, to: str) -> Job:
@@ -201,12 +207,11 @@ class _Attempt(logging.Handler):
 
     def _begin(self) -> Delivery:
         """Wait for the printer, and then record that the job has begun. Raises `Stopped`."""
-        job = dataclasses.replace(self._printer.job, title=self._entry.name)
         self._waiting_since = time.monotonic()
         while True:
             try:
                 delivery = self._delivery = self._delivery or delivery_for(
-                    self._spooler.link(), job, self._spooler.hear, self._check
+                    self._spooler.link(), self._job, self._spooler.hear, self._check
                 )
                 delivery.open()
                 with self._queue.changing():
@@ -243,9 +248,6 @@ class _Attempt(logging.Handler):
         """Until the next try. False if there is to be none."""
         self._queue.wait_for(self._is_called_off, RETRY_SECONDS)
         return not self._is_called_off()
-
-    def _pause_whatever_the_job(self) -> None:
-        self._queue.wait_for(lambda: self._spooler.stop_at, RETRY_SECONDS)
 
     def _drop_pieces(self) -> None:
         """Which frees the rendering process for other printers."""

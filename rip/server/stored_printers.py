@@ -55,6 +55,14 @@ _REMOVED = ".removed"
 _GIVEN = ("to", "description", *settings_of(SharingOptions))
 
 
+def _job_options(value: object) -> dict[str, Any]:
+    """The rest are checked when the job is made."""
+    options = parsers.table(value)
+    if not all(isinstance(options.get(key, ""), str) for key in ("device", "profile")):
+        raise ValueError("give the device and the profile as text")
+    return options
+
+
 @dataclass(frozen=True, kw_only=True)
 class PrinterRecord(SharingOptions):
     """That of the command line's printer has no name and no uuid."""
@@ -64,7 +72,7 @@ class PrinterRecord(SharingOptions):
     added: float = setting(0.0, parsers.number(0, 1e11))  # the earliest is also at /ipp/print
     to: str = setting(REQUIRED, parsers.text)
     description: str | None = setting(None, dialog_name)
-    options: dict[str, Any] = setting({}, parsers.table)  # of jobs, with device and profile
+    options: dict[str, Any] = setting({}, _job_options)  # of jobs, with device and profile
     defaults: dict[str, str] = setting({}, parsers.table_of(parsers.text))  # of `CHANGEABLE`
 
 

@@ -25,6 +25,7 @@ from rip.server.spool.store import Store, StoreFull
 from rip.server.spooler import Spooler
 from rip.server.stored_printers import PrinterRecord, StoredPrinters
 from rip.support.errors import RipError
+from rip.support.ipp import JobState
 from rip.support.spelling import Spelling, as_flag, spelled
 
 _FRESH_SECONDS = 0.2  # that a client waits for a printer's answer, before it gets the last one
@@ -156,6 +157,10 @@ class System:
             kept = {n: v for n, (v, before) in saved.items() if printer.had_default(n, before)}
             printer.configure(dataclasses.replace(own[0], defaults=kept), own[1])
         self.sync()
+        first = self.find()
+        for entry in waiting:
+            if first and not (own or entry.printer) and entry.documents:
+                first.queue.offer(entry)  # as it has taken over /ipp/print
         strays = Counter(entry.printer for entry in waiting if entry.printer not in self._spoolers)
         for key, count in strays.items():
             whose = "a printer that cannot be read" if key else "the printer of `rip serve --to`"
@@ -179,15 +184,21 @@ class System:
                     self._load(name)
         for key, spooler in list(self._spoolers.items()):
             if key and spooler.printer.record.name not in versions:  # its jobs stay in the store
-                self._spoolers.pop(key).stop(0)
+                self._close(key)
+
+    def _close(self, key: str) -> Printer:
+        spooler = self._spoolers.pop(key)
+        spooler.printer.queue.is_closed = True
+        spooler.stop(0)
+        return spooler.printer
 
     def _drop_removed(self) -> None:
         for mark in self.stored.removed():
-            if spooler := self._spoolers.pop(mark.stem, None):
-                spooler.stop(0)
-                for entry in spooler.printer.queue.waiting():
-                    spooler.printer.queue.cancel(entry, "job-canceled-by-operator")
-                log.info("%sremoved", spooler.printer.log_prefix)
+            if mark.stem in self._spoolers:
+                queue = self._close(mark.stem).queue
+                for entry in queue.waiting():
+                    queue.finish(entry, JobState.CANCELED, "job-canceled-by-operator")
+                log.info("%sremoved", queue.log_prefix)
             with contextlib.suppress(StoreFull, OSError):  # it is tried again
                 self.store.forget_printer(mark.stem)
                 mark.unlink()

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import zlib
 from collections.abc import Sequence
 
 from rip.server.options import ServerOptions
@@ -16,17 +17,15 @@ _FOR_ROOT = """\
 # The server needs no privileges: made by an ordinary user, this unit runs as that user."""
 
 
-def unit_text(arguments: Sequence[str], printer: str, port: int) -> str:
+def unit_text(arguments: Sequence[str], printer: str, options: ServerOptions) -> str:
     """`arguments` follow `rip serve`. Paths in them stay relative to the present folder."""
-    # No two servers share a port, so no unit takes the name of another.
-    unit = "rip" if port == ServerOptions.port else f"rip-{port}"
     is_root, folder = os.geteuid() == 0, os.getcwd()
     if not folder.isprintable() or folder.endswith(("\\", " ")):
         raise UsageError("a unit cannot name this folder; run the command in another")
     words = (_quoted(word).replace("$", "$$") for word in arguments)
     variables = (_quoted(f"{n}={os.environ[n]}") for n in _INHERITED if os.environ.get(n))
     lines = [
-        (_FOR_ROOT if is_root else _FOR_A_USER).format(unit=unit),
+        (_FOR_ROOT if is_root else _FOR_A_USER).format(unit=_unit_name(options)),
         "\n[Unit]",
         f"Description=Network printer ({one_line(printer).replace('%', '%%')})",
         *["After=network.target"] * is_root,
@@ -47,6 +46,16 @@ def unit_text(arguments: Sequence[str], printer: str, port: int) -> str:
         f"WantedBy={'multi-user' if is_root else 'default'}.target",
     ]
     return "\n".join(lines)
+
+
+def _unit_name(options: ServerOptions) -> str:
+    """By the state folder, which no two servers share."""
+    folder = options.state_folder
+    if folder == ServerOptions().state_folder:
+        return "rip"
+    if folder == ServerOptions(port=options.port).state_folder:
+        return f"rip-{options.port}"
+    return f"rip-{options.port}-{zlib.crc32(os.fsencode(folder)):08x}"
 
 
 def _quoted(word: str) -> str:

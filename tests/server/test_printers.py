@@ -1,6 +1,8 @@
 """Stored printers: the command that keeps them, and one server for them all."""
 
+import contextlib
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -9,6 +11,7 @@ from testkit import STORED, job_bytes, numbered_pdf, pcl
 from testkit.ipp_printers import ScriptedPrinter
 from testkit.server import STORED_ONLY, MockPrinter, Server, until
 
+from rip.server.spool.store import Store
 from rip.server.stored_printers import StoredPrinters
 from rip.support.ipp import IntegerRange, JobState, Operation, PrinterState, Status
 
@@ -66,11 +69,26 @@ def test_stored_printers_of_format_1_open_whole(tmp_path):
     assert labels.takes_ready_jobs and not office.takes_ready_jobs
 
 
-def test_the_units_of_two_servers_have_two_names(command, printers):
+def test_each_server_s_unit_has_its_own_name(command, printers):
     printers("add", "till", *NOWHERE)
-    usual = command("serve", "--systemd", "--state", "state")
-    assert "/rip.service" in usual and "--to" not in usual
-    assert "/rip-8632.service" in command("serve", "--systemd", *NOWHERE, "--port", 8632)
+    assert "--to" not in command("serve", "--systemd", "--state", "state")
+    cases = [(), ("--port", 8632), ("--state", "a"), ("--state", "b")]
+    units = [command("serve", "--systemd", *NOWHERE, *flags) for flags in cases]
+    names = [re.search(r"/([\w-]+)\.service", unit)[1] for unit in units]
+    assert names[:2] == ["rip", "rip-8632"] and len(set(names)) == len(cases)
+
+
+def test_jobs_of_format_1_reach_a_stored_printer_only_when_released(tmp_path):
+    shutil.copytree(STORED / "1" / "spool", tmp_path / "state")
+    with contextlib.closing(MockPrinter()) as printer:
+        StoredPrinters(tmp_path / "state").add("laser", {"to": printer.uri, "dpi": "300"})
+        with Server(tmp_path, to=STORED_ONLY) as server:
+            assert server.jobs("pending-held") == [2, 3, 4]
+            server.ask(Operation.RELEASE_JOB, job_id=2)
+            server.reaches(2, JobState.COMPLETED)
+        assert len(printer.jobs) == 1
+    with contextlib.closing(Store(server.state)) as store:
+        assert [entry.id for entry in store.entries("") if not entry.finished] == [3, 4]
 
 
 @pytest.fixture(scope="module")

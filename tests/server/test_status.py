@@ -123,7 +123,11 @@ def test_keywords_get_their_severity_and_supplies_both_forms():
     supplies = (Supply("Black Toner\n", "toner", 7), Supply("Waste box", "waste-toner", None))
     status = Status.of(["media-jam"], ["toner-low"], supplies=supplies)
     printer = SimpleNamespace(
-        status=status, state=5, trouble="", status_at=1, queue=SimpleNamespace(waiting=list)
+        status=status,
+        state=5,
+        trouble="",
+        status_at=1,
+        queue=SimpleNamespace(waiting=list, changed_at=1),
     )
     said = ipp.plain(status_attributes(printer))
     assert said["printer-state-reasons"] == ["media-jam-error", "toner-low-warning"]

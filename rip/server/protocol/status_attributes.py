@@ -22,6 +22,7 @@ _COLORS = {"black": "#000000", "cyan": "#00FFFF", "magenta": "#FF00FF", "yellow"
 
 def status_attributes(printer: Printer) -> Attributes:
     status, state = printer.status, printer.state
+    changed_at = max(printer.status_at, printer.queue.changed_at)
     warning = f"the printer {status.cause}" if status.reasons else ""
     return {
         "printer-state": tagged(Tag.ENUM, state),
@@ -29,8 +30,8 @@ def status_attributes(printer: Printer) -> Attributes:
         "printer-state-message": tagged(
             Tag.TEXT, one_line(printer.trouble or warning or state.keyword)
         ),
-        "printer-state-change-time": up_time(printer.status_at),
-        "printer-state-change-date-time": date_time(printer.status_at),
+        "printer-state-change-time": up_time(changed_at),
+        "printer-state-change-date-time": date_time(changed_at),
         "printer-up-time": up_time(time.time()),
         "printer-current-time": date_time(time.time()),
         "queued-job-count": tagged(Tag.INTEGER, len(printer.queue.waiting())),

@@ -15,6 +15,7 @@ from rip.support.errors import RipError
 
 _WAIT_SECONDS = 0.4  # for one to come free, which is about the time that a new one takes to start
 _SPARE_SECONDS = 5.0
+_AFTER_FAILURE_SECONDS = 60.0
 
 
 class Pool:
@@ -24,6 +25,7 @@ class Pool:
         self._limits, self._changed = limits, threading.Condition()
         self._idle: list[tuple[Worker, float]] = []  # each with the time, the latest last
         self._busy: set[Worker] = set()
+        self._resting_until = 0.0
 
     def run(self, task: Task, is_called_off: Callable[[], bool]) -> Generator[Piece, None, None]:
         """As `Worker.run`."""
@@ -38,7 +40,7 @@ class Pool:
         with self._changed:
             while len(self._idle) > 1 and time.monotonic() - self._idle[0][1] > _SPARE_SECONDS:
                 self._idle.pop(0)[0].close()
-            if self._idle or self._busy:
+            if self._idle or self._busy or time.monotonic() < self._resting_until:
                 return
             self._busy.add(worker := Worker(self._limits))
 
@@ -46,6 +48,7 @@ class Pool:
             try:
                 list(worker.run(task, lambda: False))
             except RipError as error:
+                self._resting_until = time.monotonic() + _AFTER_FAILURE_SECONDS
                 failed(error)
             finally:
                 self._give_back(worker)

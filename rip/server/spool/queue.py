@@ -37,13 +37,27 @@ class Queue:
         """`printer` is as in `Entry`."""
         self.store, self._limits, self._printer = store, limits, printer
         self.active: Entry | None = None  # being rendered or sent
-        self.log_prefix = ""
+        self.changed_at, self.log_prefix = time.time(), ""
+        self.is_closed = False  # its printer is no longer served
         self._changed = threading.Condition()
-        self._entries = {entry.id: entry for entry in store.entries(printer)}
+        self._entries: dict[int, Entry] = {}
         self._unsaved: dict[int, Entry] = {}
-        for entry in self.waiting():
-            for document in entry.documents:
-                store.documents.count(document.file, entry.owner.address, printer, document.size)
+        for entry in store.entries(printer):
+            self._take_in(entry)
+
+    def _take_in(self, entry: Entry) -> None:
+        self._entries[entry.id] = entry
+        for document in () if entry.finished else entry.documents:
+            client = entry.owner.address
+            self.store.documents.count(document.file, client, self._printer, document.size)
+
+    def offer(self, entry: Entry) -> None:
+        """Show another printer's job as held. It becomes ours only once something is done to it."""
+        message = "sent to the printer of `rip serve --to`; release it to print it here instead"
+        held = {"state": JobState.PENDING_HELD, "reason": CUT_OFF, "held_at": time.time()}
+        vars(entry).update(held, message=message, printer=self._printer, incoming=False)
+        with self._changed:
+            self._take_in(entry)
 
     def find(self, number: int) -> Entry | None:
         return self._entries.get(number)
@@ -71,6 +85,8 @@ class Queue:
     def check_room(self, client: str) -> None:
         """Another machine gets a quarter of the queue. This one may take it all, but then keeps
         that quarter from nobody."""
+        if self.is_closed:
+            raise NotPossible("the printer has been removed; choose another")
         most = self._limits.max_jobs
         share = max(1, most // 4)
         jobs = Counter(entry.owner.address for entry in self.entries() if not entry.finished)
@@ -154,9 +170,8 @@ class Queue:
     def next_ready(self) -> Entry | None:
         return next(filter(_is_ready, self.entries()), None)
 
-    def work_on_next(self) -> Entry | None:
-        self.active = self.next_ready()
-        return self.active
+    def work_on(self, entry: Entry | None) -> None:
+        self.active, self.changed_at = entry, time.time()
 
     def start(self, entry: Entry) -> None:
         """Before the first byte goes."""
