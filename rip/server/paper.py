@@ -1,5 +1,7 @@
 """The paper sizes that the printer offers, and their margins."""
 
+import re
+
 from rip.jobs.job import Job
 from rip.jobs.profile import Profile
 from rip.model.media import IMAGE, NAMED, Margins, Media, local_media
@@ -28,7 +30,14 @@ def ready_media(job: Job) -> list[Media]:
     return list(dict.fromkeys([loaded_media(job), *usual]))
 
 
-def media_type(job: Job) -> str:
+def media_types(job: Job) -> list[str]:
+    """The loaded one first. Only an IPP printer lists any."""
+    listed = [kind for kind in job.profile.media_types if re.fullmatch("[a-z][a-z0-9._-]*", kind)]
+    usual = job.printer.media_type or _usual_type(job)
+    return list(dict.fromkeys([usual if usual in listed else _usual_type(job), *listed]))
+
+
+def _usual_type(job: Job) -> str:
     if job.profile.length_follows_content or job.printer.feed != "sheet":
         return "continuous"
     return "labels" if job.profile.fits_to_head else "stationery"

@@ -1,5 +1,6 @@
 """A printer that is served: what it is, how it is, its queue, and the defaults of its jobs."""
 
+import contextlib
 import dataclasses
 import logging
 import time
@@ -12,6 +13,7 @@ from rip.jobs.attributes.paper import tray_keywords
 from rip.jobs.attributes.translation import Translation
 from rip.jobs.job import Job, settle_job
 from rip.jobs.profile import Profile
+from rip.jobs.rolls import with_roll
 from rip.model.status import Status
 from rip.server import formats
 from rip.server.spool.queue import Queue
@@ -32,7 +34,7 @@ class Printer:
     """Its defaults are its job options, under those that were saved on the web page."""
 
     def __init__(self, record: PrinterRecord, job: Job, queue: Queue, uuid: str) -> None:
-        self.queue, self.uuid = queue, uuid
+        self.record, self.queue, self.uuid = record, queue, uuid
         self.status, self.trouble, self.status_at = Status(), "", time.time()
         self.raw_port: int | None = None  # once it is open
         self.raw_port_fault = ""  # or why it is not
@@ -40,7 +42,22 @@ class Printer:
         self.configure(record, job)
 
     def configure(self, record: PrinterRecord, job: Job) -> None:
-        """`job` is what the record's options come to."""
+        """`job` is what the record's options come to. A job that has not begun starts again."""
+        with self.queue.changing():
+            if record.to != self.record.to:
+                self.report(Status())
+            self.record, self.configured_at = record, time.time()
+            self.queue.log_prefix = f"{record.name}: " * bool(record.name)
+            self._lay_defaults(job)
+
+    def adjust(self, record: PrinterRecord, job: Job) -> None:
+        """To what the printer itself has said, unless its record has changed meanwhile."""
+        with self.queue.changing():
+            if record is self.record:
+                self._lay_defaults(job)
+
+    def _lay_defaults(self, job: Job) -> None:
+        record = self.record
         own = {k: v for k, v in record.options.items() if k not in ("device", "profile")}
         if "media" in own:  # as it was settled: a roll's is cut to the head's width
             own["media"] = job.page.media
@@ -48,15 +65,14 @@ class Printer:
             defaults = _with_saved(job.profile, own, record.defaults)
             usual = _settle(job, defaults, "")
         except UsageError:  # it may be another printer now
-            record = dataclasses.replace(record, defaults={})
+            self.record = dataclasses.replace(record, defaults={})
             defaults = _with_saved(job.profile, own, {})
             usual = _settle(job, defaults, "")
-        template = job_template(usual)
-        with self.queue.changing():  # so that no job starts with half of it
-            self.record, self.job, self.usual_job, self.profile = record, job, usual, job.profile
-            self.queue.log_prefix = f"{record.name}: " * bool(record.name)
-            self.template: dict[str, Choice] = template
-            self._own, self._defaults, self.configured_at = own, defaults, time.time()
+        with contextlib.suppress(UsageError):  # each job says so
+            usual = with_roll(usual, self.status.media)
+        self.job, self.usual_job, self.profile = job, usual, job.profile
+        self.template: dict[str, Choice] = job_template(usual)
+        self._own, self._defaults = own, defaults
 
     # What it is.
 
@@ -98,7 +114,10 @@ class Printer:
             self.status_at = time.time()
         if trouble and trouble != self.trouble and self.queue.has_work:
             log.info("%swaiting: %s", self.log_prefix, trouble)
+        has_other_roll = status.media and status.media != self.status.media
         self.status, self.trouble = status, trouble
+        if has_other_roll:
+            self.adjust(self.record, self.job)
 
     @property
     def state(self) -> PrinterState:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future
 
 from rip.jobs.attributes.wording import as_attribute
-from rip.jobs.job import Job
+from rip.jobs.rolls import with_roll
 from rip.model.pages import Progress
 from rip.model.status import Status
 from rip.options.remedies import explain
@@ -53,7 +53,9 @@ class Spooler(threading.Thread):
         self.stop_at: float | None = None
         self._page_spelling, self._failed = page_spelling, failed
         self._wanted: Future[None] | None = None
-        self._asked = (0.0, 0.0)  # when, and with the settings of what time
+        self._probes = False
+        self._asked = (0.0, 0.0, False)  # when, with the settings of what time, and if by a probe
+        self._settled_at = 0.0
 
     def run(self) -> None:
         queue = self._queue
@@ -63,8 +65,8 @@ class Spooler(threading.Thread):
                 if entry := None if self.stop_at else queue.next_ready():
                     queue.work_on(entry)
                 if self._wanted and not entry and not self.stop_at:
-                    self._asked = (time.monotonic(), self.printer.configured_at)
-                    self.read_status()
+                    self.read_status(self._probes)
+                    self._asked = (time.monotonic(), self.printer.configured_at, self._probes)
                 if wanted := self._wanted:
                     self._wanted = None
                     wanted.set_result(None)
@@ -81,24 +83,48 @@ class Spooler(threading.Thread):
         with self._queue.changing():
             self.stop_at = time.monotonic() + grace_seconds
 
-    def ask_status(self) -> Future[None] | None:
+    def ask_status(self, probes: bool) -> Future[None] | None:
         """For another thread. None if the printer's status is as fresh as it can be."""
-        at, configured_at = self._asked
-        is_fresh = time.monotonic() - at < STATUS_SECONDS
+        at, configured_at, was_probed = self._asked
+        is_fresh = time.monotonic() - at < STATUS_SECONDS and was_probed >= probes
         if (is_fresh and configured_at == self.printer.configured_at) or self._queue.active:
             return None
         with self._queue.changing():
             if self._wanted:  # it is slow to answer, and others need not wait too
                 return None
-            self._wanted = Future()
+            self._wanted, self._probes = Future(), probes
             return self._wanted
 
     def link(self) -> transport.Printer:
         return printer_for(self.printer.record.to, self.printer.job, _TIMEOUT_SECONDS)
 
-    def read_status(self) -> None:
+    def meet_printer(self) -> None:
+        """Before a job: learn what only the printer can say of its profile, or raise if it is off.
+
+        A job for an IPP printer is spooled first, and would seem begun all the while it waits.
+        """
+        printer, record = self.printer, self.printer.record
+        is_new = self._settled_at != printer.configured_at
+        if not (is_ipp(record.to) or (is_new and printer.job.is_assumed)):
+            return
+        self.hear(status := self.link().status())
+        if status.state == "stopped":
+            raise StoppedError(status=status)
+        if is_new and not printer.profile.table:
+            options = dict(record.options)
+            if "profile" in options:
+                options["profile"] = str(printer.profile.path)
+            job = make_job(options, "", record.to)
+            if is_ipp(record.to) and job.profile.duplex:  # any client may ask for two sides
+                both = make_job(options | {"duplex": "long"}, "", record.to)
+                job = dataclasses.replace(job, profile=both.profile)
+            printer.adjust(record, job)
+            self._settled_at = printer.configured_at
+
+    def read_status(self, probes: bool = False) -> None:
+        """If it `probes`, even a printer that tells nothing is connected to, to see if it is on."""
         try:
-            self.hear(self.link().status())
+            self.hear(self.link().status(probe=probes or self.printer.status == _OFFLINE))
         except RipError as error:
             self.hear_failure(error)
         except Exception as error:  # as in an outside driver, which must not end the others
@@ -109,12 +135,12 @@ class Spooler(threading.Thread):
         if "connecting-to-device" in status.reasons:
             cause = "cannot reach the printer, or it is busy with another's job"
             self.printer.report(_OFFLINE, f"{cause}; check that it is on")
-        elif "timed-out" in status.reasons:
-            self.printer.report(status._replace(state="stopped"))
-        else:  # not every way of asking tells of supplies
-            self.printer.report(
-                status._replace(supplies=status.supplies or self.printer.status.supplies)
-            )
+        elif "timed-out" in status.reasons and status.state != "stopped":
+            self.hear(status._replace(state="stopped"))
+        else:  # not every answer tells of supplies or the roll
+            known = self.printer.status
+            supplies, media = status.supplies or known.supplies, status.media or known.media
+            self.printer.report(status._replace(supplies=supplies, media=media))
 
     def hear_failure(self, error: RipError) -> None:
         if status := getattr(error, "status", None):
@@ -166,12 +192,15 @@ class _Attempt(logging.Handler):
 
     def _print(self) -> None:
         """Nothing is sent until the first piece has rendered, so a bad file needs no printer."""
-        self._pieces, first = self._source(), []
-        for piece in self._pieces:
-            if piece.data:
-                first.append(piece)
-                break
-            self._note(piece)
+        self._spooler.meet_printer()
+        first = []
+        if not self._spooler.link().reports_roll:  # which the job has to be laid out for
+            self._pieces = self._source()
+            for piece in self._pieces:
+                if piece.data:
+                    first.append(piece)
+                    break
+                self._note(piece)
         delivery = self._begin()
         if not self._pieces:
             self._pieces, first = self._source(), []
@@ -193,17 +222,8 @@ class _Attempt(logging.Handler):
         if ready := ready_pieces(entry, printer, self._is_called_off):
             return ready
         task = make_task(entry.name, entry.attributes, entry.documents, printer, self._spelling)
-        if is_ipp(to := printer.record.to) and task.job.printer.duplex != "off":
-            task = task._replace(job=self._with_sheet_back(task.job, to))
-        self._job = task.job
-        return self._spooler.pool.run(task, self._is_called_off)
-
-    def _with_sheet_back(self, job: Job, to: str) -> Job:
-        """An IPP printer has to say how it wants back sides, if its profile does not."""
-        if job.profile.table:
-            return job
-        asked = {"device": job.device, "profile": str(job.profile.path), "duplex": "long"}
-        return dataclasses.replace(job, profile=make_job(asked, "", to).profile)
+        self._job = with_roll(task.job, printer.status.media)
+        return self._spooler.pool.run(task._replace(job=self._job), self._is_called_off)
 
     def _begin(self) -> Delivery:
         """Wait for the printer, and then record that the job has begun. Raises `Stopped`."""

@@ -4,6 +4,7 @@ so that a fault in one, or in the database, touches no other."""
 import contextlib
 import dataclasses
 import io
+import logging
 import os
 import re
 import shutil
@@ -54,6 +55,8 @@ _MAX_NAME_BYTES = 63
 _REMOVED = ".removed"
 _GIVEN = ("to", "description", *settings_of(SharingOptions))
 
+log = logging.getLogger("rip")
+
 
 def _job_options(value: object) -> dict[str, Any]:
     """The rest are checked when the job is made."""
@@ -82,7 +85,7 @@ def check_printer(options: Mapping[str, Any], to: str | None) -> Job:
         raise UsageError(f"no printer is named; add {flag('to')} {EXAMPLES}", option="to")
     Printer(to)
     job = make_job(options, "", None if "profile" in options else to)
-    with open_output(io.BytesIO(), None, "") as nowhere:
+    with open_output(io.BytesIO()) as nowhere:
         open_device(job, nowhere)
     return job
 
@@ -204,6 +207,9 @@ class StoredPrinters:
             record = dataclasses.replace(record, options=record.options | {"profile": place})
         table = {k: v for k, v in vars(record).items() if k != "name" and v not in (None, "", {})}
         _write_text(self.folder / f"{record.name}.toml", tomli_w.dumps({"format": FORMAT, **table}))
+        if job and job.is_assumed:
+            cause = f"the printer does not say what it is, so {job.profile.name} is taken"
+            log.warning("%s; for another, give %s", cause, flag("profile"))
         return record
 
     def _check_raw_port(self, record: PrinterRecord) -> None:

@@ -91,9 +91,9 @@ class System:
             self.store.save_setting("defaults", saved)
             printer.configure(dataclasses.replace(printer.record, defaults=defaults), printer.job)
 
-    async def refresh_status(self, *printers: Printer) -> None:
+    async def refresh_status(self, *printers: Printer, probes: bool = True) -> None:
         """Have idle printers asked how they are, unless they were just now."""
-        asked = [s.ask_status() for s in self._spoolers.values() if s.printer in printers]
+        asked = [s.ask_status(probes) for s in self._spoolers.values() if s.printer in printers]
         if waits := [asyncio.wrap_future(future) for future in asked if future]:
             await asyncio.wait(waits, timeout=_FRESH_SECONDS)
 

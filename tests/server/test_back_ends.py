@@ -124,15 +124,23 @@ def test_a_job_that_stops_in_mid_print_leaves_the_printer_ready(server, ending, 
 
 
 def test_an_ipp_printer_gives_its_profile_and_its_troubles_and_gets_the_cancel(tmp_path):
-    with ScriptedPrinter() as printer, Server(tmp_path, to=printer.uri) as server:
+    printer, glossy = ScriptedPrinter(), {"media_col": {"media_type": "photographic"}}
+    printer.attributes["media-type-supported"] = keywords("photographic", "stationery")
+    with printer, Server(tmp_path, to=printer.uri) as server:
+        assert server.describe()["media-type-supported"] == ["stationery", "photographic"]
         assert "iso_a5_148x210mm" in server.describe()["media-supported"]
-        server.reaches(server.submit(source := numbered_pdf(2)), JobState.COMPLETED)
+        server.reaches(server.submit(source := numbered_pdf(2), glossy), JobState.COMPLETED)
+        assert b"photographic" in printer.documents[0][:300]
         assert printer.documents[0].count(b"PwgRaster\0") == 2
         printer.jobs = [job_state(JobState.PROCESSING)]
-        printer.attributes["printer-state"] = tagged(Tag.ENUM, 5)
-        printer.attributes["printer-state-reasons"] = keywords("media-empty-error")
         number = server.submit(source)
-        assert "out of paper" in server.reaches(number, 6)["job-state-message"]
-        assert server.describe()["printer-state-reasons"] == "media-empty-error"
+        until(lambda: len(printer.documents) == 2)
+        printer.attributes["printer-state-reasons"] = keywords("media-jam-error")
+        printer.attributes["printer-state"] = tagged(Tag.ENUM, 5)
+        assert "paper jam" in server.reaches(number, 6)["job-state-message"]
+        assert server.describe()["printer-state-reasons"] == "media-jam-error"
         server.ask(Operation.CANCEL_JOB, job_id=number)
         until(lambda: printer.asked(Operation.CANCEL_JOB))
+        number = server.submit(source)  # it has not begun, so a restart would not hold it
+        until(lambda: "paper jam" in server.job(number)["job-state-message"])
+        assert server.jobs("pending") == [number]

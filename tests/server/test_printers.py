@@ -54,7 +54,8 @@ def test_add_set_list_and_remove_need_no_server(printers):
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_a_refusal_changes_nothing(printers, words, cause):
-    before = printers("add", "till", *NOWHERE, "--raw-port", 9101)
+    assert "generic-pcl5 is taken" in printers("add", "till", *NOWHERE, "--raw-port", 9101)
+    before = printers("list")
     assert cause in printers(*words, status=2)
     assert printers("list") == before
 

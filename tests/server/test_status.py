@@ -2,6 +2,7 @@
 has it held."""
 
 import contextlib
+import re
 import socket
 import struct
 import threading
@@ -94,11 +95,13 @@ def test_a_job_waits_for_paper_and_says_so(server, printer):
     assert printer.labels == 1 and server.describe()["printer-state"] == PrinterState.IDLE
 
 
-def test_a_silent_printer_is_asked_once(server, printer):
+def test_a_silent_printer_is_asked_once_and_is_still_seen_to_be_off(server, printer):
     printer.is_silent = True
     for _ in range(3):
         server.reaches(server.submit(b"text"), JobState.COMPLETED)
     assert reasons(server) == "none" and (printer.labels, printer.questions) == (3, 1)
+    printer.close()
+    until(lambda: server.page_state()["state"] == "stopped")
 
 
 def test_jobs_for_a_busy_printer_wait_and_none_is_held(server, printer):
@@ -117,6 +120,29 @@ def test_a_printer_that_stays_connected_does_not_block_the_queue(server, printer
     until(lambda: printer.labels == 2)
     printer.lingers = False
     server.reaches(second, JobState.COMPLETED)
+
+
+def test_the_loaded_roll_is_offered_and_printed_on(server):
+    port, received = socket.create_server(("127.0.0.1", 0)), bytearray()
+    report = b"\x80\x20B".ljust(10, b"\0") + bytes([29, 0x0B, 0, 0, 0, 0, 0, 90])  # 29 x 90 mm
+
+    def answer():
+        with contextlib.suppress(OSError):
+            while link := port.accept()[0]:
+                with link:
+                    while data := link.recv(1 << 16):
+                        received.extend(data)
+                        link.sendall(report.ljust(32, b"\0") * (b"\x1biS" in data))
+
+    threading.Thread(target=answer, daemon=True).start()
+    stored, uri = StoredPrinters(server.state), f"socket://127.0.0.1:{port.getsockname()[1]}"
+    with port:
+        stored.add("ql", {"to": uri, "profile": "brother-ql-710w"})
+        server.reaches(server.submit(b"text"), JobState.COMPLETED)
+        assert "_29x90mm" in server.describe()["media-ready"]
+        assert re.search(rb"(?s)\x1biz.\x0b\x1d\x5a", received)
+        stored.remove("ql")
+        port.shutdown(socket.SHUT_RDWR)
 
 
 def test_keywords_get_their_severity_and_supplies_both_forms():

@@ -65,6 +65,9 @@ def read_paper(job: Translation) -> None:
         in_collection,
         ("media", "".join(kinds[:1])),
     ):
+        if word and (kind := names.match(word, job.profile.media_types)):
+            job.set(name, "media_type", kind)
+            break
         if word and word not in _ANY and not _PLAIN.fullmatch(_bare(word)):
             if name not in job.vital:
                 job.ignore(name, "set the kind of paper on the printer itself", part=word)

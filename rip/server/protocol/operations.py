@@ -39,7 +39,7 @@ async def get_printer_attributes(request: Request) -> list[Group]:
     submitting.document_format(request)
     names = request.all("requested-attributes", Tag.KEYWORD) or ["all"]
     if any(name.startswith(_OF_STATUS) for name in names):
-        await request.site.system.refresh_status(request.printer)
+        await request.site.system.refresh_status(request.printer, probes=False)
     groups = {
         "printer-description": printer_description(request, OPERATIONS),
         "job-template": template_attributes(request.printer),

@@ -4,7 +4,7 @@ from rip.jobs.attributes.ipp import media_keyword
 from rip.jobs.job import Job
 from rip.model.media import Margins, Media
 from rip.options.order import MAX_COPIES
-from rip.server.paper import loaded_media, margins_on, media_type, offered_media, ready_media
+from rip.server.paper import loaded_media, margins_on, media_types, offered_media, ready_media
 from rip.server.printer import Printer
 from rip.support.ipp import Attributes, IntegerRange, Tag, Value, tagged
 
@@ -51,9 +51,12 @@ def _paper_attributes(printer: Printer) -> Attributes:
         listed.append(usual_margins | {"media-size": tagged(Tag.COLLECTION, spans)})
         for end, media in zip(("min", "max"), custom, strict=True):
             names.append(f"custom_{end}_{media_keyword(media).rpartition('_')[2]}")
-    kind = media_type(job)
+    kinds = media_types(job)
     _, trays, tray = printer.template["media-source"]
-    source = {"media-source": tagged(Tag.KEYWORD, tray), "media-type": tagged(Tag.KEYWORD, kind)}
+    source = {
+        "media-source": tagged(Tag.KEYWORD, tray),
+        "media-type": tagged(Tag.KEYWORD, kinds[0]),
+    }
     ready = [_media_col(job, media) | source for media in ready_media(job)]
     members = ("media-size", "media-size-name", "media-source", "media-type", *_MARGIN_NAMES)
     return {
@@ -65,7 +68,7 @@ def _paper_attributes(printer: Printer) -> Attributes:
         "printer-input-tray": tagged(Tag.OCTETS, *map(_input_tray, trays)),
         "media-col-supported": tagged(Tag.KEYWORD, *members),
         "media-size-supported": [entry["media-size"][0] for entry in listed],
-        "media-type-supported": tagged(Tag.KEYWORD, kind),
+        "media-type-supported": tagged(Tag.KEYWORD, *kinds),
         **{f"{name}-supported": sorted({e[name][0] for e in listed}) for name in _MARGIN_NAMES},
     }
 

@@ -1,5 +1,6 @@
 """What passes between the server and its rendering process."""
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 from rip.jobs.job import Job
@@ -17,7 +18,7 @@ class Stopped(Exception):
 class Defaults(NamedTuple):
     """A printer's, from which its resets are found once."""
 
-    key: tuple[str, float]
+    key: Hashable
     job: Job
 
 

@@ -28,4 +28,4 @@ def warm_up_task(printer: Printer) -> Task:
 
 
 def _defaults(printer: Printer) -> Defaults:
-    return Defaults((printer.uuid, printer.configured_at), printer.usual_job)
+    return Defaults((printer.uuid, printer.configured_at, printer.job.device), printer.usual_job)
