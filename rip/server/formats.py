@@ -3,11 +3,13 @@
 import os
 
 from rip.jobs.driver import SNIFF_BYTES, Driver, Match
+from rip.jobs.registry import sniff
 from rip.server.spool.entry import TEST_PAGE, Document
-from rip.sources.formats import HEAD_BYTES, Foreign, format_of, may_hide_pdf
+from rip.sources.formats import HEAD_BYTES, PRINTERS_JOB, Foreign, format_of, may_hide_pdf
 from rip.support.errors import RipError
 
 ANY = "application/octet-stream"
+TEXT = "text/plain"
 RAW = "application/vnd.cups-raw"  # a ready job, in whatever language the printer has
 # What a document that is sent as one of these must prove to be.
 _NOT_TEXT = {
@@ -17,7 +19,7 @@ _NOT_TEXT = {
     "image/pwg-raster": "raster",
     "image/urf": "raster",
 }
-FORMATS = (ANY, *_NOT_TEXT, "text/plain")
+FORMATS = (ANY, *_NOT_TEXT, TEXT)
 
 
 def ready_formats(driver: Driver) -> tuple[str, ...]:
@@ -35,18 +37,30 @@ def is_ready_job(document: Document, driver: Driver, sniffs: bool) -> bool:
     """By the format that it was sent as; for no stated format, by content if it `sniffs`."""
     if document.format != RAW and not (document.format == ANY and sniffs):
         return document.format not in (*FORMATS, TEST_PAGE)
-    with open(document.file, "rb") as file:
-        head = file.read(SNIFF_BYTES)
-        file.seek(max(0, file.seek(0, os.SEEK_END) - SNIFF_BYTES))
-        match = driver.sniff(head, file.read()) if driver.sniff else Match.NO
+    head, tail = _ends(document)
+    match = driver.sniff(head, tail) if driver.sniff else Match.NO
     if format_of(head) in _NOT_TEXT.values():  # a printer would make reams of signs of it
         return document.format == RAW and match == Match.CERTAIN
     return document.format == RAW or match >= (Match.POSSIBLE if b"\x1b" in head else Match.LIKELY)
 
 
+def _ends(document: Document) -> tuple[bytes, bytes]:
+    with open(document.file, "rb") as file:
+        head = file.read(SNIFF_BYTES)
+        file.seek(max(0, file.seek(0, os.SEEK_END) - SNIFF_BYTES))
+        return head, file.read()
+
+
 def check_content(document: Document) -> None:
     """A damaged PDF is not to be printed as text, and no program from the network is run."""
     kind = kind_of(document)
+    if kind is None and document.format == ANY and sniff(*_ends(document))[1] == Match.CERTAIN:
+        kind = PRINTERS_JOB
+    if kind is PRINTERS_JOB:
+        raise RipError(
+            f"{document.name} is already a printer's job; send a PDF, as this printer takes ready "
+            "jobs only in its own language, and only if its administrator allows them"
+        )
     if isinstance(kind, Foreign) or kind in ("PostScript", "SVG"):
         what = kind.description if isinstance(kind, Foreign) else kind
         raise RipError(f"{document.name} is {what}, which this printer does not take; send a PDF")

@@ -84,7 +84,12 @@ def test_once_they_are_off_none_prints(server):
     assert answer.status == Status.DOCUMENT_FORMAT_NOT_SUPPORTED
     server.ask(Operation.RELEASE_JOB, job_id=held)
     assert "no longer" in server.reaches(held, JobState.ABORTED)["job-state-message"]
-    server.reaches(server.submit(LABEL), JobState.COMPLETED, JobState.ABORTED)
+    assert "administrator" in server.reaches(server.submit(LABEL), 8)["job-state-message"]
+    as_text = server.ask(Operation.CREATE_JOB).jobs[0]["job-id"]
+    for last in (False, True):
+        given = {"job_id": as_text, "last_document": last, "document_format": "text/plain"}
+        server.ask(Operation.SEND_DOCUMENT, LABEL, **given)
+    server.reaches(as_text, JobState.COMPLETED)
     assert not any(b"^FDReady" in job for job in server.mock.jobs)
 
     def is_closed():

@@ -55,7 +55,7 @@ def is_for_jobs(option: str) -> bool:
     if option not in OPTIONS:  # a driver's own
         return True
     names_file = OPTIONS[option].parse in (parsers.path, parsers.path_or_rows)
-    if names_file or option in (*FILE_OPTIONS, "title", "workers"):
+    if names_file or option in (*FILE_OPTIONS, "title", "workers", "input_format"):
         return False
     return any(option in settings_of(GROUPS[key]) for key in _JOB_GROUPS)
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import fcntl
+import functools
 import gc
 import logging
 import os
@@ -13,6 +14,7 @@ from typing import Any, BinaryIO, cast
 from rip.api import run_job
 from rip.model.pages import Progress
 from rip.options.remedies import explain
+from rip.pipeline.backends import open_device
 from rip.server.formats import check_content
 from rip.server.rendering import warm_up
 from rip.server.rendering.messages import Ended, Piece, Ready, Stopped, Task
@@ -70,7 +72,9 @@ def _render(task: Task, result: _Result) -> None:
             check_content(document)
             sources.append(document.file)
     if task.preview_side is None:
-        run_job(job, sources, cast(BinaryIO, result), progress=result.report)
+        # With a maker of its own, no document passes to the printer as a ready job.
+        make_device = functools.partial(open_device)
+        run_job(job, sources, cast(BinaryIO, result), None, result.report, make_device)
     else:
         from rip.server.rendering.preview import preview
 

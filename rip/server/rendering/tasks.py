@@ -1,6 +1,6 @@
 """Makes a rendering task from a job's attributes and documents."""
 
-from rip.server.formats import kind_of
+from rip.server.formats import TEXT, kind_of
 from rip.server.printer import Printer
 from rip.server.rendering.messages import Defaults, Task
 from rip.server.spool.entry import TEST_PAGE, Document
@@ -19,7 +19,10 @@ def make_task(
     kinds = {kind_of(document) for document in placed if document.format != TEST_PAGE}
     translated = printer.translate(attributes, raster=kinds == {"raster"}, pdf=kinds == {"PDF"})
     password = next((document.password for document in documents if document.password), None)
-    job = printer.settle(translated.options | {"password": password}, title)
+    options = translated.options | {"password": password}
+    if kinds == {None} and all(document.format == TEXT for document in documents):
+        options["input_format"] = "text"  # even if it reads like a printer's commands
+    job = printer.settle(options, title)
     return Task(job, placed, _defaults(printer), spelling, tuple(translated.ignored.values()))
 
 
