@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from timing import print_table
 
 import rip
-from rip.sources.pdf import document
 
 _SQUARE = 32  # dots
 _TONE_LIMIT = 0.1  # an edge that moves by a dot changes a square by a 32nd
@@ -48,15 +47,14 @@ def _tone_difference(first: Plane, second: Plane) -> float:
 def beside_pdfium(_rounds: int) -> None:
     logging.getLogger("rip").setLevel(logging.ERROR)
     rows, compared = [], 0
-    with mock.patch.object(document, "_CACHE_FROM_PAGES", 1):
-        for path in [Path("report.pdf"), *documents.MORE]:
-            try:
-                moved = _moved_dots(*_both_ways(path, "threshold"))
-                tone = _tone_difference(*_both_ways(path, "bayer"))
-            except rip.RipError:  # such as one that needs a password
-                continue
-            compared += 1
-            if moved or tone > _TONE_LIMIT:
-                rows.append([path.name, moved, f"{tone:.2f}"])
+    for path in [Path("report.pdf"), *documents.given_files()]:
+        try:
+            moved = _moved_dots(*_both_ways(path, "threshold"))
+            tone = _tone_difference(*_both_ways(path, "bayer"))
+        except rip.RipError:  # such as one that needs a password
+            continue
+        compared += 1
+        if moved or tone > _TONE_LIMIT:
+            rows.append([path.name, moved, f"{tone:.2f}"])
     heading = ["File", "Dots moved by more than one", "Greatest change of coverage"]
     print_table(f"First pages that differ when stamped, of {compared}", heading, rows)
