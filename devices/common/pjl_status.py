@@ -2,7 +2,6 @@
 
 import re
 
-
 from rip.model.status import Status, StatusQuery
 
 from .pjl import UEL

@@ -3,6 +3,7 @@
 The replies are written from the makers' manuals, and share no code with rip's parsers.
 """
 
+# ruff: noqa: RUF012
 import contextlib
 import os
 import queue

@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
-from testkit import job_bytes
-from testkit.firmware import Escpos, Firmware, OldZpl, Pjl, Zpl, on_socket, on_terminal, on_usb
+from testkit import job_bytes, numbered_pdf
+from testkit.firmware import UEL, Escpos, Firmware, OldZpl, Pjl, Zpl, on_socket, on_terminal, on_usb
 
 import rip
 from rip.jobs.profile import load_profile
@@ -266,3 +266,14 @@ def test_a_printer_that_has_fallen_silent_earns_a_warning(monkeypatch):
         printer.garble = lambda _: []
         monkeypatch.setattr(inquiry, "ANSWER_SECONDS", 0.02)
         assert "has not said" in rip.send_job(JOB, uri, profile=Zpl.PROFILE).warnings[0]
+
+
+def test_a_job_that_is_cancelled_midway_still_ends_with_its_reset():
+    def progress(now):
+        if now.side == 2:
+            raise Cancelled
+
+    with on_socket(printer := Pjl()) as uri, pytest.raises(Cancelled):
+        rip.print_job(numbered_pdf(3), to=uri, profile=Pjl.PROFILE, dpi=300, progress=progress)
+    assert printer.printed.endswith(b"\x1bE" + UEL + b"@PJL EOJ\r\n" + UEL)
+    assert printer.received.endswith(b"USTATUSOFF\r\n" + UEL)
