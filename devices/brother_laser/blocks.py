@@ -10,6 +10,7 @@ from rip.model.pages import Band
 from rip.support.compiled import kernel
 
 from ..common.delta_row import replacement_delta_row, take_row
+from ..common.driverless import mirrored
 from ..common.runlength import PADDING, copy
 from ..common.strips import Strips
 from .paper import BORDER
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 # What brlaser keeps to. Some models lose part of a page that has more in a block.
 MAX_ROWS, MAX_BYTES = 64, 16350
 MAX_EDITS, BLANK_ROW = 254, 255
-_REVERSED_BITS = np.packbits(np.unpackbits(np.arange(256, dtype=np.uint8)), bitorder="little")
 
 
 @kernel
@@ -57,7 +57,7 @@ class PageBlocks:
     def __init__(self, sheet: Sheet, upside_down: bool) -> None:
         left, self._top, right, bottom = (round(edge * sheet.dpi.x) for edge in BORDER)
         self._height, self._bottom = sheet.height, sheet.height - bottom
-        self._left = left + (-sheet.width % 8 if upside_down else 0)
+        self._left, self._width = left, sheet.width
         self._held: list[Bytes] | None = [] if upside_down else None
         self._strips = Strips(MAX_ROWS, self._bottom - self._top)
         row = np.zeros((sheet.width - left - right + 7) // 8 + PADDING, np.uint8)
@@ -67,7 +67,7 @@ class PageBlocks:
     def encode(self, band: Band) -> bytes:
         top, rows = band.top, band.planes[0]
         if self._held is not None:
-            self._held.append(_REVERSED_BITS[rows[::-1, ::-1]])
+            self._held.append(mirrored(rows[::-1], self._width))
             if top + len(rows) < self._height:
                 return b""
             top, rows = 0, np.concatenate(self._held[::-1])

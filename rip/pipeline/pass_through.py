@@ -13,6 +13,7 @@ from rip.model import device_id as ids
 from rip.model.pages import Progress
 from rip.support.errors import InputError, UsageError
 from rip.support.spelling import flag
+from rip.support.text_files import marked_encoding
 
 if TYPE_CHECKING:
     from rip.jobs.job import Job
@@ -40,7 +41,16 @@ def recognise(job: Job, may_pass: bool, path: str, name: str, is_binary: bool) -
     with open(path, "rb") as file:
         head = file.read(SNIFF_BYTES)
         file.seek(max(0, os.fstat(file.fileno()).st_size - SNIFF_BYTES))
-        driver, match = _best_match(job, head, file.read())
+        ends = (head, file.read())
+    if (encoding := marked_encoding(head) or "utf-8").startswith(("utf-16", "utf-32")):
+        first, last = (end.decode(encoding, "ignore").lstrip("\ufeff").encode() for end in ends)
+        driver, match = _best_match(job, first, last)
+        if match == Match.CERTAIN:
+            raise InputError(
+                f"{name} is a job in {driver.language}, saved in an encoding that printers do not "
+                "read; save it as UTF-8"
+            )
+    driver, match = _best_match(job, *ends)
     if match < (Match.POSSIBLE if is_binary else Match.CERTAIN):
         return None
     is_printers = driver.name == job.device and not job.is_assumed

@@ -65,3 +65,9 @@ def test_options_that_cannot_apply_are_told():
     assert not rip.print_job(ZPL, "out.zpl", **queues).warnings
     with pytest.raises(rip.UsageError, match="goes whole"):
         job_bytes(ZPL, device="zpl", pages="2")
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_a_label_saved_as_utf_16_is_told(encoding):
+    with pytest.raises(rip.InputError, match="save it as UTF-8"):
+        job_bytes(("\ufeff" + ZPL.decode()).encode(encoding), device="zpl")
