@@ -57,16 +57,18 @@ def on_one_plate(amounts: Bytes, text: DarkText, dpi: Resolution, out: Bytes) ->
     if light[top : top + out.shape[1]].min() > text.lightest:
         return
     sizes = np.array([Reach.of(n, dpi) for n in (_THICK, _BOLD, _TO_GROUND)], np.int32)
-    kinds, queue = np.zeros(light.shape, np.uint8), np.empty(light.size, np.int32)
+    kinds, queue = (
+        np.zeros(light.shape, np.uint8),
+        np.empty((light.size // 2 + len(light), 3), np.int32),
+    )
     shapes, grounds = np.empty((MAX_SHAPES, 6), np.int32), np.empty(256, np.int32)
     count = _sort_shapes(
         amounts, light, text.lightest, text.mixes, sizes, shapes, grounds, queue, kinds
     )
     if count < 0:
         return
-    for first, kind in _in_headlines(shapes[:count], dpi):
-        queue[0] = first
-        _unmark(light, text.lightest, kinds, queue, kind)
+    for x, y in _in_headlines(shapes[:count], dpi):
+        _unmark(light, text.lightest, kinds, y, x, queue)
     inside = (kinds >= _HARD).view(np.uint8)
     if (smoothed := kinds == _SMOOTHED).any():
         fringe = Reach.of(_FRINGE, dpi)
@@ -78,10 +80,10 @@ def on_one_plate(amounts: Bytes, text: DarkText, dpi: Resolution, out: Bytes) ->
 
 
 def _in_headlines(shapes: Ints, dpi: Resolution) -> list[list[int]]:
-    """The first dot and the kind of each bold shape that follows on from a large letter."""
+    """A dot of each bold shape that follows on from a large letter."""
     corners, ends = shapes[:, 2:4] / dpi, shapes[:, 4:] / dpi
     is_letter = (ends - corners).min(axis=1) <= _TALLEST_LETTER
-    bold = shapes[:, 1] != _LARGE
+    bold = shapes[:, 0] != _LARGE
     waiting, reached = np.flatnonzero(~bold & is_letter).tolist(), np.zeros(len(shapes), bool)
     while waiting and bold.any():
         n = waiting.pop()
@@ -92,13 +94,13 @@ def _in_headlines(shapes: Ints, dpi: Resolution) -> list[list[int]]:
         waiting += np.flatnonzero(near).tolist()
         bold &= ~near
         reached |= near
-    found: list[list[int]] = shapes[reached, :2].tolist()
+    found: list[list[int]] = shapes[reached, 1:4:2].tolist()
     return found
 
 
 @kernel
-def _unmark(light: Bytes, limit: int, kinds: Bytes, queue: Ints, kind: int) -> None:
-    _flood(light, limit, kinds, queue, kind, _SEEN)
+def _unmark(light: Bytes, limit: int, kinds: Bytes, y: int, x: int, queue: Ints) -> None:
+    _flood(light, limit, kinds, y, x, _SEEN, queue)
 
 
 @kernel
@@ -114,46 +116,67 @@ def _multiply(amounts: Bytes, absorbed: Bytes, light: Bytes) -> None:
 
 
 @inline
-def _is_dark_box(light: Bytes, limit: int, y: int, x: int, width: int, height: int) -> bool:
-    if y + height > len(light) or x + width > light.shape[1]:
-        return False
-    if light[y + height - 1, x + width - 1] > limit or light[y + height - 1, x] > limit:
-        return False
-    for j in range(y, y + height):
-        for i in range(x, x + width):
-            if light[j, i] > limit:
-                return False
-    return True
+def _holds_box(light: Bytes, limit: int, runs: Ints, width: int, height: int) -> bool:
+    """Whether a dark box of this size hangs from one of the runs."""
+    for n in range(len(runs)):
+        y, left, right = runs[n, 0], runs[n, 1], runs[n, 2]
+        columns = 0
+        for x in range(left, right if right - left >= width and y + height <= len(light) else 0):
+            j = y + height - 1
+            while j > y and light[j, x] <= limit:
+                j -= 1
+            columns = columns + 1 if j == y else 0
+            if columns == width:
+                return True
+    return False
 
 
 @inline
-def _flood(light: Bytes, limit: int, kinds: Bytes, queue: Ints, old: int, new: int) -> int:
-    """From the dot that is first in the queue; returns how many are in it."""
-    height, width = light.shape
-    kinds.flat[queue[0]], done, count = new, 0, 1
+def _take_run(light: Bytes, limit: int, kinds: Bytes, y: int, x: int, new: int, run: Ints) -> None:
+    left, right = x, x + 1
+    while left > 0 and light[y, left - 1] <= limit:
+        left -= 1
+    while right < light.shape[1] and light[y, right] <= limit:
+        right += 1
+    for i in range(left, right):
+        kinds[y, i] = new
+    run[0], run[1], run[2] = y, left, right
+
+
+@inline
+def _flood(light: Bytes, limit: int, kinds: Bytes, y: int, x: int, new: int, runs: Ints) -> int:
+    """Gives a dot's shape a new kind, and lists its runs: row, first column and end."""
+    _take_run(light, limit, kinds, y, x, new, runs[0])
+    done, count = 0, 1
     while done < count:
-        y, x = queue[done] // width, queue[done] % width
+        row, left, right = runs[done, 0], runs[done, 1], runs[done, 2]
         done += 1
-        for j in range(max(y - 1, 0), min(y + 2, height)):
-            for i in range(max(x - 1, 0), min(x + 2, width)):
-                if light[j, i] <= limit and kinds[j, i] == old:
-                    kinds[j, i], queue[count] = new, j * width + i
-                    count += 1
+        for j in range(row - 1 if row else 1, min(row + 2, len(light)), 2):
+            i, end = max(left - 1, 0), min(right + 1, light.shape[1])
+            while i < end:
+                if kinds[j, i] != new and light[j, i] <= limit:
+                    _take_run(light, limit, kinds, j, i, new, runs[count])
+                    i, count = runs[count, 2], count + 1
+                i += 1
     return count
 
 
 @inline
-def _edge_kind(light: Bytes, limit: int, dots: Ints, sizes: Ints, grounds: Ints) -> int:
-    """_HARD or _SMOOTHED for text, and otherwise _SEEN."""
+def _edge_kind(light: Bytes, limit: int, runs: Ints, sizes: Ints, grounds: Ints) -> int:
+    """_HARD or _SMOOTHED for text, and otherwise _SEEN. Rays go outwards from the runs' ends,
+    and up and down from their middles."""
     height, width = light.shape
-    darkest, palest, edges, steps, rays = 255, 0, 0, 0, 0
+    darkest, palest, dots, edges, steps, rays = 255, 0, 0, 0, 0, 0
     for level in range(256):
         grounds[level] = 0
-    for at in dots:
-        y, x, own = at // width, at % width, int64(light.flat[at])
-        darkest, palest = min(darkest, own), max(palest, own)
+    for run in range(len(runs)):
+        y, left, right = runs[run, 0], runs[run, 1], runs[run, 2]
+        dots += right - left
+        for x in range(left, right):
+            darkest, palest = min(darkest, light[y, x]), max(palest, light[y, x])
         for way in range(4):
             down, across = (way == 0) - int64(way == 1), (way == 2) - int64(way == 3)
+            x = (left + right) // 2 if down else right - 1 if across > 0 else left
             reach, first, near, ground = max(2, sizes[2, int64(way < 2)]), 0, 0, 0
             for n in range(1, reach + 1):
                 j, i = y + n * down, x + n * across
@@ -163,7 +186,7 @@ def _edge_kind(light: Bytes, limit: int, dots: Ints, sizes: Ints, grounds: Ints)
                 ground = int64(light[j, i])
                 first, near = first or ground, ground if n <= reach // 2 + 1 else near
             edges += first > 0
-            steps += first - own >= _STEP and 2 * (near - first) < _STEP  # with no fringe beyond
+            steps += first - light[y, x] >= _STEP and 2 * (near - first) < _STEP  # and no fringe
             grounds[ground] += ground > 0
             rays += ground > 0
     flat = 0
@@ -174,36 +197,37 @@ def _edge_kind(light: Bytes, limit: int, dots: Ints, sizes: Ints, grounds: Ints)
         for level in range(max(commonest - 1, 0), min(commonest + 2, 256)):
             flat, grounds[level] = flat + grounds[level], 0
     is_hard = palest - darkest <= _FLAT and steps >= _MOST_EDGES * edges
-    if is_hard and (len(dots) >= _LEAST_DOTS or 0 < flat == rays):
+    if is_hard and (dots >= _LEAST_DOTS or 0 < flat == rays):
         return _HARD
-    return _SMOOTHED if flat > _MOST_EDGES * rays and len(dots) >= _LEAST_DOTS else _SEEN
+    return _SMOOTHED if flat > _MOST_EDGES * rays and dots >= _LEAST_DOTS else _SEEN
 
 
 @inline
-def _is_dark_mix(amounts: Bytes, light: Bytes, dots: Ints, mixes: Bytes) -> bool:
+def _is_dark_mix(amounts: Bytes, light: Bytes, runs: Ints, mixes: Bytes) -> bool:
     """Whether the shape's darkest dot has several inks, mixed as a dark colour's are."""
-    darkest = dots[0]
-    for at in dots:
-        darkest = at if light.flat[at] < light.flat[darkest] else darkest
-    inks = 0
+    y, x, inks = runs[0, 0], runs[0, 1], 0
+    for n in range(len(runs)):
+        for i in range(runs[n, 1], runs[n, 2]):
+            if light[runs[n, 0], i] < light[y, x]:
+                y, x = runs[n, 0], i
     for plate in range(len(amounts)):
-        inks += amounts[plate].flat[darkest] > 0
+        inks += amounts[plate, y, x] > 0
     for n in range(len(mixes) if inks > 1 else 0):
         apart = 0
         for plate in range(len(amounts)):
-            apart = max(apart, abs(int64(amounts[plate].flat[darkest]) - int64(mixes[n, plate])))
+            apart = max(apart, abs(int64(amounts[plate, y, x]) - int64(mixes[n, plate])))
         if apart <= _SAME_MIX:
             return True
     return False
 
 
 @inline
-def _describe(dots: Ints, width: int, kind: int, shape: Ints) -> None:
-    left, right, last = width, 0, 0
-    for at in dots:
-        left, right, last = min(left, at % width), max(right, at % width), max(last, at)
-    shape[0], shape[1], shape[2], shape[3] = dots[0], kind, left, dots[0] // width
-    shape[4], shape[5] = right + 1, last // width + 1
+def _describe(runs: Ints, kind: int, shape: Ints) -> None:
+    left, right, last = runs[0, 1], 0, 0
+    for n in range(len(runs)):
+        last, left, right = max(last, runs[n, 0]), min(left, runs[n, 1]), max(right, runs[n, 2])
+    shape[0], shape[1], shape[2], shape[3] = kind, runs[0, 1], left, runs[0, 0]
+    shape[4], shape[5] = right, last + 1
 
 
 @kernel
@@ -219,37 +243,28 @@ def _sort_shapes(
     kinds: Bytes,
 ) -> int:
     """Marks the dots of text. Returns -1 if there is none, or else the number of bold `shapes`:
-    each with its first dot, its kind and its box."""
-    width, listed, found = light.shape[1], 0, 0
+    each with its kind, the first column of its first row, and its box."""
+    listed = found = 0
     for y in range(len(light)):
-        for x in range(width):
-            if light[y, x] > limit or kinds[y, x]:
+        row, known = light[y], kinds[y]
+        for x in range(len(row)):
+            if not (row[x] <= limit) & (known[x] == 0):
                 continue
-            queue[0] = y * width + x
-            dots, is_bold, kind = (
-                queue[: _flood(light, limit, kinds, queue, 0, _SEEN)],
-                False,
-                _SEEN,
-            )
-            for at in dots:
-                if _is_dark_box(light, limit, at // width, at % width, sizes[1, 0], sizes[1, 1]):
-                    is_bold = True
-                    if _is_dark_box(
-                        light, limit, at // width, at % width, sizes[0, 0], sizes[0, 1]
-                    ):
-                        kind = _LARGE
-                        break
-            if kind == _SEEN and _is_dark_mix(amounts, light, dots, mixes):
-                kind = _edge_kind(light, limit, dots, sizes, grounds)
+            runs, kind = queue[: _flood(light, limit, kinds, y, x, _SEEN, queue)], _SEEN
+            is_bold = _holds_box(light, limit, runs, sizes[1, 0], sizes[1, 1])
+            if is_bold and _holds_box(light, limit, runs, sizes[0, 0], sizes[0, 1]):
+                kind = _LARGE
+            elif _is_dark_mix(amounts, light, runs, mixes):
+                kind = _edge_kind(light, limit, runs, sizes, grounds)
             if is_bold and kind != _SEEN:
                 if listed == len(shapes):
                     continue
-                _describe(dots, width, kind, shapes[listed])
+                _describe(runs, kind, shapes[listed])
                 listed += 1
-            if kind >= _HARD:
-                found += 1
-                for at in dots:
-                    kinds.flat[at] = kind
+            for n in range(len(runs) if kind >= _HARD else 0):
+                found = 1
+                for i in range(runs[n, 1], runs[n, 2]):
+                    kinds[runs[n, 0], i] = kind
     return listed if found else -1
 
 
@@ -259,8 +274,11 @@ def _repaint(
 ) -> None:
     top, (height, width) = (len(light) - out.shape[1]) // 2, light.shape
     for y in range(top, top + out.shape[1]):
+        row, any_inside = inside[y], 0
         for x in range(width):
-            if not inside[y, x]:
+            any_inside |= row[x]
+        for x in range(width * any_inside):
+            if not row[x]:
                 continue
             ground = -1
             for step in range(4, 4 * reach):

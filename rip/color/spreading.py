@@ -85,21 +85,38 @@ def choked(cover: Bytes, reach: Reach) -> Bytes:
 
     A stroke that is too thin for that loses a quarter of its width on either side.
     """
-    context, side = choke_context(reach), 2 * reach.across + 1
-    based = np.zeros((len(cover) - 2 * context, cover.shape[1]), np.uint8)
-    if cover.any():
-        padded = np.pad(cover, ((0, 0), (2, 2)))
-        down = np.arange(2 * reach.down + 2) / (reach.down + 0.25)
-        across = np.arange(-side, side + 1) / (reach.across + 0.25)
-        costs = [
-            np.rint(_ONE * d**2).clip(0, 4 * _ONE).astype(np.uint32) << 8 for d in (down, across)
-        ]
-        edges = np.full(padded.shape, _FAR, np.uint32)
-        _mark_edges(padded, edges)
-        depths = np.full((len(cover), padded.shape[1] + 2 * side), _FAR, np.uint32)
-        _measure_depths(edges, costs[0], costs[1], context - len(down), depths)
-        _keep_cores(cover, depths, reach.across, reach.down, based)
+    context, margin = choke_context(reach), 4 * reach.across + 4
+    based = (cover[context:-context] > 0).view(np.uint8)
+    most, least = np.pad(cover.max(axis=0), 1), cover.min(axis=0)
+    most = np.maximum(np.maximum(most[:-2], most[2:]), most[1:-1])
+    has_edge = (least <= most >> 2) & (most > 0)
+    has_edge[[0, -1]] = most[[0, -1]] > 0
+    # Only the columns near an edge take any work.
+    columns = np.flatnonzero(has_edge)
+    for run in np.split(columns, np.flatnonzero(np.diff(columns) > 2 * margin) + 1):
+        if len(run):
+            left, right = max(0, run[0] - margin), min(len(least), run[-1] + 1 + margin)
+            # Where the cut is not the sheet's side, it is no edge.
+            padded = np.pad(cover[:, left:right], ((0, 0), (2, 2)), "edge")
+            padded[:, :2] *= left > 0
+            padded[:, -2:] *= right < len(least)
+            based[:, left:right] = _cores(padded, reach, len(based))[:, 2:-2]
     return based
+
+
+def _cores(cover: Bytes, reach: Reach, rows: int) -> Bytes:
+    side = 2 * reach.across + 3
+    down = np.arange(2 * reach.down + 2) / (reach.down + 0.25)
+    across = np.arange(-side, side + 1) / (reach.across + 0.25)
+    costs = [np.rint(_ONE * d**2).clip(0, 4 * _ONE).astype(np.uint32) << 8 for d in (down, across)]
+    edges, kept = np.empty(cover.shape, np.uint32), np.empty((rows, cover.shape[1]), np.uint8)
+    edges[0] = edges[-1] = edges[:, 0] = edges[:, -1] = _FAR
+    _mark_edges(cover, edges)
+    spare = (len(cover) - rows) // 2 - len(down)
+    depths = np.full((len(cover) - 2 * spare, cover.shape[1] + 2 * side), _FAR, np.uint32)
+    _measure_depths(edges[spare:-spare], costs[0], costs[1], depths)
+    _keep_cores(cover[spare:-spare], depths, reach.across, reach.down, kept)
+    return kept
 
 
 @kernel
@@ -107,13 +124,8 @@ def _mark_edges(cover: Bytes, edges: Depths) -> None:
     """An edge dot has a neighbour with four times its ink. Each dot gets the nearest one in its
     column: the rows to it, above its amount."""
     for y in range(1, len(cover) - 1):
-        above, row, below, found, last = (
-            cover[y - 1],
-            cover[y],
-            cover[y + 1],
-            edges[y],
-            edges[y - 1],
-        )
+        above, row, below = cover[y - 1], cover[y], cover[y + 1]
+        found, last = edges[y], edges[y - 1]
         for x in range(len(row) - 2):
             own, most = row[x + 1], max(row[x], row[x + 2], above[x + 1], below[x + 1])
             is_edge = (own <= most >> 2) & (most > 0)
@@ -125,8 +137,8 @@ def _mark_edges(cover: Bytes, edges: Depths) -> None:
 
 
 @kernel
-def _measure_depths(edges: Depths, down: Depths, across: Depths, spare: int, out: Depths) -> None:
-    for y in range(spare, len(edges) - spare):
+def _measure_depths(edges: Depths, down: Depths, across: Depths, out: Depths) -> None:
+    for y in range(len(edges)):
         row = edges[y]
         for x in range(len(row)):
             if row[x] >> 8 < len(down):
@@ -158,8 +170,10 @@ def _keep_cores(cover: Bytes, depths: Depths, across: int, down: int, based: Byt
     top, left = (len(cover) - len(based)) // 2, (depths.shape[1] - based.shape[1]) // 2
     for y in range(len(based)):
         row, near, kept = cover[top + y], depths[top + y, left:], based[y]
+        lost = False
         for x in range(len(kept)):
             kept[x] = (row[x] > 0) & ((near[x] >> 8 > _ONE) | (near[x] & 255 > row[x] >> 2))
-        for x in range(len(kept)):
+            lost |= kept[x] != (row[x] > 0)
+        for x in range(len(kept) * lost):
             if row[x] and not kept[x]:
                 kept[x] = _is_near_ridge(depths, top + y, left + x, across, down)
