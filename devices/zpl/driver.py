@@ -7,7 +7,11 @@ from rip.jobs.driver import Driver, Match
 from ..common import thermal_options as options
 
 # Label designers start by setting the command characters, and some carriers wrap a label in ${ }$.
-_FIRST_COMMAND = rb"(?i)(\xef\xbb\xbf)?[\s\0\x10]*(\$\{\s*)?(CT~)?(\^XA|[\^~][A-Z]{2}.*?\^XA|~DG)"
+# Windows drivers leave <xpml> tags before it, and people comments and quotes.
+_FIRST_COMMAND = (
+    rb"(?i)(\xef\xbb\xbf)?([\s\0\x02\x10\"]|(//|#|;)[^\n]*\n|<xpml>.*?</xpml>)*+"
+    rb"(\$\{\s*)?(CT~)?(\^XA|[\^~][A-Z]{2}.*?\^XA|~DG)"
+)
 
 
 def sniff(head: bytes, tail: bytes) -> Match:
