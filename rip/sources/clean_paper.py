@@ -11,6 +11,7 @@ from rip.support.compiled import kernel
 if TYPE_CHECKING:
     from rip.model.pages import Box, Bytes, Raster
 
+DRAWN_PAPER = 245  # a level; a scan's paper is darker
 _CAST = 40  # between a pixel's channels; with more it is a colour, such as a marker's or a stamp's
 
 
@@ -20,9 +21,13 @@ class Levels(NamedTuple):
     ink: int = 0
     paper: int = 255
 
+    @property
+    def is_scan(self) -> bool:
+        return self.paper < DRAWN_PAPER
+
 
 @kernel
-def _stretch(pixels: Bytes, table: Bytes, out: Bytes) -> None:
+def _stretch(pixels: Bytes, table: Bytes, cast: int, out: Bytes) -> None:
     """Both are (pixels, channels)."""
     if pixels.shape[1] == 1:
         for n in range(len(pixels)):
@@ -30,7 +35,7 @@ def _stretch(pixels: Bytes, table: Bytes, out: Bytes) -> None:
         return
     for n in range(len(pixels)):
         red, green, blue = int(pixels[n, 0]), int(pixels[n, 1]), int(pixels[n, 2])
-        if max(red, green, blue) - min(red, green, blue) <= _CAST:
+        if max(red, green, blue) - min(red, green, blue) <= cast:
             red = green = blue = 77 * red + 151 * green + 28 * blue >> 8
         out[n, 0], out[n, 1], out[n, 2] = table[red], table[green], table[blue]
 
@@ -41,7 +46,8 @@ def with_clean_paper(pixels: Bytes, levels: Levels) -> Bytes:
         return pixels
     table = np.interp(np.arange(256), levels, (0, 255)).round().astype(np.uint8)
     out, shape = np.full(pixels.shape, 255, np.uint8), (-1, pixels.shape[2])
-    _stretch(np.ascontiguousarray(pixels).reshape(shape), table, out.reshape(shape))
+    cast = min(_CAST, 255 - levels.paper)  # only dark paper can be much yellowed
+    _stretch(np.ascontiguousarray(pixels).reshape(shape), table, cast, out.reshape(shape))
     return out
 
 

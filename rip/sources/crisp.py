@@ -13,11 +13,11 @@ import numpy as np
 
 from rip.model.pages import Box
 from rip.sources.clean_paper import with_clean_paper
-from rip.sources.picture_kind import Treatment
 from rip.support.compiled import inline, int64, kernel, uint8
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
+    from rip.sources.picture_kind import Treatment
 
 _PAPER, _RIPPLE = 4, 40  # the darkest that paper is: as drawn, and as a JPEG leaves it
 _PALEST_TEXT, _PALEST_RULE = 48, 20  # a watermark is paler
@@ -156,20 +156,26 @@ def _harden(
 
 def _hardened_tile(tile: Bytes, treatment: Treatment) -> Bytes:
     """Without its margins, which are `treatment.reach` wide."""
-    blur, half, margin = treatment.blur, treatment.stroke // 2, treatment.reach
+    blur, margin = treatment.blur, treatment.reach
     levels, around = tile.reshape(-1), np.empty((_SPARE + 1, tile.size), np.uint8)
 
     def spread(source: Bytes, radius: int, plane: int, least: bool = False) -> Bytes:
         _spread(source, tile.shape[1], radius, least, around[_SPARE], out := around[plane])
         return out  # type: ignore[no-any-return]
 
-    ink, core = spread(levels, blur + 1, _INK), spread(levels, half, _CORE, least=True)
-    widest = 2 * blur + 2
-    area = spread(spread(core, widest - half, _STEM, least=True), widest + blur + 1, _AREA)
-    spread(core, max(blur, 2 * blur + 1 - half), _GROUND, least=True)
-    spread(core * (area < core), half + _WORD, _STEM)
-    if treatment.ripples:
-        spread(ink, _JPEG_REACH, _NEAR_INK)
+    ink, stem = spread(levels, blur + 1, _INK), 2 * blur + 2  # half of the widest
+    if treatment.levels.is_scan:  # its letters were black, so every stroke is made solid
+        ground = spread(levels, stem, _GROUND, least=True)
+        spread(ground, stem + blur + 1, _AREA)
+        around[_CORE], around[_STEM], around[_NEAR_INK] = ground, 0, ink
+    else:
+        thin = 1 if treatment.keeps_gray_text else blur + 1
+        core = spread(levels, thin, _CORE, least=True)
+        spread(core, 2 * blur + 1 - thin, _GROUND, least=True)
+        area = spread(spread(core, stem - thin, _STEM, least=True), stem + blur + 1, _AREA)
+        spread(core * (area < core), thin + _WORD, _STEM)
+        if treatment.ripples:
+            spread(ink, _JPEG_REACH, _NEAR_INK)
     out = np.empty([side - 2 * margin for side in tile.shape], np.uint8)
     paper = _RIPPLE if treatment.ripples else _PAPER
     _harden(levels, around, margin, blur, treatment.rule, paper, out)
@@ -196,8 +202,8 @@ def harden_plates(amounts: Bytes, rows: slice, treatment: Treatment, out: Bytes)
         if len(part) == 1:
             part[0] = hard
         else:
-            changed = hard != (soft := tile[reach:-reach, reach:-reach])
-            part[:, changed] = part[:, changed].astype(np.uint16) * hard[changed] // soft[changed]
+            at = np.nonzero(hard != (soft := tile[reach:-reach, reach:-reach]))
+            part[:, *at] = part[:, *at].astype(np.uint16) * hard[at] // soft[at]
 
 
 def hardened(pixels: Bytes, treatment: Treatment) -> Bytes:
@@ -205,10 +211,9 @@ def hardened(pixels: Bytes, treatment: Treatment) -> Bytes:
     pixels = with_clean_paper(pixels, treatment.levels)
     if not treatment.blur:
         return pixels
-    amounts, out = np.moveaxis(~pixels[..., :3], 2, 0), np.zeros_like(pixels, order="C")
-    harden_plates(amounts, slice(0, len(out)), treatment, np.moveaxis(out[..., :3], 2, 0))
-    return ~out
-
-
-def crisp_edges(pixels: Bytes, ripples: bool) -> Bytes:
-    return hardened(pixels, Treatment("hard", 1, ripples=ripples))
+    amounts = np.invert(np.moveaxis(pixels[..., :3], 2, 0), order="C")
+    harden_plates(amounts, slice(0, len(pixels)), treatment, hard := np.empty_like(amounts))
+    out = np.full(pixels.shape, 255, np.uint8)
+    for channel, plate in enumerate(hard):
+        np.invert(plate, out=out[..., channel])
+    return out

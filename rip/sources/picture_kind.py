@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import numpy as np
 
 from rip.model.pages import Box, ColorSpace, Edges
-from rip.sources.clean_paper import Levels
+from rip.sources.clean_paper import DRAWN_PAPER, Levels
 from rip.support.compiled import inline, kernel
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ Kind = Literal[
     "halftone",  # the same, where the dots stand for tones
 ]
 
-SAMPLED_STRIPS, SAMPLED_COLUMNS = 40, 512
+SAMPLED_STRIPS, SAMPLED_COLUMNS = 40, 320
 _STRIP_ROWS = 5
 _CHECKED_PIXELS = 1 << 22  # at a time
 _FLAT_LEVELS = 16  # a picture with no more than these is a graphic
@@ -39,22 +39,30 @@ _CALM, _STEP = 2, 48  # levels between neighbouring pixels
 _MAX_ZOOMS = {"document": 4.2, "line-art": 4.2, "screenshot": 4.2, "graphic": 1}
 MAX_SCAN_ZOOM = 6.5
 _DARKEST_PAPER, _PAPER_RANGE, _LIGHTEST_INK = 170, 45, 64  # levels, in a scan
-_DRAWN_PAPER, _SCANNER_BLUR = 245, 1.3  # a level, which a scan's is below; and pixels
+_SCANNER_BLUR = 1.3  # pixels
+_SMALLEST_SCAN = 90_000  # pixels; a logo has fewer
+_NEAR_WHITE = 251  # a level; what a JPEG or a colour conversion makes of white
 _PAPER_SHARE = 0.0015  # of the pixels; each level of a scan's paper has more
 
 
 class Treatment(NamedTuple):
     edges: Edges  # how to scale it
     blur: int  # if not 0, `crisp.hardened` is then to harden edges that reach this many dots
-    stroke: int = 4  # in dots: the widest gray one that is made solid
-    rule: int = 32  # in dots: a straight stroke this long is a rule; with 0, none is
-    ripples: bool = True  # its paper need not be quite white, as in a JPEG
     levels: Levels = Levels()
+    ripples: bool = True  # its paper need not be quite white, as in a JPEG
+    keeps_gray_text: bool = False  # of gray strokes, only hairlines are made solid
+
+    @property
+    def rule(self) -> int:
+        """In dots: a straight stroke this long is a rule. A scan lies askew, and has none."""
+        return 0 if self.levels.is_scan else 32 * min(self.blur, 3)
 
     @property
     def reach(self) -> int:
         """In dots: nothing further away bears on one as it is hardened."""
-        return max(self.rule, 31 + self.stroke // 2 + 5 * self.blur) if self.blur else 0
+        if not self.blur:
+            return 0
+        return 6 * self.blur + 5 if self.levels.is_scan else max(self.rule, 6 * self.blur + 32)
 
 
 class PictureKind(NamedTuple):
@@ -72,23 +80,15 @@ class PictureKind(NamedTuple):
     def may_hold_barcodes(self) -> bool:
         return self.kind != "photo"
 
-    @property
-    def is_scan(self) -> bool:
-        return self.levels.paper < _DRAWN_PAPER
-
     def treatment(self, zoom_x: float, zoom_y: float) -> Treatment:
         """The zooms are dots to a pixel."""
-        zoom = max(zoom_x, zoom_y)
-        coarsest = MAX_SCAN_ZOOM if self.is_scan else _MAX_ZOOMS.get(self.kind, 0)
-        if zoom > coarsest:
-            return Treatment(self.edges, 0, levels=self.levels)
+        zoom, is_scan = max(zoom_x, zoom_y), self.levels.is_scan
+        if zoom > (MAX_SCAN_ZOOM if is_scan else _MAX_ZOOMS.get(self.kind, 0)):
+            return Treatment(self.edges, 0, self.levels)
         # Reduced, the average of a dot's own pixels blurs least.
         edges: Edges = "smooth" if zoom > 1 and self.kind != "screenshot" else "hard"
-        if self.is_scan:  # its lens has blurred it too, its letters were black, and it lies askew
-            blur = math.ceil(_SCANNER_BLUR * zoom)
-            return Treatment(edges, blur, 4 * blur + 2, 0, levels=self.levels)
-        blur = max(1, math.ceil(zoom - 0.05))
-        return Treatment(edges, blur, 2 * blur + 2, 32 * min(blur, 3), levels=self.levels)
+        blur = math.ceil(_SCANNER_BLUR * zoom if is_scan else zoom - 0.05)
+        return Treatment(edges, max(1, blur), self.levels)
 
 
 def picture_kind(
@@ -110,14 +110,17 @@ def picture_kind(
         return PictureKind("halftone" if flips_often else "bilevel")
     if np.count_nonzero(histogram) <= min(_FLAT_LEVELS, width * height // 8):
         return PictureKind("graphic")
+    is_off_white = histogram[_NEAR_WHITE:255].sum() > histogram.sum() / 20
+    drawn = Levels(paper=_NEAR_WHITE) if is_off_white else Levels()
     if calm > pairs * 2 / 3 and clean > max((across + down) / 8, pairs / 2000, _FEWEST_CLEAN_STEPS):
-        is_on_white = histogram[_DRAWN_PAPER:].sum() > histogram.sum() / 2
-        return PictureKind("line-art" if is_on_white else "screenshot")
-    levels = None if space == "cmyk" else _scanned_levels(histogram, np.concatenate(strips))
+        is_on_white = histogram[DRAWN_PAPER:].sum() > histogram.sum() / 2
+        return PictureKind("line-art" if is_on_white else "screenshot", drawn)
+    may_be_scan = space != "cmyk" and width * height >= _SMALLEST_SCAN
+    levels = _scanned_levels(histogram, np.concatenate(strips)) if may_be_scan else None
     if middle < min(dark, light) / 20:
-        return PictureKind("line-art", levels or Levels())
+        return PictureKind("line-art", levels or drawn)
     if levels or (light > dark + middle and dark > middle / 4):
-        return PictureKind("document", levels or Levels())
+        return PictureKind("document", levels or drawn)
     return PictureKind("photo")
 
 

@@ -117,7 +117,7 @@ def scan(ppi):
 
 
 @pytest.mark.parametrize("in_pdf", [False, True])
-@pytest.mark.parametrize(("ppi", "dpi"), [(150, 600), (200, 300), (300, 600)])
+@pytest.mark.parametrize(("ppi", "dpi"), [(150, 600), (200, 300), (300, 600), (300, 203)])
 def test_a_scan_has_clean_paper_and_whole_letters(ppi, dpi, in_pdf):
     source = scan(ppi)
     if in_pdf:

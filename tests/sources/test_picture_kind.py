@@ -93,10 +93,10 @@ def test_a_very_coarse_scan_is_not_hardened():
     reaches = [
         PictureKind("document", Levels(30, 220)).treatment(zoom, zoom).reach for zoom in zooms
     ]
-    assert 0 < reaches[0] < 110 and reaches[1] == 0
+    assert 0 < reaches[0] < 70 and reaches[1] == 0
 
 
-@pytest.mark.parametrize(("make", "dpi"), [(screenshot, 600), (label, 600)])
+@pytest.mark.parametrize(("make", "dpi"), [(screenshot, 600), (label, 600), (label, 203)])
 def test_a_picture_prints_alike_alone_and_in_a_pdf(make, dpi):
     image = make()
     image.save("alone.png", dpi=(image.width / 2,) * 2)
@@ -116,3 +116,16 @@ def test_a_screenshots_lines_are_solid_at_any_zoom(zoom, margin):
     plane = dots("shot.png", 200, media="11x11in", scale="actual", position="top-left")
     solid = plane[:, round(30 * zoom) : round(160 * zoom)].all(axis=1)
     assert len(widths := runs(solid)[1]) == 10 and abs(widths.mean() - zoom) < 0.8
+
+
+def test_a_small_logo_is_no_scan_and_a_near_white_ground_is_bare():
+    logo = label(250).filter(ImageFilter.GaussianBlur(0.8)).point(lambda n: n * 0.9)
+    assert not judged(logo).levels.is_scan
+    assert judged(
+        label(600).filter(ImageFilter.GaussianBlur(0.8)).point(lambda n: n * 0.9)
+    ).levels.is_scan
+    label().point(lambda n: min(n, 252)).save("chart.png", dpi=(300, 300))
+    assert (
+        not dots("chart.png", 600)[1185:].any()
+        and dots("chart.png", 600, text_tone="screened")[1185:].any()
+    )

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 _STRIP_ROWS = 256
 # On a finer grid a dot more or less does not harm a bar, and small gray text survives the screen.
-_COARSE_DPI, _HAIRLINE = 400, 2
+_COARSE_DPI = 400
 MAX_SEARCHED_PIXELS = 9_000_000
 
 
@@ -39,18 +39,19 @@ def art_layers(
     job: Job, raster: Raster, place: Box, scale: Callable[[Raster, Edges], Layer], is_page: bool
 ) -> list[Layer]:
     zooms = place.width / raster.width, place.height / raster.height
+    found = getattr(raster, "kind", None)  # where its source has judged it already
     if is_page and raster.edges != "smooth":
         found = PictureKind("halftone")
-    else:
+    elif not isinstance(found, PictureKind):
         found = picture_kind(raster.read, raster.width, raster.height, raster.space)
     # A raster page may have a caption beside its photograph, and has ripples only if it is a scan.
     if is_page and found.kind in ("photo", "screenshot", "graphic"):
         found = PictureKind("document")
     treatment = found.treatment(*zooms)
     is_coarse = min(job.dpi) < _COARSE_DPI
-    if is_page and not found.is_scan:
-        stroke = treatment.stroke if is_coarse or treatment.blur > 2 else _HAIRLINE
-        treatment = treatment._replace(stroke=stroke, ripples=False)
+    if is_page and not found.levels.is_scan:
+        keeps_gray_text = not is_coarse and treatment.blur <= 2
+        treatment = treatment._replace(ripples=False, keeps_gray_text=keeps_gray_text)
     if treatment.ripples and found.levels != Levels():
         raster = CleanPaper(raster, found.levels)
     scaled = scale(raster, treatment.edges)

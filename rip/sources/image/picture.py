@@ -48,7 +48,8 @@ class Picture:
         self.marked = Box(0, 0, self.width, self.height)
         self.space = _SPACES[image.mode]
         self.icc: bytes | None = image.info.get("icc_profile")
-        self.edges = picture_kind(self._read_as_stored, *image.size, self.space).edges
+        self.kind = picture_kind(self._read_as_stored, *image.size, self.space)
+        self.edges = self.kind.edges
 
     def read(self, box: Box) -> Bytes:
         part = self._crop(self._as_stored(box))

@@ -213,3 +213,9 @@ def test_the_best_screen_follows_edges_and_leaves_flat_areas(monkeypatch):
     assert followed[:300].mean() == pytest.approx(plain[:300].mean(), abs=0.01)
     astray = [(own & ~is_dark)[:300].sum() for own in (followed, plain)]
     assert astray[0] < 0.95 * astray[1]
+
+
+def test_every_gray_laser_has_them():
+    lasers = ("generic-pclxl", "generic-brother-laser", "generic-pwg", "hp-laserjet-4")
+    for name in lasers:
+        assert rows_repeat(patch(black(tinted(0.6), profile=name))), name
