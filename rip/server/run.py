@@ -56,8 +56,8 @@ async def _run(site: Site, listener: Listener, port: socket.socket, options: Ser
     await runner.setup()
     assert runner.server
     address, number = port.getsockname()[:2]
-    doors = _Entrances(site, listener, options.listen, address, number)
-    doors.update()
+    entrances = _Entrances(site, listener, options.listen, address, number)
+    entrances.update()
     system.start()
     tasks = [accepting := asyncio.create_task(listener.serve_http(port, runner.server))]
     accepting.add_done_callback(lambda _: ending.set())
@@ -67,16 +67,16 @@ async def _run(site: Site, listener: Listener, port: socket.socket, options: Ser
         secure = site.gate.has_certificate
         tasks.append(asyncio.create_task(announce(system, address, number, secure)))
     if not system.printers:
-        doors.say_there_are_none()
+        entrances.say_there_are_none()
 
     while not ending.is_set() and not system.failure:
         with contextlib.suppress(TimeoutError):
             await asyncio.wait_for(ending.wait(), _TIDY_SECONDS)
-        for chore in (listener.drop_idle, system.tidy, doors.update):
+        for chore in (listener.drop_idle, system.tidy, entrances.update):
             chore()
 
     system.stop(_GRACE_SECONDS)
-    for task in (tasks := [*tasks, *doors.tasks]):
+    for task in (tasks := [*tasks, *entrances.tasks]):
         task.cancel()
     closed = system.close(_GRACE_SECONDS + _RESET_SECONDS)
     await asyncio.gather(*tasks, runner.cleanup(), closed, return_exceptions=True)

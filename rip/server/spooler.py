@@ -14,8 +14,8 @@ from rip.jobs.rolls import with_roll
 from rip.model.pages import Progress
 from rip.model.status import Status
 from rip.options.remedies import explain
-from rip.pipeline.destination import delivery_for, printer_for
-from rip.pipeline.job_setup import make_job
+from rip.pipeline.destination import delivery_for
+from rip.server.monitor import Monitor
 from rip.server.printer import Printer
 from rip.server.ready_jobs import ready_pieces
 from rip.server.rendering.messages import Piece, Stopped
@@ -26,16 +26,12 @@ from rip.server.spool.store import StoreFull
 from rip.support.errors import CutOffError, RipError, StoppedError, UnreachableError, UsageError
 from rip.support.ipp import JobState
 from rip.support.spelling import Spelling, spelled
-from rip.transport import is_ipp
-from rip.transport import printer as transport
 from rip.transport.delivery import Delivery
 
 RETRY_SECONDS = 1.5
 STATUS_SECONDS = 3.0  # for which an idle printer's answer is good
-_TIMEOUT_SECONDS = 86400  # where the URI gives none: a tray may stay empty overnight
 _KEEP_RENDERER_SECONDS = 1.0  # while the printer is not ready for the first byte
 _MAX_WARNINGS = 5
-_OFFLINE = Status("stopped", ("offline",))
 
 log = logging.getLogger("rip")
 
@@ -50,12 +46,12 @@ class Spooler(threading.Thread):
     ) -> None:
         super().__init__(daemon=True)
         self.printer, self.pool, self._queue = printer, pool, printer.queue
+        self.monitor = Monitor(printer)
         self.stop_at: float | None = None
         self._page_spelling, self._failed = page_spelling, failed
         self._wanted: Future[None] | None = None
         self._probes = False
         self._asked = (0.0, 0.0, False)  # when, with the settings of what time, and if by a probe
-        self._settled_at = 0.0
 
     def run(self) -> None:
         queue = self._queue
@@ -65,7 +61,7 @@ class Spooler(threading.Thread):
                 if entry := None if self.stop_at else queue.next_ready():
                     queue.work_on(entry)
                 if self._wanted and not entry and not self.stop_at:
-                    self.read_status(self._probes)
+                    self.monitor.read_status(self._probes)
                     self._asked = (time.monotonic(), self.printer.configured_at, self._probes)
                 if wanted := self._wanted:
                     self._wanted = None
@@ -95,59 +91,6 @@ class Spooler(threading.Thread):
             self._wanted, self._probes = Future(), probes
             return self._wanted
 
-    def link(self) -> transport.Printer:
-        return printer_for(self.printer.record.to, self.printer.job, _TIMEOUT_SECONDS)
-
-    def meet_printer(self) -> None:
-        """Before a job: learn what only the printer can say of its profile, or raise if it is off.
-
-        A job for an IPP printer is spooled first, and would seem begun all the while it waits.
-        """
-        printer, record = self.printer, self.printer.record
-        is_new = self._settled_at != printer.configured_at
-        if not (is_ipp(record.to) or (is_new and printer.job.is_assumed)):
-            return
-        self.hear(status := self.link().status())
-        if status.state == "stopped":
-            raise StoppedError(status=status)
-        if is_new and not printer.profile.table:
-            options = dict(record.options)
-            if "profile" in options:
-                options["profile"] = str(printer.profile.path)
-            job = make_job(options, "", record.to)
-            if is_ipp(record.to) and job.profile.duplex:  # any client may ask for two sides
-                both = make_job(options | {"duplex": "long"}, "", record.to)
-                job = dataclasses.replace(job, profile=both.profile)
-            printer.adjust(record, job)
-            self._settled_at = printer.configured_at
-
-    def read_status(self, probes: bool = False) -> None:
-        """If it `probes`, even a printer that tells nothing is connected to, to see if it is on."""
-        try:
-            self.hear(self.link().status(probe=probes or self.printer.status == _OFFLINE))
-        except RipError as error:
-            self.hear_failure(error)
-        except Exception as error:  # as in an outside driver, which must not end the others
-            log.error("%s%s", self.printer.log_prefix, explain(error))
-            self.hear(Status())
-
-    def hear(self, status: Status) -> None:
-        if "connecting-to-device" in status.reasons:
-            cause = "cannot reach the printer, or it is busy with another's job"
-            self.printer.report(_OFFLINE, f"{cause}; check that it is on")
-        elif "timed-out" in status.reasons and status.state != "stopped":
-            self.hear(status._replace(state="stopped"))
-        else:  # not every answer tells of supplies or the roll
-            known = self.printer.status
-            supplies, media = status.supplies or known.supplies, status.media or known.media
-            self.printer.report(status._replace(supplies=supplies, media=media))
-
-    def hear_failure(self, error: RipError) -> None:
-        if status := getattr(error, "status", None):
-            self.hear(status)
-        else:
-            self.printer.report(_OFFLINE, str(error))
-
 
 class _Attempt(logging.Handler):
     """One try at a job. What the link logs meanwhile becomes the job's warnings."""
@@ -156,7 +99,7 @@ class _Attempt(logging.Handler):
         super().__init__(logging.WARNING)
         self._spooler, self._entry, self._spelling = spooler, entry, spelling
         self._printer, self._queue = spooler.printer, spooler.printer.queue
-        self._configured_at = self._printer.configured_at
+        self._monitor, self._configured_at = spooler.monitor, self._printer.configured_at
         self._job = dataclasses.replace(self._printer.job, title=entry.name)  # until it is settled
         self._pieces: Generator[Piece, None, None] | None = None
         self._delivery: Delivery | None = None
@@ -172,9 +115,9 @@ class _Attempt(logging.Handler):
                 self._print()
         except (UnreachableError, StoppedError) as error:  # the printer has none of it
             queue.put_back(entry)
-            self._spooler.hear_failure(error)
+            self._monitor.hear_failure(error)
             while self._printer.trouble and self._pause():
-                self._spooler.read_status()
+                self._monitor.read_status()
         except _DeliveryFailed as failure:
             queue.hold_for_review(entry, str(failure))
             queue.wait_for(lambda: self._spooler.stop_at, RETRY_SECONDS)  # it may be going down
@@ -192,9 +135,9 @@ class _Attempt(logging.Handler):
 
     def _print(self) -> None:
         """Nothing is sent until the first piece has rendered, so a bad file needs no printer."""
-        self._spooler.meet_printer()
+        self._monitor.identify()
         first = []
-        if not self._spooler.link().reports_roll:  # which the job has to be laid out for
+        if not self._monitor.link().reports_roll:  # which the job has to be laid out for
             self._pieces = self._source()
             for piece in self._pieces:
                 if piece.data:
@@ -215,7 +158,7 @@ class _Attempt(logging.Handler):
         self._delivery = None
         with self._delivering():
             delivery.finish()
-        self._spooler.hear(delivery.status)
+        self._monitor.hear(delivery.status)
 
     def _source(self) -> Generator[Piece, None, None]:
         entry, printer = self._entry, self._printer
@@ -231,20 +174,20 @@ class _Attempt(logging.Handler):
         while True:
             try:
                 delivery = self._delivery = self._delivery or delivery_for(
-                    self._spooler.link(), self._job, self._spooler.hear, self._check
+                    self._monitor.link(), self._job, self._monitor.hear, self._check
                 )
                 delivery.open()
                 with self._queue.changing():
                     if self._is_called_off():
                         raise Stopped
                     self._queue.start(self._entry)
-                self._spooler.hear(delivery.status)
+                self._monitor.hear(delivery.status)
                 return delivery
             except StoreFull as error:
                 self._printer.report(Status("stopped", ("spool-area-full",)), str(error))
             except RipError as error:
                 self._abort_delivery()
-                self._spooler.hear_failure(error)
+                self._monitor.hear_failure(error)
             self._drop_pieces()
             if not self._pause():
                 raise Stopped

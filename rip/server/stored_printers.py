@@ -189,6 +189,10 @@ class StoredPrinters:
             options = {k: v for k, v in options.items() if k not in ("device", "profile")}
         options = {name: v for name, v in (options | typed).items() if v is not None}
         job = check_printer(options, own.get("to", old.to))
+        if options.keys() & FILE_OPTIONS:  # only a page reads them, and each job would fail
+            from rip.server.rendering.warm_up import find_resets
+
+            find_resets(job)
         if "profile" not in options:
             options["profile"] = job.profile.name
         elif not chooses:

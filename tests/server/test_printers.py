@@ -60,6 +60,10 @@ def test_a_refusal_changes_nothing(printers, words, cause):
     assert printers("list") == before
 
 
+def test_a_file_that_an_option_names_is_tried_at_once(printers):
+    assert "missing.toml" in printers("add", "new", *NOWHERE, "--tone", "missing.toml", status=1)
+
+
 def test_stored_printers_of_format_1_open_whole(tmp_path):
     shutil.copytree(STORED / "1" / "printers", tmp_path / "printers")
     stored = StoredPrinters(tmp_path)
