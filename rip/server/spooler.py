@@ -26,6 +26,7 @@ from rip.server.spool.store import StoreFull
 from rip.support.errors import CutOffError, RipError, StoppedError, UnreachableError, UsageError
 from rip.support.ipp import JobState
 from rip.support.spelling import Spelling, spelled
+from rip.transport import printer as transport
 from rip.transport.delivery import Delivery
 
 RETRY_SECONDS = 1.5
@@ -136,15 +137,15 @@ class _Attempt(logging.Handler):
     def _print(self) -> None:
         """Nothing is sent until the first piece has rendered, so a bad file needs no printer."""
         self._monitor.identify()
-        first = []
-        if not self._monitor.link().reports_roll:  # which the job has to be laid out for
+        link, first = self._monitor.link(), []
+        if not link.reports_roll:  # which the job has to be laid out for
             self._pieces = self._source()
             for piece in self._pieces:
                 if piece.data:
                     first.append(piece)
                     break
                 self._note(piece)
-        delivery = self._begin()
+        delivery = self._begin(link)
         if not self._pieces:
             self._pieces, first = self._source(), []
         for piece in itertools.chain(first, self._pieces):
@@ -168,13 +169,13 @@ class _Attempt(logging.Handler):
         self._job = with_roll(task.job, printer.status.media)
         return self._spooler.pool.run(task._replace(job=self._job), self._is_called_off)
 
-    def _begin(self) -> Delivery:
+    def _begin(self, link: transport.Printer) -> Delivery:
         """Wait for the printer, and then record that the job has begun. Raises `Stopped`."""
         self._waiting_since = time.monotonic()
         while True:
             try:
                 delivery = self._delivery = self._delivery or delivery_for(
-                    self._monitor.link(), self._job, self._monitor.hear, self._check
+                    link, self._job, self._monitor.hear, self._check
                 )
                 delivery.open()
                 with self._queue.changing():
