@@ -30,7 +30,7 @@ def test_planes_in_each_format(suffix):
 def test_tiff_is_group_4_to_other_readers():
     rip.print_job(numbered_pdf(3), "job.tif", device="file", dpi=100)
     with tifffile.TiffFile("job.tif") as tiff:
-        assert [page.compression.name for page in tiff.pages] == ["CCITTFAX4"] * 3
+        assert [page.compression for page in tiff.pages] == [4] * 3
     frames = ImageSequence.Iterator(Image.open("job.tif"))
     assert [page_number(~np.asarray(frame), 100) for frame in frames] == [1, 2, 3]
     assert page_number(load_plane(io.BytesIO(run("tifftopnm", "job.tif"))), 100) == 1
