@@ -85,6 +85,7 @@ class Stamper:
             visible[:2] * 2, visible[2:] * 2
         )
         self._amounts = amounts_of(stamps.colors, separate, plates).astype(np.int16)
+        self._as_dots = np.full_like(self._amounts, -1)
 
     @property
     def is_solid(self) -> bool:
@@ -97,4 +98,4 @@ class Stamper:
     def set_dots(self, top: int, planes: Bytes) -> None:
         """For solid stamps, on packed rows of at least eight bytes."""
         if any(area.top < top + planes.shape[1] and top < area.bottom for area in self.areas):
-            _stamp(self._table, self._runs, np.full_like(self._amounts, -1), top, planes)
+            _stamp(self._table, self._runs, self._as_dots, top, planes)

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-import io
+import ctypes
+import functools
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from reportlab.pdfbase import pdfmetrics
-from reportlab.pdfgen.canvas import Canvas
+import pypdfium2_raw as pdfium
 
+from rip.sources.pdf.annotations.sketch import COLOR_OPERATORS, Rectangle, Sketch
 from rip.sources.pdf.content.operators import Operators, last_name, numbers
-from rip.sources.pdf.objects.file import PdfFile
-from rip.sources.pdf.objects.values import Stream, entry, text
+from rip.sources.pdf.objects.values import Dictionary, Stream, entry, text
 from rip.support.system_fonts import text_fonts
 
 _UNICODE_FONTS = (
@@ -27,18 +28,20 @@ _FAMILIES = {
     "": ("Helvetica", "Helvetica-Bold", "Helvetica-Oblique", "Helvetica-BoldOblique"),
 }
 _SHORT_NAMES = {
-    "HeBo": "Bold",
-    "TiRo": "Times",
-    "TiBo": "TimesBold",
-    "TiIt": "TimesItalic",
-    "Cour": "Courier",
-}
-_COMPONENTS = {b"g": 1, b"rg": 3, b"k": 4}
+    "HeBo": "Bold", "TiRo": "Times", "TiBo": "TimesBold", "TiIt": "TimesItalic", "Cour": "Courier"
+}  # fmt: skip
+_COMPONENTS = {operator: count for count, operator in COLOR_OPERATORS.items()}
 _LEADING, _LEAST_SIZE, _MARK_GRAY = 1.15, 4, 0.8
 
 
+class Font(NamedTuple):
+    resource: Dictionary
+    code: Callable[[str], bytes]  # of a character; empty if it has none
+    width: Callable[[str], float]  # of a character, in ems
+
+
 class Style(NamedTuple):
-    font: str  # one that reportlab knows
+    font: Font
     size: float  # 0 is as large as fits
     color: list[float]
     lacks: str  # the characters that cannot be set
@@ -63,12 +66,13 @@ def read_style(catalog: Any, defaults: bytes, words: str) -> Style:
     name = text(entry(catalog, "/AcroForm", "/DR", "/Font", key, "/BaseFont"))
     name = name or _SHORT_NAMES.get(key[1:], key)
     faces = next(faces for family, faces in _FAMILIES.items() if family in name)
-    font = faces[("Bold" in name) + 2 * ("Italic" in name or "Oblique" in name)]
+    font = _standard_font(faces[("Bold" in name) + 2 * ("Italic" in name or "Oblique" in name)])
     needed = {c for c in words if c.isprintable()}
-    lacks = {c for c in needed if not c.encode("cp1252", "ignore")}
-    for wider in _unicode_fonts() if lacks else ():
-        glyphs = pdfmetrics.getFont(wider).face.charToGlyph  # type: ignore[attr-defined]
-        if len(missed := {c for c in needed if ord(c) not in glyphs and c != " "}) < len(lacks):
+    lacks = {c for c in needed if not font.code(c)}
+    for wider in (
+        filter(None, map(_installed_font, (*_UNICODE_FONTS, *text_fonts()))) if lacks else ()
+    ):
+        if len(missed := {c for c in needed if not wider.code(c)}) < len(lacks):
             font, lacks = wider, missed
         if not lacks:
             break
@@ -76,64 +80,97 @@ def read_style(catalog: Any, defaults: bytes, words: str) -> Style:
     return Style(font, size, color, "".join(sorted(lacks)))
 
 
-def _unicode_fonts() -> Iterator[str]:
-    from reportlab.pdfbase.ttfonts import TTFError, TTFont
+@functools.cache
+def _standard_font(name: str) -> Font:
+    """PDFium has their widths, and is far quicker to ask than reportlab is to import."""
+    font, found = (
+        pdfium.FPDFText_LoadStandardFont(pdfium.FPDF_CreateNewDocument(), name.encode()),
+        ctypes.c_float(),
+    )
 
-    for file in (*_UNICODE_FONTS, *text_fonts()):
-        try:
-            if file not in pdfmetrics.getRegisteredFontNames():
-                pdfmetrics.registerFont(TTFont(file, file))
-        except TTFError:
-            continue
-        yield file
+    def width(character: str) -> float:
+        return found.value if pdfium.FPDFFont_GetGlyphWidth(font, ord(character), 1, found) else 0
+
+    resource = {
+        "/Type": "/Font",
+        "/Subtype": "/Type1",
+        "/BaseFont": f"/{name}",
+        "/Encoding": "/WinAnsiEncoding",
+    }
+    return Font(
+        resource, lambda character: character.encode("cp1252", "ignore"), functools.cache(width)
+    )
 
 
-def _lines(words: str, font: str, size: float, width: float | None) -> list[str]:
-    from reportlab.lib.utils import simpleSplit
+@functools.cache
+def _installed_font(file: str) -> Font | None:
+    from reportlab.pdfbase.ttfonts import TTFError, TTFontFile
 
-    typed = words.expandtabs().splitlines() or [""]
-    if width is None:
-        return [" ".join(typed)]
-    return [line for part in typed for line in simpleSplit(part, font, size, width) or [""]]
+    try:
+        face: Any = TTFontFile(file)
+    except TTFError:
+        return None
+    glyphs, widths = face.charToGlyph, [1000 * own[0] / face.unitsPerEm for own in face.hmetrics]
+    about = {"/Flags": 4, "/FontFile2": Stream({}, Path(face.filename).read_bytes())}
+    part = {
+        "/Subtype": "/CIDFontType2",
+        "/FontDescriptor": about,
+        "/CIDToGIDMap": "/Identity",
+        "/W": [0, widths],
+    }
+    whole = {"/Type": "/Font", "/Subtype": "/Type0", "/Encoding": "/Identity-H"}
+    return Font(
+        whole | {"/BaseFont": f"/{face.name.decode('latin-1')}", "/DescendantFonts": [part]},
+        lambda character: glyphs[ord(character)].to_bytes(2) if ord(character) in glyphs else b"",
+        lambda character: widths[glyphs[ord(character)]] / 1000 if ord(character) in glyphs else 0,
+    )
+
+
+def _wrapped(words: str, font: Font, ems: float) -> Iterator[str]:
+    for paragraph in words.expandtabs().splitlines() or [""]:
+        line, used = list[str](), -font.width(" ")
+        for word in paragraph.split():
+            if (used := used + sum(map(font.width, f" {word}"))) > ems and line:
+                yield " ".join(line)
+                line, used = [], sum(map(font.width, word))
+            line.append(word)
+        yield " ".join(line)
 
 
 def set_words(words: str, style: Style, layout: Layout, width: float, height: float) -> Stream:
     """A form of that size."""
-    font, room = style.font, width if layout.wraps else None
-    from_top = layout.wraps or layout.marked is not None
+    font, is_list, sketch = style.font, layout.marked is not None, Sketch()
+    from_top = layout.wraps or is_list
     size = style.size or (12 if from_top else max(_LEAST_SIZE, height / _LEADING))
+    lines = words.split("\n") if is_list else [" ".join(words.expandtabs().splitlines())]
     while True:
-        lines = _lines(words, font, size, room) if layout.marked is None else words.split("\n")
-        widest = max(pdfmetrics.stringWidth(line, font, size) for line in lines)
-        fits = widest <= width and (len(lines) == 1 or len(lines) * size * _LEADING <= height)
-        if fits or style.size or layout.marked is not None or size <= _LEAST_SIZE:
+        lines = list(_wrapped(words, font, width / size)) if layout.wraps else lines
+        lengths = [size * sum(map(font.width, line)) for line in lines]
+        fits = max(lengths) <= width and (len(lines) == 1 or len(lines) * size * _LEADING <= height)
+        if fits or style.size or is_list or size <= _LEAST_SIZE:
             break
         size *= 0.95
-    file = io.BytesIO()
-    canvas = Canvas(file, (width, height), invariant=True)
-    canvas.setFont(font, size)
     step = size * _LEADING
     # A list is scrolled until its first choice shows.
-    scrolled = max(0, min(layout.marked or [0]) + 1 - max(1, int(height / step))) * step
-    canvas.saveState()
-    canvas.setFillGray(_MARK_GRAY)
+    top = height + max(0, min(layout.marked or [0]) + 1 - max(1, int(height / step))) * step
     for row in layout.marked or ():
-        canvas.rect(0, height + scrolled - (row + 1) * step, width, step, stroke=0, fill=1)
-    canvas.restoreState()
-    setters = {1: canvas.setFillGray, 3: canvas.setFillColorRGB, 4: canvas.setFillColorCMYK}
-    setters.get(len(style.color), lambda *_: None)(*style.color)  # type: ignore[operator]
-    first = height + scrolled - 0.9 * size if from_top else height / 2 - 0.3 * size
-    for row, line in enumerate(lines):
-        baseline = first - row * step
+        sketch.color([_MARK_GRAY])
+        sketch.box(Rectangle(0, top - (row + 1) * step, width, top - row * step))
+        sketch.add(b"f 0 g")
+    sketch.color(style.color)
+    first = top - 0.9 * size if from_top else height / 2 - 0.3 * size
+    for row, (line, length) in enumerate(zip(lines, lengths, strict=True)):
+        pieces = [(max(0, width - length) * layout.align / 2, line)]
         if layout.cells:
-            for cell, character in enumerate(line):
-                canvas.drawCentredString((cell + 0.5) * width / layout.cells, baseline, character)
-        else:
-            spare = width - pdfmetrics.stringWidth(line, font, size)
-            canvas.drawString(max(0, spare) * layout.align / 2, baseline, line)
-    canvas.showPage()
-    canvas.save()
-    page = PdfFile(file.getvalue()).page(0)
-    keys = {"/Subtype": "/Form", "/BBox": [0, 0, width, height], "/Resources": page["/Resources"]}
-    content = entry(page, "/Contents")
-    return Stream(content | keys, content.raw)
+            cell = width / layout.cells
+            pieces = [((n + 0.5) * cell - size * font.width(c) / 2, c) for n, c in enumerate(line)]
+        for x, piece in pieces:
+            codes = b"".join(map(font.code, piece)).hex().encode()
+            sketch.add(b"BT")
+            sketch.add(b"Tm /F 1 Tf <%s> Tj ET" % codes, size, 0, 0, size, x, first - row * step)
+    keys = {
+        "/Subtype": "/Form",
+        "/BBox": [0, 0, width, height],
+        "/Resources": {"/Font": {"/F": font.resource}},
+    }
+    return Stream(keys, b"\n".join(sketch.parts))

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from rip.model.pages import Box
 from rip.sources.pdf.display.columns import IMAGE, SHADING
 from rip.sources.pdf.pdfium.geometry import is_upright
+from rip.sources.picture_kind import PictureKind, Treatment
 
 if TYPE_CHECKING:
-    from rip.model.pages import Box
     from rip.sources.pdf.display.display_list import DisplayList
     from rip.sources.pdf.painting.pictures import Picture
-    from rip.sources.picture_kind import Treatment
 
 FEWEST_TURNS, MOST_WALKED = 64, 200_000  # each turn walks all of the page's objects
 MAX_EXAMINED = 200  # pictures; more are the tiles of a large one
@@ -22,8 +22,8 @@ _REDUCED = 0.8  # dots to a pixel; below this, taking the nearest would lose str
 _BLOCKY = 2.1  # dots to a pixel
 _UNEVEN = 4  # dots to a pixel; below this, taking the nearest makes equal bars unequal
 MAX_AVERAGED = 32
-# For a page: enough for a 4 x 6 inch label; and on a fine grid, for some barcodes.
-_COARSE_DPI, COARSE_SAMPLES, FINE_SAMPLES = 400, 20_000_000, 8_000_000
+AVERAGED_SAMPLES = 20_000_000  # for a page: enough for a 4 x 6 inch label
+_COARSE_DPI = 400  # on a finer grid a dot more or less does not harm a bar
 _LARGEST_AVERAGED = 32  # square inches; a scanned page would be slow, and gain little
 PASTED_DOTS, _PASTED_ZOOM = 200_000, 3  # at least, in area; otherwise PDFium is as quick
 
@@ -56,7 +56,7 @@ class PictureEdges:
         self.averaged: list[tuple[Box, int]] = []  # drawn this much finer for that
         self.hardened: list[tuple[Box, Treatment]] = []
         a, b, c, d = (72 * abs(n) for n in page.from_points()[:4])
-        self._samples = COARSE_SAMPLES if max(a, b, c, d) < _COARSE_DPI else FINE_SAMPLES
+        self._samples, self._is_coarse = AVERAGED_SAMPLES, max(a, b, c, d) < _COARSE_DPI
         self._largest = _LARGEST_AVERAGED * (a + c) * (b + d)
         # PDFium blends an object only with those that it paints in the same go.
         last_blending = rows[~page.objects["is_opaque"][rows] & may_blend].max(initial=-1)
@@ -81,44 +81,39 @@ class PictureEdges:
         self.turns = [turn._replace(rows=own) for turn, own in zip(starts, groups, strict=True)]
 
     def _takes_nearest(self, picture: Picture, box: Box, crisp: bool, examines: bool) -> bool:
-        from rip.sources.picture_kind import PictureKind
-
-        if not (upright := is_upright(picture.matrix)):
+        if not (is_square := is_upright(picture.matrix)):
             self.skewed.append(box)
-        found = (examines and picture.kind()) or PictureKind(
-            "bilevel" if picture.one_bit else "photo"
-        )
-        zooms, is_bilevel = picture.zooms, found.edges == "bilevel"
-        treatment = (
-            found.treatment(*zooms)
-            if crisp
-            else found.treatment(*zooms)._replace(edges=found.edges, blur=0)
-        )
+        unexamined = PictureKind("bilevel" if picture.one_bit else "photo")
+        found, zooms = (examines and picture.kind()) or unexamined, picture.zooms
+        is_bilevel, treatment = found.edges == "bilevel", found.treatment(*zooms)
+        if not (crisp and (picture.fills_its_box or is_bilevel)):
+            # What shows around it is no paper to be cleaned, and only a coarse grid needs it hard.
+            hardens = crisp and treatment.blur and self._is_coarse
+            treatment = Treatment(treatment.edges, 1) if hardens else Treatment(found.edges, 0)
         is_hard, is_reduced = treatment.edges != "smooth", min(zooms) < (_REDUCED if crisp else 1)
         if not (is_hard or treatment.blur):
             self.smooth.append(box)
             return False
         if not crisp or found.kind == "halftone":
             return is_bilevel or not is_reduced
-        around = box._make((box.left - 2, box.top - 2, box.right + 2, box.bottom + 2))
+        around = Box(box.left - 2, box.top - 2, box.right + 2, box.bottom + 2)
         is_uneven = any(zoom < _UNEVEN and abs(zoom - round(zoom)) > 0.01 for zoom in zooms)
         is_uneven |= not is_bilevel and zooms[0] < _BLOCKY  # its gray edges say where its bars lie
-        dots = around.width * around.height
-        step = next((n for n in (4, 3, 2) if dots * n * n <= self._samples), 0) * (
-            dots <= self._largest
-        )
-        is_fine = is_hard or found.edges != "smooth" or max(zooms) < _BLOCKY  # or blocks would show
-        if (
-            averages := upright
-            and is_uneven
-            and is_fine
-            and step
-            and len(self.averaged) < MAX_AVERAGED
-        ):
-            self.averaged.append((around, step))
-            self._samples -= dots * step * step
-        if averages or is_reduced or not upright or treatment.blur:
-            self.hardened.append(
-                (around, treatment._replace(blur=1 if averages else max(1, treatment.blur)))
-            )
-        return min(zooms) * step >= 1 if averages else is_hard and not is_reduced
+        shows_blocks = found.edges == "smooth" and max(zooms) >= _BLOCKY
+        if step := is_square and is_uneven and not shows_blocks and self._averaging(around):
+            self.hardened.append((around, treatment._replace(blur=1)))
+            return min(zooms) * step >= 1
+        if treatment.blur or (is_bilevel and (is_reduced or not is_square)):
+            self.hardened.append((around, treatment._replace(blur=max(1, treatment.blur))))
+        return is_hard and not is_reduced
+
+    def _averaging(self, box: Box) -> int:
+        """How many times finer it will be drawn; 0 if there is no call for that, or no room."""
+        dots = box.width * box.height
+        if self._is_coarse and dots <= self._largest and len(self.averaged) < MAX_AVERAGED:
+            for step in (4, 3, 2):
+                if dots * step * step <= self._samples:
+                    self._samples -= dots * step * step
+                    self.averaged.append((box, step))
+                    return step
+        return 0

@@ -53,6 +53,8 @@ class Picture:
         )  # across and down the page
         self.is_stencil = stream is not None and is_stencil(stream)
         self.one_bit = self.is_stencil or entry(stream, "/BitsPerComponent") == 1
+        self._is_masked = self.is_stencil or bool(entry(stream, "/SMask") or entry(stream, "/Mask"))
+        self.fills_its_box = not (self._is_masked or self._object["has_shaped_clip"])
 
     def _decoded(self) -> tuple[Any, Bytes] | None:
         """A view of its pixels as they are stored, and their memory."""
@@ -91,9 +93,12 @@ class Picture:
     def decoded(self, gray: bool) -> PicturePixels | None:
         """Far quicker than rendering it, but true only where nothing masks or hides it."""
         stream, (a, b, c, d, _, _) = self._stream, self.matrix
-        if stream is None or self.is_stencil or not self._is_unaltered:
-            return None
-        if entry(stream, "/SMask") or entry(stream, "/Mask") or "/JPXDecode" in filters_of(stream):
+        if (
+            stream is None
+            or self._is_masked
+            or not self._is_unaltered
+            or "/JPXDecode" in filters_of(stream)
+        ):
             return None
         if not (found := self._decoded()):
             return None
