@@ -56,7 +56,8 @@ def _cell(across: int, down: int) -> NDArray[np.int64]:
     to_own = np.hypot(x, y)[:, 0]
     to_hole = distances[:, ~is_cluster].min(axis=1)
     is_own = to_own <= distances[:, is_cluster].min(axis=1)
-    return places[is_own][np.argsort((to_own / (to_own + to_hole))[is_own], kind="stable")]
+    order = np.argsort((to_own / (to_own + to_hole))[is_own], kind="stable")
+    return np.asarray(places[is_own][order])
 
 
 def _in_turn(across: int, down: int, columns: int, rows: int) -> NDArray[np.int64]:

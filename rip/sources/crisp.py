@@ -202,8 +202,8 @@ def harden_plates(amounts: Bytes, rows: slice, treatment: Treatment, out: Bytes)
         if len(part) == 1:
             part[0] = hard
         else:
-            at = np.nonzero(hard != (soft := tile[reach:-reach, reach:-reach]))
-            part[:, *at] = part[:, *at].astype(np.uint16) * hard[at] // soft[at]
+            y, x = np.nonzero(hard != (soft := tile[reach:-reach, reach:-reach]))
+            part[:, y, x] = part[:, y, x].astype(np.uint16) * hard[y, x] // soft[y, x]
 
 
 def hardened(pixels: Bytes, treatment: Treatment) -> Bytes:
