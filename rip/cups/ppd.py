@@ -200,7 +200,7 @@ def write_ppd(job: Job, filter_path: str, typed: Mapping[str, Any]) -> str:
         raise UsageError(f"profile {profile.name} lists no paper for a printer; choose another")
     if not re.fullmatch(r"[ !#-;=?-~]+", filter_path):
         raise UsageError(f"a PPD cannot name the filter {filter_path}; give a plain --filter path")
-    with open_output(io.BytesIO(), None, "", []) as nowhere:
+    with open_output(io.BytesIO()) as nowhere:
         open_device(job, nowhere)  # so that what it refuses fails now, and not in each job
     model, name = (
         _text(profile.name.replace("-", " "), 27),

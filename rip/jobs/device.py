@@ -72,7 +72,7 @@ class PageEncoder(Protocol):
 
 
 @runtime_checkable
-class EncodesApart(Protocol):
+class ParallelEncoding(Protocol):
     """Internal: a device whose pages can be encoded by the workers that render them.
 
     Bytes cost far less to pass between processes than bands do.

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import functools
-import logging
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -14,6 +13,7 @@ from rip.pipeline.pass_through import ready_jobs, recognise
 from rip.pipeline.text_sheet import text_sheet
 from rip.sources import open_document
 from rip.sources.reading import Reading
+from rip.support.log import log
 from rip.support.spelling import flag
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ def _warn_without_text(documents: Sequence[Document]) -> None:
     from rip.sources.text.document import TextDocument
 
     if not any(isinstance(document, TextDocument) for document in documents):
-        logging.getLogger("rip").warning(
+        log.warning(
             f"{flag('text', 'native')} is for plain text, so this goes as graphics; "
             "print a text file"
         )

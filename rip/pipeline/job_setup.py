@@ -2,7 +2,6 @@
 
 import contextlib
 import dataclasses
-import logging
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,6 +11,7 @@ from rip.jobs.registry import default_device, find_driver
 from rip.model.device_id import printer_name
 from rip.model.media import parse_media
 from rip.support.errors import UsageError
+from rip.support.log import log
 from rip.support.spelling import flag
 from rip.transport import is_ipp, read_device_id
 
@@ -47,7 +47,6 @@ def _profile_for(device_id: dict[str, str]) -> str | None:
     """None where no profile fits, yet nothing rules the default one out."""
     from rip.jobs import catalog, unserved
 
-    log = logging.getLogger("rip")
     if name := catalog.profile_for(device_id):
         log.info("the printer is %s, so the profile is %s", printer_name(device_id), name)
         return name

@@ -1,14 +1,12 @@
 """Shows the warnings about a job's pages: every kind, but only the first few of each."""
 
-import logging
 import re
 
 from rip.pipeline.side import Side
+from rip.support.log import log
 
 _SHOWN_OF_A_KIND = 3
 _FONT, _FONTS = re.compile(r" uses the font .*, which is "), "fonts"
-
-log = logging.getLogger("rip")
 
 
 class PageWarnings:

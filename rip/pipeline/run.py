@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import NamedTuple, cast
 
-from rip.jobs.device import Device, EncodesApart, Typist
+from rip.jobs.device import Device, ParallelEncoding, Typist
 from rip.jobs.job import Job
 from rip.model.pages import Band, Document, Progress, Sheet
 from rip.model.typed_text import TypedPage
@@ -91,7 +91,7 @@ def _write(device: Device, sheet: Sheet, item: TypedPage | Band | _Encoded, in_p
     if isinstance(item, Band):
         device.write_band(item)
     else:
-        cast(EncodesApart, device).write_encoded(item.data, item.ending)
+        cast(ParallelEncoding, device).write_encoded(item.data, item.ending)
 
 
 def _rendered(
@@ -145,7 +145,7 @@ def _items(renderer: Renderer, can_type: bool, side: Side, threads: int) -> Iter
 
 
 def _encoded(device: Device, side: Side, items: Iterator[Item]) -> Iterator[Item]:
-    encoder = device.page_encoder(side.sheet) if isinstance(device, EncodesApart) else None
+    encoder = device.page_encoder(side.sheet) if isinstance(device, ParallelEncoding) else None
     for item in items:
         if encoder and isinstance(item, Band):
             yield _Encoded(item.top, encoder.encode(item), encoder.ending())

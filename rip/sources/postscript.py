@@ -1,7 +1,6 @@
 """Converts PostScript and EPS to PDF with Ghostscript, where that is installed."""
 
 import contextlib
-import logging
 import os
 import re
 import shutil
@@ -9,6 +8,7 @@ import subprocess
 import sys
 
 from rip.support.errors import InputError
+from rip.support.log import log
 
 # A PostScript file is a program, and may never end.
 SECONDS = 30
@@ -33,8 +33,6 @@ _FLAGS = (
 )  # fmt: skip
 
 Size = tuple[float, float]
-
-log = logging.getLogger("rip")
 
 
 def find_ghostscript() -> str | None:

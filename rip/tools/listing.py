@@ -1,15 +1,13 @@
 """Lists the profiles, and the printers that are attached."""
 
 import contextlib
-import logging
 from typing import NamedTuple
 
 from rip.jobs import plug_ins
 from rip.jobs.catalog import profile_for
 from rip.jobs.profile import load_profile, profile_files
 from rip.support.errors import RipError
-
-log = logging.getLogger("rip")
+from rip.support.log import log
 
 
 class ProfileInfo(NamedTuple):

@@ -1,7 +1,6 @@
 """cups://queue: a raw job, submitted only once it is whole, and followed until it is out."""
 
 import contextlib
-import logging
 import re
 import time
 from typing import IO
@@ -9,6 +8,7 @@ from urllib.parse import unquote
 
 from rip.model.status import Status
 from rip.support.errors import CutOffError, RipError, UnreachableError, one_line
+from rip.support.log import log
 from rip.transport.address import Address
 from rip.transport.cups_programs import is_queue_name, run_command
 from rip.transport.link import SpoolingLink, Submission
@@ -102,9 +102,7 @@ class QueueLink(SpoolingLink):
             if entry != before or status.state == "stopped":
                 before, changed = entry, time.monotonic()
             elif time.monotonic() - changed >= max(watch.timeout, _LEAST_WAIT_SECONDS):
-                logging.getLogger("rip").warning(
-                    "job %s is still in %s; follow it with `lpstat -o`", job, self.name
-                )
+                log.warning("job %s is still in %s; follow it with `lpstat -o`", job, self.name)
                 return
             watch.sleep(pause)
             pause = min(1.5 * pause, _LONGEST_PAUSE)

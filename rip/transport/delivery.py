@@ -1,13 +1,13 @@
 """One job's way to a printer: connect, wait until it is ready, send, and see the job out."""
 
 import contextlib
-import logging
 import time
 from collections.abc import Iterator
 from typing import Self
 
 from rip.model.status import Status, StatusQuery
 from rip.support.errors import CutOffError, RipError, StoppedError, UnreachableError, one_line
+from rip.support.log import log
 from rip.transport.address import CONNECT_SECONDS, Address
 from rip.transport.inquiry import Habits, Inquiry
 from rip.transport.link import BusyError, Link, SpoolingLink, Submission
@@ -22,8 +22,6 @@ _AFTER_CANCEL_SECONDS = 3.0
 _STALL_NOTICE_SECONDS = 10.0
 _STRAY_REPLY_SECONDS = 0.03
 _CHUNK_BYTES = 16384
-
-log = logging.getLogger("rip")
 
 
 class Delivery:

@@ -1,7 +1,6 @@
 """socket://host:9100, a network printer's raw port."""
 
 import contextlib
-import logging
 import os
 import socket
 import struct
@@ -13,6 +12,7 @@ from selectors import EVENT_READ, EVENT_WRITE
 from rip.model.status import Status
 from rip.support import parsers
 from rip.support.errors import UnreachableError
+from rip.support.log import log
 from rip.transport.address import CONNECT_SECONDS, Address
 from rip.transport.link import BusyError, Link, Submission, wait_for
 from rip.transport.snmp import SNMP_PORT, Agent
@@ -146,7 +146,7 @@ class SocketLink(Link):
             self.settle(min(left, STEP_SECONDS))
         if self._is_readable and not is_expected:
             self._has_lingered = True
-            logging.getLogger("rip").warning(
+            log.warning(
                 "%s has all of the job but did not close the connection; "
                 "?waiteof=false in the URI saves the wait",
                 self.name,

@@ -41,7 +41,6 @@ class Output:
 def open_output(
     target: Target | None,
     to: contextlib.AbstractContextManager[Sink] | None = None,
-    title: str = "",
     inputs: Iterable[str] = (),
 ) -> Iterator[Output]:
     """The output for a path, `-`, an open binary stream, or else the delivery `to`."""

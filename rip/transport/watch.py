@@ -1,15 +1,13 @@
 """Joins a job's waits to the front that sent it: what the printer says, and when to give up."""
 
-import logging
 import time
 from collections.abc import Callable
 
 from rip.model.status import Status, plain_words
 from rip.support.errors import one_line
+from rip.support.log import log
 
 STEP_SECONDS = 0.25  # the longest wait without a look at whether the job is cancelled
-
-log = logging.getLogger("rip")
 
 
 class Watch:

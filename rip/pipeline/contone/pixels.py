@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rip.halftone import SOLID
-from rip.jobs.device import Device, EncodesApart, PageEncoder
+from rip.jobs.device import Device, PageEncoder, ParallelEncoding
 from rip.model.pages import Band, Sheet
 from rip.model.raster_format import RasterFormat
 from rip.pipeline.contone import srgb
@@ -67,7 +67,9 @@ class DotsAsPixels(Device):
         self._inner.write_band(_as_pixels(band, self._width, self._raster))
 
     def page_encoder(self, sheet: Sheet) -> PageEncoder | None:
-        encoder = self._inner.page_encoder(sheet) if isinstance(self._inner, EncodesApart) else None
+        encoder = (
+            self._inner.page_encoder(sheet) if isinstance(self._inner, ParallelEncoding) else None
+        )
         return encoder and _Encoder(encoder, sheet.width, self._raster)
 
     def write_encoded(self, data: bytes, ending: bytes) -> None:

@@ -6,7 +6,6 @@ Pillow has neither 16 and 32 bits nor the large format, and takes any spare chan
 from __future__ import annotations
 
 import functools
-import logging
 import struct
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
@@ -19,6 +18,7 @@ from rip.sources.image.canvas import Canvas, Need, gather, strip_rows
 from rip.sources.image.failures import reading
 from rip.sources.image.pages import Frame, ImageDocument
 from rip.support.errors import InputError
+from rip.support.log import log
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -31,8 +31,6 @@ _SAMPLES = {1: "u1", 8: "u1", 16: ">u2", 32: ">f4"}
 _RESOLUTION, _ICC_PROFILE, _CLEAR_INDEX, _VERSION_INFO, _CHANNEL_INFO = 1005, 1039, 1047, 1057, 1077
 _RAW, _PACKBITS = 0, 1
 _SPOT = 2
-
-log = logging.getLogger("rip")
 
 
 class _Layout(NamedTuple):

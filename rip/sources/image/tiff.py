@@ -20,6 +20,7 @@ from rip.sources.image.canvas import Canvas, Need
 from rip.sources.image.failures import reading
 from rip.sources.image.pages import Frame, ImageDocument
 from rip.support.errors import InputError, is_out_of_memory
+from rip.support.log import log
 from rip.support.spelling import flag
 
 _REDUCED, _MASK = 1, 4  # bits of NewSubfileType
@@ -28,7 +29,6 @@ _YCBCR, _JPEG = 6, 7
 # libtiff, through Pillow, has the fax codes, the old JPEG and two more that tifffile lacks.
 _PILLOWS_COMPRESSIONS = (2, 3, 4, 6, 32771, 32809)
 
-log = logging.getLogger("rip")
 logging.getLogger("tifffile").addHandler(logging.NullHandler())  # it remarks on every odd tag
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 import gzip
-import logging
 import re
 import tempfile
 import zlib
@@ -17,6 +16,7 @@ import typst
 
 from rip.sources.svg import colors, fonts, self_contained
 from rip.support.errors import InputError
+from rip.support.log import log
 
 MAX_BYTES = 256 << 20
 NAMESPACE = "http://www.w3.org/2000/svg"
@@ -25,8 +25,6 @@ _PAGE = """#set document(date: datetime(year: 2000, month: 1, day: 1))
 #set page(width: auto, height: auto, margin: 0pt, fill: none)
 #image("drawing.svg")"""
 _ABSOLUTE_LENGTH = r"\s*[-+.\deE]+\s*(px|pt|pc|in|cm|mm|em)?\s*"
-
-log = logging.getLogger("rip")
 
 
 def svg_to_pdf(path: str, name: str) -> tuple[bytes, bool] | None:

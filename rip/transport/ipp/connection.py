@@ -4,7 +4,6 @@ import contextlib
 import getpass
 import http.client
 import ipaddress
-import logging
 import os
 import re
 import socket
@@ -16,6 +15,7 @@ from urllib.parse import unquote
 
 from rip.support import ipp
 from rip.support.errors import CutOffError, RipError, UnreachableError, one_line
+from rip.support.log import log
 from rip.transport.address import CONNECT_SECONDS, Address
 from rip.transport.ipp import discovery, password
 from rip.transport.ipp.polled_socket import PolledSocket
@@ -168,9 +168,7 @@ class Connection:
                 f"the password in ${password.VARIABLE} or ~/.netrc"
             )
         if not (self._is_secure or self._start_upgrading() or _is_loopback(self._host)):
-            logging.getLogger("rip").warning(
-                "%s has no TLS, so the password crosses the network as it is", self.name
-            )
+            log.warning("%s has no TLS, so the password crosses the network as it is", self.name)
         self.user, self._authorization = login
 
     def _exchange(

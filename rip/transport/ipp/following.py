@@ -1,12 +1,12 @@
 """Follows a job that the printer has taken, to its end."""
 
-import logging
 import time
 
 from rip.model.status import Status
 from rip.support import ipp
 from rip.support.errors import CutOffError, RipError, one_line
 from rip.support.ipp import JobState, Operation
+from rip.support.log import log
 from rip.transport.ipp.client import Answer, Client, job_target, requesting
 from rip.transport.ipp.description import Description
 from rip.transport.ipp.status import ATTRIBUTES, has_error, status_of
@@ -16,8 +16,6 @@ from rip.transport.ipp.waiting import BUSY_CODES, PASSING_CODES, rounds
 _JOB_FACTS = ("job-state", "job-state-reasons", "job-state-message", "job-impressions-completed")
 _FORGOTTEN = (ipp.Status.NOT_FOUND, ipp.Status.GONE, ipp.Status.NOT_POSSIBLE)
 _MOST_ERRORS = 5  # in a row, as in CUPS, before a printer is taken to be unable to tell
-
-log = logging.getLogger("rip")
 
 
 def follow(client: Client, number: int) -> None:

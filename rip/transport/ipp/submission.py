@@ -1,7 +1,6 @@
 """Hands a printer a job."""
 
 import contextlib
-import logging
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -10,6 +9,7 @@ from typing import IO
 from rip.model.ticket import Ticket
 from rip.support.errors import CutOffError, RipError, UnreachableError, one_line
 from rip.support.ipp import Attributes, Operation, Status, Tag, tagged
+from rip.support.log import log
 from rip.transport.ipp.client import Answer, Client, job_target
 from rip.transport.ipp.description import Description
 from rip.transport.ipp.ticket import document_format, job_attributes
@@ -18,8 +18,6 @@ from rip.transport.ipp.waiting import BUSY_CODES, when_free
 _CANCEL_SECONDS = 3.0
 _NO_GZIP = (Status.COMPRESSION_NOT_SUPPORTED, Status.COMPRESSION_ERROR)
 _MAY_HAVE_BEGUN = (Status.INTERNAL_ERROR, Status.DEVICE_ERROR, Status.JOB_CANCELED, Status.TIMEOUT)
-
-log = logging.getLogger("rip")
 
 
 def submit(

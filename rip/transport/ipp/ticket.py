@@ -1,18 +1,15 @@
 """Checks a job's ticket against what the printer offers, and turns it into attributes."""
 
-import logging
-
 from rip.model.media import Media
 from rip.model.ticket import ANY_FORMAT, QUALITIES, Ticket, size_in_name
 from rip.support.errors import RipError, choose_from, one_line
 from rip.support.ipp import Attributes, Resolution, Tag, tagged
+from rip.support.log import log
 from rip.support.spelling import flag
 from rip.transport.ipp.description import HUNDREDTHS_OF_MM, Description
 
 _RAW = "application/vnd.cups-raw"
 _BOUNDS = ("custom_min", "custom_max", "roll_min", "roll_max")
-
-log = logging.getLogger("rip")
 
 
 def _remedy() -> str:

@@ -1,13 +1,13 @@
 """TLS to a printer. Most sign their own certificates, so each is trusted as it is first seen."""
 
 import hashlib
-import logging
 import socket
 import ssl
 from collections.abc import Callable
 
 from rip.support.checked_fields import read_versioned_toml
 from rip.support.errors import RipError, UnreachableError
+from rip.support.log import log
 from rip.support.user_folders import config_folder
 from rip.support.whole_files import whole_file
 
@@ -56,7 +56,7 @@ def secure_socket(host: str, port: int, connect: Callable[[], socket.socket]) ->
                 f"if the printer was reset or replaced, remove its line from {path}"
             ) from None
         link = _handshake(host, port, connect, verified=False)
-        logging.getLogger("rip").warning(
+        log.warning(
             "no authority vouches for the certificate of %s; it is trusted from now on, by %s",
             *(key, path),
         )
