@@ -49,8 +49,13 @@ def lightness(amounts: Bytes, absorbed: Bytes) -> Bytes:
     return light
 
 
-def on_one_plate(amounts: Bytes, text: DarkText, dpi: Resolution, out: Bytes) -> None:
-    """Writes the middle rows of `amounts` into `out`. The ground runs on beneath the text."""
+def on_one_plate(
+    amounts: Bytes, text: DarkText, dpi: Resolution, sideways: bool, out: Bytes
+) -> None:
+    """Writes the middle rows of `amounts` into `out`. The ground runs on beneath the text.
+
+    On a `sideways` sheet, lines of text run up or down.
+    """
     top = (amounts.shape[1] - out.shape[1]) // 2
     out[...] = amounts[:, top : top + out.shape[1]]
     light = lightness(amounts, text.absorbed)
@@ -67,7 +72,7 @@ def on_one_plate(amounts: Bytes, text: DarkText, dpi: Resolution, out: Bytes) ->
     )
     if count < 0:
         return
-    for x, y in _in_headlines(shapes[:count], dpi):
+    for x, y in _in_headlines(shapes[:count], dpi, sideways):
         _unmark(light, text.lightest, kinds, y, x, queue)
     inside = (kinds >= _HARD).view(np.uint8)
     if (smoothed := kinds == _SMOOTHED).any():
@@ -79,7 +84,7 @@ def on_one_plate(amounts: Bytes, text: DarkText, dpi: Resolution, out: Bytes) ->
     _repaint(amounts, light, inside, text.lightest, text.plate, int(sizes[0].max()), out)
 
 
-def _in_headlines(shapes: Ints, dpi: Resolution) -> list[list[int]]:
+def _in_headlines(shapes: Ints, dpi: Resolution, sideways: bool) -> list[list[int]]:
     """A dot of each bold shape that follows on from a large letter."""
     corners, ends = shapes[:, 2:4] / dpi, shapes[:, 4:] / dpi
     is_letter = (ends - corners).min(axis=1) <= _TALLEST_LETTER
@@ -87,7 +92,7 @@ def _in_headlines(shapes: Ints, dpi: Resolution) -> list[list[int]]:
     waiting, reached = np.flatnonzero(~bold & is_letter).tolist(), np.zeros(len(shapes), bool)
     while waiting and bold.any():
         n = waiting.pop()
-        across, down = np.maximum(corners - ends[n], corners[n] - ends).T
+        across, down = np.maximum(corners - ends[n], corners[n] - ends).T[:: -1 if sideways else 1]
         near = bold & (
             ((across <= _WORD_SPACE) & (down < 0)) | ((across < 0) & (down <= _LETTER_SPACE))
         )

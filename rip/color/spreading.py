@@ -108,7 +108,7 @@ def _cores(cover: Bytes, reach: Reach, rows: int) -> Bytes:
     side = 2 * reach.across + 3
     down = np.arange(2 * reach.down + 2) / (reach.down + 0.25)
     across = np.arange(-side, side + 1) / (reach.across + 0.25)
-    costs = [np.rint(_ONE * d**2).clip(0, 4 * _ONE).astype(np.uint32) << 8 for d in (down, across)]
+    costs = [(256 * np.rint(_ONE * d**2)).clip(0, _FAR).astype(np.uint32) for d in (down, across)]
     edges, kept = np.empty(cover.shape, np.uint32), np.empty((rows, cover.shape[1]), np.uint8)
     edges[0] = edges[-1] = edges[:, 0] = edges[:, -1] = _FAR
     _mark_edges(cover, edges)

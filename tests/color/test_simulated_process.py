@@ -55,9 +55,10 @@ def test_highlights_rise_evenly_to_white(press, start):
 
 
 @pytest.mark.parametrize("color", ["#70645c", "#304868", "#b09070"])
-def test_no_ink_beats_with_its_base(color):
+@pytest.mark.parametrize("shirt", [{"underbase": "White", "substrate": "#1b2545"}, {}])
+def test_no_ink_beats_with_its_base_or_another(color, shirt):
     inks = "Yellow=#ffe000,Blue=#0050ff,Brown=#513e2e,Black=#000"
-    options = {"underbase": "White", "substrate": "#1b2545", "lpi": 55, "scale": "1.5in"}
+    options = {"lpi": 55, "scale": "1.5in", **shirt}
     gray = proof_of(Image.new("RGB", (9, 9), color), inks=inks, **options) @ LUMA
     waves = 2 * np.abs(np.fft.fft2(gray)) / gray.size
     lpi = np.hypot(*np.meshgrid(*[np.fft.fftfreq(300, 1 / 200)] * 2))

@@ -80,6 +80,7 @@ def test_a_printer_gets_ganged_sheets(art):
     ("words", "said"),
     [
         ("--gang --media a6 --scale 5in", "6 x 4.33 in with its marks' border"),
+        ("--gang --scale fit", "give a size"),
         ("--roll 2in", "a wider --roll"),
         ("--roll 17in --media a4", "leave out"),
         ("--roll 17in --device pcl", "takes no roll"),

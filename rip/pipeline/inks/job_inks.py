@@ -27,6 +27,7 @@ from rip.options.inks import InkList
 from rip.support.errors import RipError, UsageError, nearest, one_line
 from rip.support.spelling import flag
 
+_CLEAR_ANGLES = 3  # no more screens than this can lie 30 degrees apart
 _BASE_ANGLE = 22.5  # clear of a mesh's threads
 _ALIKE_LEVELS = 10  # a colour table cannot tell inks apart that are closer in every channel
 
@@ -199,11 +200,12 @@ def _with_spots(job: Job, inks: Sequence[SpotInk], listed: Sequence[str]) -> Job
     keys = [ink_roles.plate_named(job, name, "inks") for name in listed]
     job = replace(job, ink_sequence=ink_roles.printing_order(job, list(dict.fromkeys(keys))))
     ink_roles.off_base(job)  # checks its names
-    return _on_one_screen(job, angles) if job.underbase and job.opaque_spots else job
+    would_beat = job.underbase or (not job.inks and len(spots) > _CLEAR_ANGLES)
+    return _on_one_screen(job, angles) if would_beat and job.opaque_spots else job
 
 
 def _on_one_screen(job: Job, asked: dict[str, float]) -> Job:
-    """Colours take the angle of their base, or the two screens would beat. Black and a white that
+    """Colours and their base take one angle, or their screens would beat. Black and a white that
     print last keep their own, as colours would need outsize dots to show round theirs."""
     order = [key for key in job.printing_order if key != ink_roles.highlight(job)]
     last = list(itertools.takewhile(ink_roles.last_inks(job).__contains__, order[::-1]))

@@ -98,7 +98,7 @@ class Plates:
         if not self._job.inks and self._dark_text:
             from rip.pipeline.inks.small_text import with_text_on_one_drum
 
-            fill = with_text_on_one_drum(self._dark_text, sheet, fill)
+            fill = with_text_on_one_drum(self._job, self._dark_text, sheet, fill)
         if self._job.underbase or self._job.ink_options.trap:
             from rip.pipeline.inks.registration import Registration
 

@@ -13,6 +13,7 @@ from rip.jobs.ink_roles import plate_named
 from rip.model.inks import LUMA, luminance
 from rip.pipeline.inks.blocks import Blocks
 from rip.pipeline.inks.own_inks import palette_of
+from rip.pipeline.layout.slots import has_upright_fold
 
 if TYPE_CHECKING:
     from rip.jobs.job import Job
@@ -51,11 +52,13 @@ def dark_text(job: Job) -> DarkText | None:
     return DarkText(absorbed, np.unique(mixes[is_gray | is_dark], axis=0), lightest, plate)
 
 
-def with_text_on_one_drum(text: DarkText, sheet: Sheet, fill: Fill) -> Fill:
+def with_text_on_one_drum(job: Job, text: DarkText, sheet: Sheet, fill: Fill) -> Fill:
     context, plates = max(2, round(CONTEXT_INCHES * sheet.dpi.y)), len(text.absorbed)
+    sideways = job.page.booklet and not has_upright_fold(job, sheet.media)
     mixed = Blocks(fill, plates, sheet)
 
     def fill_block(top: int, out: Bytes) -> None:
-        on_one_plate(mixed.read(top - context, top + out.shape[1] + context), text, sheet.dpi, out)
+        amounts = mixed.read(top - context, top + out.shape[1] + context)
+        on_one_plate(amounts, text, sheet.dpi, sideways, out)
 
     return Blocks(fill_block, plates, sheet, _CONTEXTS_TO_A_BLOCK * context).fill

@@ -84,7 +84,7 @@ def label(job: Job, ink: str, inked: Collection[str] = (), page: int | None = No
 
 
 def _dashes(length: int) -> Bytes:
-    return (np.arange(length) * 7 // length % 2 == 0).astype(np.uint8)
+    return np.asarray(np.arange(length) * 7 // length % 2 == 0, np.uint8)
 
 
 def _placed(dots: Bytes, left: int, top: int) -> tuple[Box, Bytes]:

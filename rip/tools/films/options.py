@@ -73,6 +73,12 @@ def film_job(
 
 
 def _gang_sheet(job: Job, roll: float | None) -> Sheet:
+    if job.page.scale in ("fit", "fill"):
+        raise UsageError(
+            f"ganged films have no sheet of their own to {job.page.scale}; "
+            f"give a size, such as {flag('scale', '10in')}",
+            option="scale",
+        )
     if roll is not None:
         return sheets.make_sheet(job, _longest_on_roll(job, roll), job.dpi)
     media = sheets.default_media(job)
