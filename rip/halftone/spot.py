@@ -9,7 +9,6 @@ order holds. That keeps the cost for each dot the same however large the cells a
 from __future__ import annotations
 
 import functools
-import logging
 import math
 from typing import TYPE_CHECKING
 
@@ -22,6 +21,7 @@ from rip.support import cache
 from rip.support.compiled import float32, kernel, uint32, uint64
 from rip.support.compiled.vector import FLOAT_LANES, add_scaled
 from rip.support.errors import UsageError
+from rip.support.log import log
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -39,8 +39,6 @@ BLUR_PERIODS = 0.7
 _BLUR_REACH = 3.6  # in sigmas
 _GRID = 256  # the spot function is sampled this finely, and interpolated
 _WORK = 1.5e8  # multiplications for one tile; it sets how fine the zones are
-
-log = logging.getLogger("rip")
 
 
 def spot_thresholds(options: HalftoneOptions, ink: str, dpi: Resolution) -> Words:

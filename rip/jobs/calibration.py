@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import logging
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
@@ -17,6 +16,7 @@ from rip.model.pages import Correction
 from rip.support import parsers
 from rip.support.checked_fields import REQUIRED, read_record, read_versioned_toml, setting
 from rip.support.errors import RipError
+from rip.support.log import log
 from rip.support.spelling import flag
 
 if TYPE_CHECKING:
@@ -26,8 +26,6 @@ if TYPE_CHECKING:
 FORMAT = 2  # adds `aim`
 AIMS = ("lightness", "dot-area")
 _BEST_LENDERS = "kmcy"  # the darker an ink, the surer its readings
-
-log = logging.getLogger("rip")
 
 
 def screen_name(job: Job, ink: str) -> str:
