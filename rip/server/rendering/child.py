@@ -19,13 +19,14 @@ from rip.server.formats import check_content
 from rip.server.rendering import warm_up
 from rip.server.rendering.messages import Ended, Piece, Ready, Stopped, Task
 from rip.server.spool.entry import TEST_PAGE
-from rip.support import process
+from rip.support import cache, process
 from rip.support.errors import RipError, UsageError
 from rip.support.spelling import flag, spelled
 
 # Past either, a fresh process takes over, so that no leak in a decoder can add up.
 _MAX_TASKS = 200
 _MAX_PEAK_KILOBYTES = 500_000
+_LINGER_SECONDS = 2.0
 _resets: dict[object, Ready] = {}
 
 
@@ -144,6 +145,16 @@ def _serve(line: Connection, memory_bytes: int) -> None:
         gc.collect()
         if tasks == 1:  # what is left is mostly modules, which later collections can skip
             gc.freeze()
+        if _holds_spent_compiler() and not line.poll(_LINGER_SECONDS):
+            return
+
+
+def _holds_spent_compiler() -> bool:
+    """It is most of the process's memory, and a fresh one finds the kernels in the cache."""
+    if "numba" not in sys.modules or os.environ.get("RIP_KERNELS"):
+        return False
+    cache.store("probe", None, b"kept")
+    return cache.load("probe", None) is not None
 
 
 def main() -> int:

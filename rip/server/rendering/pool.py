@@ -38,6 +38,9 @@ class Pool:
     def keep_warm(self, task: Callable[[], Task], failed: Callable[[RipError], None]) -> None:
         """Now and then: start a process if there is none, and end the spare ones."""
         with self._changed:
+            for ended in [entry for entry in self._idle if not entry[0].is_running]:
+                self._idle.remove(ended)
+                ended[0].close()
             while len(self._idle) > 1 and time.monotonic() - self._idle[0][1] > _SPARE_SECONDS:
                 self._idle.pop(0)[0].close()
             if self._idle or self._busy or time.monotonic() < self._resting_until:
