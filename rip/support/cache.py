@@ -1,6 +1,7 @@
 """Keeps what is slow to make: compiled kernels, screens, tone curves and colour tables.
 
-A cache that is missing, damaged, read-only or open to other users costs only time.
+A cache that is missing or damaged costs only time. Where it is read-only or open to other users,
+a private folder among the temporary files stands in.
 """
 
 from __future__ import annotations
@@ -9,12 +10,13 @@ import contextlib
 import functools
 import marshal
 import os
-import stat
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib.util import source_hash
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rip.support.user_folders import cache_folder
+from rip.support import system
+from rip.support.user_folders import APPLICATION, cache_folder
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -34,20 +36,11 @@ def _name(kind: str, key: object) -> str:
     return f"{kind}-{source_hash(repr(key).encode()).hex()}"
 
 
-def _is_private(found: os.stat_result) -> bool:
+def _read(folder: Path, name: str) -> bytes | None:
     """Entries hold machine code, so nobody but this user and root may have written them."""
-    if not hasattr(os, "geteuid"):
-        return True
-    return found.st_uid in (0, os.geteuid()) and not found.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
-
-
-def load(kind: str, key: object) -> bytes | None:
-    folder, name = cache_folder(), _name(kind, key)
     try:
-        if not _is_private(folder.stat()):
-            return None
         with open(folder / name, "rb") as file:
-            if not _is_private(os.fstat(file.fileno())):
+            if not all(map(system.is_private, (folder.stat(), os.fstat(file.fileno())))):
                 return None
             digest, data = file.read(_DIGEST_BYTES), file.read()
     except OSError:
@@ -55,25 +48,50 @@ def load(kind: str, key: object) -> bytes | None:
     return data if digest == source_hash(name.encode() + data) else None
 
 
-def store(kind: str, key: object, data: bytes) -> None:
-    folder, name = cache_folder(), _name(kind, key)
-    staged = folder / f"{name}.{os.urandom(4).hex()}.part"
+@contextlib.contextmanager
+def _staged(folder: Path, data: bytes) -> Iterator[Path]:
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if not system.is_private(folder.stat()):
+        raise PermissionError
+    staged = folder / f"{os.urandom(6).hex()}.part"
     try:
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        if _is_private(folder.stat()):
-            with open(staged, "xb", opener=lambda path, flags: os.open(path, flags, 0o644)) as file:
-                file.write(source_hash(name.encode() + data) + data)
-            os.replace(staged, folder / name)
-            _evict_oldest()
-    except OSError:
-        pass
+        with open(staged, "xb", opener=lambda path, flags: os.open(path, flags, 0o644)) as file:
+            file.write(data)
+        yield staged
     finally:
-        with contextlib.suppress(OSError):
-            staged.unlink()
+        staged.unlink(missing_ok=True)
 
 
-def _evict_oldest() -> None:
-    ours = cache_folder().glob("*-" + "[0-9a-f]" * 2 * _DIGEST_BYTES)
+def can_write(folder: Path) -> bool:
+    """By trying, as permissions do not show a full disk."""
+    with contextlib.suppress(OSError), _staged(folder, b"?"):
+        return True
+    return False
+
+
+def _writable_folder() -> Path | None:
+    usual = cache_folder()
+    return usual if can_write(usual) else system.private_temporary_folder(APPLICATION)
+
+
+def load(kind: str, key: object) -> bytes | None:
+    usual, name = cache_folder(), _name(kind, key)
+    if (data := _read(usual, name)) is None and (folder := _writable_folder()):
+        return _read(folder, name)
+    return data
+
+
+def store(kind: str, key: object, data: bytes) -> None:
+    name = _name(kind, key)
+    if folder := _writable_folder():
+        entry = source_hash(name.encode() + data) + data
+        with contextlib.suppress(OSError), _staged(folder, entry) as staged:
+            os.replace(staged, folder / name)
+            _evict_oldest(folder)
+
+
+def _evict_oldest(folder: Path) -> None:
+    ours = folder.glob("*-" + "[0-9a-f]" * 2 * _DIGEST_BYTES)
     kept = 0
     for found, path in sorted(((p.stat(), p) for p in ours), key=lambda e: -e[0].st_mtime):
         kept += found.st_size

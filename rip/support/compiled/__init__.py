@@ -1,8 +1,8 @@
 """Runs numba kernels without importing numba, which takes longer than a whole job.
 
 A `@kernel` is compiled for the types that it is first called with. Its object code is cached, and
-later runs load that and call it through ctypes, which frees the GIL. If anything about this is
-off, the kernel runs as a plain numba function.
+later runs load that and call it through ctypes, which frees the GIL. On a platform where that is
+untried, or if anything about it is off, the kernel runs as a plain numba function, also cached.
 
 A kernel takes C-contiguous arrays (also of records), ints, floats and bools, and returns an int or
 nothing. It allocates nothing: its caller passes outputs and scratch space. It may use `math`,
@@ -21,9 +21,10 @@ from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 import numpy as np
 
-from rip.support import cache
-from rip.support.compiled.load import load_function
+from rip.support import cache, system
+from rip.support.compiled import load
 from rip.support.forking import fork_safe_lock
+from rip.support.user_folders import cache_folder
 
 P = ParamSpec("P")
 R = TypeVar("R", int, None)
@@ -40,6 +41,7 @@ float32 = cast("Callable[[Any], float]", np.float32)
 
 log = logging.getLogger("rip")
 _compiling = fork_safe_lock()
+_has_announced = False
 
 
 def inline(function: F) -> F:
@@ -82,24 +84,41 @@ def _type_of(value: object) -> tuple[Any, int]:
 
 def _prepare(function: Callable[..., Any], signature: Signature) -> Callable[..., Any]:
     mode = os.environ.get("RIP_KERNELS")
-    if mode not in ("jit", "checked"):
+    key = (function.__qualname__, signature, list(_sources(function)), _toolchain())
+    if load.can_load() and mode not in ("jit", "checked"):
         try:
-            key = (function.__qualname__, signature, list(_sources(function)), _toolchain())
             code = cache.load("kernel", key)
             if code is None:
-                code = _compiler().object_code(function, signature)
+                _announce("start at once")
+                code = _module("build").object_code(function, signature)
                 cache.store("kernel", key, code)
-            return _caller(load_function(code), signature)
-        except Exception as error:
+            return _caller(load.load_function(code), signature)
+        except Exception as error:  # a fault in the kernel itself is met again below
             log.debug("%s runs as plain numba: %r", function.__name__, error)
-    plain: Callable[..., Any] = _compiler().jit(function, check_bounds=mode == "checked")
+    announce = functools.partial(_announce, "start sooner")
+    plain: Callable[..., Any] = _module("plain").caller(
+        function, signature, key, announce, check_bounds=mode == "checked"
+    )
     return plain
 
 
-@functools.cache
-def _compiler() -> Any:
-    log.info("compiling for this machine; later runs start at once")
-    return importlib.import_module("rip.support.compiled.build")
+def _module(name: str) -> Any:
+    return importlib.import_module(f"{__name__}.{name}")
+
+
+def _announce(gain: str) -> None:
+    global _has_announced
+    if _has_announced:
+        return
+    _has_announced = True
+    if cache.can_write(folder := cache_folder()):
+        log.info("compiling for this machine; later runs %s", gain)
+    else:
+        log.info(
+            "compiling for this machine, and the cache %s cannot be written; "
+            "set RIP_CACHE_DIR to a folder that only you can write to",
+            folder,
+        )
 
 
 def _sources(function: Callable[..., Any]) -> Iterator[object]:
@@ -123,11 +142,8 @@ def _toolchain() -> tuple[object, ...]:
 
 
 def _processor() -> object:
-    if sys.platform == "linux":
-        with open("/proc/cpuinfo", "rb") as file:
-            lines = file.read(8192).split(b"\n\n")[0].splitlines()
-        if found := [x for x in lines if x.startswith((b"model", b"flags", b"Features", b"CPU p"))]:
-            return found
+    if found := system.processor():
+        return found
     import llvmlite.binding as llvm
 
     return llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()

@@ -1,4 +1,4 @@
-"""Compiles kernels. Only a run with a cold cache imports this, and numba with it."""
+"""Compiles kernels. Where the loader works, only a run with a cold cache imports this and numba."""
 
 import functools
 import types
@@ -67,10 +67,10 @@ def compile_module(function: Callable[..., Any], signature: Signature) -> tuple[
     returns = result.signature.return_type
     if len(list(entry.arguments)) != words or returns not in (numba.int64, numba.none):
         raise TypeError("the kernel does not follow the calling convention that the loader knows")
-    if np.intp().itemsize != 8:
-        raise TypeError("the loader is for 64-bit machines")
     entry.name = ENTRY
-    machine = llvm.Target.from_default_triple().create_target_machine(
+    triple = llvm.get_process_triple()
+    triple += "-elf" * ("windows" in triple)  # the loader's format, with Windows' way of calling
+    machine = llvm.Target.from_triple(triple).create_target_machine(
         cpu=llvm.get_host_cpu_name(),
         features=llvm.get_host_cpu_features().flatten(),
         opt=3,
