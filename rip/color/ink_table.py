@@ -117,7 +117,8 @@ def _shares_to_coverage(
                     own, stack = uint16(plane[x]), uint16(above[x])
                     grown = uint16(stack * uint16(growths[x] + 1)) >> 8
                     covered = uint16(own + min(stack, max(grown, uint16(_STEEPEST * own))))
-                    plane[x] = 255 if covered + min(stack, _LEAST_AMOUNT) > 255 else covered
+                    is_full = (own > 0) & (own + stack + min(stack, _LEAST_AMOUNT) > 255)
+                    plane[x] = 255 if is_full else covered  # rounding must leave no pinholes
                     above[x] = min(uint16(stack + own), 255)
 
 
