@@ -52,7 +52,7 @@ def _separator(
     if source or printer:
         from rip.color import icc
 
-        source = icc.telling_profile(source, space)
+        source = icc.effective_profile(source, space)
     managed = bool(source or printer)
     if space == "cmyk":
         plain = _from_cmyk(inks, options.ink_limit)
@@ -120,7 +120,7 @@ def srgb_reader(raster: Raster, backdrop: Color | None = None) -> Callable[[Byte
     if profile:
         from rip.color import icc
 
-        profile = icc.telling_profile(profile, space)
+        profile = icc.effective_profile(profile, space)
 
     def convert(pixels: Bytes) -> Bytes:
         if profile:

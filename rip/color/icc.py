@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import io
-import logging
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,6 +14,7 @@ from rip.color import kernels
 from rip.options.color import INTENTS, ColorOptions
 from rip.support import cache
 from rip.support.errors import RipError, UsageError
+from rip.support.log import log
 from rip.support.spelling import flag
 
 if TYPE_CHECKING:
@@ -24,8 +24,6 @@ if TYPE_CHECKING:
 MAX_PROFILE_BYTES = 64 << 20
 _MODES = {"GRAY": "L", "RGB": "RGB", "CMYK": "CMYK"}
 _FAILURES = (OSError, ImageCms.PyCMSError, KeyError, ValueError)
-
-log = logging.getLogger("rip")
 
 
 def code_version() -> object:
@@ -86,7 +84,7 @@ def read_printer_profile(path: str, inks: str, insist: bool) -> bytes | None:
     return None
 
 
-def telling_profile(profile: bytes | None, space: ColorSpace) -> bytes | None:
+def effective_profile(profile: bytes | None, space: ColorSpace) -> bytes | None:
     """An embedded profile, unless it is broken or says no more than sRGB does."""
     if not profile:
         return None

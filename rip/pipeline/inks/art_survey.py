@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import logging
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,6 +12,7 @@ from rip.color.mixing import Palette
 from rip.model.inks import NamedInk, hex_color
 from rip.model.pages import Box, RasterRequest
 from rip.support.errors import UsageError
+from rip.support.log import log
 from rip.support.spelling import flag
 
 if TYPE_CHECKING:
@@ -29,8 +29,6 @@ _DRAWN_SIDE = 1200
 _FLAT_LEVELS = 3
 _OFF_A_TINT = 24  # levels
 _MUCH = 0.2  # of the art
-
-log = logging.getLogger("rip")
 
 
 def survey(job: Job, documents: Sequence[Document], as_written: Sequence[Color] = ()) -> Art:

@@ -1,7 +1,6 @@
 """Settles the inks that depend on a job's documents. This does without numpy, to be early."""
 
 import itertools
-import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -25,13 +24,12 @@ from rip.model.inks import (
 from rip.model.pages import Document, HasSpotInks
 from rip.options.inks import InkList
 from rip.support.errors import RipError, UsageError, nearest, one_line
+from rip.support.log import log
 from rip.support.spelling import flag
 
 _CLEAR_ANGLES = 3  # no more screens than this can lie 30 degrees apart
 _BASE_ANGLE = 22.5  # clear of a mesh's threads
 _ALIKE_LEVELS = 10  # a colour table cannot tell inks apart that are closer in every channel
-
-log = logging.getLogger("rip")
 
 
 def with_document_inks(job: Job, documents: Sequence[Document]) -> Job:
