@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import logging
 from typing import TYPE_CHECKING
 
 from rip.jobs.device import Device
 from rip.support.errors import RipError
+from rip.support.log import log
 from rip.support.spelling import flag
 
 from ..common import pjl
@@ -101,7 +101,7 @@ class PclDevice(Device):
         self._stored_bytes += int(lengths[inked.any(axis=2)].sum())
         if self._stored_bytes > memory_kb * 1024:
             self._warned_of_memory = True
-            logging.getLogger("rip").warning(
+            log.warning(
                 "page %d needs more than the printer's %d KB, and may come out in parts; "
                 f"lower {flag('dpi')}, or raise memory_kb in the profile if it has more",
                 *(self._sheet.number, memory_kb),

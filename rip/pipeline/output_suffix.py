@@ -1,11 +1,11 @@
 """What an output file's suffix says of the device that should write it."""
 
-import logging
 import os
 from collections.abc import Mapping
 from typing import Any
 
 from rip.jobs.registry import FILE_DEVICE, all_drivers, find_driver
+from rip.support.log import log
 from rip.support.spelling import flag
 
 _ANY_PRINTER = ("", ".prn", ".bin", ".raw", ".out", ".txt", ".dat")
@@ -42,7 +42,7 @@ def warn_of_contradiction(output: object, device: str) -> None:
         remedy = f"choose {flag('device', other)}"
     else:
         return
-    logging.getLogger("rip").warning(
+    log.warning(
         "%s holds the %s device's job, not %s; end its name in %s, or %s",
         *(output, device, suffix[1:].upper(), own[0], remedy),
     )

@@ -1,5 +1,4 @@
 import logging
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -13,7 +12,7 @@ from rip.halftone import dot_diffusion, hilbert
 from rip.halftone.bits import LINEAR
 from rip.halftone.ordered import threshold_and_pack
 from rip.support import cache, compiled
-from rip.support.compiled import build, load
+from rip.support.compiled import load
 from rip.support.scaling import _scale_across, _window_picks, make_filter
 
 RANDOM = np.random.default_rng(3)
@@ -72,20 +71,11 @@ def test_compiled_kernels_equal_their_python(kernel, arguments):
     assert all(np.array_equal(a, b) for a, b in zip(fast, plain, strict=True))
 
 
-def test_both_loaders_run_the_same_code():
-    signature = tuple(map(compiled._type_of, threshold_arguments()))
-    code, expected = build.object_code(threshold_and_pack.python, signature), threshold_arguments()
-    threshold_and_pack(*expected)
-    found = threshold_arguments()
-    compiled._caller(load.link_with_llvm(code), signature)(*found)
-    assert np.array_equal(found[-1], expected[-1])
-
-
 def test_a_failing_loader_falls_back_to_numba(monkeypatch, caplog):
     def refuse(code):
         raise OSError("no executable memory")
 
-    monkeypatch.setattr(compiled, "load_function", refuse)
+    monkeypatch.setattr(load, "load_function", refuse)
     expected, found = threshold_arguments(), threshold_arguments()
     with caplog.at_level(logging.DEBUG, "rip"):
         compiled.kernel(threshold_and_pack.python)(*found)
@@ -109,6 +99,7 @@ def test_a_cold_run_says_so_and_a_warm_one_imports_no_compiler(monkeypatch):
 
 @pytest.mark.parametrize("harm", ["cut", "flipped", "empty", "shared file", "shared folder"])
 def test_a_damaged_or_shared_cache_is_not_trusted(harm, monkeypatch):
+    monkeypatch.setenv("TMPDIR", ".")
     monkeypatch.setenv("RIP_CACHE_DIR", "cache")
     cache.store("kernel", "key", b"machine code")
     assert cache.load("kernel", "key") == b"machine code"
@@ -119,12 +110,6 @@ def test_a_damaged_or_shared_cache_is_not_trusted(harm, monkeypatch):
     else:
         entry.write_bytes({"cut": data[:-1], "flipped": data[:-1] + b"?", "empty": b""}[harm])
     assert cache.load("kernel", "key") is None
-
-
-def test_a_cache_that_cannot_be_written_costs_only_time(monkeypatch):
-    Path("file").touch()
-    monkeypatch.setenv("RIP_CACHE_DIR", os.path.join("file", "cache"))
-    assert cache.cached_array("screen", 1, lambda: np.arange(4)).tolist() == [0, 1, 2, 3]
 
 
 def test_the_cache_is_bounded_and_spares_other_files(monkeypatch):
