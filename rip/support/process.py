@@ -1,7 +1,6 @@
 """A program's quick start and end, and its one-line messages."""
 
 import contextlib
-import ctypes
 import gc
 import io
 import logging
@@ -12,13 +11,14 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from typing import NoReturn
 
+from rip.support import system
 from rip.support.errors import one_line
 
 
 def run_process(main: Callable[[], int]) -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start a thread for each core
     gc.set_threshold(100_000)  # imports make many objects and next to no garbage
-    _keep_freed_memory()
+    system.prepare_process()
     _skip_numpys_manual()
     warnings.simplefilter("ignore")  # libraries' remarks on odd files are no use to users
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -34,14 +34,6 @@ def _skip_numpys_manual() -> None:
     """These modules only attach docstrings, which takes a tenth of numpy's import."""
     for name in ("numpy._core._add_newdocs", "numpy._core._add_newdocs_scalars"):
         sys.modules.setdefault(name, types.ModuleType(name))
-
-
-def _keep_freed_memory() -> None:
-    """By default glibc hands each band's memory back, and the next band faults it in again."""
-    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-        trim_threshold, mmap_threshold = -1, -3
-        mallopt(trim_threshold, 128 << 20)
-        mallopt(mmap_threshold, 32 << 20)
 
 
 @contextlib.contextmanager
@@ -66,3 +58,6 @@ def messages(prefixes: Mapping[int, str]) -> Iterator[logging.Logger]:
     finally:
         log.removeHandler(handler)
         log.setLevel(level)
+
+
+_keep_freed_memory = system.prepare_process

@@ -9,6 +9,7 @@ from pathlib import Path
 from types import TracebackType
 from typing import BinaryIO, Self
 
+from rip.support import system
 from rip.support.errors import RipError, UsageError
 from rip.support.spelling import flag
 
@@ -19,6 +20,7 @@ _REMEDIES = {
     errno.EFBIG: "raise the file size limit, or write elsewhere",
     errno.ENOENT: "make the folder first",
     errno.EISDIR: "name a file, not a folder",
+    errno.EBUSY: "close it there, or write elsewhere",
     errno.EPIPE: "check the program that reads it",
 }
 
@@ -43,7 +45,7 @@ class StagedFiles:
     def create(self, path: str | os.PathLike[str]) -> BinaryIO:
         """Open a file for writing. The caller may close it early."""
         self.paths.append(Path(path))
-        if os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe
+        if system.is_device(path):
             self._open.append(open(path, "wb"))  # noqa: SIM115
             return self._open[-1]
         self._check(path)
@@ -65,8 +67,7 @@ class StagedFiles:
                     f"the output {path} is also an input; give another name with {flag('output')}",
                     option="output",
                 )
-            if not os.access(path, os.W_OK):
-                raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+            system.check_can_replace(path)
 
     def __enter__(self) -> Self:
         return self
@@ -82,7 +83,7 @@ class StagedFiles:
                     target = os.path.realpath(self.paths[index])
                     with contextlib.suppress(OSError):  # there may be no such file, or no modes
                         os.chmod(staged, stat.S_IMODE(os.stat(target).st_mode))
-                    os.replace(staged, target)
+                    system.replace(staged, target)
         except OSError as failure:
             error = failure
         finally:
