@@ -146,6 +146,8 @@ def _with_own_inks(
     model = "opaque" if job.opaque_spots else "clear"
     settled = InkList(tuple((spot.name, spot.color) for spot in spots))
     job = replace(job, ink_options=replace(job.ink_options, inks=settled, ink_model=model))
+    if "text_tone" not in job.given:  # as on films: edges and small text have their own rules here
+        job = replace(job, line_art=replace(job.line_art, text_tone="screened"))
     job = _with_spots(job, spots, [spot.name for spot in spots])
     _check_distinct(job)
     palette = palette_of(job)

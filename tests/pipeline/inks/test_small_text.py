@@ -11,7 +11,7 @@ from rip.color import dark_strokes
 from rip.pipeline.inks import blocks
 from rip.pipeline.rendering import renderer
 
-DRUMS = {"inks": "Yellow,Blue,Fluorescent Pink", "dpi": 300, "tone": "linear"}
+DRUMS = {"inks": "Yellow,Blue,Fluorescent Pink", "dpi": 300}
 
 
 def page(size=9, font="Times-Roman", color=(0, 0, 0), ground=(1, 1, 1)):
