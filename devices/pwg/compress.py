@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rip.support.compiled import inline, kernel, uint64
+from rip.support.compiled import inline, kernel, uint8, uint64
 from rip.support.compiled.vector import copy_lanes, trailing_zeros, unequal_lanes
 
 from ..common.runlength import PADDING, copy, next_where, pack_runs
@@ -68,23 +68,28 @@ def _pack_bytes(row: Bytes, length: int, out: Bytes, size: int) -> int:
 
 
 @kernel
-def _compress_rows(rows: Bytes, length: int, pixel_bytes: int, out: Bytes) -> int:
+def _compress_rows(rows: Bytes, pixel_bytes: int, row: Bytes, out: Bytes) -> int:
+    """`row` has room for one of them, and padding."""
     size = count_at = 0
+    length = rows.shape[1]
     for y in range(len(rows)):
-        if y and next_where(True, rows[y], rows[y - 1], 0, 0, length) == length:
+        source, changes = rows[y], uint8(y == 0)
+        for x in range(length):
+            changes = uint8(changes | row[x] ^ source[x])
+            row[x] = source[x]
+        if not changes:
             out[count_at] += 1
             continue
         out[size], count_at = 0, size
         if pixel_bytes == 3:
-            size = _pack_colors(rows[y], length, out, size + 1)
+            size = _pack_colors(row, length, out, size + 1)
         else:
-            size = _pack_bytes(rows[y], length, out, size + 1)
+            size = _pack_bytes(row, length, out, size + 1)
     return size
 
 
 def compress_rows(rows: Bytes, pixel_bytes: int = 1) -> bytes:
     """At most `MAX_REPEATS` of them. A pixel has three bytes, or else runs count single bytes."""
-    padded = np.empty((len(rows), rows.shape[1] + PADDING), np.uint8)
-    padded[:, :-PADDING], padded[:, -PADDING:] = rows, 0
-    out = np.empty(2 * padded.size, np.uint8)
-    return out[: _compress_rows(padded, rows.shape[1], pixel_bytes, out)].tobytes()
+    row = np.zeros(rows.shape[1] + PADDING, np.uint8)
+    out = np.empty(2 * len(rows) * len(row), np.uint8)
+    return out[: _compress_rows(np.ascontiguousarray(rows), pixel_bytes, row, out)].tobytes()

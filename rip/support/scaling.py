@@ -29,13 +29,17 @@ class Filter(NamedTuple):
         return int(self.starts[first]), int(self.starts[stop - 1]) + len(self.weights)
 
 
-def make_filter(pixels: int, dots: int, first: int, stop: int, smooth: bool) -> Filter:
+def make_filter(
+    pixels: int, dots: int, first: int, stop: int, smooth: bool, cell: int = 1
+) -> Filter:
     """The part from `first` to `stop` of a filter that scales `pixels` to `dots`.
 
     Smooth pictures take a triangle. Hard edges take the nearest pixel, or a box when reduced.
+    A smooth picture's dots are alike in runs of `cell`, if its pixels are at least as large.
     """
     step = pixels / dots
-    centres = (np.arange(first, stop) + 0.5) * step
+    cell = max(1, min(cell, dots // pixels)) if smooth else 1
+    centres = np.minimum((np.arange(first, stop) // cell + 0.5) * cell * step, pixels)
     if pixels == dots or (not smooth and step < 1):
         return Filter(centres.astype(np.uint32), np.full((1, stop - first), WHOLE, np.uint16))
     radius = max(step, 1) if smooth else (step + 1) / 2
