@@ -8,22 +8,18 @@ from aiohttp import web
 
 from rip.server.printer import ICON_SIZES
 
-_FILES = {
-    "/": ("index.html", "text/html"),
-    "/page.css": ("page.css", "text/css"),
-    "/page.js": ("page.js", "text/javascript"),
-}
+_KINDS = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
 routes = web.RouteTableDef()
 
 
+@routes.get("/")
+@routes.get(r"/{name:[a-z]+\.(?:css|js)}")
 async def _file(request: web.Request) -> web.Response:
-    name, kind = _FILES[request.path]
-    body = (resources.files(__package__) / "static" / name).read_bytes()
-    return web.Response(body=body, content_type=kind, charset="utf-8")
-
-
-for _path in _FILES:
-    routes.get(_path)(_file)
+    name = request.match_info.get("name", "index.html")
+    if not (file := resources.files(__package__) / "static" / name).is_file():
+        raise web.HTTPNotFound
+    kind = _KINDS[name.partition(".")[2]]
+    return web.Response(body=file.read_bytes(), content_type=kind, charset="utf-8")
 
 
 @routes.get("/icon-{size:" + "|".join(map(str, ICON_SIZES)) + "}.png")

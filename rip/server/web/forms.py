@@ -1,83 +1,81 @@
-"""The web page's choices: their labels, and how a filled form becomes job attributes."""
+"""Turns a filled form into job attributes, or into a printer's defaults."""
 
 import re
 from collections.abc import Mapping
-from typing import Any
 
+from rip.model.media import parse_margins
 from rip.options.order import MAX_COPIES
 from rip.server.printer import Printer
-from rip.server.stored_printers import CHANGEABLE
+from rip.server.system import System
+from rip.server.web.choices import offered, option_menus
+from rip.server.web.wording import TITLES, label_of
 from rip.support.errors import UsageError
 from rip.support.ipp import Attributes, IntegerRange, Tag, tagged
 
-_TITLES = {
-    "media": "Paper",
-    "media-source": "Tray",
-    "sides": "Sides",
-    "print-color-mode": "Colour",
-    "print-quality": "Quality",
-    "print-scaling": "Size",
-    "orientation-requested": "Orientation",
-    "number-up": "Pages to a side",
-}
-# Where a choice is listed here, the page offers only these values.
-_LABELS: dict[str, dict[Any, str]] = {
-    "sides": {
-        "one-sided": "One",
-        "two-sided-long-edge": "Both, long edge",
-        "two-sided-short-edge": "Both, short edge",
-    },
-    "print-color-mode": {"monochrome": "Black only", "color": "Colour"},
-    "print-quality": {3: "Draft", 4: "Normal", 5: "Best"},
-    "print-scaling": {"auto": "Automatic", "fit": "Fit", "fill": "Fill", "none": "True size"},
-    "orientation-requested": {7: "Automatic", 3: "Portrait", 4: "Landscape"},
-}
 _LAST_PAGE = 2**31 - 1
-
-
-def _label(name: str, value: object) -> str:
-    if name != "media":
-        return str(value).replace("-", " ").capitalize()
-    family, title, size = str(value).split("_")
-    size = re.sub("(in|mm)$", r" \1", size).replace("x", " \u00d7 ")
-    title = title.upper() if len(title) == 2 else title.replace("-", " ").capitalize()
-    return size if family == "custom" else f"{'JIS ' * (family == 'jis')}{title} ({size})"
-
-
-def describe_choices(printer: Printer) -> list[dict[str, Any]]:
-    """Those that leave something to choose."""
-    choices = []
-    for name, title in _TITLES.items():
-        _, supported, default = printer.template[name]
-        known = _LABELS.get(name, {})
-        values = [v for v in known or supported if v in supported]
-        values += [default] * (default not in values)
-        if len(values) > 1:
-            labelled = [[str(v), known.get(v) or _label(name, v)] for v in values]
-            choices.append(
-                {"name": name, "title": title, "values": labelled, "default": str(default)}
-                | {"changeable": name in CHANGEABLE}
-            )
-    return choices
+_MAX_TRIM_CHARACTERS = 100
 
 
 def read_form(printer: Printer, form: Mapping[str, str]) -> Attributes:
-    """Raises UsageError for what cannot be honoured."""
+    """Raises UsageError for what cannot be honoured. An empty field leaves the default."""
     attributes: Attributes = {}
-    for name in form.keys() & _TITLES:
-        tag, supported, _ = printer.template[name]
-        if not (chosen := [value for value in supported if str(value) == form[name]]):
-            raise UsageError(f"the printer has no such {_TITLES[name].lower()}; reload the page")
-        attributes[name] = tagged(tag, chosen[0])
+    for name in form.keys() & TITLES.keys() & {"crop", *printer.template}:
+        if not (word := form[name]):
+            continue
+        if word not in offered(printer, name)[0]:
+            raise _no_such(TITLES[name])
+        tag = Tag.KEYWORD if name == "crop" else printer.template[name].tag
+        attributes[name] = tagged(tag, word if tag == Tag.KEYWORD else int(word))
+    if trim := form.get("trim", "").strip():
+        attributes["crop"] = tagged(Tag.TEXT, _lengths(trim))
     if copies := form.get("copies"):
-        if not re.fullmatch("[0-9]{1,4}", copies) or not 1 <= int(copies) <= MAX_COPIES:
-            raise UsageError(f"copies cannot be {copies}; give a number from 1 to {MAX_COPIES}")
-        attributes["copies"] = tagged(Tag.INTEGER, int(copies))
-    if pages := re.sub(r"\s*-\s*", "-", form.get("page-ranges", "")).replace(",", " ").split():
+        attributes["copies"] = tagged(Tag.INTEGER, _copies(copies))
+    if (
+        pages := re.sub(r"\s*[-\u2013]\s*", "-", form.get("page-ranges", ""))
+        .replace(",", " ")
+        .split()
+    ):
         attributes["page-ranges"] = tagged(Tag.RANGE, *map(_page_range, pages))
-    for reason in printer.translate(attributes).ignored.values():
-        raise UsageError(reason)
+    for name, reason in printer.translate(attributes).ignored.items():
+        cause = f"“{TITLES[name]}” cannot be {label_of(name, form.get(name, ''))}"
+        raise UsageError(f"{cause}; {reason.partition('; ')[2]}", option=name)
     return attributes
+
+
+async def save_defaults(system: System, printer: Printer, form: Mapping[str, str]) -> None:
+    options: dict[str, str | None] = {}
+    for menu in option_menus(printer):
+        if menu.name in form:
+            if form[menu.name] not in menu.values:
+                raise _no_such(menu.title)
+            options[menu.name] = form[menu.name] or None
+    defaults = {name: word for name, word in form.items() if name not in options}
+    read_form(printer, defaults)
+    printer.defaults_with(defaults)  # so that a refusal changes nothing
+    if options:
+        printer = await system.change_printer(printer.record.name, options)
+    system.change_defaults(printer, defaults)
+
+
+def _no_such(title: str) -> UsageError:
+    return UsageError(f"the printer has no such choice for “{title}”; choose another")
+
+
+def _lengths(text: str) -> str:
+    lengths = re.sub(r"\s", "", text)[:_MAX_TRIM_CHARACTERS]
+    try:
+        parse_margins(lengths)
+    except ValueError:
+        remedy = "give one length, or left, top, right and bottom, as in 10mm,1in,10mm,1in"
+        raise UsageError(f"“Trim” cannot be {text!r}; {remedy}", option="trim") from None
+    return lengths
+
+
+def _copies(text: str) -> int:
+    if re.fullmatch("[0-9]{1,4}", text) and 1 <= int(text) <= MAX_COPIES:
+        return int(text)
+    remedy = f"give a number from 1 to {MAX_COPIES}"
+    raise UsageError(f"“Copies” cannot be {text}; {remedy}", option="copies")
 
 
 def _page_range(text: str) -> IntegerRange:
@@ -86,4 +84,4 @@ def _page_range(text: str) -> IntegerRange:
         last = int(found[3] or _LAST_PAGE) if found[2] else first
         if 1 <= first <= last:
             return IntegerRange(first, last)
-    raise UsageError(f"the pages cannot be {text!r}; give such as 1-3,7,10-")
+    raise UsageError(f"“Pages” cannot be {text!r}; give such as 1-3,7,10-", option="pages")

@@ -2,32 +2,62 @@
 
 import asyncio
 import base64
+import contextlib
 import time
 from typing import Any
 
-from rip.server.rendering.messages import Stopped, Task
+from rip.jobs.rolls import with_roll
+from rip.server.printer import Printer
+from rip.server.ready_jobs import ready_pieces
+from rip.server.rendering.messages import Piece, Stopped, Task
+from rip.server.rendering.tasks import make_task
+from rip.server.spool.entry import Entry
 from rip.server.spool.queue import QueueFull
 from rip.server.system import System
+from rip.server.web.wording import as_label
 from rip.support.errors import RipError
 
 _MAX_WAITING = 4
+_READY_JOB = "is already in the printer's language, so it has no preview and is sent as it is"
+
+
+class _TooSlow(RipError):
+    pass
 
 
 class Previews:
     def __init__(self, system: System) -> None:
         self._system, self._turn, self._waiting = system, asyncio.Lock(), 0
 
-    async def render(self, task: Task) -> dict[str, Any]:
+    async def draw(
+        self, printer: Printer, entry: Entry, side: int, dots: bool = False
+    ) -> dict[str, Any]:
+        if ready_pieces(entry, printer, lambda: False):
+            return {"picture": "", "sides": 1, "warnings": [f"{entry.name} {_READY_JOB}"]}
         if self._waiting >= _MAX_WAITING:
             raise QueueFull("other previews are being drawn; try again in a moment")
+        task = make_task(entry.name, entry.attributes, entry.documents, printer, as_label)
+        job = with_roll(task.job, printer.status.media)
+        task = task._replace(job=job, preview_side=side, preview_dots=dots)
         self._waiting += 1
         try:
             async with self._turn:
-                return await asyncio.to_thread(self._render, task)
+                pieces = await asyncio.to_thread(self._render, task)
         finally:
             self._waiting -= 1
+        picture = base64.b64encode(b"".join(piece.data for piece in pieces)).decode()
+        return {
+            "picture": picture and f"data:image/png;base64,{picture}",
+            "sides": next((piece.progress.sides for piece in pieces if piece.progress), 0),
+            "warnings": [warning for piece in pieces for warning in piece.warnings],
+        }
 
-    def _render(self, task: Task) -> dict[str, Any]:
+    async def check(self, printer: Printer, entry: Entry) -> None:
+        """Raises what the job's first side would. A busy server gives it the benefit of doubt."""
+        with contextlib.suppress(QueueFull, _TooSlow):
+            await self.draw(printer, entry, 1)
+
+    def _render(self, task: Task) -> list[Piece]:
         system, pieces, due = self._system, [], float("inf")
 
         def is_called_off() -> bool:
@@ -39,10 +69,5 @@ class Previews:
                 due = min(due, time.monotonic() + system.limits.page_seconds)
                 pieces.append(piece)
         except Stopped:
-            raise RipError("the preview takes too long; choose an earlier side") from None
-        picture = base64.b64encode(b"".join(piece.data for piece in pieces)).decode()
-        return {
-            "picture": picture and f"data:image/png;base64,{picture}",
-            "sides": next((piece.progress.sides for piece in pieces if piece.progress), 0),
-            "warnings": [warning for piece in pieces for warning in piece.warnings],
-        }
+            raise _TooSlow("the preview takes too long; choose an earlier side") from None
+        return pieces
