@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from PIL import Image
-from testkit import black, ink_box, run
+from testkit import black, ink_box, run, system_file
 from testkit.pdfs import ALL, EXACT, MIDDLE, form, indirect, pdf, stream
 
 FIELDS = "/AcroForm<</Fields[]/DA(/Helv 12 Tf 0 g)%s>>"
@@ -85,6 +85,42 @@ def test_other_kinds_are_drawn_in_their_place(note, box, caplog):
 )
 def test_some_show_nothing(note, caplog):
     assert not dots(noted(note)).any() and not caplog.text
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        *("Square", "Circle", "Caret", "Highlight", "Underline", "StrikeOut", "Squiggly"),
+        *(
+            "Link/Border[0 0 1]",
+            "Ink/InkList[[9 9 50 50]]",
+            "Line/L[9 9 50 50]/Cap true/Contents(H)",
+        ),
+        *("Polygon/Vertices[9 9 50 9 30 50]", "PolyLine/Vertices[9 9 50 50]/LE[/OpenArrow/Square]"),
+    ],
+)
+def test_an_empty_colour_is_transparent_and_an_absent_one_is_not(kind):
+    assert dots(noted(f"/Subtype/{kind}")).any()
+    assert not dots(noted(f"/Subtype/{kind}/C[]/IC[]")).any()
+
+
+@pytest.mark.parametrize("kind", ["Square", "Line/L[32 32 90 32]/LE[/Square/None]/BS<</W 4>>"])
+def test_an_inside_is_filled_without_its_outline(kind):
+    assert dots(noted(f"/Subtype/{kind}/C[]/IC[0]"))[120:136, 120:136].all()
+
+
+@pytest.mark.parametrize("kind", ["Text", "FreeText", "Square", "Widget/MK<</BG[]/BC[0]>>"])
+def test_an_empty_ground_hides_nothing(kind):
+    color = "/C[0]" if kind == "Square" else "/C[]"
+    assert dots(noted(f"/Subtype/{kind}{color}", content=ALL)).all()
+
+
+def test_letters_beyond_latin_1_are_set_in_an_installed_font(caplog):
+    system_file("fonts/truetype/dejavu/DejaVuSans.ttf")
+    cyrillic, latin = (
+        dots(noted(f"{FIELD}/FT/Tx/Q 2/V<FEFF{x}>")) for x in ("041D041D", "00480048")
+    )
+    assert ink_box(cyrillic) == pytest.approx(ink_box(latin), abs=4) and not caplog.text
 
 
 @pytest.mark.parametrize("note", ["/Subtype/3D", f"{FIELD}/FT/Tx/V<FEFF05D005D1>"])

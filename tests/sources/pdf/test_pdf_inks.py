@@ -3,6 +3,7 @@
 import io
 import logging
 
+import imagecodecs
 import numpy as np
 import pikepdf
 import pytest
@@ -59,10 +60,15 @@ def image(*arguments, before="", **keys):
     return page(f"{before} {PLACE} /I Do", f"/XObject<</I{picture(*arguments, **keys)}>>")
 
 
-def encoded(mode, color, kind="JPEG", adobe=True):
+def encoded(mode, color, adobe=True):
     file = io.BytesIO()
-    Image.new(mode, (16, 16), color).save(file, kind, quality=100)
+    Image.new(mode, (16, 16), color).save(file, "JPEG", quality=100)
     return file.getvalue() if adobe else file.getvalue().replace(b"Adobe", b"Other")
+
+
+def jpeg_2000(pixel):
+    samples = np.full((16, 16, 4), list(pixel), np.uint8)
+    return imagecodecs.jpeg2k_encode(samples, codecformat="jp2", colorspace="CMYK", reversible=True)
 
 
 def jpeg(space, data, keys=""):
@@ -198,7 +204,7 @@ CASES = {
     "JPEG without marker": (jpeg("/DeviceCMYK", encoded("CMYK", INVERTED, adobe=False)), MIXED),
     "spot JPEG": (jpeg(ORANGE, encoded("L", 102)), {"orange": 40}),
     "JPEG 2000": (
-        image("/DeviceCMYK", encoded("CMYK", tuple(PIXEL), "JPEG2000"), "/Filter/JPXDecode",
+        image("/DeviceCMYK", jpeg_2000(PIXEL), "/Filter/JPXDecode",
               size=(16, 16)),
         MIXED,
     ),

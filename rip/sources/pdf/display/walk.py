@@ -27,7 +27,7 @@ from rip.support.compiled import inline, int32, kernel
 from rip.support.compiled.foreign import call
 
 # Beyond these, as on a map, paths are left to PDFium as they are.
-MAX_PAGE_POINTS, _MAX_PATH_POINTS, _MAX_CURVED_POINTS = 100_000, 8000, 64
+MAX_PAGE_POINTS, MAX_PATH_POINTS, MAX_CURVED_POINTS = 100_000, 8000, 64
 _MAX_DEPTH = 128  # PDFium stops sooner
 _CLIPPING_TEXT = pdfium.FPDF_TEXTRENDERMODE_FILL_CLIP
 
@@ -154,7 +154,7 @@ def _is_square(a: Any, b: Any, c: Any, d: Any) -> bool:
 @inline
 def _read_path(api: Any, item: Any, owner: int, subpaths: Table, points: Table, used: Any) -> None:
     count, last, stop = ask(api.FPDFPath_CountSegments, item.handle), used[0] - 1, used[1]
-    if not 0 < count <= _MAX_PATH_POINTS or stop + 2 * count > len(points):
+    if not 0 < count <= MAX_PATH_POINTS or stop + 2 * count > len(points):
         return
     a, b, c, d, e, f = item.matrix
     for n in range(count):
@@ -166,7 +166,7 @@ def _read_path(api: Any, item: Any, owner: int, subpaths: Table, points: Table, 
             item.is_curved or kind == CURVE,
         )
         x, y = a * x + c * y + e, b * x + d * y + f
-        if not abs(x) + abs(y) < FAR / 10 or (item.is_curved and count > _MAX_CURVED_POINTS):
+        if not abs(x) + abs(y) < FAR / 10 or (item.is_curved and count > MAX_CURVED_POINTS):
             return
         if kind == MOVE:
             last += 1

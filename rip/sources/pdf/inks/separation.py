@@ -36,8 +36,8 @@ class Action(enum.Enum):
 class Separation:
     """The plates are CMYK's and then spots', or those of a composite: gray, or RGB's opposites.
 
-    An ink that has none may be simulated: it gets a further set of process plates, which hold how
-    it looks alone. So it overprints as on a press, and the sets are multiplied afterwards.
+    An ink that has none may be simulated: it gets a further set of process plates, which hold
+    what it darkens. So it overprints as on a press, and the sets are multiplied afterwards.
     """
 
     def __init__(
@@ -78,19 +78,19 @@ class Separation:
         """(colours, plates) from (colours, components)."""
         if space.kind == "indexed":
             return self.amounts(*space.in_base(values))
-        amounts = self._together(space, values)
-        if not self._simulated:
-            return amounts
         names = np.array(PROCESS_NAMES if space.kind == "cmyk" else space.names, str)
-        looks = np.zeros((len(self._simulated), len(values), self.process), np.uint8)
-        for look, ink in zip(looks, self._simulated, strict=True):
+        shown = np.array([name not in self._simulated for name in names] or [True])
+        sets = [self._together(space, values if shown.all() else values * shown)]
+        light = ~sets[0][:, : self.process]
+        # Each holds the share of light that its ink lets through, so the product is the colour.
+        for ink in self._simulated:
+            through = np.full(light.shape, 255.0)
             if ink in names:
-                look[:] = self._together(space, values * (names == ink))[:, : self.process]
-        # The job's own plates keep what the product lacks of the whole colour.
-        light, whole = (~looks / 255).prod(axis=0), ~amounts[:, : self.process]
-        rest = np.divide(whole, light, out=np.full(light.shape, 255.0), where=light > 0)
-        amounts[:, : self.process] = 255 - np.rint(rest.clip(0, 255))
-        return np.hstack([amounts, *looks])
+                before, shown = light, shown | (names == ink)
+                light = ~self._together(space, values * shown)[:, : self.process]
+                np.divide(255.0 * light, before, out=through, where=before > 0)
+            sets.append(np.rint(255 - through.clip(0, 255)).astype(np.uint8))
+        return np.hstack(sets)
 
     def _together(self, space: Space, values: Values) -> Bytes:
         if space.kind == "indexed" or (space.kind == "inks" and self._folds(space)):

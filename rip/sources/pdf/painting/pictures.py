@@ -53,6 +53,8 @@ class Picture:
         )  # across and down the page
         self.is_stencil = stream is not None and is_stencil(stream)
         self.one_bit = self.is_stencil or entry(stream, "/BitsPerComponent") == 1
+        is_gray = entry(stream, "/ColorSpace") == "/DeviceGray" and not entry(stream, "/Decode")
+        self._is_black_and_white = self.is_stencil or (self.one_bit and is_gray)
         self._is_masked = self.is_stencil or bool(entry(stream, "/SMask") or entry(stream, "/Mask"))
         self.fills_its_box = not (self._is_masked or self._object["has_shaped_clip"])
 
@@ -69,7 +71,9 @@ class Picture:
 
     def kind(self) -> PictureKind | None:
         """None if it cannot be decoded."""
-        return (found := self._decoded()) and PicturePixels(*found, False, self.one_bit).kind
+        return (found := self._decoded()) and PicturePixels(
+            *found, False, self._is_black_and_white
+        ).kind
 
     def is_plain_rectangle(self, least_dots: float) -> bool:
         """It is upright and opaque, at most cropped, and shows over so many dots."""
@@ -107,7 +111,7 @@ class Picture:
         pixels = pixels if abs(a) > abs(b) else pixels.swapaxes(0, 1)
         if pixels.shape[1::-1] != self.size:
             return None
-        return PicturePixels(pixels[self.crop[0].slices], found[1], gray)
+        return PicturePixels(pixels[self.crop[0].slices], found[1], gray, self._is_black_and_white)
 
     def rendered(self, gray: bool) -> PicturePixels | None:
         """None if any part is clear."""

@@ -1,5 +1,7 @@
 """Strokes and thin fills: none vanishes, equal ones match, and areas beside them stay whole."""
 
+import itertools
+
 import numpy as np
 import pytest
 from testkit.line_art import SIDE, content_pdf, dots, planes, runs
@@ -132,6 +134,37 @@ def test_a_gradient_of_thin_shapes_is_not_taken_for_lines(step):
         for gray, x in places
     )
     assert dots(content, 180)[50:300, 60:260].mean() == pytest.approx(0.31, abs=0.04)
+
+
+def circle(radius):
+    handle = 0.5523 * radius
+    points = [(handle * 1j + radius, handle + radius * 1j, radius * 1j)] * 4
+    arcs = (
+        " ".join(f"{(p * 1j**n).real:.3f} {(p * 1j**n).imag:.3f}" for p in own)
+        for n, own in enumerate(points)
+    )
+    return f"{radius} 0 m {' c '.join(arcs)} c "
+
+
+@pytest.mark.parametrize(
+    "beneath", ["", circle(5), circle(4.85), "-30 -9 m 30 9 l 30 9.15 l -30 -8.85 l "]
+)
+@pytest.mark.parametrize(
+    "shape", [circle(5) + circle(4.85), "-30 -9 m 30 9 l 30 9.15 l -30 -8.85 l "]
+)
+def test_a_thin_shape_that_is_drawn_again_stays(shape, beneath):
+    once = dots(f"1 0 0 1 72 72 cm {shape} f*", 150)
+    twice = dots("1 0 0 1 72 72 cm " + f"1 g {beneath} f 0 g {shape} f* " * 2, 150)
+    assert once.sum() > 60 and np.array_equal(once, twice)
+
+
+def test_a_line_in_thin_pieces_has_no_gaps():
+    ends = [(20 + 10 * n, 70 + n % 2 * 3) for n in range(11)]
+    pieces = (
+        f"{a} {b} m {c} {d} l {c} {d + 0.1} l {a} {b + 0.1} l f"
+        for (a, b), (c, d) in itertools.pairwise(ends)
+    )
+    assert middle(dots(" ".join(pieces), 150)).any(axis=0).all()
 
 
 def test_a_shaded_box_has_a_whole_frame_and_keeps_its_tint():

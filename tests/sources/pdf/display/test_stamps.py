@@ -258,8 +258,16 @@ def test_an_embedded_font_with_two_bytes_to_a_code(compare):
         )
     typst.compile("words.typ", output="words.pdf")
     with pikepdf.open("words.pdf") as pdf:
-        assert {font.Subtype for font in pdf.pages[1].Resources.Font.values()} == {"/Type0"}
+        assert {font.Subtype for _, font in pdf.pages[1].Resources.Font.items()} == {"/Type0"}
     assert compare("words.pdf", halftone="threshold") == 12
+
+
+def test_a_page_has_the_same_dots_in_any_file():
+    def draw(canvas, number):
+        canvas.drawString(9.3, 50.7, "The same words" if number == 1 else "Other words, or none")
+
+    alone, *others = (rip.render(make_pdf(draw, [SIZE] * n), reverse=True)[-1] for n in (1, 5, 6))
+    assert alone["k"].any() and all(np.array_equal(alone["k"], own["k"]) for own in others)
 
 
 def test_workers_order_and_a_full_cache_change_no_byte(monkeypatch):

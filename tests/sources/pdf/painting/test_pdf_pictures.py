@@ -3,7 +3,7 @@
 import numpy as np
 import pypdfium2
 import pytest
-from PIL import Image
+from PIL import Image, ImageDraw
 from reportlab.lib.utils import ImageReader
 from testkit import PHOTO, black, make_pdf
 
@@ -51,6 +51,36 @@ def test_turned_and_mirrored(way):
     turn = Image.Transpose.TRANSVERSE if way == "mirror" else Image.Transpose.ROTATE_90
     found = black("turned.pdf", media="4x5in", **OPTIONS)
     assert np.array_equal(found, as_a_file(PICTURE.transpose(turn))["k"])
+
+
+def label():
+    picture = Image.new("L", (1200, 1800), 255)
+    for y in range(40, 1700, 44):
+        ImageDraw.Draw(picture).text((40, y), "Parcel for Example Road 12", 0, font_size=30)
+    return picture
+
+
+@pytest.mark.parametrize("dpi", [203, 300, 600])
+@pytest.mark.parametrize("mode", ["L", "RGB", "1"])
+def test_a_large_label_prints_as_its_file_does(mode, dpi):
+    picture = label().convert(mode, dither=Image.Dither.NONE)
+    picture.save("label.png", dpi=(300, 300))
+    pdf = make_pdf(lambda canvas, _: canvas.drawImage("label.png", 0, 0, 288, 432), [(288, 432)])
+    alone = black("label.png", dpi=dpi, media="4x6in", scale="actual")
+    assert alone.any() and np.array_equal(black(pdf, dpi=dpi), alone)
+
+
+@pytest.mark.parametrize("is_covered", [False, True])
+def test_a_screenshots_black_lines_stay_solid(is_covered):
+    shot = np.repeat(np.linspace(190, 255, 120).astype(np.uint8)[:, None], 180, 1)
+    shot[10:110:10, 20:170] = 0
+
+    def draw(canvas, _):
+        draw_picture(canvas, Image.fromarray(shot))
+        if is_covered:
+            canvas.circle(75, 75, 5)
+
+    assert black(make_pdf(draw, [SIZE]), dpi=600)[:, 900:2200].all(axis=1).sum() >= 90
 
 
 def test_a_barcode_in_8_bits_keeps_hard_edges():
