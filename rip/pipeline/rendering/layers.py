@@ -13,7 +13,7 @@ from rip.pipeline.layout.marks_border import border_note
 from rip.pipeline.rendering.layer import Layer, in_band
 from rip.pipeline.rendering.picture_art import art_layers, keeps_art_hard
 from rip.pipeline.rendering.requests import raster_request
-from rip.pipeline.rendering.resample import Resampler, source_box
+from rip.pipeline.rendering.resample import Resampler, sample_cell, source_box
 from rip.support.spelling import flag
 from rip.tone.sharpen import sharpened
 
@@ -129,7 +129,7 @@ class PageLayers:
         if keeps_art_hard(self._job, raster):
             return art_layers(self._job, raster, place, scale, is_page)
         prepared = self._plates.prepared(raster, place)
-        return [scale(prepared, prepared.edges)]
+        return [scale(prepared, prepared.edges, cell=sample_cell(self._job))]
 
     def _inches(self, place: Box) -> float:
         return place.width / self._sheet.dpi.x
@@ -141,13 +141,14 @@ class PageLayers:
         raster: Raster,
         edges: Edges,
         separate: Separator | None = None,
+        cell: tuple[int, int] = (1, 1),
     ) -> Resampler:
         job = self._job
         raster = sharpened(raster, job.tone.sharpen, self._inches(place))
         in_cells = place.width == raster.width * job.halftone.dots_per_pixel > raster.width
         edges = "hard" if in_cells else edges
         separate = separate or self._plates.separator_for(raster)
-        return Resampler(raster, separate, place, visible, edges)
+        return Resampler(raster, separate, place, visible, edges, cell)
 
     def warnings(self) -> list[str]:
         """Once the layers have been read."""

@@ -27,12 +27,12 @@ MAX_SEARCHED_PIXELS = 9_000_000
 
 
 def keeps_art_hard(job: Job, raster: Raster) -> bool:
-    """Not for a printer that screens pixels itself, nor where inks or the substrate are unusual."""
+    """Not for colours that go as sRGB, whose hue would shift, nor on unusual inks or substrates."""
     is_black_on_white = "k" in job.inks and job.substrate == WHITE and not job.spots
     is_wanted = text_tone(job) != "screened" and job.halftone.dots_per_pixel == 1
-    takes_pixels = job.raster in (RasterFormat.GRAY, RasterFormat.SRGB)
+    keeps_hue = job.raster is not RasterFormat.SRGB or job.inks == "k" or raster.space == "gray"
     can_be_read = raster.space != "cmyk" and raster.concurrent
-    return is_black_on_white and is_wanted and can_be_read and not takes_pixels
+    return is_black_on_white and is_wanted and can_be_read and keeps_hue
 
 
 def art_layers(

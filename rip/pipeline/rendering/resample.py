@@ -7,14 +7,27 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rip.model.pages import Box, Edges, Raster
+from rip.model.raster_format import RasterFormat
 from rip.pipeline.rendering.layer import in_band
 from rip.support.scaling import Scaler, make_filter
 
 if TYPE_CHECKING:
     from rip.color import Separator
+    from rip.jobs.job import Job
     from rip.model.pages import Bytes
 
 _STRIP_PIXELS = 1 << 20
+_CONTONE_PPI = 300  # twice the ruling of the finest screen that an office printer has
+
+
+def sample_cell(job: Job) -> tuple[int, int]:
+    """The dots, across and down, that share a value of an enlarged picture.
+
+    Where pixels are sent, finer steps would be lost in the printer's screen, and triple the job.
+    """
+    if job.raster not in (RasterFormat.GRAY, RasterFormat.SRGB) or job.printer.quality == "best":
+        return 1, 1
+    return job.dpi.x // _CONTONE_PPI, job.dpi.y // _CONTONE_PPI
 
 
 def source_box(raster: Raster, content: Box, visible: Box) -> Box:
@@ -32,7 +45,13 @@ class Resampler:
     """Gives the ink amounts of any rows of a sheet. Colour is separated before it is scaled."""
 
     def __init__(
-        self, raster: Raster, separate: Separator, content: Box, visible: Box, edges: Edges
+        self,
+        raster: Raster,
+        separate: Separator,
+        content: Box,
+        visible: Box,
+        edges: Edges,
+        cell: tuple[int, int] = (1, 1),
     ) -> None:
         self._edges = edges
         self._raster, self._separate, self.visible = raster, separate, visible
@@ -40,8 +59,8 @@ class Resampler:
         part = visible.moved(-content.left, -content.top)
         self._same_size = (raster.width, raster.height) == (content.width, content.height)
         smooth = edges == "smooth"
-        across = make_filter(raster.width, content.width, part.left, part.right, smooth)
-        down = make_filter(raster.height, content.height, part.top, part.bottom, smooth)
+        across = make_filter(raster.width, content.width, part.left, part.right, smooth, cell[0])
+        down = make_filter(raster.height, content.height, part.top, part.bottom, smooth, cell[1])
         self._scaler = Scaler(across, down)
         (left, right), (top, bottom) = self._scaler.columns, down.span(0, part.height)
         self._source_box = Box(left, top, right, bottom)

@@ -43,9 +43,9 @@ def _image_end(data: Bytes, classes: Bytes, at: int) -> int:
     while at + 1 < len(data):
         after = at + 2
         if data[at] == 69 and data[at + 1] == 73:
-            parted = classes[data[at - 1]] == _SPACE or data[at - 1] == 62
+            spaced = classes[data[at - 1]] == _SPACE or data[at - 1] == 62
             restores = after + 1 < len(data) and data[after + 1] == 81
-            ends = (parted or restores) and (after == len(data) or classes[data[after]] == _SPACE)
+            ends = (spaced or restores) and (after == len(data) or classes[data[after]] == _SPACE)
             for n in range(after, min(after + 12, len(data))):
                 if data[n] == 40:  # a string may hold any byte
                     break
