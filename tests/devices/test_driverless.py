@@ -8,7 +8,7 @@ import pikepdf
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from PIL import Image
+from PIL import Image, ImageDraw
 from testkit import PHOTO, black, cups_raster, ghostscript, job_bytes, make_pdf, run, write_profile
 
 import rip
@@ -191,3 +191,25 @@ def test_preview_reads_ghostscripts_colour(device, command):
     assert "100 dpi" in command("preview", job, "--dpi", 100, "-o", "page.png")
     picture = Image.open("page.png")
     assert [picture.getpixel((x, 25)) for x in (25, 75)] == [(255, 0, 0), (255, 255, 255)]
+
+
+def test_an_enlarged_photograph_goes_at_300_ppi_unless_the_best_is_asked_for():
+    ramp = np.broadcast_to(np.arange(60)[:, None] * [4, 2, 1], (60, 60, 3)) + NOISE[:60, :60] // 16
+    options = {"color": "cmyk", "dpi": 600, "media": "1x1in", "scale": "fit"}
+    profile, picture = bare("pwg"), ramp.astype(np.uint8)
+    (usual,), (best,) = (sent(picture, profile, quality=q, **options) for q in ("normal", "best"))
+    assert np.array_equal(usual[::2, ::2], usual[1::2, 1::2])
+    assert not np.array_equal(best[::2, ::2], best[1::2, 1::2])
+    assert np.abs(usual.astype(int) - best).mean() < 0.5
+    fine = sent(NOISE, profile, **options)[0]  # 303 ppi: no pixel of it may be dropped
+    assert not np.array_equal(fine[::2, ::2], fine[1::2, 1::2])
+
+
+@pytest.mark.parametrize("color", ["gray", "cmyk"])
+def test_black_text_in_a_gray_picture_stays_hard(color):
+    page = Image.new("L", (300, 300), 255)
+    for row in range(20, 280, 26):
+        ImageDraw.Draw(page).text((10, row), "Hamburg, 0123 forms and feeds", font_size=18)
+    options = {"dpi": 600, "media": "1x1in", "scale": "fit", "screening": "printer"}
+    (pixels,) = sent(page, bare("pwg"), color=color, **options)
+    assert (pixels == 0).sum() > 10 * ((pixels > 0) & (pixels < 255)).sum()

@@ -124,7 +124,9 @@ class Composer:
             content, shown, clip = (mirrored(box, sheet.width) for box in (content, shown, clip))
             content = content.moved(-(content.left % cell_dots(job)), 0)
         upside_down = fit.turns >= 2
-        is_meant = slot.scale == "fill" or ((view.is_cropped or slot.endless) and not overflows)
+        # Filling is meant to cut a picture, but on a label it may cut a barcode.
+        fills = slot.scale == "fill" and job.driver.kind != "label"
+        is_meant = fills or ((view.is_cropped or slot.endless) and not overflows)
         placed = Placed(
             view.page,
             content,
