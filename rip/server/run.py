@@ -22,6 +22,7 @@ from rip.server.site import Site
 from rip.server.spool.store import Store
 from rip.server.stored_printers import PrinterRecord
 from rip.server.system import System
+from rip.server.web.wording import as_label
 from rip.support.errors import RipError
 
 _GRACE_SECONDS = 3.0  # for a job that is printing to finish
@@ -41,7 +42,7 @@ def serve(own: tuple[PrinterRecord, Job] | None, options: ServerOptions, limits:
         contextlib.closing(Store(options.state_folder)) as store,
     ):
         store.claim()
-        system = System(store, limits)
+        system = System(store, limits, page_spelling=as_label)
         system.open(own)
         names = [options.listen, system.host_name, *options.host_names]
         site = Site(system, Gate(store, names, has_certificate=bool(tls)))

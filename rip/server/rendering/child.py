@@ -34,7 +34,8 @@ class _Result(logging.Handler):
     """A task's output stream and log. It is sent on between the back end's calls."""
 
     def __init__(self, line: Connection, task: Task) -> None:
-        super().__init__(logging.WARNING)
+        # A preview also says what was chosen for the user, such as a label on a page.
+        super().__init__(logging.WARNING if task.preview_side is None else logging.INFO)
         self._line, self._task = line, task
         self._data: list[bytes] = []
         self._warnings = list(task.warnings)
@@ -130,6 +131,7 @@ def _confine(memory_bytes: int) -> None:
 def _serve(line: Connection, memory_bytes: int) -> None:
     _confine(memory_bytes)
     logging.getLogger("rip").addHandler(logging.NullHandler())
+    logging.getLogger("rip").setLevel(logging.INFO)
     tasks = 0
     while True:
         if not isinstance(task := line.recv(), Task):  # it is a STOP that has had its effect

@@ -65,7 +65,7 @@ def preview(
     with contextlib.suppress(_Caught):
         run_job(job, sources, io.BytesIO(), progress=report, make_device=catcher.for_job)
     if not (page := catcher.page):
-        raise UsageError(f"the job has no side {side}; choose an earlier one")
+        raise UsageError(f"the job has no side {side}; choose an earlier one", option="side")
     square_inches = page.width * page.height / (page.dpi.x * page.dpi.y)
     ppi = int(((_ENLARGED_PIXELS if enlarged else _SHEET_PIXELS) / square_inches) ** 0.5)
     if enlarged:
