@@ -69,21 +69,21 @@ def can_write(folder: Path) -> bool:
     return False
 
 
-def _writable_folder() -> Path | None:
+def writable_folder() -> Path | None:
     usual = cache_folder()
     return usual if can_write(usual) else system.private_temporary_folder(APPLICATION)
 
 
 def load(kind: str, key: object) -> bytes | None:
     usual, name = cache_folder(), _name(kind, key)
-    if (data := _read(usual, name)) is None and (folder := _writable_folder()):
+    if (data := _read(usual, name)) is None and (folder := writable_folder()):
         return _read(folder, name)
     return data
 
 
 def store(kind: str, key: object, data: bytes) -> None:
     name = _name(kind, key)
-    if folder := _writable_folder():
+    if folder := writable_folder():
         entry = source_hash(name.encode() + data) + data
         with contextlib.suppress(OSError), _staged(folder, entry) as staged:
             os.replace(staged, folder / name)

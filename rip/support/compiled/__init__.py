@@ -121,6 +121,12 @@ def _announce(gain: str) -> None:
         )
 
 
+def holds_spent_compiler() -> bool:
+    """Whether a fresh process would run the same kernels without numba, and in far less memory."""
+    needs_numba = f"{__name__}.plain" in sys.modules
+    return _has_announced and not needs_numba and cache.writable_folder() is not None
+
+
 def _sources(function: Callable[..., Any]) -> Iterator[object]:
     """All that a function's code depends on."""
     yield cache.source_digest(function.__code__.co_filename)
