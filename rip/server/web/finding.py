@@ -1,6 +1,5 @@
 """Finds printers for the set-up form, and suggests their profiles. These functions block."""
 
-import re
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
@@ -82,8 +81,7 @@ def identify(uris: list[str]) -> dict[str, Any]:
         except RipError as error:
             cause = str(error).partition("; ")[0]
             model, profile, note = "", None, f"{cause}; check it, or {_CHOOSE} to add it anyway"
-    name = "-".join(re.findall("[a-z0-9]+", model.lower()))[:40]
-    return {"to": uri, "name": name, "profile": profile, "note": note, "is_ipp": is_ipp(uri)}
+    return {"to": uri, "model": model, "profile": profile, "note": note, "is_ipp": is_ipp(uri)}
 
 
 def _suggestion(uri: str) -> tuple[str, str | None, str]:

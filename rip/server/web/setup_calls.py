@@ -8,6 +8,7 @@ from aiohttp import web
 from rip.server.access import Caller
 from rip.server.printer import Printer
 from rip.server.site import SITE, Site
+from rip.server.stored_printers import PrinterRecord
 from rip.server.web import finding
 from rip.server.web.printer_address import candidates
 from rip.server.web.routing import Calls, printer_of
@@ -29,26 +30,37 @@ async def _uris(request: web.Request) -> list[str]:
 
 
 def _stored(request: web.Request) -> Printer:
-    if not (request.query.get("printer") and (printer := printer_of(request))):
+    if not request.query.get("printer"):
         raise UsageError("only a stored printer can be changed here; use the command line")
-    return printer
+    return printer_of(request)
 
 
-async def _read_settings(request: web.Request, key: str, to: str = "") -> dict[str, Any]:
+def _settings_of(record: PrinterRecord) -> dict[str, str]:
+    profile = str(record.options.get("profile", ""))
+    return {
+        "to": record.to,
+        "profile": finding.ASKED if profile.startswith(record.uuid) else profile,
+        "description": record.description or "",
+        "location": record.location,
+    }
+
+
+async def _read_settings(request: web.Request, key: str, old: dict[str, str]) -> dict[str, Any]:
     """A stored printer may hold any URI and path, so each field is checked here, and no other is
-    passed on. `key` is the field that names the printer, and `to` its present URI."""
+    passed on. `key` is the field that names the printer."""
     for name in request.query.keys() - {key, *_FIELDS}:
         raise UsageError(f"the form has no field {name!r}; set that with `rip printers`")
-    given = {name: request.query[name].strip() or None for name in request.query.keys() - {key}}
-    if "to" in given or not to:
-        uris = await _uris(request)
-        given["to"] = to = uris[-1 if given.get("profile") else 0]
-    if profile := given.get("profile"):
-        if profile not in (known["name"] for known in await asyncio.to_thread(finding.profiles)):
-            raise UsageError("there is no such profile; choose one from the list", option="profile")
-    elif ("profile" in given or key == "name") and not is_ipp(to):
+    given = {name: request.query[name].strip() for name in request.query.keys() - {key}}
+    profile = (old | given).get("profile")
+    if "to" in given or not old:
+        given["to"] = (await _uris(request))[-1 if profile else 0]
+    if not (profile or is_ipp((old | given)["to"])):
         raise UsageError("no profile is chosen; choose one from the list", option="profile")
-    return given
+    if given.get("profile") and not any(
+        known["name"] == profile for known in await asyncio.to_thread(finding.profiles)
+    ):
+        raise UsageError("there is no such profile; choose one from the list", option="profile")
+    return {name: text or None for name, text in given.items()}
 
 
 @routes.call("GET", "/api/setup", for_admin=True)
@@ -57,14 +69,7 @@ async def _form(request: web.Request, _: Site, __: Caller) -> object:
     form: dict[str, Any] = {"profiles": await asyncio.to_thread(finding.profiles)}
     if "printer" in request.query:
         record = (printer := _stored(request)).record
-        is_asked = str(record.options.get("profile")).startswith(record.uuid)
-        form["settings"] = {
-            "to": record.to,
-            "profile": finding.ASKED if is_asked else str(record.options.get("profile", "")),
-            "description": record.description or "",
-            "location": record.location,
-        }
-        form["is_ipp"], form["title"] = is_ipp(record.to), printer.name
+        form.update(settings=_settings_of(record), is_ipp=is_ipp(record.to), title=printer.name)
     return form
 
 
@@ -84,14 +89,14 @@ async def _identify(request: web.Request, _: Site, __: Caller) -> object:
 
 @routes.call("POST", "/api/printers", for_admin=True)
 async def _add(request: web.Request, site: Site, _: Caller) -> object:
-    given, name = await _read_settings(request, "name"), request.query.get("name", "").strip()
+    given, name = await _read_settings(request, "name", {}), request.query.get("name", "").strip()
     return {"key": (await site.system.add_printer(name, given)).record.name}
 
 
 @routes.call("POST", "/api/printers/change", for_admin=True)
 async def _change(request: web.Request, site: Site, _: Caller) -> object:
     record = (printer := _stored(request)).record
-    given = await _read_settings(request, "printer", record.to)
+    given = await _read_settings(request, "printer", _settings_of(record))
     if "profile" in given:  # another printer need not have the old one's options
         given |= dict.fromkeys(("dpi", *printer.job.driver.settings))
     return {"key": (await site.system.change_printer(record.name, given)).record.name}

@@ -12,7 +12,7 @@ export function openOverview() {
     const key = target.closest("li").dataset.id;
     attempt(target, "overview-result", () => removePrinter(key, key).then(refresh));
   });
-  document.addEventListener("drop", () => say("overview-result", "open a printer first, and drop the file there", true));
+  document.addEventListener("drop", () => say("overview-result", "open a printer, and drop the file there", true));
 }
 
 function show(site) {
@@ -34,5 +34,5 @@ function showCard(card, printer) {
   const held = printer.held ? `, ${printer.held} held` : "";
   showStatus(card, printer);
   card.querySelector("a").href = linkTo("printer", printer.key);
-  setText(card.querySelector(".count"), printer.waiting ? `${counted(printer.waiting, "job")} in the queue${held}` : "");
+  setText(card.querySelector(".count"), printer.waiting ? `${counted(printer.waiting, "job")} waiting${held}` : "");
 }

@@ -92,19 +92,23 @@ function showPicture({ picture, warnings = [] }, isEnlarged = false) {
     Object.assign(document.createElement("li"), { textContent: text })));
 }
 
-// The place, as shares of the width and height, that is furthest from blank or solid. Reduced,
-// both screened tints and small type are gray.
+// The place, as shares of the width and height, that is furthest from blank or solid: the best cell
+// of a grid, and the best pixel in that. Reduced, both screened tints and small type are gray.
 function mostDetailed(picture) {
   const size = CELLS * CELL_PIXELS;
   const context = Object.assign(document.createElement("canvas"), { width: size, height: size }).getContext("2d");
   context.imageSmoothingQuality = "high";
   context.drawImage(picture, 0, 0, size, size);
-  const { data } = context.getImageData(0, 0, size, size), scores = new Array(CELLS * CELLS).fill(0);
-  for (let pixel = 0; pixel < size * size; pixel++) {
-    const light = Math.min(data[4 * pixel], data[4 * pixel + 1], data[4 * pixel + 2]);
-    const row = Math.floor(pixel / size / CELL_PIXELS), column = Math.floor((pixel % size) / CELL_PIXELS);
-    scores[row * CELLS + column] += Math.min(light + 1, 255 - light); // solid still beats blank
+  const { data } = context.getImageData(0, 0, size, size);
+  const cells = Array.from({ length: CELLS * CELLS }, () => ({ sum: 0, best: -1, place: null }));
+  for (let y = 0; y < size; y++) {
+    for (let x = 0; x < size; x++) {
+      const at = 4 * (y * size + x), light = Math.min(data[at], data[at + 1], data[at + 2]);
+      const score = Math.min(light + 1, 255 - light); // solid still beats blank
+      const cell = cells[Math.floor(y / CELL_PIXELS) * CELLS + Math.floor(x / CELL_PIXELS)];
+      cell.sum += score;
+      if (score > cell.best) [cell.best, cell.place] = [score, [x / size, y / size]];
+    }
   }
-  const best = scores.indexOf(Math.max(...scores));
-  return [((best % CELLS) + 0.5) / CELLS, (Math.floor(best / CELLS) + 0.5) / CELLS];
+  return cells.reduce((best, cell) => (cell.sum > best.sum ? cell : best)).place;
 }

@@ -29,7 +29,7 @@ export function openPrinting(ask, refresh) {
       remove(item);
     }
   });
-  form.addEventListener("input", ({ target }) => target.name && edited(target));
+  form.addEventListener("input", ({ target }) => target.matches("input[name]") && edited(target));
   $("job-choices").addEventListener("change", ({ target }) => edited(target));
 }
 
@@ -54,7 +54,7 @@ function choose(files) {
 }
 
 function remove(item) {
-  const hadFocus = $("job").contains(document.activeElement);
+  const hadFocus = form.contains(document.activeElement);
   items = items.filter((other) => other !== item);
   if (item === shown) show(items.find((other) => !other.isSending) ?? items[0] ?? null);
   else showList();
@@ -85,7 +85,7 @@ function showList() {
 
 function showFile(row, item) {
   const [name, cross] = row.children, { "page-ranges": pages, copies } = item.own;
-  const notes = [pages && `pages ${pages}`, Number(copies) > 1 && `${copies} copies`, item.isRefused && "not printed"];
+  const notes = [pages && `pages ${pages}`, copies > 1 && `${copies} copies`, item.isRefused && "not printed"];
   setText(name.firstChild, item.file.name);
   setText(name.lastChild, item.isSending ? "sending…" : notes.filter(Boolean).join(" · "));
   name.ariaPressed = item === shown;
@@ -117,7 +117,6 @@ function requestFor({ file, own: { password, ...own } }) {
 // The files as they are now. One that is refused stays, and so does one that comes meanwhile.
 async function printAll(ask) {
   const batch = items.map((item) => [item, requestFor(item)]), sent = [], refusals = [];
-  clearTimeout(typing);
   for (const item of items) item.isSending = true;
   showList();
   for (const [item, request] of batch) {

@@ -71,7 +71,9 @@ async function search() {
     setText(row.querySelector(".quiet"), [printer.place, printer.location, added].filter(Boolean).join(" · "));
     row.querySelector("button").ariaLabel = `Choose ${printer.title}`;
   });
-  const outcome = found.length ? `Found ${counted(found.length, "printer")}` : "Found no printer; check that it is on, or give its address";
+  const outcome = found.length
+    ? `Found ${counted(found.length, "printer")}`
+    : "Found no printer; check that it is on, or give its address";
   return `${outcome}.` + answer.notes.map((note) => ` Note: ${note}.`).join("");
 }
 
@@ -80,11 +82,11 @@ async function lookUp(known, resultId) {
   $("details").hidden = true;
   say(resultId, "Asking the printer…");
   const said = await call("setup/identify", { query: { to: known.to } });
-  const isAnnounced = said.profile === null && known.profile;
-  const name = said.name || (known.title ?? "").toLowerCase().match(/[a-z0-9]+/g)?.join("-").slice(0, 40) || "";
+  const note = said.profile === null && known.profile ? "the profile is suggested by the printer's name" : said.note;
+  const name = (said.model || known.title || "").toLowerCase().match(/[a-z0-9]+/g)?.join("-").slice(0, 40) ?? "";
   const profile = said.profile ?? known.profile ?? NOT_CHOSEN;
   showDetails({ to: said.to, profile, name, description: "", location: known.location ?? "" }, said.is_ipp);
-  setText($("suggestion"), isAnnounced ? "the profile is suggested from the model that the printer announces" : said.note);
+  setText($("suggestion"), note);
   $("details-title").focus();
   $("details").scrollIntoView({ block: "nearest" });
 }
@@ -97,7 +99,9 @@ function showDetails(values, isIpp) {
   menu.replaceChildren(new Option("Choose…", NOT_CHOSEN));
   if (isIpp) menu.add(new Option("None: the printer describes itself", ASKED));
   for (const [kind, options] of groups) {
-    menu.appendChild(Object.assign(document.createElement("optgroup"), { label: KINDS[kind] ?? kind })).append(...options);
+    const group = Object.assign(document.createElement("optgroup"), { label: KINDS[kind] ?? kind });
+    group.append(...options);
+    menu.append(group);
   }
   if (![...menu.options].some(({ value }) => value === values.profile)) menu.add(new Option(values.profile));
   for (const [name, value] of Object.entries(values)) form.elements[name].value = value;

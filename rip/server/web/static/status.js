@@ -1,14 +1,15 @@
 // A printer's state and supplies, on its card and at the head of its page.
 import { setText, showRows } from "./elements.js";
 
-const CONDITIONS = { ready: "Ready", printing: "Printing", stopped: "Stopped", offline: "Offline", unknown: "No status" };
+const CONDITIONS = {
+  ready: "Ready", printing: "Printing", stopped: "Stopped", offline: "Offline", unknown: "No status",
+};
 const LOW_PERCENT = 10;
 
 export function showStatus(box, printer) {
   const part = (name) => box.querySelector(`.${name}`);
-  const silence = printer.condition === "unknown" && "It does not say how it is";
   setText(part("name"), printer.name);
-  setText(part("model"), [printer.model, printer.location, printer.roll, silence].filter(Boolean).join(" · "));
+  setText(part("model"), [printer.model, printer.location, printer.roll].filter(Boolean).join(" · "));
   setText(part("state"), CONDITIONS[printer.condition]);
   part("state").className = `state ${printer.condition}`;
   setText(part("trouble"), printer.trouble || printer.warning);
