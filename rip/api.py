@@ -85,11 +85,10 @@ def send_job(
 
     `profile` says how the printer can be asked for its status. The result counts no pages.
     """
-    from rip.pipeline.destination import profile_at
     from rip.pipeline.ready_job import send_ready_job
 
     with collected_warnings() as warnings:
-        send_ready_job(job, to, profile_at(to, profile), title or title_of([job]))
+        send_ready_job(job, to, profile, title or title_of([job]))
     return _result(0, (), warnings)
 
 
@@ -98,7 +97,8 @@ def printer_status(to: str, *, profile: str | os.PathLike[str] | None = None) ->
     from rip.pipeline.destination import profile_at, status_query
     from rip.transport.printer import Printer
 
-    return Printer(to, status_query(profile_at(to, profile))).status(ask_again=True)
+    chosen, _ = profile_at(to, profile)
+    return Printer(to, status_query(chosen)).status(ask_again=True)
 
 
 def render(

@@ -30,6 +30,8 @@ def _status(message: bytes) -> Status | None:
     is_off_line = re.search(rb"^ONLINE ?= ?FALSE", message, re.M)
     if is_off_line and not (faults or is_busy or int(code) in _ASLEEP):
         faults = ["other" if code.startswith(("30", "4")) and not warnings else "offline"]
+    elif code.startswith("4") and not (faults or warnings or int(code) in _ASLEEP):
+        warnings = ["other"]  # it wants attention, and yet is on line
     words = " ".join(display[1].decode("latin-1").split()) if display else ""
     return Status.of(faults, warnings, is_busy, message=words or code)
 

@@ -8,7 +8,7 @@ from typing import Any
 from rip.jobs.driver import Driver
 from rip.jobs.job import settle_job
 from rip.jobs.profile import Profile, load_profile, profile_from
-from rip.jobs.registry import built_in_drivers, find_driver
+from rip.jobs.registry import all_drivers, find_driver
 from rip.jobs.screening import options_for_dots, takes_pixels
 from rip.jobs.unserved import unserved
 from rip.model.device_id import printer_name
@@ -115,7 +115,7 @@ def _choose_driver(
     printer: Description, device: str | None, options: Mapping[str, Any]
 ) -> tuple[Driver, Keys]:
     """With the profile keys that its language takes from the printer."""
-    candidates = sorted((d for d in built_in_drivers() if d.ipp_rank), key=lambda d: d.ipp_rank)
+    candidates = sorted((d for d in all_drivers() if d.ipp_rank), key=lambda d: d.ipp_rank)
     usable = [(d, own) for d in candidates if (own := _keys_of(d, printer)) is not None]
     if not usable:
         if why := unserved(printer.device_id):

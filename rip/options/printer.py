@@ -57,7 +57,10 @@ class PrinterChoices(TypedDict, total=False):
 
 
 class DriverChoices(TypedDict, total=False):
-    """Drivers' own options, as far as a type checker knows them. Any driver's are taken."""
+    """Only hints for type checkers, which cannot read the drivers' records.
+
+    A new driver's options are checked and obeyed without a line here.
+    """
 
     feed: str | None
     direction: str | None

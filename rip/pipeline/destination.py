@@ -61,10 +61,12 @@ def begin_delivery(uri: str, job: Job, cleanup: contextlib.ExitStack) -> tuple[J
     return job, delivery
 
 
-def profile_at(uri: str, name: str | os.PathLike[str] | None) -> Profile | None:
-    """The named profile, or else the one that fits the printer's IEEE 1284 ID."""
-    if not name and not is_ipp(uri) and (device_id := read_device_id(uri)):
+def profile_at(
+    uri: str, name: str | os.PathLike[str] | None
+) -> tuple[Profile | None, dict[str, str]]:
+    """The named profile, or else the one that fits the printer's IEEE 1284 ID, with that ID."""
+    if device_id := {} if name or is_ipp(uri) else read_device_id(uri):
         from rip.jobs.catalog import profile_for
 
         name = profile_for(device_id)
-    return load_profile(name) if name else None
+    return load_profile(name) if name else None, device_id

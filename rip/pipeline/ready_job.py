@@ -12,9 +12,12 @@ from typing import TYPE_CHECKING, BinaryIO
 from rip.jobs.driver import SNIFF_BYTES, Match
 from rip.jobs.registry import sniff
 from rip.jobs.tickets import ticket_reader
-from rip.pipeline.destination import status_query
+from rip.jobs.unserved import unserved
+from rip.model.device_id import may_speak, printer_name
+from rip.pipeline.destination import profile_at, status_query
 from rip.sources import path_of
 from rip.support.errors import InputError, UsageError
+from rip.support.spelling import flag
 from rip.transport.printer import Printer
 
 if TYPE_CHECKING:
@@ -23,22 +26,42 @@ if TYPE_CHECKING:
     ReadyJob = str | os.PathLike[str] | bytes | bytearray | memoryview | BinaryIO
 
 
-def send_ready_job(job: ReadyJob, to: str, profile: Profile | None, title: str) -> None:
+def send_ready_job(
+    job: ReadyJob, to: str, profile: str | os.PathLike[str] | None, title: str
+) -> None:
     name = path_of(job) or "the job"
     with contextlib.closing(_chunks(job, name)) as chunks:
         if not (head := next(chunks, b"")):
             raise InputError(f"{name} is empty; make the job with `rip print`")
         if head.startswith((b"\x89PNG", b"\xff\xd8\xff")):  # it would come out as reams of signs
             raise UsageError(f"{name} is a picture, not a printer's job; use `rip print`")
-        if profile:  # a job in another language casts doubt on it
-            driver, match = sniff(head, head, profile.device)
-            if driver and driver.name != profile.device and match == Match.CERTAIN:
-                profile = None
-        printer = Printer(to, status_query(profile))
+        printer = Printer(to, status_query(_profile_to_ask_by(to, profile, head, name)))
         with printer.delivery(title, ticket=ticket_reader()) as delivery:
             delivery.write(head)
             for chunk in chunks:
                 delivery.write(chunk)
+
+
+def _profile_to_ask_by(
+    to: str, named: str | os.PathLike[str] | None, head: bytes, name: str
+) -> Profile | None:
+    """A job in another language casts doubt on the profile, or is refused by the printer's ID."""
+    profile, device_id = profile_at(to, named)
+    if not (profile or device_id):
+        return None
+    usual = profile.device if profile else None
+    driver, match = sniff(head, head, usual)
+    if not driver or match != Match.CERTAIN or driver.name == usual:
+        return profile
+    # Cheap printers list words that name no language, so only an ID that rip knows can refuse.
+    is_known = profile or unserved(device_id)
+    if is_known and driver.id_keywords and not may_speak(device_id, driver.id_keywords):
+        raise UsageError(
+            f"{name} is in {driver.language}, which the {printer_name(device_id)} does not list; "
+            f"print its document, or insist with {flag('profile', driver.profile)}",
+            option="profile",
+        )
+    return None
 
 
 def _chunks(job: ReadyJob, name: str) -> Generator[bytes, None, None]:

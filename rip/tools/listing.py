@@ -1,11 +1,12 @@
 """Lists the profiles, and the printers that are attached."""
 
-import contextlib
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from rip.jobs import plug_ins
-from rip.jobs.catalog import profile_for
+from rip.jobs.catalog import profile_for, why_no_profile
 from rip.jobs.profile import load_profile, profile_files
+from rip.model.device_id import printer_name
 from rip.support.errors import RipError
 from rip.support.log import log
 
@@ -23,6 +24,7 @@ class PrinterInfo(NamedTuple):
     description: str
     device_id: str = ""  # the IEEE 1284 ID, where it can be read
     profile: str | None = None  # the one that fits the ID
+    note: str = ""  # why no profile fits, or an IPP printer's model, place and address
 
 
 def list_profiles() -> list[ProfileInfo]:
@@ -45,12 +47,42 @@ def list_printers(network: bool = False) -> list[PrinterInfo]:
 
     With `network`, it also searches by DNS-SD, which sends by multicast and takes two seconds.
     """
+    found, failures = search_printers(network)
+    for failure in failures.values():
+        log.warning("%s", failure)
+    return found
+
+
+def search_printers(network: bool) -> tuple[list[PrinterInfo], dict[str, RipError]]:
+    """With the failures: one kind that cannot be searched for must not hide the others."""
+    searches = {"usb": _usb_printers, "serial": _serial_ports}
+    found, failures = [], {}
+    for kind, search in (
+        searches | {"network": _network_printers} if network else searches
+    ).items():
+        try:
+            found += search()
+        except RipError as error:
+            failures[kind] = error
+    return found, failures
+
+
+def _serial_ports() -> list[PrinterInfo]:
     from serial.tools.list_ports import comports
 
     # Linux lists many ports that have no hardware.
     ports = [port for port in sorted(comports()) if port.hwid != "n/a"]
-    serial = [PrinterInfo(f"serial://{port.device}", port.description) for port in ports]
-    return _usb_printers() + serial + (_network_printers() if network else [])
+    return [PrinterInfo(f"serial://{port.device}", port.description) for port in ports]
+
+
+def _identified(uri: str, description: str, device_id: Mapping[str, str]) -> PrinterInfo:
+    profile = profile_for(device_id)
+    note = "" if profile else why_no_profile(device_id)
+    return PrinterInfo(uri, description, _as_text(device_id), profile, note)
+
+
+def _as_text(device_id: Mapping[str, str]) -> str:
+    return "".join(f"{key}:{value};" for key, value in device_id.items())
 
 
 def _network_printers() -> list[PrinterInfo]:
@@ -58,28 +90,25 @@ def _network_printers() -> list[PrinterInfo]:
 
     found = []
     for printer in find_network_printers():
-        device_id = "".join(f"{key}:{value};" for key, value in printer.device_id.items())
-        # An IPP printer is asked for its profile when it gets a job.
-        profile = profile_for(printer.device_id) if printer.scheme == "socket" else None
-        found.append(PrinterInfo(printer.uri, printer.name, device_id, profile))
+        if printer.scheme == "socket":
+            found.append(_identified(printer.uri, printer.name, printer.device_id))
+        else:  # it is asked for its profile when it gets a job
+            note = ", ".join(filter(None, (printer.model, printer.location, printer.direct_uri)))
+            device_id = _as_text(printer.device_id)
+            found.append(PrinterInfo(printer.uri, printer.name, device_id, None, note))
     return found
 
 
 def _usb_printers() -> list[PrinterInfo]:
     from rip.transport.usb_discovery import claimed, find_printers
 
-    try:
-        printers = find_printers()
-    except RipError as error:
-        log.warning("%s", error)
-        return []
     found = []
-    for printer in printers:
-        identity: dict[str, str] = {}
-        with contextlib.suppress(RipError), claimed(printer):  # it may be in use, or not ours
-            identity = printer.identity()
-        names = f"{printer.text('manufacturer')} {printer.text('product')}".strip()
-        device_id = "".join(f"{key}:{value};" for key, value in identity.items())
-        profile = profile_for(identity) if identity else None
-        found.append(PrinterInfo(printer.uri, names or "USB printer", device_id, profile))
+    for printer in find_printers():
+        identity = printer.names
+        try:
+            with claimed(printer):
+                identity = printer.identity()
+        except RipError as error:  # it may be in use, or not ours
+            log.warning("the ID of %s was not read: %s", printer.uri, error)
+        found.append(_identified(printer.uri, printer_name(printer.names), identity))
     return found

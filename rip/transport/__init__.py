@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 from rip.support.errors import UnreachableError
 from rip.support.spelling import flag
-from rip.transport.address import TIMEOUT_SECONDS, Address
+from rip.transport.address import PASSWORD_VARIABLE, TIMEOUT_SECONDS, Address
 from rip.transport.sink import Sink
 
 if TYPE_CHECKING:
@@ -41,6 +41,10 @@ def parse_address(uri: str, usual_timeout: float = TIMEOUT_SECONDS) -> Address:
     address = Address(uri, parts, usual_timeout)
     if parts.scheme not in _MODULES:
         raise address.wrong(f"give {EXAMPLES}, or use {flag('output')} for a file")
+    if parts.password is not None:
+        raise address.wrong(
+            f"others could read a password there, so put it in ${PASSWORD_VARIABLE} or ~/.netrc"
+        )
     return address
 
 

@@ -13,6 +13,13 @@ T = TypeVar("T")
 TIMEOUT_SECONDS = 300.0  # long enough to fill a paper tray
 CONNECT_SECONDS = 15.0
 _COMMON_KEYS = ("timeout", "status", "waiteof")
+PASSWORD_VARIABLE = "RIP_IPP_PASSWORD"
+
+
+def masked(uri: str) -> str:
+    """For a message: without whatever may be a password, however the URI is mistyped."""
+    uri = re.sub(r"(?s)^((?:\w*:/+)?+[^:]*):.*@", r"\1:***@", uri)
+    return re.sub(r"(?is)([?&+]\w*(?:pass|pw|community)\w*=).*", r"\1***", uri)
 
 
 class Address(NamedTuple):
@@ -21,8 +28,7 @@ class Address(NamedTuple):
     usual_timeout: float = TIMEOUT_SECONDS  # where the URI gives none
 
     def wrong(self, remedy: str) -> UsageError:
-        shown = re.sub(r"(//[^:/@]*):.*@", r"\1:***@", self.uri, flags=re.S)
-        return UsageError(f"{flag('to')} cannot be {shown!r}; {remedy}", option="to")
+        return UsageError(f"{flag('to')} cannot be {masked(self.uri)!r}; {remedy}", option="to")
 
     def query(self, *keys: str) -> dict[str, str]:
         """The settings with these keys. Any other, unless every link takes it, is refused."""

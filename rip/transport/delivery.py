@@ -14,10 +14,12 @@ from rip.transport.link import BusyError, Link, SpoolingLink, Submission
 from rip.transport.watch import STEP_SECONDS, Watch
 
 POLL_SECONDS = 0.5
-# For a busy printer to hang up before it gets any of a job, by whether it is known to do so.
-SETTLE_SECONDS = {None: 0.1, True: 0.3, False: 0.01}
-# A printer that has the whole job gets this long to show progress, before the next job may go.
-PRINTING_SECONDS = 30.0
+# From connecting, for a busy printer to hang up before it gets any of a job: once bytes are sent,
+# nothing tells whether it has read them. One that has never done so is not waited for.
+SETTLE_SECONDS, STEADY_SETTLE_SECONDS = 0.5, 0.01
+# For a printer that has the whole job to show progress: by its own answers, and by SNMP, which
+# cannot tell our job from others'.
+PRINTING_SECONDS, SHARED_PRINTING_SECONDS = 300.0, 30.0
 _AFTER_CANCEL_SECONDS = 3.0
 _STALL_NOTICE_SECONDS = 10.0
 _STRAY_REPLY_SECONDS = 0.03
@@ -95,6 +97,7 @@ class Delivery:
                     is_out = self._see_out()
                     with contextlib.suppress(*[UnreachableError] * is_out):
                         self._link.finish(self._job, self._watch)
+                    self._heed_late_answer()
             if self._spools:
                 self._link.finish(self._job, self._watch)
             self._habits.turns_away = bool(self._habits.turns_away)
@@ -170,6 +173,7 @@ class Delivery:
 
     def _connect(self) -> Inquiry:
         self._link.open()
+        opened = time.monotonic()
         inquiry = Inquiry(self._link, self._query, self._habits, self._watch.check)
         status = (
             inquiry.ask() if self._address.asks_status and self._link.asks_before_job else Status()
@@ -182,8 +186,9 @@ class Delivery:
             if inquiry.is_over and inquiry.has_answered:
                 raise BusyError(f"{self._link.name} hung up; check it")
             self._busy_since = None
-        if not inquiry.has_asked or inquiry.is_over:
-            self._link.settle(SETTLE_SECONDS[self._habits.turns_away])
+        if not inquiry.has_answered:
+            seconds = STEADY_SETTLE_SECONDS if self._habits.turns_away is False else SETTLE_SECONDS
+            self._link.settle(max(0, opened + seconds - time.monotonic()))
         self._acknowledges = inquiry.begin_job()
         self._inquiry = inquiry
         return inquiry
@@ -276,12 +281,13 @@ class Delivery:
         if self.status.state == "idle":  # that was before the job
             self._watch.report(self.status._replace(state="processing"))
         inquiry.end_job()
-        limit = min(PRINTING_SECONDS, self._watch.timeout) if self._address.waits_for_end else 0
         before, changed = self.status, time.monotonic()
         while True:
-            is_through = not self._acknowledges or inquiry.is_through(min(limit, POLL_SECONDS))
+            pause = min(POLL_SECONDS, self._watch.timeout)
+            is_through = not self._acknowledges or inquiry.is_through(pause)
             state = self._ask_again(inquiry).state
             can_answer = inquiry.has_answered and not inquiry.is_over
+            limit = PRINTING_SECONDS if can_answer else SHARED_PRINTING_SECONDS
             if self.status != before:
                 before, changed = self.status, time.monotonic()
             if self.status.state == "stopped":
@@ -292,14 +298,26 @@ class Delivery:
                 return can_answer
             elif state == "unknown" and not can_answer:
                 if self._habits.answers and inquiry.has_asked and not inquiry.has_answered:
-                    self._warn_unconfirmed()  # some fall silent at a fault
+                    self._warn_unconfirmed("has not said that it is out")  # as some do at a fault
                 return False
-            elif time.monotonic() - changed >= limit:
-                if limit:
-                    self._warn_unconfirmed()
+            elif not self._address.waits_for_end:
                 return False
-            self._watch.sleep(min(POLL_SECONDS, self._watch.timeout) if is_through else 0)
+            elif time.monotonic() - changed >= min(limit, self._watch.timeout):
+                if state == "processing":  # a long job looks like this, and nothing is at fault
+                    self._warn_unconfirmed("is still printing")
+                    return False
+                what = "has stopped answering" if state == "unknown" else "has not printed it"
+                raise UnreachableError(
+                    f"{self._link.name} has all of the job, but {what}; check it for paper"
+                )
+            self._watch.sleep(pause if is_through else 0)
 
-    def _warn_unconfirmed(self) -> None:
-        name = self._link.name
-        log.warning("%s has all of the job, but has not said that it is out; check it", name)
+    def _heed_late_answer(self) -> None:
+        """A slow printer may answer the first question only once a short job has gone."""
+        if self._inquiry and not self._inquiry.has_answered and (said := self._inquiry.overhear()):
+            self._watch.report(said, quietly=said.state == "stopped")
+            if said.state == "stopped":
+                raise self._stopped()
+
+    def _warn_unconfirmed(self, what: str) -> None:
+        log.warning("%s has all of the job, but %s; check it", self._link.name, what)

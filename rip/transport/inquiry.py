@@ -59,13 +59,19 @@ class Inquiry:
         if said and not in_full:
             return said
         beside = self._link.status()
-        return _joined(said, beside) if said else beside
+        if said := said or self.overhear():
+            return _joined(said, beside)
+        # Many ports always say that all is well, even of a printer that a fault has silenced.
+        is_silenced = self.has_answered and not self.is_over and self._link.is_cable
+        return Status() if is_silenced and beside.state == "idle" else beside
 
     def overhear(self, seconds: float = 0) -> Status | None:
-        """What the printer has reported unasked. Replies that are left unread may block it."""
-        if not (self._read(seconds) and self._query and self._query.unsolicited):
+        """What has come unasked, or too late. Replies that are left unread may block a printer."""
+        is_owed = self.has_asked and not self.has_answered
+        if not (self._read(seconds) and self._query and (self._query.unsolicited or is_owed)):
             return None
         if status := self._query.parse(self._heard):
+            self.has_answered |= is_owed
             self._habits.learn(answers=True)
         return status
 
@@ -114,7 +120,10 @@ class Inquiry:
         earlier, self.has_asked = self._heard, True
         self._say(b"" if self.unsent else self._query.request)
         status = self._answer(self._query)
-        self._heard = (earlier + self._heard)[-_KEPT_BYTES:] if self._query.acknowledged else b""
+        if self._query.acknowledged:
+            self._heard = (earlier + self._heard)[-_KEPT_BYTES:]
+        elif status:
+            self._heard = b""
         self.has_answered |= status is not None
         if status or not (self.unsent or self.is_over):  # or it had no chance to answer
             self._habits.learn(answers=status is not None)

@@ -42,6 +42,11 @@ class Printer(NamedTuple):
             return ""
 
     @property
+    def names(self) -> dict[str, str]:
+        """Its maker's and model's, as an IEEE 1284 ID."""
+        return {"MFG": self.text("manufacturer"), "MDL": self.text("product")}
+
+    @property
     def uri(self) -> str:
         serial = self.text("serial_number")
         return f"usb://{self.ids}" + (f"?serial={quote(serial, safe='')}" if serial else "")
@@ -66,7 +71,7 @@ class Printer(NamedTuple):
         with contextlib.suppress(usb.core.USBError):
             if found := self.device_id():
                 return found
-        return {"MFG": self.text("manufacturer"), "MDL": self.text("product")}
+        return self.names
 
     def port_status(self) -> int | None:
         with contextlib.suppress(usb.core.USBError, IndexError):

@@ -113,9 +113,15 @@ def reset(link):
 @pytest.mark.parametrize("turn_away", ["refuse", "reset", "close"])
 def test_a_busy_printer_gets_the_job_once_it_is_free(turn_away, profile, monkeypatch):
     server, received, pauses = socket.socket(), bytearray(), threading.Semaphore(0)
-    monkeypatch.setattr(Watch, "sleep", lambda *_: (pauses.release(), time.sleep(0.01)))
+
+    def pause(*_):
+        monkeypatch.setattr(delivery, "SETTLE_SECONDS", 0)
+        pauses.release()
+        time.sleep(0.01)
+
+    monkeypatch.setattr(Watch, "sleep", pause)
     # However loaded the machine is, a hang-up comes before the wait for one ends.
-    monkeypatch.setattr(delivery, "SETTLE_SECONDS", {None: 20, True: 0})
+    monkeypatch.setattr(delivery, "SETTLE_SECONDS", 20)
     monkeypatch.setattr(inquiry, "FIRST_ANSWER_SECONDS", 20)
 
     def printer():

@@ -96,7 +96,7 @@ def test_the_job_is_followed_until_it_is_out(language):
 
 def test_a_printer_that_is_always_busy_does_not_hold_the_job_for_ever(monkeypatch):
     monkeypatch.setattr(delivery, "PRINTING_SECONDS", 0.05)
-    assert "has not said that it is out" in send(Pjl("busy"), on_socket).warnings[0]
+    assert "is still printing" in send(Pjl("busy"), on_socket).warnings[0]
     assert send(printer := Pjl("busy"), on_socket, "waiteof=false").warnings == ()
     assert printer.asked == 2
 
@@ -277,3 +277,56 @@ def test_a_job_that_is_cancelled_midway_still_ends_with_its_reset():
         rip.print_job(numbered_pdf(3), to=uri, profile=Pjl.PROFILE, dpi=300, progress=progress)
     assert printer.printed.endswith(b"\x1bE" + UEL + b"@PJL EOJ\r\n" + UEL)
     assert printer.received.endswith(b"USTATUSOFF\r\n" + UEL)
+
+
+@each_link
+@each_language
+def test_a_printer_that_falls_silent_over_the_job_has_not_printed_it(language, link, monkeypatch):
+    class Silenced(language):
+        def on_trigger(self):
+            self.garble = lambda _: []
+            monkeypatch.setattr(inquiry, "ANSWER_SECONDS", 0.02)
+
+    monkeypatch.setattr("rip.transport.usb_printer.status_of_port", lambda _: rip.Status("idle"))
+    with pytest.raises(rip.CutOffError, match="has all of the job, but has stopped answering"):
+        send(Silenced(trigger=b"<start>", later=[None]), link, "timeout=0.1")
+
+
+def test_a_receipt_that_is_never_worked_through_is_a_failure():
+    with pytest.raises(rip.CutOffError, match="has not printed it"):
+        send(Escpos(trigger=b"<start>", later=["busy"]), on_socket, "timeout=0.1")
+
+
+@each_language
+def test_a_fault_that_is_reported_late_still_counts(language, waits):
+    class Slow(language):
+        def on_trigger(self):
+            self.garble = lambda reply: [reply]
+            self.say(b"".join(held))
+
+    waits()
+    held = []
+    printer = Slow("media-empty", trigger=b"<start>", later=["media-empty"])
+    printer.garble = lambda reply: held.append(reply) or []
+    with pytest.raises(rip.CutOffError, match="out of paper"):
+        send(printer, on_socket, "timeout=0.3")
+
+
+def test_a_call_for_attention_that_has_no_name_is_passed_on():
+    assert query_of(Pjl).parse(b"CODE=43001\r\nONLINE=TRUE\r\n\f")[:2] == ("idle", ("other",))
+
+
+@pytest.mark.parametrize(
+    "uri",
+    [
+        "ipp://ann@example.org:SECRET@127.0.0.1:1/",
+        "ipp://ann:SECRET/@127.0.0.1:1/",
+        "http://ann:SECRET@127.0.0.1:1/",
+        "ann:SECRET@127.0.0.1:1",
+        "socket://ann:SECRET@127.0.0.1:1",
+        "ipp://127.0.0.1:1/?password=SECRET",
+    ],
+)
+def test_a_password_in_any_uri_is_refused_and_not_shown(uri, command):
+    for words in (["status", "--to"], ["devices"], ["defaults", "--device", "pcl", "--to"]):
+        assert "SECRET" not in command(*words, uri, status=2)

@@ -106,7 +106,8 @@ def test_postscript_ends_with_control_d_unless_it_is_only_sent(attach, command):
     Path("job.ps").write_bytes(job := job_bytes(PHOTO, device="ps"))
     attach(printer := Printer())
     command("print", PHOTO, "--device", "ps", "--to", "usb://")
-    command("send", "job.ps", "--to", "usb://")
+    assert "FX-890 does not list" in command("send", "job.ps", "--to", "usb://", status=2)
+    command("send", "job.ps", "--to", "usb://", "--profile", "generic-ps")
     assert printer.received == job + b"\x04" + job
 
 
@@ -151,11 +152,8 @@ def test_devices_lists_ids_and_profiles(attach, command):
         "  IEEE 1284 ID: MFG:EPSON;CMD:ESCP9,BDC;MDL:FX-890;",
         "  profile: epson-fx-890",
     ]
-    assert (
-        "A\\x1b[2J" in lines[4]
-        and "no profile is known" in lines[5]
-        and "no permission" in lines[7]
-    )
+    assert "A\\x1b[2J" in lines[5] and "no profile is known" in lines[6]
+    assert "no permission" in "".join(lines)
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from urllib.parse import unquote
 from rip.support import ipp
 from rip.support.errors import CutOffError, RipError, UnreachableError, one_line
 from rip.support.log import log
-from rip.transport.address import CONNECT_SECONDS, Address
+from rip.transport.address import CONNECT_SECONDS, PASSWORD_VARIABLE, Address
 from rip.transport.ipp import discovery, password
 from rip.transport.ipp.polled_socket import PolledSocket
 from rip.transport.ipp.trust import secure_socket
@@ -49,10 +49,6 @@ class Connection:
 
     def __init__(self, address: Address) -> None:
         parts, self._timeout = address.parts, address.timeout()
-        if parts.password is not None:
-            raise address.wrong(
-                f"others could read a password there, so put it in ${password.VARIABLE} or ~/.netrc"
-            )
         place = parts.netloc.rpartition("@")[2]
         service = re.fullmatch(r"(.+)\._ipp(s?)\._tcp\.local\.?", unquote(place), re.I)
         self._service = service[1] if service else ""
@@ -165,7 +161,7 @@ class Connection:
         if not (login := password.basic_login(self._host, self._named_user, self.user)):
             raise RipError(
                 f"{self.name} wants a password; name the user, as in ipp://USER@HOST/, and put "
-                f"the password in ${password.VARIABLE} or ~/.netrc"
+                f"the password in ${PASSWORD_VARIABLE} or ~/.netrc"
             )
         if not (self._is_secure or self._start_upgrading() or _is_loopback(self._host)):
             log.warning("%s has no TLS, so the password crosses the network as it is", self.name)

@@ -5,8 +5,7 @@ import netrc
 import os
 
 from rip.support.errors import RipError
-
-VARIABLE = "RIP_IPP_PASSWORD"
+from rip.transport.address import PASSWORD_VARIABLE
 
 
 def _netrc_entry(host: str) -> tuple[str, str]:
@@ -25,7 +24,7 @@ def _netrc_entry(host: str) -> tuple[str, str]:
 
 def basic_login(host: str, user: str, usual_user: str) -> tuple[str, str] | None:
     """The user and the Authorization header. `user` is the URI's, if it names one."""
-    if not (password := os.environ.get(VARIABLE, "")):
+    if not (password := os.environ.get(PASSWORD_VARIABLE, "")):
         login, password = _netrc_entry(host)
         if not password or (user and login and user != login):
             return None
