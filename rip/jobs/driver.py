@@ -111,6 +111,8 @@ class Driver:
     reader: str | Callable[[bytes, Any], Iterator[PrintedPage]] | None = None  # gets a profile
     status: str | StatusQuery | None = None
     end_mark: bytes = b""  # ends a job on a link that has no end of its own
+    # For a ready job that is cancelled after so many bytes: what leaves the printer ready.
+    break_off: Callable[[bytes, int], bytes] | None = None
     ticket: str | TicketReader | None = None  # what a finished job asks of an IPP printer
     # Profile keys from an IPP printer's description of itself, or None if it cannot serve that one.
     from_ipp: str | Callable[[Any], dict[str, Any] | None] | None = None

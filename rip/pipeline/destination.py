@@ -41,10 +41,15 @@ def delivery_for(
     job: Job,
     on_status: Callable[[Status], None] | None = None,
     check: Callable[[], None] | None = None,
+    on_sending: Callable[[bool], None] | None = None,
 ) -> Delivery:
-    end_mark = find_driver(job.device).end_mark
     return printer.delivery(
-        job.title, on_status=on_status, check=check, end_mark=end_mark, ticket=ticket_reader(job)
+        job.title,
+        on_status=on_status,
+        check=check,
+        on_sending=on_sending,
+        end_mark=find_driver(job.device).end_mark,
+        ticket=ticket_reader(job),
     )
 
 

@@ -18,7 +18,7 @@ PASSWORD_VARIABLE = "RIP_IPP_PASSWORD"
 
 def masked(uri: str) -> str:
     """For a message: without whatever may be a password, however the URI is mistyped."""
-    uri = re.sub(r"(?s)^((?:\w*:/+)?+[^:]*):.*@", r"\1:***@", uri)
+    uri = re.sub(r"(?s)^((?:\w*:/|(?!\w*:/))[^:]*):.*@", r"\1:***@", uri)
     return re.sub(r"(?is)([?&+]\w*(?:pass|pw|community)\w*=).*", r"\1***", uri)
 
 

@@ -64,6 +64,7 @@ class QueueLink(SpoolingLink):
 
     def submit(self, document: IO[bytes], job: Submission, watch: Watch) -> None:
         title = one_line(job.title)[:60] or "rip"
+        watch.sending(True)
         said = self._run(
             "lp", "-d", self._queue, "-n", "1", "-o", "raw", "-t", title, stdin=document
         )

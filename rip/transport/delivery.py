@@ -118,6 +118,8 @@ class Delivery:
     def _close(self) -> None:
         self._inquiry = None
         self._link.close()
+        if not self._has_begun:
+            self._watch.sending(False)
 
     @property
     def _has_begun(self) -> bool:
@@ -159,8 +161,8 @@ class Delivery:
 
     def _wait_for_turn(self, error: BusyError) -> None:
         assert self._unconfirmed is not None
-        self._close()
         self._waiting[:0], self._unconfirmed = self._unconfirmed, bytearray()
+        self._close()
         self._busy_since = self._busy_since or time.monotonic()
         waited = time.monotonic() - self._busy_since
         if (left := self._address.timeout(CONNECT_SECONDS) - waited) <= 0:
@@ -238,6 +240,7 @@ class Delivery:
             sent = self._link.write(inquiry.unsent, seconds)
             inquiry.unsent = inquiry.unsent[sent:]
         else:
+            self._watch.sending(not self._spools)  # a spooling link says so when it submits
             sent = self._link.write(bytes(self._waiting[:_CHUNK_BYTES]), seconds)
             if self._unconfirmed is not None:
                 self._unconfirmed += self._waiting[:sent]

@@ -66,10 +66,11 @@ class Printer:
         *,
         on_status: Callable[[Status], None] | None = None,
         check: Callable[[], None] | None = None,
+        on_sending: Callable[[bool], None] | None = None,
         end_mark: bytes = b"",
         ticket: TicketReader | None = None,
     ) -> Delivery:
-        """For one job. `end_mark` follows it on a cable; `Watch` explains the two callbacks."""
-        watch = Watch(self._timeout, on_status, check)
+        """For one job. `end_mark` follows it on a cable; `Watch` explains the callbacks."""
+        watch = Watch(self._timeout, on_status, check, on_sending)
         job = Submission(title, ticket)
         return Delivery(self._address, self._link, self._query, self._habits, watch, job, end_mark)

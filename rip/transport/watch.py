@@ -11,18 +11,24 @@ STEP_SECONDS = 0.25  # the longest wait without a look at whether the job is can
 
 
 class Watch:
-    """`on_status` hears each change; without it, troubles are logged. `check` raises to cancel."""
+    """`on_status` hears each change; without it, troubles are logged. `check` raises to cancel.
+
+    `on_sending` hears True just before any of the job may reach the printer, and may raise too. It
+    hears False if the printer then turns out to have taken none.
+    """
 
     def __init__(
         self,
         timeout: float,
         on_status: Callable[[Status], None] | None = None,
         check: Callable[[], None] | None = None,
+        on_sending: Callable[[bool], None] | None = None,
     ) -> None:
         self.timeout = timeout
         self.status = Status()  # the latest
         self.is_cancelled = False
         self._on_status, self._check = on_status, check
+        self._on_sending, self._is_sending = on_sending, False
         self._stopped_since: float | None = None
         self._told: set[str] = set()
 
@@ -34,6 +40,11 @@ class Watch:
             except BaseException:
                 self.is_cancelled = True
                 raise
+
+    def sending(self, is_sending: bool) -> None:
+        if self._on_sending and is_sending != self._is_sending:
+            self._on_sending(is_sending)
+            self._is_sending = is_sending
 
     def sleep(self, seconds: float) -> None:
         deadline = time.monotonic() + seconds

@@ -125,6 +125,8 @@ class _Handler(http.server.BaseHTTPRequestHandler):
     def do_POST(self):
         printer, decoder = self.server, ipp.Decoder()
         request = decoder.feed(self.rfile.read(int(self.headers["Content-Length"])))
+        if not request:  # the client gave it up midway
+            return None
         if printer.tls and not hasattr(self.connection, "cipher"):
             return self.send_error(426)
         if self.headers["Authorization"] != printer.authorization:

@@ -78,7 +78,19 @@ def _ask(
 ) -> Answer:
     # Some printers call a second job not possible. For a document, that means its job has ended.
     busy = BUSY_CODES + (Status.NOT_POSSIBLE,) * (operation != Operation.SEND_DOCUMENT)
-    return when_free(client, lambda: client.ask(operation, attributes, job, document), busy)
+
+    def request() -> Answer:
+        client.watch.sending(bool(document))
+        try:
+            answer = client.ask(operation, attributes, job, document)
+        except UnreachableError:
+            client.watch.sending(False)
+            raise
+        if answer.status in busy:
+            client.watch.sending(False)
+        return answer
+
+    return when_free(client, request, busy)
 
 
 def _accepted(client: Client, answer: Answer, has_document: bool = False) -> Answer:
