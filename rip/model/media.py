@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from rip.support import parsers
+from rip.support import parsers, system
 
 # Programs round paper sizes to whole points or millimetres.
 SAME_SIZE_INCHES = 3 / 72
@@ -48,7 +48,6 @@ _ALIASES = {
 }  # fmt: skip
 # The sheet takes the size of each page, and has no margins.
 IMAGE = Media("image", 0, 0)
-_LETTER_TERRITORIES = "BZ CA CL CO CR GT MX NI PA PH PR SV US VE"
 
 
 def parse_media(value: object) -> Media:
@@ -89,14 +88,6 @@ def parse_margins(value: object) -> Margins:
 
 
 def local_media() -> Media:
-    """The paper that people use here: by $PAPERSIZE, the locale, then /etc/papersize."""
-    if named := NAMED.get(os.environ.get("PAPERSIZE", "").lower()):
-        return named
-    locale = next(filter(None, map(os.environ.get, ("LC_ALL", "LC_PAPER", "LANG"))), "")
-    if territory := re.match(r"[a-z]+_([A-Z]{2})", locale):
-        return NAMED["letter" if territory[1] in _LETTER_TERRITORIES.split() else "a4"]
-    try:
-        with open("/etc/papersize", encoding="ascii", errors="replace") as file:
-            return NAMED.get(file.read().strip().lower(), NAMED["a4"])
-    except OSError:
-        return NAMED["a4"]
+    """The paper that people use here: by $PAPERSIZE, then by the system's own settings."""
+    named = NAMED.get(os.environ.get("PAPERSIZE", "").lower())
+    return named or NAMED.get(system.paper_name(), NAMED["a4"])
