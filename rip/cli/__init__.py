@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from rip.cli.parser import Parser
 from rip.options.remedies import explain
-from rip.support import process
+from rip.support import process, system
 from rip.support.errors import UsageError
 from rip.support.version import VERSION
 
@@ -57,7 +57,10 @@ def make_parser(only: str | None = None, with_flags: bool = True) -> argparse.Ar
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     chosen = argv[0] if argv[0] in COMMANDS else None
-    return make_parser(chosen, with_flags=bool(chosen)).parse_args(argv)
+    args = make_parser(chosen, with_flags=bool(chosen)).parse_args(argv)
+    if "inputs" in args:
+        args.inputs = [file for word in args.inputs for file in system.files_named_by(word)]
+    return args
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -80,5 +83,6 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def run() -> NoReturn:
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that nothing is left half done
+    for number in set(system.STOP_SIGNALS) - {signal.SIGINT}:  # so that nothing is left half done
+        signal.signal(number, signal.default_int_handler)
     process.run_process(main)

@@ -1,6 +1,6 @@
-"""List the USB printers, each with its URI, IEEE 1284 ID and the profile that fits, the serial
-ports, and the printers that a DNS-SD search finds on the network. Given an IPP printer's URI, ask
-it what it can do."""
+"""List the USB printers, each with its URI, IEEE 1284 ID and the profile that fits, Windows'
+queues, the serial ports, and the printers that a DNS-SD search finds on the network. Given an IPP
+printer's URI, ask it what it can do."""
 
 import argparse
 
@@ -33,7 +33,7 @@ def _show_profile_for(text: str) -> None:
 
 
 def _show(printer: PrinterInfo) -> None:
-    unfit = printer.note and not is_ipp(printer.uri)
+    unfit = printer.device_id and not printer.profile and not is_ipp(printer.uri)
     facts = {
         "IEEE 1284 ID": printer.device_id,
         "profile": f"none; {printer.note}" if unfit else printer.profile,

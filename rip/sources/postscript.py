@@ -3,12 +3,12 @@
 import contextlib
 import os
 import re
-import shutil
 import subprocess
 import sys
 
 from rip.support.errors import InputError
 from rip.support.log import log
+from rip.support.system import find_ghostscript
 
 # A PostScript file is a program, and may never end.
 SECONDS = 30
@@ -33,10 +33,6 @@ _FLAGS = (
 )  # fmt: skip
 
 Size = tuple[float, float]
-
-
-def find_ghostscript() -> str | None:
-    return next(filter(None, map(shutil.which, ("gs", "gswin64c", "gswin32c"))), None)
 
 
 def postscript_to_pdf(path: str, name: str, paper: Size, folder: str) -> str:

@@ -24,7 +24,7 @@ class PrinterInfo(NamedTuple):
     description: str
     device_id: str = ""  # the IEEE 1284 ID, where it can be read
     profile: str | None = None  # the one that fits the ID
-    note: str = ""  # why no profile fits, or an IPP printer's model, place and address
+    note: str = ""  # why no profile fits, or else what tells the printer from others
 
 
 def list_profiles() -> list[ProfileInfo]:
@@ -55,11 +55,10 @@ def list_printers(network: bool = False) -> list[PrinterInfo]:
 
 def search_printers(network: bool) -> tuple[list[PrinterInfo], dict[str, RipError]]:
     """With the failures: one kind that cannot be searched for must not hide the others."""
-    searches = {"usb": _usb_printers, "serial": _serial_ports}
+    searches = {"usb": _usb_printers, "queue": _windows_queues, "serial": _serial_ports}
+    searches |= {"network": _network_printers} if network else {}
     found, failures = [], {}
-    for kind, search in (
-        searches | {"network": _network_printers} if network else searches
-    ).items():
+    for kind, search in searches.items():
         try:
             found += search()
         except RipError as error:
@@ -68,11 +67,15 @@ def search_printers(network: bool) -> tuple[list[PrinterInfo], dict[str, RipErro
 
 
 def _serial_ports() -> list[PrinterInfo]:
-    from serial.tools.list_ports import comports
+    from rip.transport.serial_port import find_ports
 
-    # Linux lists many ports that have no hardware.
-    ports = [port for port in sorted(comports()) if port.hwid != "n/a"]
-    return [PrinterInfo(f"serial://{port.device}", port.description) for port in ports]
+    return [PrinterInfo(*port) for port in find_ports()]
+
+
+def _windows_queues() -> list[PrinterInfo]:
+    from rip.transport.windows_queue import find_queues
+
+    return [PrinterInfo(q.uri, q.name, note=f"{q.driver}, on {q.port}") for q in find_queues()]
 
 
 def _identified(uri: str, description: str, device_id: Mapping[str, str]) -> PrinterInfo:

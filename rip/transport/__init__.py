@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 
 from rip.support.errors import UnreachableError
 from rip.support.spelling import flag
+from rip.support.system import IS_WINDOWS
 from rip.transport.address import PASSWORD_VARIABLE, TIMEOUT_SECONDS, Address
 from rip.transport.sink import Sink
 
@@ -19,11 +20,14 @@ __all__ = ["EXAMPLES", "Address", "Sink", "is_ipp", "link_for", "parse_address",
 _MODULES = {
     "usb": "usb_printer", "socket": "network", "ipp": "ipp", "ipps": "ipp", "dnssd": "ipp",
     "serial": "serial_port", "file": "device_file", "cups": "cups_queue",
+    "windows": "windows_queue",
 }  # fmt: skip
 EXAMPLES = (
-    "usb://, ipp://host/ipp/print, socket://host:9100, serial:///dev/ttyUSB0?baud=9600, "
-    "file:///dev/usb/lp0, cups://queue or a name from `rip devices`"
-)
+    "windows://NAME, ipp://host/ipp/print, socket://host:9100, serial://COM3?baud=9600"
+    if IS_WINDOWS
+    else "usb://, ipp://host/ipp/print, socket://host:9100, serial:///dev/ttyUSB0?baud=9600, "
+    "file:///dev/usb/lp0, cups://queue"
+) + " or a name from `rip devices`"
 
 
 def parse_address(uri: str, usual_timeout: float = TIMEOUT_SECONDS) -> Address:

@@ -1,21 +1,17 @@
 """cups://queue: a raw job, submitted only once it is whole, and followed until it is out."""
 
-import contextlib
 import re
-import time
 from typing import IO
 from urllib.parse import unquote
 
 from rip.model.status import Status
-from rip.support.errors import CutOffError, RipError, UnreachableError, one_line
-from rip.support.log import log
+from rip.support.errors import RipError, UnreachableError
+from rip.support.system import IS_WINDOWS
 from rip.transport.address import Address
 from rip.transport.cups_programs import is_queue_name, run_command
-from rip.transport.link import SpoolingLink, Submission
+from rip.transport.queues import Pending, QueueLink
 from rip.transport.watch import Watch
 
-_FIRST_PAUSE, _LONGEST_PAUSE = 0.05, 2.0
-_LEAST_WAIT_SECONDS = 10.0  # a back end takes a while to start, and to say what is wrong
 # CUPS's back ends say only in words that they cannot get through.
 _NOT_THROUGH = r"(?m)^\t(The printer (may not exist|is (unreachable|not responding))|Waiting for).*"
 
@@ -25,13 +21,15 @@ def _alerts(listing: str) -> list[str]:
     return [word for word in found[1].split() if word != "none"] if found else []
 
 
-class QueueLink(SpoolingLink):
+class CupsLink(QueueLink):
+    where_to_look = "follow it with `lpstat -o`"
+
     def __init__(self, address: Address) -> None:
-        address.query()
-        self._queue, self._address = unquote(address.parts.netloc), address
+        super().__init__(address, unquote(address.parts.netloc))
+        if IS_WINDOWS:
+            raise address.wrong("Windows has no CUPS, so give windows://NAME from `rip devices`")
         if not is_queue_name(self._queue) or address.parts.path.strip("/"):
             raise address.wrong("give a queue from `lpstat -e`, as in cups://office")
-        self.name = f"the queue {self._queue}"
 
     def _run(self, *command: str, stdin: IO[bytes] | None = None) -> str:
         try:
@@ -62,57 +60,31 @@ class QueueLink(SpoolingLink):
                 warnings.append(keyword)
         return Status.of(faults, warnings, is_printing) if listing else Status()
 
-    def submit(self, document: IO[bytes], job: Submission, watch: Watch) -> None:
-        title = one_line(job.title)[:60] or "rip"
-        watch.sending(True)
+    def hand_in(self, document: IO[bytes], title: str, watch: Watch) -> str | None:
         said = self._run(
             "lp", "-d", self._queue, "-n", "1", "-o", "raw", "-t", title, stdin=document
         )
-        found = re.search(r"request id is (\S+)", said)
-        if not (found and self._address.asks_status and self._address.waits_for_end):
-            return
-        try:
-            self._follow(found[1], watch)
-        except UnreachableError as error:
-            raise CutOffError(f"{error}, and see whether job {found[1]} printed") from None
-        except BaseException as error:
-            if watch.is_cancelled or isinstance(error, KeyboardInterrupt):
-                with contextlib.suppress(RipError):
-                    self._run("cancel", found[1])
-            raise
+        return found[1] if (found := re.search(r"request id is (\S+)", said)) else None
+
+    def cancel(self, job: str) -> None:
+        self._run("cancel", job)
 
     def _entry(self, job: str, which: str) -> str:
         listing = self._run("lpstat", "-l", "-W", which, "-o", self._queue)
         found = re.search(rf"^{re.escape(job)}\s.*(\n\s.*)*", listing, re.M | re.I)
         return found[0] if found else ""
 
-    def _follow(self, job: str, watch: Watch) -> None:
-        pause, before, changed = _FIRST_PAUSE, "", time.monotonic()
-        while entry := self._entry(job, "not-completed"):
+    def look_at(self, job: str) -> Pending | None:
+        if entry := self._entry(job, "not-completed"):
             status = self.status()
             held = [a for a in _alerts(entry) if re.search("hold|held|stopped|errors", a)]
             if held and status.state != "stopped":
                 status = Status.of(["other"], message=", ".join(held))
-            watch.report(status)
-            if watch.stopped_too_long:
-                raise CutOffError(
-                    f"{self.name} {one_line(status.cause)}; {status.remedy}, "
-                    f"as job {job} is still in it",
-                    status=status,
-                )
-            if entry != before or status.state == "stopped":
-                before, changed = entry, time.monotonic()
-            elif time.monotonic() - changed >= max(watch.timeout, _LEAST_WAIT_SECONDS):
-                log.warning("job %s is still in %s; follow it with `lpstat -o`", job, self.name)
-                return
-            watch.sleep(pause)
-            pause = min(1.5 * pause, _LONGEST_PAUSE)
+            return Pending(status, entry)
         ends = _alerts(self._entry(job, "completed"))
         if bad := [end for end in ends if re.search("cancel|abort|errors", end)]:
-            raise CutOffError(
-                f"{self.name} gave up job {job} ({one_line(', '.join(bad))}); "
-                "check the printer, and print what is missing"
-            )
+            raise self.given_up(job, ", ".join(bad))
+        return None
 
 
-make_link = QueueLink
+make_link = CupsLink

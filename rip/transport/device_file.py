@@ -14,7 +14,7 @@ from urllib.parse import unquote
 
 from rip.model.device_id import parse_device_id
 from rip.model.status import Status
-from rip.support import parsers
+from rip.support import parsers, system
 from rip.support.errors import UnreachableError
 from rip.support.whole_files import whole_file
 from rip.transport.address import Address
@@ -39,10 +39,9 @@ def make_link(address: Address) -> Link:
     path = unquote(address.parts.path)
     if address.parts.netloc not in ("", "localhost") or not path.startswith("/"):
         raise address.wrong("give a whole path after two slashes, as in file:///dev/usb/lp0")
-    if os.path.exists(path):
-        is_node = not os.path.isfile(path)
-    else:
-        is_node = path.startswith("/dev/") and not path.startswith("/dev/shm/")
+    path = system.path_in_uri(path)
+    is_unplugged = re.match("/dev/(?!shm/)", path) and not os.path.exists(path)
+    is_node = is_unplugged or system.is_device(path)
     must_read = address.setting("status", parsers.boolean, False)
     return NodeLink(path, must_read) if is_node else FileLink(path)
 
@@ -61,7 +60,7 @@ class NodeLink(Link):
 
     def __init__(self, path: str, must_read: bool) -> None:
         self._path, self._must_read, self.name = path, must_read, f"the printer at {path}"
-        self.is_cable = bool(re.match(r"/dev/(usb/)?(u?lp|tty)", path))
+        self.is_cable = bool(re.match(r"/dev/(usb/)?(u?lp|tty)|(?i:LPT|COM)", path))
         self._node: int | None = None
         self._is_usb = False
         self.can_be_probed = self.opens_for_status = not Path(path).is_fifo()  # its reader quits

@@ -20,12 +20,23 @@ from rip.transport.link import BusyError, Link
 _POLL_SECONDS = 0.01
 _BYTES_AFTER_DSR = 16  # that may still be on their way when the printer says stop
 _CUPS_FLOWS = {"hard": "rtscts", "soft": "xonxoff", "dtrdsr": "dsrdtr"}
+# There pyserial gives the cause only in words, and a port that is in use denies access.
+_ON_WINDOWS = {"FileNotFoundError(": errno.ENOENT, "PermissionError(": errno.EBUSY}
 _REMEDIES = {
     errno.ENOENT: "check that it is plugged in, and its name in `rip devices`",
     errno.EACCES: "join the group that owns it (usually dialout), and log in again",
     errno.EBUSY: "wait for the other program that is using it",
     errno.EAGAIN: "wait for the other program that is using it",
 }
+
+
+def find_ports() -> list[tuple[str, str]]:
+    """Each one's URI and description. Linux lists many ports that have no hardware."""
+    try:
+        from serial.tools.list_ports import comports
+    except AttributeError:  # Wine lacks a function that pyserial binds
+        return []
+    return [(f"serial://{p.device}", p.description) for p in sorted(comports()) if p.hwid != "n/a"]
 
 
 def _flow(value: object) -> str:
@@ -62,9 +73,10 @@ def _open(name: str, line: _Line) -> Any:
             f"{name} cannot run at {line.baud} baud; choose another rate", option="to"
         ) from None
     except OSError as error:
-        cause = os.strerror(error.errno) if error.errno else "it is no serial port"
-        remedy = _REMEDIES.get(error.errno or 0, "choose a port from `rip devices`")
-        kind = BusyError if error.errno in (errno.EBUSY, errno.EAGAIN) else UnreachableError
+        code = error.errno or next((n for word, n in _ON_WINDOWS.items() if word in str(error)), 0)
+        cause = os.strerror(code) if code else "it is no serial port"
+        remedy = _REMEDIES.get(code, "choose a port from `rip devices`")
+        kind = BusyError if code in (errno.EBUSY, errno.EAGAIN) else UnreachableError
         raise kind(f"cannot open {name}: {cause}; {remedy}") from None
 
 
@@ -117,7 +129,10 @@ class SerialLink(Link):
                 return 0
             data = data[:_BYTES_AFTER_DSR]
         if os.name != "posix":
-            return 0 if port.out_waiting else int(port.write(data))
+            if port.out_waiting:
+                return 0
+            self._being_written = data  # Windows may read it after the call has returned
+            return int(port.write(data))
         try:
             return os.write(port.fileno(), data)  # pyserial's never returns while it is held up
         except BlockingIOError:

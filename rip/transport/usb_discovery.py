@@ -11,6 +11,7 @@ import usb.util
 
 from rip.model.device_id import parse_device_id
 from rip.support.errors import UnreachableError
+from rip.support.system import IS_WINDOWS
 from rip.transport.link import BusyError
 from rip.transport.usb_quirks import Quirks, quirks_of
 
@@ -103,6 +104,8 @@ def find_printers() -> list[Printer]:
     try:
         devices = list(usb.core.find(find_all=True))
     except usb.core.NoBackendError:
+        if IS_WINDOWS:  # where its own driver holds the printers, and few have libusb
+            return []
         raise UnreachableError(
             "libusb is missing or cannot start; "
             "install it (Debian: libusb-1.0-0), or use file:///dev/usb/lp0"

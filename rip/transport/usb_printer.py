@@ -10,6 +10,7 @@ import usb.core
 from rip.model.status import Status
 from rip.support import parsers
 from rip.support.errors import UnreachableError
+from rip.support.system import IS_WINDOWS
 from rip.transport.address import Address
 from rip.transport.link import Link, Submission
 from rip.transport.port_status import status_of_port
@@ -36,6 +37,11 @@ def _choose(uri: str, vendor: str, product: str, serial: str) -> Printer:
     ]
     if len(found) == 1:
         return found[0]
+    if not attached and IS_WINDOWS:
+        raise UnreachableError(
+            "Windows keeps USB printers to its spooler; give windows://NAME from `rip devices`",
+            option="to",
+        )
     if not attached:
         raise UnreachableError(
             "no USB printer is attached; check the cable, and that the printer is on"
