@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rip.cli import arguments
+from rip.jobs.registry import all_drivers
 from rip.options import OPTIONS
 from rip.server.options import OF_ONE_JOB, ServerOptions, SharingOptions
 from rip.support.checked_fields import settings_of
@@ -50,8 +51,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    if sys.platform == "win32":
-        raise UsageError("`rip printers` needs Linux or another Unix; run it there, or under WSL")
     from rip.server.stored_printers import StoredPrinters
 
     state = ServerOptions(state=args.state).state_folder
@@ -62,23 +61,33 @@ def run(args: argparse.Namespace) -> None:
         _remove(stored, args.name, state)
     else:
         given = arguments.typed_options(args) | arguments.given_values(args, _OWN)
-        if args.action == "add":
-            record = stored.add(args.name, given)
-        elif given := _unset(args) | given:
-            record = stored.change(args.name, given)
-        else:
-            raise UsageError("there is nothing to change; see `rip printers set --help`")
-        print(_line(record))
+        is_new = args.action == "add"
+        print(_line(stored.add(args.name, given) if is_new else _set(stored, args, given)))
 
 
-def _unset(args: argparse.Namespace) -> dict[str, Any]:
-    known = [name.replace("_", "-") for name in vars(args).keys() - {"name", "state", "unset"}]
-    known = sorted({*known} - {"action", "run", "to"})
-    words = [word.strip().lstrip("-") for word in args.unset.split(",")] if args.unset else []
-    for word in words:
-        if word not in known:
-            raise UsageError(f"--unset cannot be {word!r}; {choose_from(word, known)}")
-    return {word.replace("-", "_"): None for word in words}
+def _set(
+    stored: "StoredPrinters", args: argparse.Namespace, given: dict[str, Any]
+) -> "PrinterRecord":
+    old = stored.load(args.name)
+    if not (given := dict.fromkeys(_unset(args.unset or "", old)) | given):
+        raise UsageError("there is nothing to change; see `rip printers set --help`")
+    try:
+        return stored.change(args.name, given)
+    except UsageError as error:
+        if error.option not in old.options.keys() - given.keys() - {"profile"}:
+            raise
+        cause, word = str(error).partition("; ")[0], str(error.option).replace("_", "-")
+        raise UsageError(f"{cause}; it is stored, so change it, or add --unset {word}") from None
+
+
+def _unset(text: str, record: "PrinterRecord") -> list[str]:
+    names = [word.strip().lstrip("-").replace("-", "_") for word in text.split(",") if word]
+    for name in names:
+        is_known = name in (*OPTIONS, *_OWN, *record.options, "device")
+        if not (is_known or any(name in driver.settings for driver in all_drivers())):
+            word, *choices = (key.replace("_", "-") for key in (name, *record.options, *_OWN))
+            raise UsageError(f"--unset cannot be {word!r}; {choose_from(word, choices)}")
+    return names
 
 
 def _remove(stored: "StoredPrinters", name: str, state: Path) -> None:

@@ -15,6 +15,7 @@ from rip.server.options import OF_ONE_JOB, Limits, ServerOptions, SharingOptions
 from rip.support.checked_fields import parse_options, settings_of
 from rip.support.errors import UsageError
 from rip.support.spelling import flag
+from rip.support.system import IS_WINDOWS
 
 T = TypeVar("T")
 _RECORDS = (ServerOptions, SharingOptions, Limits)
@@ -41,8 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    if sys.platform == "win32":
-        raise UsageError("`rip serve` needs Linux or another Unix; run it there, or under WSL")
+    if args.systemd and IS_WINDOWS:
+        raise UsageError("Windows has no systemd; start `rip serve` from the Task Scheduler")
     from rip.server.stored_printers import PrinterRecord, StoredPrinters, check_printer
 
     options, limits = _record(args, ServerOptions), _record(args, Limits)

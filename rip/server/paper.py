@@ -24,9 +24,8 @@ def offered_media(job: Job) -> list[Media]:
 
 
 def ready_media(job: Job) -> list[Media]:
-    """The loaded size first. iOS offers only these, and a roll cannot be changed for one job."""
-    is_fixed = job.profile.fits_to_head or job.printer.feed != "sheet"
-    usual = [] if is_fixed else [m for m in offered_media(job) if m.name in _USUAL_SIZES]
+    """The default first. iOS offers only these. A roll that is known leaves no other on offer."""
+    usual = (m for m in offered_media(job) if job.profile.fits_to_head or m.name in _USUAL_SIZES)
     return list(dict.fromkeys([loaded_media(job), *usual]))
 
 

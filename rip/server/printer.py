@@ -20,7 +20,7 @@ from rip.server.spool.queue import Queue
 from rip.server.stored_printers import CHANGEABLE, PrinterRecord
 from rip.server.template import Choice, job_template
 from rip.support import ipp
-from rip.support.errors import UsageError
+from rip.support.errors import UsageError, one_line
 from rip.support.ipp import PrinterState
 
 PRINTER_PATH = "/ipp/print"
@@ -68,8 +68,11 @@ class Printer:
             self.record = dataclasses.replace(record, defaults={})
             defaults = _with_saved(job.profile, own, {})
             usual = _settle(job, defaults, "")
-        with contextlib.suppress(UsageError):  # each job says so
-            usual = with_roll(usual, self.status.media)
+        # Clients are shown the loaded roll even where the defaults name another.
+        for job_on_roll in (usual, dataclasses.replace(usual, given=frozenset())):
+            with contextlib.suppress(UsageError):  # each job says so
+                usual = with_roll(job_on_roll, self.status.media)
+                break
         self.job, self.usual_job, self.profile = job, usual, job.profile
         self.template: dict[str, Choice] = job_template(usual)
         self._own, self._defaults = own, defaults
@@ -86,6 +89,17 @@ class Printer:
         was_asked = bool(self.profile.table)  # of the printer, so its name is only a key
         usual = self.model if was_asked else self.profile.name.replace("-", " ")
         return self.record.description or self.record.name or usual[:63]
+
+    @property
+    def has_color(self) -> bool:
+        """Dialogs then start in colour. Black and red need their own roll, so they count only
+        where they are the default."""
+        return "cmyk" in self.profile.colors or self.usual_job.inks != "k"
+
+    @property
+    def location(self) -> str:
+        """Within IPP's limit."""
+        return one_line(self.record.location).encode()[:127].decode(errors="ignore")
 
     @property
     def path(self) -> str:

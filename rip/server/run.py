@@ -5,7 +5,6 @@ import contextlib
 import functools
 import logging
 import os
-import signal
 import socket
 
 from aiohttp import web
@@ -24,6 +23,7 @@ from rip.server.stored_printers import PrinterRecord
 from rip.server.system import System
 from rip.server.web.wording import as_label
 from rip.support.errors import RipError
+from rip.support.system import call_on_stop_signal
 
 _GRACE_SECONDS = 3.0  # for a job that is printing to finish
 _RESET_SECONDS = 3.0  # and then, for the printer to be reset
@@ -46,13 +46,14 @@ def serve(own: tuple[PrinterRecord, Job] | None, options: ServerOptions, limits:
         system.open(own)
         names = [options.listen, system.host_name, *options.host_names]
         site = Site(system, Gate(store, names, has_certificate=bool(tls)))
-        asyncio.run(_run(site, Listener(tls, limits), port, options))
+        # Windows' usual loop cannot wait for a socket without reading it.
+        with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+            runner.run(_run(site, Listener(tls, limits), port, options))
 
 
 async def _run(site: Site, listener: Listener, port: socket.socket, options: ServerOptions) -> None:
     loop, ending, system = asyncio.get_running_loop(), asyncio.Event(), site.system
-    for number in (signal.SIGTERM, signal.SIGINT):
-        loop.add_signal_handler(number, ending.set)
+    call_on_stop_signal(loop, ending.set)
     runner = web.AppRunner(make_application(site, listener), access_log=None, shutdown_timeout=1.0)
     await runner.setup()
     assert runner.server

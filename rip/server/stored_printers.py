@@ -23,7 +23,7 @@ from rip.pipeline.backends import open_device
 from rip.pipeline.job_setup import make_job
 from rip.server.options import SharingOptions, dialog_name
 from rip.server.spool.folder import make_private, sync_folder, unusable
-from rip.support import parsers
+from rip.support import parsers, system
 from rip.support.checked_fields import (
     REQUIRED,
     parse_options,
@@ -50,7 +50,6 @@ CHANGEABLE = {
     "print-scaling": "scale",
     "crop": "crop",
 }
-_NAME = re.compile(r"(?![0-9]+$)\w[\w.-]*")  # /ipp/print/12 is a job
 _MAX_NAME_BYTES = 63
 _REMOVED = ".removed"
 _GIVEN = ("to", "description", *settings_of(SharingOptions))
@@ -101,7 +100,7 @@ class StoredPrinters:
         found = {}
         for file in self.folder.glob("*.toml"):
             with contextlib.suppress(OSError):
-                if _NAME.fullmatch(file.stem):
+                if _is_name(file.stem):
                     stat = file.stat()
                     found[file.stem] = (stat.st_ino, stat.st_mtime_ns, stat.st_size)
         return dict(sorted(found.items()))
@@ -123,7 +122,8 @@ class StoredPrinters:
     def add(self, name: str, given: Mapping[str, Any]) -> PrinterRecord:
         """`given` has `to`, and any of `description`, `SharingOptions` and the job options."""
         name = unicodedata.normalize("NFC", name)
-        if not _NAME.fullmatch(name) or len(name.encode()) > _MAX_NAME_BYTES:
+        is_valid = _is_name(name) and len(name.encode()) <= _MAX_NAME_BYTES
+        if not is_valid or system.is_device(self.folder / f"{name}.toml"):  # such as Windows' PRN
             raise UsageError(
                 f"a printer cannot be named {name!r}; give up to {_MAX_NAME_BYTES} letters, digits "
                 "and hyphens, not digits alone, as in front-desk",
@@ -156,7 +156,7 @@ class StoredPrinters:
             except RipError:
                 file.unlink()
                 return None
-            file.replace(self.folder / f"{key}{_REMOVED}")
+            system.replace(file, self.folder / f"{key}{_REMOVED}")
             shutil.rmtree(self.folder / key, ignore_errors=True)
         return key
 
@@ -177,6 +177,9 @@ class StoredPrinters:
                 raise UsageError(f"there is already a printer {other}; {remedy}", option="name")
 
     def _checked(self, old: PrinterRecord, given: Mapping[str, Any]) -> tuple[PrinterRecord, Job]:
+        for name, value in given.items():
+            if re.search("[\ud800-\udfff]", str(value)):
+                raise UsageError(f"{flag(name)} is not in UTF-8; type it again", option=name)
         own = {name: given[name] for name in _GIVEN if given.get(name) is not None}
         own = parse_options(settings_of(PrinterRecord), own)
         own |= {
@@ -227,20 +230,20 @@ class StoredPrinters:
 
     @contextlib.contextmanager
     def _locked(self) -> Iterator[None]:
-        import fcntl
-
         make_private(self.folder.parent)
         try:
             self.folder.mkdir(mode=0o700, exist_ok=True)
-            lock = os.open(self.folder, os.O_RDONLY)
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX)
+            with system.locked_folder(self.folder, wait=True):
                 yield
                 sync_folder(self.folder)
-            finally:
-                os.close(lock)
         except OSError as error:
             raise unusable(self.folder.parent, error) from None
+
+
+def _is_name(name: str) -> bool:
+    """Many scripts write vowels as marks. Digits alone would be a job, as in /ipp/print/12."""
+    letters = "".join(c for c in name if not unicodedata.category(c).startswith("M"))
+    return bool(re.fullmatch(r"(?![0-9]+$)\w[\w.-]*", letters))
 
 
 def _has_asked_profile(record: PrinterRecord) -> bool:
@@ -250,14 +253,14 @@ def _has_asked_profile(record: PrinterRecord) -> bool:
 def _absolute(option: str, value: Any) -> Any:
     """The server runs in another folder."""
     names_file = option in FILE_OPTIONS or (
-        option == "profile" and re.search(r"/|\.toml$", f"{value}", re.I)
+        option == "profile" and re.search(r"[/\\]|\.toml$", f"{value}", re.I)
     )
     return os.path.abspath(value) if names_file and value and os.path.isfile(str(value)) else value
 
 
 def _write_text(path: Path, text: str) -> None:
     with whole_file(path) as file:
-        os.fchmod(file.fileno(), 0o600)
+        os.chmod(file.name, 0o600)
         file.write(text.encode())
         file.flush()
         os.fsync(file.fileno())

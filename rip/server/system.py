@@ -61,8 +61,8 @@ class System:
 
     def find(self, name: str = "") -> Printer | None:
         """With no name, the first."""
-        name = unicodedata.normalize("NFC", name)
-        return next((p for p in self.printers if name in ("", p.record.name)), None)
+        name = unicodedata.normalize("NFC", name).casefold()
+        return next((p for p in self.printers if name in ("", p.record.name.casefold())), None)
 
     def find_job(self, number: int) -> tuple[Printer, Entry] | None:
         found = ((printer, printer.queue.find(number)) for printer in self.printers)

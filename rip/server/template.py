@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from rip.jobs.attributes.ipp import SUPPORTED, media_keyword
-from rip.jobs.attributes.job_options import QUALITIES, SIDES
+from rip.jobs.attributes.job_options import QUALITIES, SIDES, color_of
 from rip.jobs.attributes.page_handling import SCALES, TURNS
 from rip.jobs.attributes.paper import tray_keywords
 from rip.jobs.job import Job
@@ -31,7 +31,7 @@ def job_template(job: Job) -> dict[str, Choice]:
 
     sizes, trays = map(media_keyword, offered_media(job)), tray_keywords(profile)
     sides = _word_for(job.printer.duplex, SIDES, "one-sided")
-    colors = ["auto", "monochrome", *["color"] * ("cmyk" in profile.colors)]
+    colors = ["auto", "monochrome", *["color"] * bool(color_of(profile))]
     others = () if profile.fits_to_head else profile.resolutions  # a thermal head has only one
     resolutions = tuple(Resolution(*dpi) for dpi in sorted({job.dpi, *others}))
     collated = "collated" if order.collate else "uncollated"

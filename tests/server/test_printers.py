@@ -48,7 +48,8 @@ def test_add_set_list_and_remove_need_no_server(printers):
         (("add", "new", *NOWHERE, "--raw-port", 9101), "till has port 9101"),
         (("set", "till", "--dpi", 123), "123"),
         (("set", "till", "--to", "lpd://printer"), "--to cannot be"),
-        (("set", "till", "--unset", "medai"), "did you mean media"),
+        (("set", "till", "--unset", "locaton"), "did you mean location"),
+        (("set", "till", "--location", "B\udcfcro"), "not in UTF-8"),
         (("remove", "til"), "did you mean till"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -58,6 +59,13 @@ def test_a_refusal_changes_nothing(printers, words, cause):
     before = printers("list")
     assert cause in printers(*words, status=2)
     assert printers("list") == before
+
+
+def test_a_driver_s_option_is_stored_and_forgotten(printers):
+    assert "--darkness 9" in printers("add", "रसोई", *NOWHERE, "--device", "zpl", "--darkness", 9)
+    other = ("set", "रसोई", "--profile", "generic-pcl5")
+    assert "add --unset darkness" in printers(*other, status=2)
+    assert "darkness" not in printers(*other, "--unset", "darkness,speed")
 
 
 def test_a_file_that_an_option_names_is_tried_at_once(printers):
@@ -200,6 +208,26 @@ def test_a_saved_default_is_stored_and_yields_to_set(server, add):
     assert pcl.read(printed(laser, numbered_pdf(1, (595, 842))))[0].paper == 2
     stored.change("laser", {"media": "a5"})
     assert laser.describe()["media-default"] == "iso_a5_148x210mm"
+
+
+def test_a_label_printer_offers_its_sizes_and_takes_its_driver_s_options(add):
+    labels = add("labels", profile="generic-zpl", media="3x2in", darkness="21", location="é" * 99)
+    said = labels.at("LABELS").describe()
+    sizes = [entry["media-size"][0] for entry in said["media-col-ready"]]
+    assert sizes[0] == {"x-dimension": [7620], "y-dimension": [5080]}
+    assert {"x-dimension": [10160], "y-dimension": [15240]} in sizes
+    assert said["printer-location"] == "é" * 63 and b"~SD21" in printed(labels, b"text")
+
+
+def test_colour_is_black_and_red_where_that_is_what_a_printer_has(server, add):
+    labels = add("labels", profile="brother-ql-800", media="62x29mm")
+    modes = ("color", "auto", "monochrome")
+    jobs = [printed(labels, b"text", {"print_color_mode": mode}) for mode in modes]
+    assert [b"w\2Z" in job for job in jobs] == [True, False, False]  # a row of red
+    said = labels.describe()
+    assert "color" in said["print-color-mode-supported"] and not said["color-supported"]
+    StoredPrinters(server.state).change("labels", {"color": "black-red"})
+    assert labels.describe()["color-supported"]
 
 
 def test_pages_that_the_document_lacks_are_not_counted_as_printed(add):

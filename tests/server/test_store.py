@@ -3,6 +3,8 @@
 import contextlib
 import shutil
 import sqlite3
+import subprocess
+import sys
 import time
 
 import pytest
@@ -46,6 +48,20 @@ def test_only_a_server_migrates_and_no_held_job_expires_for_it(state):
     assert sql(state, "SELECT id, facts, attributes FROM jobs") == before
     assert [(entry.id, entry.printer) for entry in waiting] == [(2, ""), (3, ""), (4, "")]
     assert abs(waiting[0].held_at - time.time()) < 600 and len(documents(state)) == 3
+
+
+def test_a_kill_in_mid_migration_leaves_the_earlier_format_whole(state):
+    before = sql(state, "SELECT * FROM jobs")
+    script = (
+        "import os, sys, pathlib; from rip.server.spool.store import Store\n"
+        "store = Store(pathlib.Path(sys.argv[1]))\n"
+        "store._db.set_trace_callback(lambda text: 'COMMIT' in text and os._exit(9))\n"
+        "store.claim()"
+    )
+    assert subprocess.run([sys.executable, "-c", script, state]).returncode == 9
+    assert sql(state, "SELECT * FROM jobs") == before
+    with claimed(state) as store:
+        assert [entry.id for entry in store.recover()] == [2, 3, 4]
 
 
 def test_a_stored_spool_of_format_2_opens_whole(tmp_path):
@@ -95,6 +111,8 @@ def test_a_fault_is_named_each_time_and_the_documents_stay(state, spoil, fault):
         "facts = CAST(x'ff7b' AS TEXT)",
         "facts = json_set(facts, '$.name', 7)",
         "facts = json_set(facts, '$.documents[0].size', 'large')",
+        "facts = json_set(facts, '$.created_at', 1e99)",
+        "facts = json_set(facts, '$.impressions', 99999999999)",
         "attributes = x'02'",
     ],
 )

@@ -80,6 +80,11 @@ def translate(
     return job
 
 
+def color_of(profile: Profile) -> str | None:
+    """What a client gets that asks for colour, if the printer has any."""
+    return next((color for color in ("cmyk", "black-red") if color in profile.colors), None)
+
+
 def _quality_sets_dpi(profile: Profile, options: dict[str, Any], usual: Mapping[str, Any]) -> bool:
     """Dialogs send every default back, so an untouched resolution must not overrule the quality."""
     old, new = (given.get("quality", "normal") for given in (usual, options))
@@ -109,7 +114,7 @@ def _read_printer(job: Translation) -> None:
     name, word = job.first("colormodel", "print-color-mode", "output-mode")
     if name and word != "auto":
         gray = any(part in word for part in ("gray", "grey", "mono", "black", "bi-level"))
-        job.set(name, "color", "gray" if gray or "cmyk" not in job.profile.colors else "cmyk")
+        job.set(name, "color", "gray" if gray else color_of(job.profile) or "gray")
 
     name, word = job.first("cupsprintquality", "print-quality")
     job.choose(name, "quality", _QUALITY if word in _QUALITY else QUALITIES)

@@ -142,5 +142,6 @@ def _read_tray(job: Translation, name: str, word: str) -> None:
     elif word in _ANY or (not trays and synonym in ("main", "main-roll")):
         job.set(name, "tray", None)
     elif name not in job.vital:
-        remedy = choose_from(word, map(names.keyword, trays)) if trays else "it has only one"
+        choices = map(names.keyword, trays) if name in ("inputslot", "manualfeed") else by_keyword
+        remedy = choose_from(word, choices) if trays else "it has only one"
         job.ignore(name, f"the printer has no such tray; {remedy}", part=word)

@@ -79,7 +79,6 @@ def printer_description(request: Request, operations: Iterable[int]) -> Attribut
 
 
 def _identity(printer: Printer) -> Attributes:
-    has_color = "cmyk" in printer.profile.colors
     model = re.sub("[:;,]", " ", printer.model)
     unknown_speed = tagged(Tag.INTEGER, 1)  # required, and no profile knows it
     return {
@@ -87,7 +86,7 @@ def _identity(printer: Printer) -> Attributes:
         "printer-dns-sd-name": tagged(Tag.NAME, printer.name),
         "printer-info": tagged(Tag.TEXT, printer.name),
         "printer-kind": tagged(Tag.KEYWORD, *printer_kinds(printer.profile)),
-        "printer-location": tagged(Tag.TEXT, printer.record.location),
+        "printer-location": tagged(Tag.TEXT, printer.location),
         "printer-make-and-model": tagged(Tag.TEXT, printer.model),
         "printer-device-id": tagged(
             Tag.TEXT, f"MFG:rip;MDL:{model};CMD:PDF,JPEG,PNG,PWGRaster,URF;"
@@ -95,9 +94,9 @@ def _identity(printer: Printer) -> Attributes:
         "printer-uuid": tagged(Tag.URI, f"urn:uuid:{printer.uuid}"),
         "printer-config-change-time": up_time(printer.configured_at),
         "printer-config-change-date-time": date_time(printer.configured_at),
-        "color-supported": tagged(Tag.BOOLEAN, has_color),
+        "color-supported": tagged(Tag.BOOLEAN, printer.has_color),
         "pages-per-minute": unknown_speed,
-        **({"pages-per-minute-color": unknown_speed} if has_color else {}),
+        **({"pages-per-minute-color": unknown_speed} if printer.has_color else {}),
     }
 
 

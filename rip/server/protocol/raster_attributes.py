@@ -20,12 +20,11 @@ def urf_keywords(printer: Printer) -> list[str]:
     usual = max(printer.usual_job.dpi)
     draft = [dpi for dpi in _resolutions(printer) if dpi * 2 == usual and dpi >= _SURE_DPI]
     keywords = ["V1.4", "CP1", "PQ3-4-5", "RS" + "-".join(map(str, [*draft, usual])), "W8"]
-    profile = printer.profile
-    return keywords + ["SRGB24"] * ("cmyk" in profile.colors) + ["DM1"] * profile.duplex
+    return keywords + ["SRGB24"] * printer.has_color + ["DM1"] * printer.profile.duplex
 
 
 def raster_attributes(printer: Printer) -> Attributes:
-    kinds = ["black_1", "sgray_8", *["srgb_8", "cmyk_8"] * ("cmyk" in printer.profile.colors)]
+    kinds = ["black_1", "sgray_8", *["srgb_8", "cmyk_8"] * printer.has_color]
     resolutions = (Resolution(dpi, dpi) for dpi in _resolutions(printer))
     return {
         "pwg-raster-document-resolution-supported": tagged(Tag.RESOLUTION, *resolutions),

@@ -1,14 +1,12 @@
 """The rendering process. It never touches the printer or the queue."""
 
+from __future__ import annotations
+
 import contextlib
-import fcntl
 import functools
 import gc
 import logging
-import os
-import resource
 import sys
-from multiprocessing.connection import Connection
 from typing import Any, BinaryIO, cast
 
 from rip.api import run_job
@@ -19,13 +17,13 @@ from rip.server.formats import check_content
 from rip.server.rendering import warm_up
 from rip.server.rendering.messages import Ended, Piece, Ready, Stopped, Task
 from rip.server.spool.entry import TEST_PAGE
-from rip.support import cache, process
+from rip.support import compiled, process, system
 from rip.support.errors import RipError, UsageError
 from rip.support.spelling import flag, spelled
 
 # Past either, a fresh process takes over, so that no leak in a decoder can add up.
 _MAX_TASKS = 200
-_MAX_PEAK_KILOBYTES = 500_000
+_MAX_PEAK_BYTES = 500_000 << 10
 _LINGER_SECONDS = 2.0
 _resets: dict[object, Ready] = {}
 
@@ -33,7 +31,7 @@ _resets: dict[object, Ready] = {}
 class _Result(logging.Handler):
     """A task's output stream and log. It is sent on between the back end's calls."""
 
-    def __init__(self, line: Connection, task: Task) -> None:
+    def __init__(self, line: system.Connection, task: Task) -> None:
         # A preview also says what was chosen for the user, such as a label on a page.
         super().__init__(logging.WARNING if task.preview_side is None else logging.INFO)
         self._line, self._task = line, task
@@ -92,7 +90,7 @@ def _resets_for(task: Task) -> Ready:
     return _resets[key]
 
 
-def _do(task: Task, line: Connection, memory_bytes: int) -> Ended:
+def _do(task: Task, line: system.Connection, memory_bytes: int) -> Ended:
     result, log = _Result(line, task), logging.getLogger("rip")
     try:
         line.send(_resets_for(task))
@@ -119,17 +117,7 @@ def _do(task: Task, line: Connection, memory_bytes: int) -> Ended:
     return Ended()
 
 
-def _confine(memory_bytes: int) -> None:
-    # When the server dies, however it does, its pipe closes and SIGIO ends our process group.
-    fcntl.fcntl(sys.stdin, fcntl.F_SETOWN, -os.getpid())
-    fcntl.fcntl(sys.stdin, fcntl.F_SETFL, os.O_ASYNC)
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    with contextlib.suppress(ValueError):  # the limit is lower already
-        resource.setrlimit(resource.RLIMIT_DATA, (memory_bytes, memory_bytes))
-
-
-def _serve(line: Connection, memory_bytes: int) -> None:
-    _confine(memory_bytes)
+def _serve(line: system.Connection, memory_bytes: int) -> None:
     logging.getLogger("rip").addHandler(logging.NullHandler())
     logging.getLogger("rip").setLevel(logging.INFO)
     tasks = 0
@@ -138,30 +126,21 @@ def _serve(line: Connection, memory_bytes: int) -> None:
             continue
         with spelled(task.spelling):
             ended, tasks = _do(task, line, memory_bytes), tasks + 1
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        peak //= 1024 if sys.platform == "darwin" else 1
-        worn = ended.worn or tasks >= _MAX_TASKS or peak > _MAX_PEAK_KILOBYTES
+        worn = ended.worn or tasks >= _MAX_TASKS or system.peak_memory_bytes() > _MAX_PEAK_BYTES
         line.send(ended._replace(worn=worn))
         if not task.documents and not ended.error:
             warm_up.render_samples(task.job, until=line.poll)
         gc.collect()
         if tasks == 1:  # what is left is mostly modules, which later collections can skip
             gc.freeze()
-        if _holds_spent_compiler() and not line.poll(_LINGER_SECONDS):
+        if compiled.holds_spent_compiler() and not line.poll(_LINGER_SECONDS):
             return
-
-
-def _holds_spent_compiler() -> bool:
-    """It is most of the process's memory, and a fresh one finds the kernels in the cache."""
-    if "numba" not in sys.modules or os.environ.get("RIP_KERNELS"):
-        return False
-    cache.store("probe", None, b"kept")
-    return cache.load("probe", None) is not None
 
 
 def main() -> int:
     with contextlib.suppress(EOFError, ConnectionError):
-        _serve(Connection(int(sys.argv[1])), int(sys.argv[2]))
+        memory_bytes = int(sys.argv[1])
+        _serve(system.join_parent(sys.argv[2], memory_bytes), memory_bytes)
     return 0
 
 

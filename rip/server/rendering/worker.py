@@ -1,20 +1,16 @@
 """Starts the rendering process, holds it to its time, and replaces it when it fails."""
 
 import contextlib
-import os
-import signal
-import socket
-import subprocess
 import sys
 import time
 from collections.abc import Callable, Generator
-from multiprocessing.connection import Connection
 from typing import Any
 
 from rip.server.options import Limits
 from rip.server.rendering.messages import STOP, Ended, Piece, Ready, Stopped, Task
 from rip.support.errors import RipError
 from rip.support.spelling import flag
+from rip.support.system import Child
 
 _LOOK_UP_SECONDS = 0.1  # between looks for a cancel; messages are taken at once
 _STOP_SECONDS = 1.5
@@ -36,35 +32,23 @@ class Worker:
 
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
-        self._child: subprocess.Popen[bytes] | None = None
+        self._child: Child | None = None
         self.is_starting = True
 
     @property
     def is_running(self) -> bool:
-        return bool(self._child and self._child.poll() is None)
+        return bool(self._child and self._child.process.poll() is None)
 
     def _start(self) -> None:
         self.close()
-        self.is_starting, (ours, theirs) = True, socket.socketpair()
-        theirs.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _AHEAD_BYTES)
-        words = map(str, (theirs.fileno(), self._limits.render_megabytes << 20))
-        with theirs:
-            self._child = subprocess.Popen(
-                [sys.executable, "-P", "-m", "rip.server.rendering.child", *words],
-                stdin=subprocess.PIPE,  # never written to: when it closes, the child ends
-                stdout=subprocess.DEVNULL,
-                pass_fds=[theirs.fileno()],
-                start_new_session=True,
-            )
-        self._line = Connection(ours.detach())
+        self.is_starting, memory_bytes = True, self._limits.render_megabytes << 20
+        command = [sys.executable, "-P", "-m", "rip.server.rendering.child", str(memory_bytes)]
+        self._child = Child(command, _AHEAD_BYTES)
 
     def close(self) -> None:
         if child := self._child:
             self._child = None
-            with contextlib.suppress(OSError):
-                os.killpg(child.pid, signal.SIGKILL)  # with the processes that share its pages
-            with child:
-                self._line.close()
+            child.kill()
 
     def run(self, task: Task, is_called_off: Callable[[], bool]) -> Generator[Piece, None, None]:
         """The task's result. Raises RipError or `Stopped`, after the printer's reset."""
@@ -136,15 +120,16 @@ class Worker:
         )
 
     def _send(self, message: object) -> None:
+        assert self._child
         with contextlib.suppress(OSError):  # a dead child is noticed on receiving
-            self._line.send(message)
+            self._child.line.send(message)
 
     def _receive(self, seconds: float) -> Any:
         assert self._child
         with contextlib.suppress(EOFError, OSError):
-            if self._line.poll(seconds):
-                return self._line.recv()
-            if self._child.poll() is None:
+            if self._child.line.poll(seconds):
+                return self._child.line.recv()
+            if self._child.process.poll() is None:
                 return None
         raise _Died(
             "the renderer crashed; the document may be damaged, or need more than this printer's "

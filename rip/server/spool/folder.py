@@ -9,6 +9,7 @@ from pathlib import Path
 
 from rip.server.spool.entry import Document
 from rip.support.errors import RipError, UsageError
+from rip.support.system import is_own
 
 DATABASE = "spool.sqlite"
 ARRIVING = ".part"  # ends the name of a document that no job has been acknowledged for
@@ -18,7 +19,7 @@ def make_private(folder: Path) -> None:
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         found = folder.stat()
-        if found.st_uid != os.geteuid():
+        if not is_own(found):
             raise RipError(
                 f"the state folder {folder} is another user's; give your own with --state"
             )

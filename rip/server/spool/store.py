@@ -1,7 +1,6 @@
 """The database of jobs and settings. A fault in it never costs a waiting document."""
 
 import contextlib
-import fcntl
 import json
 import logging
 import os
@@ -21,7 +20,7 @@ from rip.server.spool.folder import (
     sync_folder,
     unusable,
 )
-from rip.support import ipp
+from rip.support import ipp, system
 from rip.support.errors import RipError
 
 T = TypeVar("T")
@@ -62,7 +61,7 @@ class Store:
         self.folder, self._file = folder, folder / DATABASE
         self.documents = Documents(folder / "documents")
         self._lock, self._bad_settings = threading.Lock(), set[str]()
-        self._claim: int | None = None
+        self._claim = contextlib.ExitStack()
         make_private(folder)
         try:
             self._open()
@@ -129,8 +128,7 @@ class Store:
     def claim(self) -> None:
         """Be this folder's only server, until it is closed. Only that may change the format."""
         try:
-            self._claim = os.open(self.documents.folder, os.O_RDONLY)
-            fcntl.flock(self._claim, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            self._claim.enter_context(system.locked_folder(self.documents.folder, wait=False))
         except BlockingIOError:
             raise RipError(
                 f"another `rip serve` is using {self.folder}; stop it, or give another --state"
@@ -141,8 +139,7 @@ class Store:
     def close(self) -> None:
         with self._lock:
             self._db.close()
-        if self._claim is not None:
-            os.close(self._claim)
+        self._claim.close()
 
     @contextlib.contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
@@ -258,9 +255,12 @@ def _is_sound(entry: Entry) -> bool:
     texts = [*entry.owner, *entry.warnings]
     for document in entry.documents:
         texts += document._replace(size="")  # type: ignore[arg-type]
+    moments = (entry.created_at, entry.held_at, entry.started_at or 0, entry.ended_at or 0)
     return (
         all(isinstance(getattr(entry, name), kind) for name, kind in _PLAIN_FACTS.items())
         and all(isinstance(text, str) for text in texts)
         and all(isinstance(d.size, int) and os.sep not in d.file for d in entry.documents)
+        and all(0 <= moment < 1e11 for moment in moments)  # IPP must be able to state them
+        and all(0 <= count < 2**31 for count in (entry.id, entry.impressions, entry.size >> 10))
         and entry.state != ipp.JobState.PROCESSING_STOPPED
     )

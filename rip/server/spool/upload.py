@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import errno
 import os
+import shutil
 import zlib
 from collections.abc import AsyncIterator, Callable, Iterator
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import BinaryIO
 from rip.server.spool.entry import Document
 from rip.server.spool.folder import ARRIVING, Documents, sync_folder
 from rip.server.spool.store import StoreFull
+from rip.support import system
 from rip.support.errors import RipError
 
 COMPRESSIONS = ("none", "deflate", "gzip")
@@ -46,10 +48,9 @@ async def received(
                 async for piece in _unpacked(chunks, described.compression):
                     grow(name, file.tell() + len(piece))
                     _write(file, piece)
-                file.flush()
-                if keeps:
-                    await asyncio.to_thread(_make_lasting, file, documents.folder / name)
                 size = file.tell()
+            if keeps:
+                await asyncio.to_thread(_make_lasting, file.name, documents.folder / name)
         except (ConnectionError, TimeoutError):
             raise
         except OSError as error:
@@ -70,15 +71,16 @@ def _private(path: str, flags: int) -> int:
 
 
 def _write(file: BinaryIO, piece: bytes) -> None:
-    disk = os.fstatvfs(file.fileno())
-    if disk.f_blocks and disk.f_bavail * disk.f_frsize < len(piece) + RESERVE_BYTES:
+    disk = shutil.disk_usage(file.name)
+    if disk.total and disk.free < len(piece) + RESERVE_BYTES:
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
     file.write(piece)
 
 
-def _make_lasting(file: BinaryIO, path: Path) -> None:
-    os.fsync(file.fileno())
-    os.rename(file.name, path)
+def _make_lasting(arriving: str, path: Path) -> None:
+    with open(arriving, "ab") as file:
+        os.fsync(file.fileno())
+    system.replace(arriving, path)
     sync_folder(path.parent)
 
 
