@@ -122,7 +122,7 @@ class Loader:
 
     def wait(self) -> PdfiumPage | None:
         """For the page that was read ahead, before the lock is taken."""
-        return self._ahead and self._ahead.result()
+        return self._ahead.result() if self._ahead else None
 
     def survey(self, index: int, problems: list[str]) -> tuple[Survey, list[Appearance]]:
         from rip.sources.pdf.content.streams import MAX_DEPTH, PageStreams

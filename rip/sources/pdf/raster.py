@@ -14,11 +14,11 @@ from rip.model.inks import WHITE as PAPER
 from rip.model.pages import Box, ColorSpace, Edges, Printing, RasterRequest
 from rip.sources.pdf.content.shown import Shown
 from rip.sources.pdf.display.columns import IMAGE, PATH, SHADING, TEXT, WHITE, channels_of
-from rip.sources.pdf.display.details import find_details
 from rip.sources.pdf.display.display_list import DisplayList
 from rip.sources.pdf.display.rules import fit_rules
 from rip.sources.pdf.display.stamps import take_stamps
 from rip.sources.pdf.loading import Loader, PagePass
+from rip.sources.pdf.painting.details import find_details
 from rip.sources.pdf.painting.edges import PictureEdges
 from rip.sources.pdf.painting.painter import Painter
 from rip.sources.pdf.painting.strips import Strips

@@ -6,18 +6,20 @@ import zlib
 
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter
 from testkit import black
 from testkit.pdfs import ALL, MIDDLE, form, middle, pdf, plates, separation, stream
 
 from rip.model.pages import Box, Printing, RasterRequest
 from rip.model.resolution import Resolution
+from rip.sources.crisp import hardened
 from rip.sources.pdf import loading
 from rip.sources.pdf.annotations import drawn, lettering, shapes
 from rip.sources.pdf.annotations.sketch import Rectangle, Sketch
 from rip.sources.pdf.content import samples, streams, survey
 from rip.sources.pdf.content.functions import read_function
 from rip.sources.pdf.content.spaces import read_space
-from rip.sources.pdf.display import details, glyph_cache, rules, stamps, walk
+from rip.sources.pdf.display import glyph_cache, rules, stamps, walk
 from rip.sources.pdf.display.spans import Spans
 from rip.sources.pdf.document import PdfDocument
 from rip.sources.pdf.inks import images, shadings
@@ -25,8 +27,9 @@ from rip.sources.pdf.inks import separation as separating
 from rip.sources.pdf.objects import filters
 from rip.sources.pdf.objects.syntax import parse
 from rip.sources.pdf.objects.values import Stream, UnreadableError, inherited
-from rip.sources.pdf.painting import edges, painter, pictures, strips
+from rip.sources.pdf.painting import details, edges, painter, pictures, retouching, strips
 from rip.sources.pdf.pdfium import bitmaps
+from rip.sources.picture_kind import Treatment
 
 FONT = "/Font<</F<</Type/Font/Subtype/Type1/BaseFont/Helvetica>>>>"
 RAMP = {"/FunctionType": 2, "/Domain": [0, 1]}
@@ -271,6 +274,20 @@ def test_pictures_are_averaged_up_to_a_number_a_total_and_an_area(monkeypatch):
     assert steps() == [4, 3]
     monkeypatch.setattr(edges, "_LARGEST_AVERAGED", 0.001)
     assert not steps()
+
+
+def test_a_picture_is_hardened_in_bands_that_leave_no_seam(monkeypatch):
+    bars = np.random.default_rng(1).random((40, 12)).round().repeat(6, 0).repeat(6, 1)
+    pixels, treatment = (
+        (255 * gaussian_filter(bars, 1)).astype(np.uint8)[..., None],
+        Treatment("smooth", 2),
+    )
+    whole = hardened(pixels, treatment)
+    monkeypatch.setattr(retouching, "HARDENED_DOTS", 1)
+    bands = noting(monkeypatch, retouching, "hardened")
+    assert not np.array_equal(pixels, whole)
+    retouching.harden(pixels, treatment)
+    assert len(bands) == 4 and np.array_equal(pixels, whole)
 
 
 def test_a_large_page_is_painted_in_strips_of_which_two_are_kept(monkeypatch):

@@ -39,13 +39,14 @@ def printed_annotations(page: PageStreams, problems: list[str]) -> list[Appearan
         if text(entry(note, "/Subtype")) == "Popup":
             continue
         place = Rectangle(*map(min, corners[:2], corners[2:]), *map(max, corners[:2], corners[2:]))
-        form, matrix = _stored(note), None
+        form = _stored(note)
+        matrix = None if form is None else _fitted(form, place)
         if _wants_drawing(page, note, form):
             from rip.sources.pdf.annotations.drawn import draw
 
             if (drawn := draw(page, note, place, form is not None, problems)) is not None:
                 form, matrix = drawn, IDENTITY
-        if form is None or (matrix := _fitted(form, place) if matrix is None else matrix) is None:
+        if form is None or matrix is None:
             continue
         if flags & _UPRIGHT or text(entry(note, "/Subtype")) == "Text":
             turn = number(inherited(page.page, "/Rotate"))  # undone about its top left corner

@@ -29,6 +29,7 @@ RUN = np.dtype(
 # A kern comes before its code, in thousandths of the size, to the left.
 CHARACTER = np.dtype([("code", "i4"), ("kern", "f4")])
 _SAVE, _RESTORE, _FONT, _CHAR_SPACE, _WORD_SPACE, _SPACED = map(code_of, b'q Q Tf Tc Tw "'.split())
+_SAVING, _RESTORING = (np.array([(code, 0, 0, 0, 0)], OPERATOR) for code in (_SAVE, _RESTORE))
 _SHOWS = tuple(map(code_of, b"Tj TJ ' \"".split()))
 _FILL_COLORS = tuple(map(code_of, b"g rg k sc scn cs".split()))
 _ESCAPES = np.arange(256, dtype=np.uint8)
@@ -40,7 +41,6 @@ class Shown:
 
     def __init__(self, content: Content) -> None:
         self.fonts: list[Any] = [None]
-        self.pictures: list[Stream] = []
         self._data = bytearray()
         self._forms: dict[int, tuple[Any, list[Stream]]] = {}
         self._table, self.pictures = self._inlined(content)
@@ -61,20 +61,22 @@ class Shown:
         table["start"] += len(self._data)
         table["own"] += len(self._data)
         self._data += operators.data
-        parts, pictures, done = [], [], 0
-        save, restore = (np.array([(code, 0, 0, 0, 0)], OPERATOR) for code in (_SAVE, _RESTORE))
+        parts, pictures, done = list[Any](), list[Stream](), 0
         for row, item in sorted(drawn.items()):
             if is_form(item):
                 if id(item) not in self._forms:
                     self._forms[id(item)] = self._inlined(content.inner(item))
                 inner, its_pictures = self._forms[id(item)]
-                parts += [table[done:row], save, inner, restore] if len(inner) else []
-                done, pictures[len(pictures) :] = row if len(inner) else done, its_pictures
+                pictures += its_pictures
+                if len(inner):
+                    parts += [table[done:row], _SAVING, inner, _RESTORING]
+                    done = row
             elif entry(item, "/Subtype") == "/Image":
                 pictures.append(item)
         if not (parts or operators.has(b"Tj", b"TJ", b"'", b'"')):
             return table[:0], pictures
-        return np.frombuffer(bytearray().join([*parts, table[done:]]), OPERATOR), pictures
+        parts.append(table[done:])
+        return np.frombuffer(bytearray().join(parts), OPERATOR), pictures
 
     def code_bytes(self) -> NDArray[np.int64]:
         """For each font; 0 where its codes or its glyphs are not plain."""

@@ -65,7 +65,6 @@ class Painter:
         edges, fine = self.edges, self.fineness
         if fine == 1 and not (edges.averaged or edges.skewed or edges.hardened):
             return self._draw(box, 1)
-        from rip.sources.crisp import hardened
         from rip.sources.pdf.painting import retouching
 
         # Rows to spare, so that hardening does not show where two strips meet.
@@ -88,7 +87,7 @@ class Painter:
         for part, _ in local([(own, None) for own in edges.skewed]):
             retouching.whiten(pixels[part.slices])
         for part, treatment in local(edges.hardened):
-            pixels[part.slices] = hardened(np.ascontiguousarray(pixels[part.slices]), treatment)
+            retouching.harden(pixels[part.slices], treatment)
         return pixels[reach : len(pixels) - reach]
 
     def shades_of(self, rgba: Any) -> Any:

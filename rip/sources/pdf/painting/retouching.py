@@ -4,23 +4,39 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from rip.model.pages import Box
 from rip.sources.barcodes import find_barcodes
+from rip.sources.crisp import hardened
 from rip.support.compiled import inline, kernel
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
+    from rip.sources.picture_kind import Treatment
 
+HARDENED_DOTS = 3 << 20
 _CONTRAST = 96  # of three channels together
 
 
 def whiten(pixels: Bytes) -> None:
     """PDFium rounds down as it skews a picture, which would leave dots on its white."""
     pixels |= (pixels >= 252) * np.uint8(3)
+
+
+def harden(pixels: Bytes, treatment: Treatment) -> None:
+    """In place, a band at a time, so that its working copies stay small."""
+    reach, waiting = treatment.reach, list[tuple[Any, Any]]()
+    rows = max(reach, HARDENED_DOTS // pixels.shape[1], 1)
+    for top in range(0, len(pixels), rows):
+        first = max(0, top - reach)
+        band = hardened(np.ascontiguousarray(pixels[first : top + rows + reach]), treatment)
+        for target, earlier in waiting:  # this band needed it as it was
+            target[:] = earlier
+        waiting = [(pixels[top : top + rows], band[top - first :][:rows])]
+    waiting[0][0][:] = waiting[0][1]
 
 
 def averaged(fine: Bytes, step: int) -> Bytes:

@@ -15,7 +15,7 @@ KEPT_BYTES = 8 << 20
 
 
 class Bitmap(NamedTuple):
-    data: ctypes.Array[ctypes.c_char]
+    data: Any  # its bytes, which keep PDFium's bitmap alive
     width: int
     height: int
     stride: int
@@ -29,11 +29,12 @@ class Bitmaps:
 
     def decoded(self, page: PdfiumPage, handle: int, stream: object) -> Bitmap | None:
         """The latest is kept whatever its size. `stream` stands for the picture."""
-        if not (found := self._kept.pop(id(stream), None)):
-            found = page.decoded_ahead.pop(handle, None) or _decode(handle), stream
-            self._size += _size(found[0])
+        found = self._kept.pop(id(stream), None)
         while self._size > KEPT_BYTES and self._kept:
             self._size -= _size(self._kept.pop(next(iter(self._kept)))[0])
+        if not found:
+            found = page.decoded_ahead.pop(handle, None) or _decode(handle), stream
+            self._size += _size(found[0])
         self._kept[id(stream)] = found
         return found[0]
 
