@@ -9,7 +9,7 @@ from rip.transport.link import Link
 from rip.transport.watch import STEP_SECONDS
 
 # For a printer that may never answer, and for one that has answered before.
-FIRST_ANSWER_SECONDS, ANSWER_SECONDS = 0.6, 3.0
+FIRST_ANSWER_SECONDS, ANSWER_SECONDS = 0.55, 3.0
 BABBLE_SECONDS = 0.9  # in all, for one that has sent only what is no answer
 ACKNOWLEDGE_SECONDS = 0.1
 _KEPT_BYTES, _MOST_OLD_REPLIES = 4096, 64

@@ -11,7 +11,7 @@ from rip.transport.inquiry import Habits
 
 SNMP_PORT = 161
 # For a printer that may have no agent, and for one that has answered before.
-FIRST_ANSWER_SECONDS, ANSWER_SECONDS = 0.3, 1.0
+FIRST_ANSWER_SECONDS, ANSWER_SECONDS = 0.25, 1.0
 _MOST_SUPPLIES, _SUPPLIES_SECONDS = 32, 10.0
 Oid = tuple[int, ...]
 

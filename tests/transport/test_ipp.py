@@ -281,6 +281,11 @@ def statuses(operation, *script):
             rip.CutOffError, "paper jam", JAM,
         ),
         (
+            {"states": [READY, *[printer_state(4)] * 2, JAMMED]}
+            | statuses(Operation.GET_JOB_ATTRIBUTES, Status.NOT_FOUND),
+            rip.CutOffError, "paper jam", JAM,
+        ),
+        (
             {"jobs": [job_state(8)]} | statuses(Operation.GET_JOB_ATTRIBUTES, 0x500, 0x507, 0),
             rip.CutOffError, "gave up job 7", (),
         ),

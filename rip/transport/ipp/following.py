@@ -7,6 +7,7 @@ from rip.support import ipp
 from rip.support.errors import CutOffError, RipError, one_line
 from rip.support.ipp import JobState, Operation
 from rip.support.log import log
+from rip.transport.delivery import SHARED_PRINTING_SECONDS
 from rip.transport.ipp.client import Answer, Client, job_target, requesting
 from rip.transport.ipp.description import Description
 from rip.transport.ipp.status import ATTRIBUTES, has_error, status_of
@@ -44,6 +45,7 @@ class _Job:
         self._client, self._number = client, number
         self.is_out, self.failure = False, ""
         self._is_untraced = False  # only the printer's own state then tells how it goes
+        self._traced_at = time.monotonic()
         self._errors, self._impressions, self._told = 0, 0, ""
 
     def look(self) -> str:
@@ -52,6 +54,7 @@ class _Job:
         wanted = job_target(self._number) | requesting(*_JOB_FACTS)
         answer = None if self._is_untraced else self._ask(Operation.GET_JOB_ATTRIBUTES, wanted)
         if answer:
+            self._traced_at = time.monotonic()
             self._take_in(answer)
         described = self._ask(Operation.GET_PRINTER_ATTRIBUTES, requesting(*ATTRIBUTES))
         printer = described.printer if described and described.is_ok else None
@@ -67,8 +70,11 @@ class _Job:
             client.watch.report(status)
         if (status := client.watch.status).state == "stopped":  # silence does not clear a fault
             return f"{status.cause}; {status.remedy}"
-        self.is_out = self._is_untraced
-        if self.is_out or state in (JobState.PENDING, JobState.PROCESSING):
+        if self._is_untraced:  # it may be printing ours still, or another's
+            is_busy = printer and status.state == "processing"
+            limit = min(SHARED_PRINTING_SECONDS, client.timeout)
+            self.is_out = not is_busy or time.monotonic() - self._traced_at >= limit
+        if self._is_untraced or state in (JobState.PENDING, JobState.PROCESSING):
             return ""
         if not state:
             return "does not say how the job goes; see to it"
