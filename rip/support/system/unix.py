@@ -106,6 +106,12 @@ def is_device(path: str | os.PathLike[str]) -> bool:
     return os.path.exists(path) and not os.path.isfile(path)
 
 
+def contents(path: str) -> mmap.mmap | bytes:
+    """Of a file that may be large, and be read by forked workers, or deleted, while in use."""
+    with open(path, "rb") as file:
+        return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
+
+
 def path_in_uri(path: str) -> str:
     return path
 

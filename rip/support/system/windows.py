@@ -140,6 +140,11 @@ def is_device(path: str | os.PathLike[str]) -> bool:
     return bool(is_port_or_share) or (os.path.exists(path) and not os.path.isfile(path))
 
 
+def contents(path: str) -> bytes:
+    """A mapped file could not be deleted or saved again until the collector had run."""
+    return Path(path).read_bytes()
+
+
 def path_in_uri(path: str) -> str:
     return re.sub(r"^/(?=[A-Za-z]:|(LPT|COM)\d$)", "", path, flags=re.I)
 
