@@ -1,10 +1,11 @@
-
 """The values that the API takes, and the terms in which it answers."""
 
 import io
 import logging
 import pickle
 import re
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -94,6 +95,20 @@ def test_a_result_has_its_warnings_and_still_unpacks_in_two(monkeypatch):
     assert len(result.warnings) == 1 and "text='native'" in result.warnings[0]
     assert pickle.loads(pickle.dumps(result)).warnings == result.warnings
     assert rip.print_job(Image.new("L", (9, 9)), "out.pcl", dpi=150).warnings == ()
+
+
+def test_each_thread_gets_its_own_warnings(monkeypatch):
+    monkeypatch.setattr(logging.root.manager, "disable", logging.CRITICAL)
+    together = threading.Barrier(2, timeout=30)
+
+    def job(text):
+        picture = Image.new("L", (9, 9))
+        together.wait()
+        meet = lambda now: now.done == 1 and together.wait()  # noqa: E731
+        return rip.print_job(picture, io.BytesIO(), dpi=150, text=text, progress=meet).warnings
+
+    with ThreadPoolExecutor(2) as pool:
+        assert list(map(len, pool.map(job, ["native", "auto"]))) == [1, 0]
 
 
 def test_a_stated_format_is_obeyed_and_any_other_refused():

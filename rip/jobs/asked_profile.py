@@ -154,7 +154,7 @@ def _keys_of(driver: Driver, printer: Description) -> Keys | None:
         return None
     if from_ipp := driver.load_from_ipp():
         return from_ipp(printer)
-    # Inkjets list PCL too, and mean another dialect. An ID may list fewer languages than there are.
+    # A MIME type may cover dialects, which the ID tells apart. It may also list too few languages.
     generic = load_profile(driver.profile)
     return {} if dataclasses.replace(generic, speaks=("*",)).allows(printer.device_id) else None
 
@@ -193,7 +193,7 @@ def _margins(
         listed = printer.all(f"media-{edge}-margin-supported", int)
         stated = usual or max(listed, default=-1)
         margins.append(stated / HUNDREDTHS_OF_MM if stated >= 0 else fallback)
-    if not reaches_edges:  # as PCL's cursor does not
+    if not reaches_edges:  # as a page language's cursor may not
         margins = list(map(max, margins, generic.margins))
     if turns_backs:
         margins = [max(margins[n % 2 :: 2]) for n in range(4)]

@@ -50,14 +50,14 @@ class SourceOptions:
     text: str = setting(
         "auto",
         parsers.choice("auto", "native", "graphics"),
-        "text: native (in an ESC/P printer's own font), graphics, or auto (native unless an option"
+        "text: native (in the printer's own font), graphics, or auto (native unless an option"
         " needs graphics)",
         "{auto,native,graphics}",
     )
     cpi: float | None = setting(
         None,
         parsers.number(1, 40),
-        "text: characters to the inch (default: 10 on ESC/P, else 12; more for a wide report)",
+        "text: characters to the inch (default: 10 on dot-matrix, else 12; more for a wide report)",
         "N",
     )
     lines_per_inch: float | None = setting(

@@ -95,8 +95,11 @@ class Delivery:
                 if not self._spools:
                     self._link.raise_if_lost()
                     is_out = self._see_out()
-                    with contextlib.suppress(*[UnreachableError] * is_out):
+                    try:
                         self._link.finish(self._job, self._watch)
+                    except UnreachableError:
+                        if not is_out:  # otherwise it has only hung up rudely
+                            raise
                     self._heed_late_answer()
             if self._spools:
                 self._link.finish(self._job, self._watch)

@@ -155,6 +155,6 @@ class Bus(usb.backend.IBackend):
             assert index == (next(iter(device.claimed)) << 8 | device.alternate)
             reply = (len(device.device_id) + 2).to_bytes(2, "little") + device.device_id
         else:
-            reply = bytes([device.is_stalled and device.status_in_stall or device.status])
+            reply = bytes([(device.is_stalled and device.status_in_stall) or device.status])
         buffer[: len(reply)] = array.array("B", reply)
         return len(reply)

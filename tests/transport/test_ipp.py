@@ -281,7 +281,7 @@ def statuses(operation, *script):
             rip.CutOffError, "paper jam", JAM,
         ),
         (
-            {"states": [READY, *[printer_state(4)] * 2, JAMMED]}
+            {"states": [READY, printer_state(4), JAMMED]}
             | statuses(Operation.GET_JOB_ATTRIBUTES, Status.NOT_FOUND),
             rip.CutOffError, "paper jam", JAM,
         ),
