@@ -10,7 +10,8 @@ from rip.sources.pdf.objects.file import PdfFile
 from rip.sources.pdf.objects.syntax import write_pdf
 from rip.sources.pdf.objects.values import UnreadableError, entries, entry, inherited, number
 from rip.sources.pdf.pdfium.bitmaps import Bitmaps, decode_ahead
-from rip.sources.pdf.pdfium.files import PdfiumFile, PdfiumPage, mapped_file
+from rip.sources.pdf.pdfium.files import PdfiumFile, PdfiumPage
+from rip.support import system
 from rip.support.errors import InputError
 from rip.support.head_start import Ahead
 from rip.support.spelling import flag
@@ -62,10 +63,9 @@ class Loader:
         if Loader._current not in (None, self):
             Loader._current.close()
         Loader._current, source = self, self._source
-        path = source if isinstance(source, str) else None
-        return PdfFile(
-            mapped_file(source) if isinstance(source, str) else source, path, self._password or ""
-        )
+        data = system.contents(source) if isinstance(source, str) else source
+        path = None if isinstance(data, bytes) else str(source)
+        return PdfFile(data, path, self._password or "")
 
     @functools.cached_property
     def _pdfium(self) -> PdfiumFile:

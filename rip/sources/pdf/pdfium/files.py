@@ -35,12 +35,6 @@ def address_of(handle: Any) -> int:
     return ctypes.cast(handle, ctypes.c_void_p).value or 0
 
 
-def mapped_file(path: str) -> mmap.mmap:
-    """Forked workers would share an open file's position."""
-    with open(path, "rb") as file:
-        return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
-
-
 class PdfiumFile:
     def __init__(self, data: bytes | mmap.mmap, name: str, password: str | None = None) -> None:
         self.name = name
