@@ -12,7 +12,7 @@ from rip.pipeline.layout.fitting import Fit
 from rip.pipeline.layout.geometry import Size, turn
 from rip.pipeline.layout.marks_border import border_note
 from rip.pipeline.layout.sheets import EXPECTED_SHRINKING, own_paper
-from rip.pipeline.layout.view import View
+from rip.pipeline.layout.view import FoundLabel, View
 from rip.support.spelling import flag
 
 _SMALLEST_PAPER_INCHES = 3
@@ -27,6 +27,7 @@ class Notices:
     def __init__(self, job: Job) -> None:
         self._job, self._given = job, set[object]()
         self._has_named_stock = False
+        self._least_share = math.inf  # of a label's true size, among those that have had a note
 
     def once(self, kind: object, message: str) -> None:
         if kind not in self._given and len(self._given) < _MOST:
@@ -57,6 +58,8 @@ class Notices:
                 "ppi",
                 f"{page.label} has no pixels, so it keeps its size; use {flag('scale', '50%')}",
             )
+        if view.found:
+            self._note_label(view, view.found, fit, "" if endless else f" on {sheet.media.name}")
         if job.page.scale != "auto":
             return
         size, media, paper = view.size, sheet.media, own_paper(job, view)
@@ -92,6 +95,17 @@ class Notices:
                 self.once((name, target), f"{page.label} ({name}) {shrunk}; {remedy}")
         elif paper and not (same_paper or is_asked or endless or job.page.margins):
             self.once((name, target), f"{page.label} ({name}) is printed on {target}; {remedy}")
+
+    def _note_label(self, view: View, found: FoundLabel, fit: Fit, stock: str) -> None:
+        """For the first label, and for a later one that is shrunk more."""
+        share = min(1.0, round(max(fit.size) / max(view.true_size), 2))
+        if share >= self._least_share or (share == 1 and self._job.page.crop != "label"):
+            return
+        self._least_share, count = share, found.on_its_page
+        what = "a label, which is" if count == 1 else f"{count} labels, which are"
+        size = f" at {share:.0%} of true size" * (share < 1)
+        whole = f"{flag('crop', 'none')} prints the whole page"
+        log.info("%s holds %s printed alone%s%s; %s", view.page.label, what, stock, size, whole)
 
     def _about_crop(self, view: View, fit: Fit, target: str) -> None:
         share = max(fit.size) / max(view.true_size)

@@ -21,6 +21,7 @@ _WIDEST_FORM_INCHES = 9.5
 # Whoever asks for Letter in place of A4 expects that much, and no more.
 EXPECTED_SHRINKING = 0.85
 _NEARLY_TRUE = 0.95
+_SCANS_WELL = 0.9  # of a label's true size
 _LEAST_LABEL_PPI = 150
 _FRAME_INSET_INCHES = 0.3
 _SLACK = 1e-6
@@ -94,10 +95,10 @@ def _stock_for(job: Job, view: View) -> Media:
         spare = (room - side for room, side in zip(sorted(media[1:]), size, strict=True))
         return bool(view.found and view.found.is_framed) and max(spare) < _FRAME_INSET_INCHES
 
-    if not _takes_any_label(job) or (share(usual) >= EXPECTED_SHRINKING and is_its_own(usual)):
+    if not _takes_any_label(job) or (share(usual) >= _SCANS_WELL and is_its_own(usual)):
         return usual
     roomy = [media for media in job.profile.media if share(media) >= _NEARLY_TRUE]
-    if share(usual) >= EXPECTED_SHRINKING:
+    if share(usual) >= _SCANS_WELL:
         roomy = list(filter(is_its_own, roomy))
     return min(roomy, key=lambda media: media.width * media.height, default=usual)
 

@@ -1,6 +1,7 @@
 """A page as the user wants it seen: cropped and rotated."""
 
 import functools
+import operator
 from typing import NamedTuple
 
 from rip.model.media import Margins
@@ -17,6 +18,7 @@ class FoundLabel(NamedTuple):
     is_framed: bool
     is_sideways: bool
     turns: int  # which set it upright if it is turned: 1, or 3 for clockwise
+    on_its_page: int  # how many labels, with this one
 
 
 class View:
@@ -29,10 +31,16 @@ class View:
         rotate: int | None = None,
         found: FoundLabel | None = None,
     ) -> None:
-        self.page, self._crop, self.found = page, crop, found
+        self.page, self._crop, self._rotate, self.found = page, crop, rotate, found
         self.turns = -(rotate or 0) // 90 % 4  # counter-clockwise
         # A quarter turn of our own would undo the user's. After a half turn it does no harm.
         self.may_turn = rotate in (None, 180)
+
+    def trimmed(self, across: float, down: float) -> "View":
+        """With that much more cropped from each edge. It must be cropped by lengths."""
+        assert isinstance(self._crop, Margins)
+        crop = Margins(*map(operator.add, self._crop, (across, down) * 2))
+        return View(self.page, crop, self._rotate, self.found)
 
     @functools.cached_property
     def marks(self) -> Part | None:

@@ -198,6 +198,87 @@ def test_the_search_gives_up_at_its_limits(cap, monkeypatch, caplog):
     assert "is shrunk to 47%" in caplog.text
 
 
+@pytest.mark.parametrize(("columns", "count"), [(2, 4), (2, 3), (1, 2)])
+def test_labels_whose_frames_touch_are_parted(columns, count, caplog):
+    def draw(page):
+        for n in range(count):
+            if columns == 2:
+                label(page, 22 + 275 * (n % 2), 420 - 405 * (n // 2), n=n, size=(275, 405))
+            else:
+                label(page, 520, 420 - 286 * n, 90, n=n)
+
+    assert read(sheet(draw, A4)) == [true(n) for n in range(count)] and not warnings(caplog)
+
+
+def test_a_matrix_code_outweighs_a_receipts_low_bars():
+    def draw(page):
+        half_sheet(page, matrix=True)
+        page.rect(30, 60, 500, 320)
+        Code128(NUMBER.format(1), barWidth=0.8, barHeight=25).drawOn(page, 40, 90)
+
+    assert [[code[0] for code in codes] for codes in read(sheet(draw))] == [[NUMBER.format(0)]]
+
+
+def test_two_carriers_labels_on_a_sheet_are_both_printed():
+    def draw(page):
+        label(page, 522, 450, 90)
+        label(page, 522, 50, 90, n=1, matrix=True)
+
+    assert [codes[0][0] for codes in read(sheet(draw))] == [NUMBER.format(n) for n in (0, 1)]
+
+
+def pick_list(page):
+    instructions(page, 760, 4)
+    for row in range(5):
+        instructions(page, 640 - 110 * row, 3, words=4)
+        Code128(NUMBER.format(row), barWidth=1, barHeight=32).drawOn(page, 360, 605 - 110 * row)
+
+
+def ticket(page):
+    label(page, 40, 500, size=(530, 260))
+    fold(page, 440)
+    instructions(page, 400)
+
+
+def address_panel(page):
+    label(page, 320, 520, size=(250, 240))
+    instructions(page, 400)
+
+
+@pytest.mark.parametrize("document", [pick_list, ticket, address_panel])
+def test_no_panel_of_a_document_is_taken_for_a_label(document):
+    source = sheet(document)
+    assert np.array_equal(black(source, **ZPL), black(source, **ZPL, crop="none"))
+
+
+def test_marks_that_an_unframed_label_may_lose_are_told_for_each_page(caplog):
+    def draw(page, _):
+        label(page, 40, 330, framed=False)
+        page.drawString(440, 700, "Keep this side up")
+
+    assert read(make_pdf(draw, [LETTER] * 4)) == [true()] * 4
+    assert "page 3 has marks beside its label, which are left out; crop=" in caplog.text
+    assert warnings(caplog)[3].startswith("in all, each of 4 pages has marks")
+
+
+def test_a_scan_with_gray_paper_and_dust_serves_as_well():
+    picture = pypdfium2.PdfDocument(sheet(half_sheet))[0].render(300 / 72, grayscale=True).to_pil()
+    scan = np.array(picture.convert("L").rotate(0.4, Image.Resampling.BICUBIC, fillcolor=255))
+    scan = (scan * 0.8 + 20).astype(np.uint8)
+    for y, x in np.random.default_rng(1).integers(0, 2500, (150, 2)):
+        scan[y : y + 2, x : x + 2] = 40
+    Image.fromarray(scan).save(file := io.BytesIO(), "PDF", resolution=300, quality=90)
+    (((text, inches, _),),) = read(file.getvalue())
+    assert text == NUMBER.format(0) and inches > 0.95 * CODE_INCHES
+
+
+@pytest.mark.parametrize(("size", "said"), [((288, 432), "4x6in;"), ((288, 454), "at 95% of true")])
+def test_a_label_of_the_stocks_very_size_is_not_shrunk_and_a_larger_is_told(size, said, caplog):
+    caplog.set_level(logging.INFO, "rip")
+    read(sheet(lambda page: half_sheet(page, size=size)))
+    assert said in caplog.text and not warnings(caplog)
+
+
 def framed_page(width, height):
     size = width * 72 / 25.4, height * 72 / 25.4
     return sheet(lambda page: page.rect(8, 8, size[0] - 16, size[1] - 16), size)

@@ -23,7 +23,7 @@ CELLS_PER_INCH = 50
 MM = CELLS_PER_INCH / 25.4  # in cells
 _CELL = 4  # pixels; at 200 dpi a barcode's narrowest bars still show
 _STRIP_ROWS = 256
-_PAPER, _RIPPLE = 230, 32  # levels: a scan's paper is not white, nor a JPEG's bar even
+_GRAIN, _RIPPLE = 25, 32  # levels: a scan's paper is not even, nor a JPEG's bar
 _LONGEST_LABEL = 8.2 * CELLS_PER_INCH
 
 
@@ -31,23 +31,50 @@ class Code(NamedTuple):
     box: Box
     reads: str  # "across" or "down" for bars; "both" for a matrix code
 
+    @property
+    def is_large(self) -> bool:
+        """As a parcel's must be. Receipts and invoices have lower ones."""
+        short, long = sorted((self.box.width / MM, self.box.height / MM))
+        return short * long >= 16 * 16 if self.reads == "both" else short >= 14
+
 
 class PageMap(NamedTuple):
     """In cells."""
 
     ink: Mask  # without the fold lines
+    ruled: Mask  # with them
     folds: list[Box]
     codes: list[Code]
+    pixels: Mask  # the ink, `_CELL` times as finely
+
+    def exact_edges(self, box: Box) -> list[float]:
+        """Of the ink within the box."""
+        inked = self.pixels[Box(*(edge * _CELL for edge in box)).slices]
+        across, down = (np.flatnonzero(inked.any(axis=axis)) for axis in (0, 1))
+        edges = (across[0], down[0], across[-1] + 1, down[-1] + 1)
+        return [box[n % 2] + int(edge) / _CELL for n, edge in enumerate(edges)]
 
 
 def map_page(page: SourcePage, size: Size) -> PageMap:
     """`size` is the page's, in inches."""
-    gray = _gray(page, size)
-    ink = _cell_sums(gray < _PAPER) > 0
-    folds = [*_fold_rows(ink), *map(_transposed, _fold_rows(ink.T))]
-    for fold in folds:
-        ink[fold.slices] = False
-    return PageMap(ink, folds, _codes(gray))
+    gray = _on_white(_gray(page, size))
+    pixels = gray < 255 - _GRAIN
+    ruled = _cell_sums(pixels) > 0
+    folds, ink = list[Box](), ruled.copy()
+    # Along the page first, so that the sides of a border do not lengthen what lies between them.
+    for is_down in (True, False) if size[0] < size[1] else (False, True):
+        for fold in list(map(_transposed, _fold_rows(ink.T)) if is_down else _fold_rows(ink)):
+            ink[fold.slices] = False
+            folds.append(fold)
+    is_dust = window_means(np.pad(ruled, 4), 9, 9) < 4.5 / 81  # it would close the white gaps
+    return PageMap(ink & ~is_dust, ruled & ~is_dust, folds, _codes(gray), pixels)
+
+
+def _on_white(gray: Bytes) -> Bytes:
+    """A scan's paper is gray."""
+    paper = max(int(np.median(gray[::8, ::8])), 160)
+    levels = np.minimum(np.arange(256) * 255 // paper, 255).astype(np.uint8)
+    return gray if paper == 255 else levels[gray]
 
 
 def _gray(page: SourcePage, size: Size) -> Bytes:
@@ -99,10 +126,12 @@ def _fold_rows(ink: Mask) -> Iterator[Box]:
         is_in_middle = abs(top / height - 0.5) < 0.1
         lengths = np.diff(dashes).ravel()
         if len(dashes) > 15:  # a caption or scissors may break a dashed line
-            regular = lengths[lengths <= 2 * np.median(lengths) + 1].sum() > 0.8 * lengths.sum()
+            usual = np.median(lengths)  # a line of small print has words of all lengths
+            regular = lengths[abs(lengths - usual) <= 1 + usual / 8].sum() > 0.7 * lengths.sum()
             period = np.median(np.diff([start for start, _ in dashes]))
             is_whole = len(dashes) * period > 0.7 * (right - left)
-            is_fold = regular and is_whole and (is_free or is_in_middle)
+            crosses = is_in_middle and right - left > 0.8 * width  # as no label's frame does
+            is_fold = regular and is_whole and (is_free or crosses)
         else:
             is_whole = lengths.max() > 0.9 * (right - left)
             is_fold = is_whole and ((is_free and is_in_middle) or lengths.max() > _LONGEST_LABEL)
@@ -116,14 +145,17 @@ def _codes(gray: Bytes) -> list[Code]:
     across, down = (_edges_per_mm(gray, axis) for axis in (1, 0))
     codes = [Code(box, "across") for box in _bars(dark, across, down)]
     codes += [Code(_transposed(box), "down") for box in _bars(dark.T, down.T, across.T)]
-    if codes:  # bold type can pass for a matrix code, so those count only where there are no bars
-        return codes
-    side, part = round(9 * MM), round(3 * MM)
-    parts = window_means(dark, part, part)
-    even = window_means((parts > 0.15) & (parts < 0.85), side - part + 1, side - part + 1) > 0.999
+    return codes + [Code(box, "both") for box in _matrices(dark, across, down)]
+
+
+def _matrices(dark: Sums, across: Sums, down: Sums) -> list[Box]:
+    side = round(9 * MM)
     shares, *edges = (window_means(cells, side, side) for cells in (dark, across, down))
-    is_code = even & (abs(shares - 0.5) < 0.12) & (np.minimum(*edges) > 0.35)
-    return [Code(box, "both") for box in _patches(is_code, side, side)]
+    is_code = (abs(shares - 0.5) < 0.12) & (np.minimum(*edges) > 0.3)
+    if is_code.any():  # bold type is as dark and as busy, but has white between its lines
+        for rows, columns in ((1, side), (side, 1)):
+            is_code &= window_means(window_means(dark, rows, columns) < 0.1, columns, rows) == 0
+    return [box for box in _patches(is_code, side, side) if min(box.width, box.height) > side + 2]
 
 
 def _edges_per_mm(gray: Bytes, axis: int) -> Sums:
