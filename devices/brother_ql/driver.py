@@ -14,6 +14,11 @@ def sniff(head: bytes, tail: bytes) -> Match:
     return Match.CERTAIN if re.match(_START, head) else Match.NO
 
 
+def break_off(job: bytes, sent: int) -> bytes:
+    """Zeros finish any row, and the reset drops the label."""
+    return bytes(400) + b"\x1b@"
+
+
 DRIVER = Driver(
     name="brother-ql",
     language="Brother QL raster",
@@ -29,6 +34,7 @@ DRIVER = Driver(
     ),
     id_keywords=("PT-CBP",),
     sniff=sniff,
+    break_off=break_off,
     reader=f"{__package__}.reader:read_pages",
     status=f"{__package__}.status:QUERY",
 )

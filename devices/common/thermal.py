@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 import itertools
-import logging
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rip.jobs.device import Device
 from rip.support.errors import UsageError
+from rip.support.log import log
 from rip.support.spelling import flag
 
 if TYPE_CHECKING:
     from rip.jobs.job import Job
     from rip.model.pages import Band, Bytes, Sheet
     from rip.transport.output import Output
-
-log = logging.getLogger("rip")
 
 
 def lacks(job: Job, part: str, option: str) -> UsageError:

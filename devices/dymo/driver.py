@@ -5,6 +5,7 @@ import re
 from rip.jobs.driver import Driver, Match
 
 from ..common import thermal_options as options
+from ..common.breaking import number, rest_of_command
 
 # A LabelWriter's run of escapes, the 550's start of a job, and a tape printer's run of zeros.
 _START = (
@@ -14,6 +15,15 @@ _START = (
 
 def sniff(head: bytes, tail: bytes) -> Match:
     return Match.CERTAIN if re.match(_START, head) else Match.NO
+
+
+def break_off(job: bytes, sent: int) -> bytes:
+    """The 550's label is one command. On the others, escapes finish any row."""
+    if not re.match(rb"(\x1bA[\0-\2]?)*\x1bs", job):
+        return b"\x1b" * 320 + b"\x1bE"
+    label = rb"\x1bD\x01.(.{4})(.{4})"
+    rest = rest_of_command(job, sent, label, lambda m: number(m[1]) * -(-number(m[2]) // 8))
+    return rest + b"\x1bE\x1bQ"
 
 
 DRIVER = Driver(
@@ -30,6 +40,7 @@ DRIVER = Driver(
         options.CUT,
     ),
     sniff=sniff,
+    break_off=break_off,
     reader=f"{__package__}.reader:read_pages",
     status=f"{__package__}.status:QUERY",
 )

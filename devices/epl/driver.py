@@ -5,6 +5,7 @@ import re
 from rip.jobs.driver import Driver, Match
 
 from ..common import thermal_options as options
+from ..common.breaking import rest_of_command
 
 # Short settings and comments, and then something that is drawn, stored or printed.
 _START = (
@@ -18,6 +19,11 @@ def sniff(head: bytes, tail: bytes) -> Match:
     if not (start and re.search(rb"(?m)^(N|q\d+|GK\".*)\s*$", start[1])):
         return Match.NO
     return Match.CERTAIN if re.search(rb"\nP\d+(,\d+)?\s", head + tail + b"\n") else Match.LIKELY
+
+
+def break_off(job: bytes, sent: int) -> bytes:
+    """The label that has begun is finished."""
+    return rest_of_command(job, sent, rb".*?(\nP[\d,]+\r?\n|\Z)")
 
 
 DRIVER = Driver(
@@ -37,6 +43,7 @@ DRIVER = Driver(
     ),
     id_keywords=("EPL*",),
     sniff=sniff,
+    break_off=break_off,
     reader=f"{__package__}.reader:read_pages",
     status=f"{__package__}.status:QUERY",
 )

@@ -5,6 +5,7 @@ import re
 from rip.jobs.driver import Driver, Match
 
 from ..common import thermal_options as options
+from ..common.breaking import number, rest_of_command
 
 # PCL's `ESC * r A` looks the same, but is not followed by a setting that ends in a zero.
 _START = (
@@ -15,6 +16,12 @@ _START = (
 
 def sniff(head: bytes, tail: bytes) -> Match:
     return Match.CERTAIN if re.match(_START, head) else Match.NO
+
+
+def break_off(job: bytes, sent: int) -> bytes:
+    """The row is finished, and graphic mode is left."""
+    command = rb"\x1b\*r(?:[A-Z]\d+\0|[A-Z])|\x1b\x1ed.|\x1b\x0c.|[bk](..)"
+    return rest_of_command(job, sent, command, lambda m: number(m[1] or b"")) + b"\x1b*rB"
 
 
 DRIVER = Driver(
@@ -32,6 +39,7 @@ DRIVER = Driver(
     ),
     id_keywords=("STAR",),
     sniff=sniff,
+    break_off=break_off,
     reader=f"{__package__}.reader:read_pages",
     status=f"{__package__}.status:QUERY",
 )

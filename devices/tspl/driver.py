@@ -5,6 +5,7 @@ import re
 from rip.jobs.driver import Driver, Match
 
 from ..common import thermal_options as options
+from ..common.breaking import rest_of_command
 
 # Windows drivers put XML markers first. Then come lines in capitals, up to a size or a drawing.
 _START = (
@@ -17,6 +18,11 @@ def sniff(head: bytes, tail: bytes) -> Match:
     if not re.match(_START, head):
         return Match.NO
     return Match.CERTAIN if re.search(rb"PRINT +\d", head + tail) else Match.LIKELY
+
+
+def break_off(job: bytes, sent: int) -> bytes:
+    """The label that has begun is finished."""
+    return rest_of_command(job, sent, rb".*?(\nPRINT [\d, ]+\r?\n|\Z)")
 
 
 DRIVER = Driver(
@@ -37,6 +43,7 @@ DRIVER = Driver(
     ),
     id_keywords=("TSPL*", "XPP"),
     sniff=sniff,
+    break_off=break_off,
     reader=f"{__package__}.reader:read_pages",
     status=f"{__package__}.status:QUERY",
 )

@@ -5,6 +5,7 @@ import re
 from rip.jobs.driver import Driver, Match
 
 from ..common import thermal_options as options
+from ..common.breaking import rest_of_command
 
 # Label designers start by setting the command characters, and some carriers wrap a label in ${ }$.
 # Windows drivers leave <xpml> tags before it, and people comments and quotes.
@@ -18,6 +19,11 @@ def sniff(head: bytes, tail: bytes) -> Match:
     if re.match(b"(?s)" + _FIRST_COMMAND, head) and b"^XZ" in (head + tail).upper():
         return Match.CERTAIN
     return Match.LIKELY if re.match(rb"(?i)[^\x1b\x1d]*?(\^XA|~DG)", head) else Match.NO
+
+
+def break_off(job: bytes, sent: int) -> bytes:
+    """The label that has begun is finished."""
+    return rest_of_command(job, sent, rb"(?i).*?(\^XZ|\Z)")
 
 
 DRIVER = Driver(
@@ -38,6 +44,7 @@ DRIVER = Driver(
     ),
     id_keywords=("*ZPL*",),
     sniff=sniff,
+    break_off=break_off,
     reader=f"{__package__}.reader:read_pages",
     status=f"{__package__}.status:QUERY",
 )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import os
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
@@ -12,6 +11,7 @@ from rip.jobs.driver import SNIFF_BYTES, Driver, Match
 from rip.model import device_id as ids
 from rip.model.pages import Progress
 from rip.support.errors import InputError, UsageError
+from rip.support.log import log
 from rip.support.spelling import flag
 from rip.support.text_files import marked_encoding
 
@@ -96,7 +96,7 @@ def pass_through(
         )
     idle = {*choices, *["duplex"] * (job.printer.duplex == "off")}
     if ignored := sorted(job.given - _HONOURED - _OF_THE_PRINTER - idle):
-        logging.getLogger("rip").warning(
+        log.warning(
             "%s is already a printer's job, and goes as it is; that leaves out %s",
             *(ready[0].name, ", ".join(map(flag, ignored))),
         )

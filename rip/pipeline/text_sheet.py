@@ -78,7 +78,7 @@ def _why_not_native(job: Job, typewriter: Typewriter | None) -> str:
     if not typewriter:
         return (
             f"{job.profile.name} cannot print text in its own font; "
-            f"choose an ESC/P or ESC/POS {flag('profile')}, or"
+            f"choose a dot-matrix or receipt {flag('profile')}, or"
         )
     asked = [
         name

@@ -1,6 +1,5 @@
 """Warns where a page does not get the size or the paper that it was made for."""
 
-import logging
 import math
 import operator
 
@@ -13,12 +12,11 @@ from rip.pipeline.layout.geometry import Size, turn
 from rip.pipeline.layout.marks_border import border_note
 from rip.pipeline.layout.sheets import EXPECTED_SHRINKING, own_paper
 from rip.pipeline.layout.view import FoundLabel, View
+from rip.support.log import log
 from rip.support.spelling import flag
 
 _SMALLEST_PAPER_INCHES = 3
 _MOST = 3
-
-log = logging.getLogger("rip")
 
 
 class Notices:

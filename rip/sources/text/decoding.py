@@ -1,14 +1,12 @@
 """Turns a text file's bytes into characters."""
 
 import codecs
-import logging
 import re
 
 from rip.support.errors import InputError
+from rip.support.log import log
 from rip.support.spelling import flag
 from rip.support.text_files import is_mostly_utf8, marked_encoding
-
-log = logging.getLogger("rip")
 
 
 def with_ascii_controls(data: bytes, name: str, asked: str | None) -> tuple[bytes, str | None]:

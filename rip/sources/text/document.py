@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import itertools
-import logging
 import re
 import unicodedata
 from typing import TYPE_CHECKING
@@ -14,6 +13,7 @@ from rip.sources.text import decoding, grid
 from rip.sources.text.codes import strip_codes, without_late_controls
 from rip.sources.text.layout import Layout, check_length
 from rip.support.errors import InputError, UsageError
+from rip.support.log import log
 from rip.support.spelling import flag
 from rip.support.text_files import MAX_BYTES, looks_like_text
 
@@ -27,8 +27,6 @@ if TYPE_CHECKING:
 _PAGES_TO_A_PDF = 48  # so that the first page is soon out, and most --number-up sides need only one
 _SHORTEST_ON_TAPE = 1.5  # times its width, so that the page is always turned to run along it
 _NEEDS_SHAPING = re.compile("[\u0700-\u074f\u0900-\u0dff\u0f00-\u109f\u1780-\u18af]")
-
-log = logging.getLogger("rip")
 
 
 def open_text(path: str, name: str, reading: Reading) -> TextDocument:

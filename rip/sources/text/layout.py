@@ -1,7 +1,6 @@
 """Lays lines out on pages, and says what did not fit."""
 
 import itertools
-import logging
 import math
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -13,12 +12,11 @@ from rip.sources.text import grid, right_to_left, wrapping
 from rip.sources.text.lines import Line, LineMaker, split_forms
 from rip.sources.text.styles import BOLD, ITALIC, UNDERLINE, WIDTH, pitch
 from rip.support.errors import InputError
+from rip.support.log import log
 from rip.support.spelling import flag
 
 MAX_PAGES = 10_000
 _NEARLY_A_FORM = 1.4
-
-log = logging.getLogger("rip")
 
 
 def _too_long(name: str) -> InputError:

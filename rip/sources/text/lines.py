@@ -86,7 +86,7 @@ class LineMaker:
         if self._is_simple:
             lines = [Line(row.rstrip(" \t").expandtabs(_TAB_COLUMNS)) for row in rows]
         else:
-            lines = [self._line(part) for row in rows for part in _parted_at_returns(row)]
+            lines = [self._line(part) for row in rows for part in _split_at_returns(row)]
         return lines if lines[-1].text else lines[:-1]
 
     def _line(self, row: str) -> Line:
@@ -103,7 +103,7 @@ class LineMaker:
         return carriage.line()
 
 
-def _parted_at_returns(row: str) -> Iterator[str]:
+def _split_at_returns(row: str) -> Iterator[str]:
     """A bare CR prints over its line, unless that would put words on other words."""
     line, *strikes = row.split("\r")
     under = _bare(line) if strikes else ""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import collections
-import logging
 import math
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
@@ -14,6 +13,7 @@ from rip.model.pages import Box, SourcePage
 from rip.pipeline.layout import sheets
 from rip.pipeline.layout.geometry import Size, around, grown, turn
 from rip.pipeline.layout.view import FoundLabel, View
+from rip.support.log import log
 from rip.support.spelling import flag
 
 if TYPE_CHECKING:
@@ -27,8 +27,6 @@ _LARGEST_LABEL_STOCK = 56  # square inches: well over half a sheet
 _QUIET_ZONE_MM = 2.5
 _SHOWN_OF_A_KIND = 3
 _FRAME_INCHES, _HAIR_INCHES = 0.035, 0.011  # on both sides together
-
-log = logging.getLogger("rip")
 
 
 class _Doubts:
