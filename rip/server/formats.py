@@ -51,8 +51,8 @@ def _ends(document: Document) -> tuple[bytes, bytes]:
         return head, file.read()
 
 
-def check_content(document: Document) -> None:
-    """A damaged PDF is not to be printed as text, and no program from the network is run."""
+def check_content(document: Document) -> str | None:
+    """Its kind. A damaged PDF is not printed as text, and no program from the network is run."""
     kind = kind_of(document)
     if kind is None and document.format == ANY and sniff(*_ends(document))[1] == Match.CERTAIN:
         kind = PRINTERS_JOB
@@ -66,3 +66,4 @@ def check_content(document: Document) -> None:
         raise RipError(f"{document.name} is {what}, which this printer does not take; send a PDF")
     if kind is None and document.size and (said := _NOT_TEXT.get(document.format)):
         raise RipError(f"{document.name} was sent as {said}, but is not; check the file")
+    return kind

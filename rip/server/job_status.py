@@ -28,6 +28,6 @@ def job_status(entry: Entry, printer: Printer) -> tuple[JobState, list[str], str
         message = f"printing side {entry.side}" + (f" of {entry.sides}" if entry.sides else "")
     elif state == JobState.PENDING and entry is printer.queue.active:
         reasons.append("job-transforming")
-        message = "rendering"
+        message = "waiting for the printer" if entry.progress == 1 else "rendering"
     notes = [message or _USUAL_MESSAGES.get(state, ""), *entry.warnings]
     return state, reasons or ["none"], ". Warning: ".join(notes)

@@ -28,27 +28,23 @@ class Monitor:
         return printer_for(self._printer.record.to, self._printer.job, _TIMEOUT_SECONDS)
 
     def identify(self) -> None:
-        """Before a job: learn what only the printer can say of its profile, or raise if it is off.
-
-        A job for an IPP printer is spooled first, and would seem begun all the while it waits.
-        """
+        """Before the first job: learn what only the printer can say of its profile."""
         printer, record = self._printer, self._printer.record
-        is_new = self._settled_at != printer.configured_at
-        if not (is_ipp(record.to) or (is_new and printer.job.is_assumed)):
+        is_new = self._settled_at != printer.configured_at and not printer.profile.table
+        if not (is_new and (is_ipp(record.to) or printer.job.is_assumed)):
             return
         self.hear(status := self.link().status())
         if status.state == "stopped":
             raise StoppedError(status=status)
-        if is_new and not printer.profile.table:
-            options = dict(record.options)
-            if "profile" in options:
-                options["profile"] = str(printer.profile.path)
-            job = make_job(options, "", record.to)
-            if is_ipp(record.to) and job.profile.duplex:  # any client may ask for two sides
-                both = make_job(options | {"duplex": "long"}, "", record.to)
-                job = dataclasses.replace(job, profile=both.profile)
-            printer.adjust(record, job)
-            self._settled_at = printer.configured_at
+        options = dict(record.options)
+        if "profile" in options:
+            options["profile"] = str(printer.profile.path)
+        job = make_job(options, "", record.to)
+        if is_ipp(record.to) and job.profile.duplex:  # any client may ask for two sides
+            both = make_job(options | {"duplex": "long"}, "", record.to)
+            job = dataclasses.replace(job, profile=both.profile)
+        printer.adjust(record, job)
+        self._settled_at = printer.configured_at
 
     def read_status(self, probes: bool = False) -> None:
         """If it `probes`, even a printer that tells nothing is connected to, to see if it is on."""

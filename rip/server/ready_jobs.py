@@ -1,7 +1,10 @@
 """Jobs that are already in the printer's language, and go to it byte for byte."""
 
+import mmap
 from collections.abc import Callable, Generator
+from typing import cast
 
+from rip.jobs.driver import Driver
 from rip.server.formats import is_ready_job
 from rip.server.printer import Printer
 from rip.server.rendering.messages import Piece, Stopped
@@ -25,21 +28,26 @@ def ready_pieces(
         raise UsageError("this printer no longer takes ready jobs; send a PDF")
     if len(ready) < len(documents):
         raise UsageError("a ready job cannot share a job with other documents; send it alone")
-    return _pieces(entry, documents, is_called_off)
+    return _pieces(entry, documents, printer.job.driver, is_called_off)
 
 
 def _pieces(
-    entry: Entry, documents: list[Document], is_called_off: Callable[[], bool]
+    entry: Entry, documents: list[Document], driver: Driver, is_called_off: Callable[[], bool]
 ) -> Generator[Piece, None, None]:
     if names := [name for name in _CANNOT_APPLY if name in entry.attributes]:
         yield Piece(b"", warnings=(f"a ready job is sent as it is, without {', '.join(names)}",))
     copies = next((int(v.data) for v in entry.attributes.get("copies", ()) if v.data), 1)
     sent = 0
     for document in documents * copies:
-        with open(document.file, "rb") as file:
-            while data := file.read(_PIECE_BYTES):
+        with (
+            open(document.file, "rb") as file,
+            mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as job,
+        ):
+            for at in range(0, len(job), _PIECE_BYTES):
                 if is_called_off():
+                    if at and driver.break_off:
+                        yield Piece(driver.break_off(cast(bytes, job), at))
                     raise Stopped
-                yield Piece(data)
+                yield Piece(data := job[at : at + _PIECE_BYTES])
                 sent += len(data)
                 entry.progress = sent / (entry.size * copies)

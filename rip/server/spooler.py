@@ -11,7 +11,6 @@ from concurrent.futures import Future
 
 from rip.jobs.attributes.wording import as_attribute
 from rip.jobs.rolls import with_roll
-from rip.model.pages import Progress
 from rip.model.status import Status
 from rip.options.remedies import explain
 from rip.pipeline.destination import delivery_for
@@ -104,7 +103,8 @@ class _Attempt(logging.Handler):
         self._job = dataclasses.replace(self._printer.job, title=entry.name)  # until it is settled
         self._pieces: Generator[Piece, None, None] | None = None
         self._delivery: Delivery | None = None
-        self._waiting_since = 0.0
+        self._opening_since: float | None = None
+        self._impressions, self._was_called_off = 0, False
 
     def run(self) -> None:
         entry, queue = self._entry, self._queue
@@ -135,7 +135,7 @@ class _Attempt(logging.Handler):
             log.removeHandler(self)
 
     def _print(self) -> None:
-        """Nothing is sent until the first piece has rendered, so a bad file needs no printer."""
+        """The printer is called once the job is known to print, so a bad file needs none."""
         self._monitor.identify()
         link, first = self._monitor.link(), []
         if not link.reports_roll:  # which the job has to be laid out for
@@ -145,7 +145,9 @@ class _Attempt(logging.Handler):
                     first.append(piece)
                     break
                 self._note(piece)
-        delivery = self._begin(link)
+                if piece.will_print and not self._printer.trouble:
+                    break
+        delivery = self._open(link)
         if not self._pieces:
             self._pieces, first = self._source(), []
         for piece in itertools.chain(first, self._pieces):
@@ -154,7 +156,7 @@ class _Attempt(logging.Handler):
                 delivery.write(piece.data)
                 delivery.flush()
             self._note(piece)
-        if self._entry.finished:
+        if self._was_called_off or self._entry.finished:
             raise Stopped
         self._delivery = None
         with self._delivering():
@@ -162,50 +164,68 @@ class _Attempt(logging.Handler):
         self._monitor.hear(delivery.status)
 
     def _source(self) -> Generator[Piece, None, None]:
-        entry, printer = self._entry, self._printer
+        entry, printer, self._impressions = self._entry, self._printer, 0
         if ready := ready_pieces(entry, printer, self._is_called_off):
             return ready
         task = make_task(entry.name, entry.attributes, entry.documents, printer, self._spelling)
         self._job = with_roll(task.job, printer.status.media)
         return self._spooler.pool.run(task._replace(job=self._job), self._is_called_off)
 
-    def _begin(self, link: transport.Printer) -> Delivery:
-        """Wait for the printer, and then record that the job has begun. Raises `Stopped`."""
-        self._waiting_since = time.monotonic()
+    def _open(self, link: transport.Printer) -> Delivery:
+        """Once the printer is ready. Raises `Stopped`."""
+        self._opening_since, hear = time.monotonic(), self._monitor.hear
         while True:
+            self._delivery = delivery_for(link, self._job, hear, self._check, self._on_sending)
             try:
-                delivery = self._delivery = self._delivery or delivery_for(
-                    link, self._job, self._monitor.hear, self._check
-                )
-                delivery.open()
-                with self._queue.changing():
-                    if self._is_called_off():
-                        raise Stopped
-                    self._queue.start(self._entry)
-                self._monitor.hear(delivery.status)
-                return delivery
-            except StoreFull as error:
-                self._printer.report(Status("stopped", ("spool-area-full",)), str(error))
+                self._delivery.open()
             except RipError as error:
                 self._abort_delivery()
                 self._monitor.hear_failure(error)
+            else:
+                hear(self._delivery.status)
+                self._opening_since = None
+                return self._delivery
             self._drop_pieces()
             if not self._pause():
                 raise Stopped
 
+    def _on_sending(self, is_sending: bool) -> None:
+        """The store says that the job has begun exactly while the printer may have some of it."""
+        if not is_sending:
+            self._queue.put_back(self._entry)
+            return
+        while not self._try_to_start():
+            if not self._pause():
+                raise Stopped
+        if self._printer.trouble:  # which is over
+            self._monitor.hear(Status("processing"))
+
+    def _try_to_start(self) -> bool:
+        try:
+            with self._queue.changing():
+                if self._is_called_off():
+                    raise Stopped
+                self._queue.start(self._entry, self._impressions)
+        except StoreFull as error:
+            self._printer.report(Status("stopped", ("spool-area-full",)), str(error))
+            return False
+        return True
+
     def _is_called_off(self) -> bool:
+        """Once it is, it stays so: a job that is held and soon released starts again."""
         stop_at, state = self._spooler.stop_at, self._entry.state
         if state == JobState.PROCESSING:
-            return bool(stop_at and time.monotonic() > stop_at)
-        is_changed = self._printer.configured_at != self._configured_at
-        return bool(stop_at) or state != JobState.PENDING or is_changed
+            self._was_called_off |= bool(stop_at and time.monotonic() > stop_at)
+        else:
+            is_changed = self._printer.configured_at != self._configured_at
+            self._was_called_off |= bool(stop_at) or state != JobState.PENDING or is_changed
+        return self._was_called_off
 
     def _check(self) -> None:
         """The link calls this in each of its waits."""
         if self._is_called_off():
             raise Stopped
-        is_kept_waiting = time.monotonic() - self._waiting_since > _KEEP_RENDERER_SECONDS
-        if is_kept_waiting and self._entry.state == JobState.PENDING:
+        if self._opening_since and time.monotonic() - self._opening_since > _KEEP_RENDERER_SECONDS:
             self._drop_pieces()
 
     def _pause(self) -> bool:
@@ -244,18 +264,13 @@ class _Attempt(logging.Handler):
         for warning in piece.warnings:
             if warning not in entry.warnings and len(entry.warnings) < _MAX_WARNINGS:
                 entry.warnings.append(warning)
-        if piece.progress:
-            _advance(entry, piece.progress)
+        if progress := piece.progress:
+            entry.side, entry.sides = progress.side, progress.sides
+            entry.progress = entry.sides and (progress.side - 1 + progress.done) / entry.sides
+            self._impressions += progress.copies * (progress.done == 1)
+            if entry.state == JobState.PROCESSING:
+                entry.impressions = self._impressions
 
 
 class _DeliveryFailed(Exception):
     """Somebody has to decide whether the job is sent again."""
-
-
-def _advance(entry: Entry, progress: Progress) -> None:
-    entry.side, entry.sides = progress.side, progress.sides
-    entry.progress = (
-        (progress.side - 1 + progress.done) / progress.sides if progress.sides else None
-    )
-    if progress.done == 1 and entry.state == JobState.PROCESSING:
-        entry.impressions += progress.copies

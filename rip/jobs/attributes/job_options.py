@@ -87,11 +87,13 @@ def color_of(profile: Profile) -> str | None:
 
 def _quality_sets_dpi(profile: Profile, options: dict[str, Any], usual: Mapping[str, Any]) -> bool:
     """Dialogs send every default back, so an untouched resolution must not overrule the quality."""
+    if "dpi" not in options:
+        return False
     old, new = (given.get("quality", "normal") for given in (usual, options))
     with contextlib.suppress(UsageError):
         of_old = settle_job(profile.device, profile, {"quality": old}, "").dpi
         usual_dpi = parse_resolution(usual.get("dpi") or of_old)
-        if "dpi" in options and parse_resolution(options["dpi"]) == usual_dpi:
+        if parse_resolution(options["dpi"]) == usual_dpi:
             has_own = new != "normal" and "dpi" in profile.quality.get(new, {})
             return has_own or (new != old and usual_dpi == of_old)
     return False
@@ -142,6 +144,8 @@ def _read_own(job: Translation) -> None:
     for option in settings:
         own = names.own_name(option).lower()
         plain = names.PLAIN_NAMES.get(option, "")
+        if own not in job.attributes and plain not in job.attributes:
+            continue
         name = next((n for n in (own, plain) if job.first(n)[1] not in ("", "auto")), "")
         name = name or job.first(own, plain)[0]
         if not name:

@@ -108,8 +108,8 @@ def _new_entry(request: Request) -> Entry:
     must_obey = request.one("ipp-attribute-fidelity", Tag.BOOLEAN)
     if reasons and (must_obey or "page-ranges" in request.ignored):  # or all pages would print
         raise Refusal(Status.ATTRIBUTES_OR_VALUES_NOT_SUPPORTED, request.remark, request.ignored)
-    printer = request.printer
-    printer.settle(printer.translate(entry.attributes).options)
+    if entry.attributes:  # which may rule one another out
+        request.printer.settle(request.printer.translate(entry.attributes).options)
     if entry.attributes.get("job-hold-until") == [Value(Tag.KEYWORD, "indefinite")]:
         entry.state, entry.reason = JobState.PENDING_HELD, "job-hold-until-specified"
     return entry
@@ -118,6 +118,8 @@ def _new_entry(request: Request) -> Entry:
 def _sort_attributes(request: Request, asked: Attributes, obeyed: Attributes) -> list[str]:
     """Each goes to `obeyed`, or to the request's `ignored`. Returns the reasons for the latter."""
     printer = request.printer
+    if not asked:
+        return []
     ignored, usual = printer.translate(asked).ignored, printer.translate({}).options
     known = {*ignored, *printer.template, *_NEVER_UNKNOWN}
     listed = (*_FOR_THE_SERVER, *["printer-resolution"] * printer.profile.fits_to_head)

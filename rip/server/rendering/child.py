@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import contextlib
-import functools
 import gc
 import logging
 import sys
 from typing import Any, BinaryIO, cast
 
 from rip.api import run_job
+from rip.jobs.device import Device
+from rip.jobs.job import Job
 from rip.model.pages import Progress
 from rip.options.remedies import explain
 from rip.pipeline.backends import open_device
@@ -20,6 +21,7 @@ from rip.server.spool.entry import TEST_PAGE
 from rip.support import compiled, process, system
 from rip.support.errors import RipError, UsageError
 from rip.support.spelling import flag, spelled
+from rip.transport.output import Output
 
 # Past either, a fresh process takes over, so that no leak in a decoder can add up.
 _MAX_TASKS = 200
@@ -50,8 +52,8 @@ class _Result(logging.Handler):
             message = message.replace(document.file, document.name)
         return message
 
-    def send(self, progress: Progress | None = None) -> None:
-        self._line.send(Piece(b"".join(self._data), progress, tuple(self._warnings)))
+    def send(self, progress: Progress | None = None, will_print: bool = False) -> None:
+        self._line.send(Piece(b"".join(self._data), progress, tuple(self._warnings), will_print))
         self._data, self._warnings = [], []
 
     def report(self, progress: Progress) -> None:
@@ -61,7 +63,7 @@ class _Result(logging.Handler):
 
 
 def _render(task: Task, result: _Result) -> None:
-    job, sources = task.job, list[Any]()
+    job, sources, kinds = task.job, list[Any](), set[object]()
     for document in task.documents:
         if document.format == TEST_PAGE:
             from rip.server.rendering.chart import chart_for
@@ -69,11 +71,18 @@ def _render(task: Task, result: _Result) -> None:
             job, chart = chart_for(job)
             sources.append(chart)
         else:
-            check_content(document)
+            kinds.add(check_content(document))
             sources.append(document.file)
+
+    def make_device(job: Job, output: Output) -> Device:
+        """With a maker of its own, no document passes to the printer as a ready job."""
+        device = open_device(job, output)
+        # A PDF that has opened will print, unless no page is chosen. Others may yet prove bad.
+        if kinds == {"PDF"} and "pages" not in job.given:
+            result.send(will_print=True)
+        return device
+
     if task.preview_side is None:
-        # With a maker of its own, no document passes to the printer as a ready job.
-        make_device = functools.partial(open_device)
         run_job(job, sources, cast(BinaryIO, result), None, result.report, make_device)
     else:
         from rip.server.rendering.preview import preview

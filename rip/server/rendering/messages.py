@@ -38,6 +38,7 @@ class Piece(NamedTuple):
     data: bytes
     progress: Progress | None = None
     warnings: tuple[str, ...] = ()
+    will_print: bool = False  # so the printer can be called while the first page is drawn
 
 
 class Ready(NamedTuple):

@@ -173,12 +173,11 @@ class Queue:
     def work_on(self, entry: Entry | None) -> None:
         self.active, self.changed_at = entry, time.time()
 
-    def start(self, entry: Entry) -> None:
+    def start(self, entry: Entry, impressions: int = 0) -> None:
         """Before the first byte goes."""
         with self._changed:
-            self._change(
-                entry, state=JobState.PROCESSING, reason="job-printing", started_at=time.time()
-            )
+            begun = {"reason": "job-printing", "started_at": time.time()}
+            self._change(entry, state=JobState.PROCESSING, impressions=impressions, **begun)
 
     # What has happened, whether or not the disk has room to say so.
 
