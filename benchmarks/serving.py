@@ -209,6 +209,7 @@ def many_clients(_: int = 0) -> None:
         "Acknowledged": len(acknowledged),
         "Printed once": sum(begun[title] == 1 for title in acknowledged & whole - held),
         "Held as cut off": len(acknowledged & held),
+        "Held, though none of it came": len(held - begun.keys()),
         "Lost": len(acknowledged - whole - held),
         "Doubled": sum(times > 1 for times in begun.values()),
         "At the wrong printer": sum(a.title.split()[1] != str(a.printer) for a in rig.arrivals),

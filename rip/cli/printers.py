@@ -15,7 +15,8 @@ from rip.support.errors import RipError, UsageError, choose_from, one_line
 from rip.support.spelling import flag
 
 if TYPE_CHECKING:
-    from rip.server.stored_printers import PrinterRecord, StoredPrinters
+    from rip.server.printer_record import PrinterRecord
+    from rip.server.stored_printers import StoredPrinters
 
 _OWN = ("description", *settings_of(SharingOptions))
 

@@ -44,7 +44,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     if args.systemd and IS_WINDOWS:
         raise UsageError("Windows has no systemd; start `rip serve` from the Task Scheduler")
-    from rip.server.stored_printers import PrinterRecord, StoredPrinters, check_printer
+    from rip.server.printer_record import PrinterRecord
+    from rip.server.stored_printers import StoredPrinters, check_printer
 
     options, limits = _record(args, ServerOptions), _record(args, Limits)
     sharing, typed = _record(args, SharingOptions), arguments.typed_options(args)
@@ -60,6 +61,11 @@ def run(args: argparse.Namespace) -> None:
         flags["to"] = args.to = "usb://"
         logging.getLogger("rip").warning("the unit prints to usb://; add --to for another printer")
     to, own = flags.pop("to", None), None
+    if names_printer and has_stored and not to:
+        raise UsageError(
+            "a printer's options are given, but no printer; add --to, or give them to a stored "
+            "printer with `rip printers set`"
+        )
     if to or names_printer:
         flags = {name: value for name, value in flags.items() if name not in OF_ONE_JOB}
         job = check_printer(flags, to)

@@ -16,8 +16,8 @@ from rip.jobs.profile import Profile
 from rip.jobs.rolls import with_roll
 from rip.model.status import Status
 from rip.server import formats
+from rip.server.printer_record import CHANGEABLE, PrinterRecord
 from rip.server.spool.queue import Queue
-from rip.server.stored_printers import CHANGEABLE, PrinterRecord
 from rip.server.template import Choice, job_template
 from rip.support import ipp
 from rip.support.errors import UsageError, one_line

@@ -17,9 +17,9 @@ from rip.server.application import make_application
 from rip.server.listener import Listener, listen, tls_context
 from rip.server.options import Limits, ServerOptions
 from rip.server.printer import Printer
+from rip.server.printer_record import PrinterRecord
 from rip.server.site import Site
 from rip.server.spool.store import Store
-from rip.server.stored_printers import PrinterRecord
 from rip.server.system import System
 from rip.server.web.wording import as_label
 from rip.support.errors import RipError

@@ -1,5 +1,5 @@
-"""A printer's settings, and the files in which the state folder keeps them: one for each printer,
-so that a fault in one, or in the database, touches no other."""
+"""The files in which the state folder keeps the printers' settings: one for each printer, so that
+a fault in one, or in the database, touches no other."""
 
 import contextlib
 import dataclasses
@@ -12,7 +12,6 @@ import time
 import unicodedata
 import uuid
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -21,15 +20,14 @@ from rip.jobs.profile import standalone_text
 from rip.options import FILE_OPTIONS
 from rip.pipeline.backends import open_device
 from rip.pipeline.job_setup import make_job
-from rip.server.options import SharingOptions, dialog_name
+from rip.server.options import SharingOptions
+from rip.server.printer_record import CHANGEABLE, PrinterRecord
 from rip.server.spool.folder import make_private, sync_folder, unusable
-from rip.support import parsers, system
+from rip.support import system
 from rip.support.checked_fields import (
-    REQUIRED,
     parse_options,
     read_record,
     read_versioned_toml,
-    setting,
     settings_of,
 )
 from rip.support.errors import RipError, UsageError, choose_from
@@ -40,42 +38,11 @@ from rip.transport.output import open_output
 from rip.transport.printer import Printer
 
 FORMAT = 1
-# The defaults that the web page can save, and the option that each overrules.
-CHANGEABLE = {
-    "media": "media",
-    "media-source": "tray",
-    "sides": "duplex",
-    "print-color-mode": "color",
-    "print-quality": "quality",
-    "print-scaling": "scale",
-    "crop": "crop",
-}
 _MAX_NAME_BYTES = 63
 _REMOVED = ".removed"
 _GIVEN = ("to", "description", *settings_of(SharingOptions))
 
 log = logging.getLogger("rip")
-
-
-def _job_options(value: object) -> dict[str, Any]:
-    """The rest are checked when the job is made."""
-    options = parsers.table(value)
-    if not all(isinstance(options.get(key, ""), str) for key in ("device", "profile")):
-        raise ValueError("give the device and the profile as text")
-    return options
-
-
-@dataclass(frozen=True, kw_only=True)
-class PrinterRecord(SharingOptions):
-    """That of the command line's printer has no name and no uuid."""
-
-    name: str = ""
-    uuid: str = setting(REQUIRED, lambda value: str(uuid.UUID(parsers.text(value))))
-    added: float = setting(0.0, parsers.number(0, 1e11))  # the earliest is also at /ipp/print
-    to: str = setting(REQUIRED, parsers.text)
-    description: str | None = setting(None, dialog_name)
-    options: dict[str, Any] = setting({}, _job_options)  # of jobs, with device and profile
-    defaults: dict[str, str] = setting({}, parsers.table_of(parsers.text))  # of `CHANGEABLE`
 
 
 def check_printer(options: Mapping[str, Any], to: str | None) -> Job:

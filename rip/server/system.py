@@ -16,6 +16,7 @@ from rip.pipeline.job_setup import make_job
 from rip.server.addresses import is_loopback
 from rip.server.options import Limits
 from rip.server.printer import Printer
+from rip.server.printer_record import PrinterRecord
 from rip.server.rendering.pool import Pool
 from rip.server.rendering.tasks import warm_up_task
 from rip.server.spool import upload
@@ -23,7 +24,7 @@ from rip.server.spool.entry import TEST_PAGE, Document, Entry, Owner
 from rip.server.spool.queue import Queue, QueueFull
 from rip.server.spool.store import Store, StoreFull
 from rip.server.spooler import Spooler
-from rip.server.stored_printers import PrinterRecord, StoredPrinters
+from rip.server.stored_printers import StoredPrinters
 from rip.support.errors import RipError
 from rip.support.ipp import JobState
 from rip.support.spelling import Spelling, as_flag, spelled
@@ -49,6 +50,7 @@ class System:
         self.failure: Exception | None = None  # that the server must end for
         self._page_spelling, self._has_started = page_spelling, False
         self._spoolers: dict[str, Spooler] = {}  # by the record's uuid
+        self._added: dict[str, float] = {}  # by name, of each file that could be read
         self._versions: dict[str, tuple[int, ...]] = {}
 
     # The printers.
@@ -63,6 +65,12 @@ class System:
         """With no name, the first."""
         name = unicodedata.normalize("NFC", name).casefold()
         return next((p for p in self.printers if name in ("", p.record.name.casefold())), None)
+
+    def find_unnamed(self) -> Printer | None:
+        """That of /ipp/print. No other takes its jobs while its file is at fault."""
+        first = self.find()
+        faulty = (self._added.get(name, 0) for name in self.faults)
+        return None if first and any(added < first.record.added for added in faulty) else first
 
     def find_job(self, number: int) -> tuple[Printer, Entry] | None:
         found = ((printer, printer.queue.find(number)) for printer in self.printers)
@@ -157,7 +165,7 @@ class System:
             kept = {n: v for n, (v, before) in saved.items() if printer.had_default(n, before)}
             printer.configure(dataclasses.replace(own[0], defaults=kept), own[1])
         self.sync()
-        first = self.find()
+        first = self.find_unnamed()
         for entry in waiting:
             if first and not (own or entry.printer) and entry.documents:
                 first.queue.offer(entry)  # as it has taken over /ipp/print
@@ -206,6 +214,7 @@ class System:
     def _load(self, name: str) -> None:
         try:
             record = self.stored.load(name)
+            self._added[name] = record.added
             job = make_job(self.stored.job_options(record))
             if not (spooler := self._spoolers.get(record.uuid)):
                 self._open(record, job)

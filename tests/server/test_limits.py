@@ -24,10 +24,10 @@ LIMITS = {
 }
 
 
-def limited(folder, *flags):
+def limited(folder, *flags, waits=None):
     """Only a test of a time limit has a short one, which a slow machine could trip."""
     usual = [f"--{name}={value}" for name, value in LIMITS.items()]
-    return Server(folder, "--dpi=300", "--workers=1", *usual, *flags)
+    return Server(folder, "--dpi=300", "--workers=1", *usual, *flags, waits=waits)
 
 
 @pytest.fixture(scope="module")
@@ -168,13 +168,14 @@ def is_closed(link, seconds):
 def test_silent_clients_are_dropped(tmp_path):
     head = b"POST /ipp/print HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/ipp\r\n"
     whole = head + b"Content-Length: 9999\r\n\r\n"
-    with limited(tmp_path, "--idle-seconds=1") as server, contextlib.ExitStack() as stack:
+    running = limited(tmp_path, "--idle-seconds=0.3", waits={"run._TIDY_SECONDS": 0.05})
+    with running as server, contextlib.ExitStack() as stack:
         starts = (b"", head, whole + b"\2", whole + server.encoded(Operation.PRINT_JOB) + b"text")
         since, links = time.monotonic(), []
         for start in starts:
             links.append(stack.enter_context(server.connect()))
             links[-1].sendall(start)
-        assert all(is_closed(link, 60) for link in links) and time.monotonic() - since >= 1
+        assert all(is_closed(link, 60) for link in links) and time.monotonic() - since >= 0.3
         until(lambda: not server.documents())
 
 

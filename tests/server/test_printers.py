@@ -17,7 +17,12 @@ from rip.support.ipp import IntegerRange, JobState, Operation, PrinterState, Sta
 
 NOWHERE = ("--to", "file:///dev/null")
 HELD = {"job_hold_until": "indefinite"}
-WAITS = {"spooler.RETRY_SECONDS": 0.1, "rendering.pool._SPARE_SECONDS": 0.1}
+WAITS = {
+    "spooler.RETRY_SECONDS": 0.05,
+    "run._TIDY_SECONDS": 0.05,
+    "rendering.pool._SPARE_SECONDS": 0.05,
+    "rendering.pool._WAIT_SECONDS": 0.05,
+}
 
 
 @pytest.fixture
@@ -85,6 +90,7 @@ def test_stored_printers_of_format_1_open_whole(tmp_path):
 def test_each_server_s_unit_has_its_own_name(command, printers):
     printers("add", "till", *NOWHERE)
     assert "--to" not in command("serve", "--systemd", "--state", "state")
+    assert "printers set" in command("serve", "--systemd", "--state=state", "--dpi=300", status=2)
     cases = [(), ("--port", 8632), ("--state", "a"), ("--state", "b")]
     units = [command("serve", "--systemd", *NOWHERE, *flags) for flags in cases]
     names = [re.search(r"/([\w-]+)\.service", unit)[1] for unit in units]
@@ -140,7 +146,7 @@ def test_each_printer_has_its_own_language_queue_and_defaults(server, add):
     source = Path(numbered_pdf(1)).read_bytes()
     assert printed(laser, source, job_name="t") == job_bytes(source, title="t", dpi=300, media="a5")
     assert printed(labels, source) == job_bytes(source, profile="generic-zpl")
-    assert len(server.renderers()) == 1
+    until(lambda: len(server.renderers()) == 1)
     number = labels.submit(b"x", HELD)
     assert (labels.jobs(), laser.jobs()) == ([number], [])
     assert laser.ask(Operation.CANCEL_JOB, job_id=number).status == Status.NOT_FOUND
@@ -186,6 +192,7 @@ def test_a_damaged_printer_stops_no_other_and_keeps_its_jobs(server, add):
     server.kill()
     server.start()
     assert "the printer damaged cannot be set up" in server.log and printed(well, b"text")
+    assert server.ask(Operation.PRINT_JOB, b"x").status == Status.NOT_FOUND  # it was the first
     file.write_text(text)
     assert damaged.jobs() == [number]
 

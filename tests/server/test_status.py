@@ -9,6 +9,7 @@ import threading
 from types import SimpleNamespace
 
 import pytest
+from testkit.ipp_printers import ScriptedPrinter
 from testkit.server import STORED_ONLY, Server, until
 
 from rip.model.status import Status, Supply
@@ -17,7 +18,15 @@ from rip.server.stored_printers import StoredPrinters
 from rip.support import ipp
 from rip.support.ipp import JobState, Operation, PrinterState
 
-WAITS = {"spooler.RETRY_SECONDS": 0.1, "spooler.STATUS_SECONDS": 0.05}
+WAITS = {
+    "spooler.RETRY_SECONDS": 0.02,
+    "spooler.STATUS_SECONDS": 0.02,
+    "rip.transport.delivery.POLL_SECONDS": 0.02,
+    # On a busy machine, a late answer must not pass for silence.
+    "rip.transport.inquiry.FIRST_ANSWER_SECONDS": 100,
+    "rip.transport.inquiry.ANSWER_SECONDS": 100,
+    "rip.transport.network.CLOSE_SECONDS": 600,
+}
 
 
 class LabelPrinter:
@@ -46,7 +55,8 @@ class LabelPrinter:
                 link.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
                 self.refusals += 1
                 return
-            while data := link.recv(1 << 16):
+            data = b"  "
+            while len(data := data[-2:] + link.recv(1 << 16)) > 2:  # a command may come in parts
                 self.labels += data.count(b"^XZ")
                 self.questions += data.count(b"~HS")
                 if b"~HS" in data and not self.is_silent:
@@ -95,13 +105,18 @@ def test_a_job_waits_for_paper_and_says_so(server, printer):
     assert printer.labels == 1 and server.describe()["printer-state"] == PrinterState.IDLE
 
 
-def test_a_silent_printer_is_asked_once_and_is_still_seen_to_be_off(server, printer):
-    printer.is_silent = True
-    for _ in range(3):
-        server.reaches(server.submit(b"text"), JobState.COMPLETED)
-    assert reasons(server) == "none" and (printer.labels, printer.questions) == (3, 1)
-    printer.close()
-    until(lambda: server.page_state()["state"] == "stopped")
+def test_a_silent_printer_is_asked_once_and_is_still_seen_to_be_off(tmp_path):
+    waits = WAITS | {"rip.transport.inquiry.FIRST_ANSWER_SECONDS": 0.05}
+    with (
+        contextlib.closing(LabelPrinter()) as printer,
+        Server(tmp_path, "--profile=generic-zpl", to=printer.uri, waits=waits) as server,
+    ):
+        printer.is_silent = True
+        for _ in range(3):
+            server.reaches(server.submit(b"text"), JobState.COMPLETED)
+        assert reasons(server) == "none" and (printer.labels, printer.questions) == (3, 1)
+        printer.close()
+        until(lambda: server.page_state()["state"] == "stopped")
 
 
 def test_jobs_for_a_busy_printer_wait_and_none_is_held(server, printer):
@@ -113,7 +128,8 @@ def test_jobs_for_a_busy_printer_wait_and_none_is_held(server, printer):
 
 
 def test_a_printer_that_stays_connected_does_not_block_the_queue(server, printer):
-    printer.is_silent = printer.lingers = True
+    StoredPrinters(server.state).change("labels", {"to": f"{printer.uri}?status=off"})
+    printer.lingers = True
     first, second = (server.submit(b"text") for _ in range(2))
     until(lambda: printer.labels)
     server.ask(Operation.CANCEL_JOB, job_id=first)
@@ -141,8 +157,27 @@ def test_the_loaded_roll_is_offered_and_printed_on(server):
         server.reaches(server.submit(b"text"), JobState.COMPLETED)
         assert "_29x90mm" in server.describe()["media-ready"]
         assert re.search(rb"(?s)\x1biz.\x0b\x1d\x5a", received)
+        stored.change("ql", {"media": "62x100mm"})  # which is not what is loaded
+        assert "_29x90mm" in server.describe()["media-ready"]
         stored.remove("ql")
         port.shutdown(socket.SHUT_RDWR)
+
+
+def test_a_kill_holds_no_job_that_was_rendered_but_not_sent(server):
+    stored = StoredPrinters(server.state)
+    with ScriptedPrinter() as printer:
+        stored.add("far", {"to": printer.uri})
+        server.reaches(server.submit(b"text"), JobState.COMPLETED)
+        printer.states = [{"printer-is-accepting-jobs": ipp.tagged(ipp.Tag.BOOLEAN, False)}]
+        number = server.submit(b"text")
+        until(lambda: "printer-stopped" in server.job(number)["job-state-reasons"])
+        server.kill()
+        printer.states = [{}]
+        server.start()
+        assert server.jobs("pending-held") == []
+        assert server.reaches(number, JobState.COMPLETED)["job-impressions-completed"] == 1
+        assert len(printer.documents) == 2
+        stored.remove("far")
 
 
 def test_keywords_get_their_severity_and_supplies_both_forms():

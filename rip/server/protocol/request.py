@@ -114,7 +114,7 @@ class Request:
             number = int(named[2] or self.one("job-id", Tag.INTEGER, 0))
             if found := system.find_job(number):
                 return found[0]
-        if not (printer := system.find(name) if named else None):
+        if not (named and (printer := system.find(name) if name else system.find_unnamed())):
             paths = ", ".join(printer.path for printer in system.printers)
             remedy = f"use {paths}" if paths else "add one with `rip printers add`"
             raise Refusal(Status.NOT_FOUND, f"there is no such printer; {remedy}")
