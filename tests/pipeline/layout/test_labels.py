@@ -254,7 +254,7 @@ def test_no_panel_of_a_document_is_taken_for_a_label(document):
 def test_marks_that_an_unframed_label_may_lose_are_told_for_each_page(caplog):
     def draw(page, _):
         label(page, 40, 330, framed=False)
-        page.drawString(440, 700, "Keep this side up")
+        page.drawString(440, 100, "Keep this side up")
 
     assert read(make_pdf(draw, [LETTER] * 4)) == [true()] * 4
     assert "page 3 has marks beside its label, which are left out; crop=" in caplog.text
