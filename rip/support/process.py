@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import importlib
 import io
 import logging
 import os
@@ -9,7 +10,7 @@ import sys
 import types
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from rip.support import system
 from rip.support.errors import one_line
@@ -20,6 +21,7 @@ def run_process(main: Callable[[], int]) -> NoReturn:
     gc.set_threshold(100_000)  # imports make many objects and next to no garbage
     system.prepare_process()
     _skip_numpys_manual()
+    sys.modules.setdefault("numpy.linalg", _LinearAlgebra("numpy.linalg"))
     warnings.simplefilter("ignore")  # libraries' remarks on odd files are no use to users
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # users' text, in any locale
@@ -34,6 +36,22 @@ def _skip_numpys_manual() -> None:
     """These modules only attach docstrings, which takes a tenth of numpy's import."""
     for name in ("numpy._core._add_newdocs", "numpy._core._add_newdocs_scalars"):
         sys.modules.setdefault(name, types.ModuleType(name))
+
+
+class _LinearAlgebra(types.ModuleType):
+    """Stands in for `numpy.linalg` while numpy loads, as that would take a fifth of the time."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name == "__path__" and "matrix" not in vars(sys.modules.get("numpy", self)):
+            raise AttributeError(name)  # `from numpy.linalg import` asks, and does without
+        if name not in ("matrix_power", "eigvals", "inv"):  # those that numpy takes before `lstsq`
+            sys.modules.pop(self.__name__, None)
+        if name in ("matrix_power", "eigvals", "inv", "lstsq"):
+            return lambda *values, **keys: getattr(self._real(), name)(*values, **keys)
+        return getattr(self._real(), name)
+
+    def _real(self) -> types.ModuleType:
+        return importlib.import_module(self.__name__)
 
 
 @contextlib.contextmanager

@@ -43,6 +43,11 @@ sys.stdin.readline()
 """
 
 
+@pytest.fixture(autouse=True)
+def own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # as under Wine it runs without conftest.py
+
+
 def comes_free(folder):
     def take():
         with system.locked_folder(folder, wait=True):
