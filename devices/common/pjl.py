@@ -27,3 +27,8 @@ def entered_language(head: bytes) -> str | None:
         return None
     named = re.search(rb"@PJL\s+ENTER\s+LANGUAGE\s*=\s*(\w+)", head, re.I)
     return named[1].decode().upper() if named else None
+
+
+def break_off(job: bytes, sent: int) -> bytes:
+    """The printer looks for this beneath any language."""
+    return UEL if UEL in job[:1024] else b""

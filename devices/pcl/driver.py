@@ -6,6 +6,7 @@ from typing import Any
 from rip.jobs.driver import Driver, Match
 
 from ..common import pjl
+from ..common.breaking import rest_of_command
 
 
 def sniff(head: bytes, tail: bytes) -> Match:
@@ -25,6 +26,13 @@ def _without_adaptive_mode(model: dict[str, Any]) -> dict[str, Any]:
     return model | {"compression": [mode for mode in model["compression"] if mode != 5]}
 
 
+def break_off(job: bytes, sent: int) -> bytes:
+    """An escape ends any command but one with counted data."""
+    counted = rb"\x1b(?:[(-*&][a-z](?:[-+.\d]*+[a-z])*+(\d{1,9})[WV]|&p(\d{1,9})X)"
+    rest = rest_of_command(job, sent, counted, lambda found: int(found[1] or found[2]))
+    return rest + b"\x1bE" + pjl.break_off(job, sent)
+
+
 DRIVER = Driver(
     name="pcl",
     language="PCL",
@@ -34,6 +42,7 @@ DRIVER = Driver(
     mime_type="application/vnd.hp-pcl",
     id_keywords=("PCL", "PCL[3-6 ]*", "*ENHANCED PCL*"),
     sniff=sniff,
+    break_off=break_off,
     reader=f"{__package__}.reader:read_pages",
     status="rip.devices.common.pjl_status:QUERY",
     cautious_model=_without_adaptive_mode,

@@ -30,6 +30,7 @@ DRIVER = Driver(
     ),
     id_keywords=("*POSTS*", "PS", "PS?", "BR-Script*", "KPDL*"),
     sniff=sniff,
+    break_off=pjl.break_off,
     from_ipp=lambda printer: {},  # so its margins are the printer's own
     ipp_rank=30,
     end_mark=b"\x04",

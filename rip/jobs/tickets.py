@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from rip.jobs.driver import Driver, Match
-from rip.jobs.registry import built_in_drivers
+from rip.jobs.registry import all_drivers
 from rip.model.ticket import ANY_FORMAT, QUALITIES, Ticket, TicketReader
 
 if TYPE_CHECKING:
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def _sniffed(head: bytes) -> Driver | None:
-    matches = [(d.sniff(head, b""), d) for d in built_in_drivers() if d.sniff and d.mime_type]
+    matches = [(d.sniff(head, b""), d) for d in all_drivers() if d.sniff and d.mime_type]
     match, driver = max(matches, key=lambda found: found[0])
     return driver if match >= Match.LIKELY else None
 
