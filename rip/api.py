@@ -17,8 +17,8 @@ from rip.pipeline.job_setup import make_job
 from rip.pipeline.output_suffix import warn_of_contradiction, with_implied_device
 from rip.pipeline.pass_through import pass_through, ready_jobs
 from rip.sources import path_of
-from rip.support.collected_warnings import collected_warnings
 from rip.support.errors import UsageError
+from rip.support.log import collected_warnings
 from rip.support.spelling import flag
 from rip.transport.output import Output, default_path, open_output
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image
-from testkit import black, job_bytes, numbered_pdf, page_number
+from testkit import PROJECT, black, job_bytes, numbered_pdf, page_number
 from testkit.pictures import GRAY, saved
 
 import rip
@@ -109,6 +109,15 @@ def test_each_thread_gets_its_own_warnings(monkeypatch):
 
     with ThreadPoolExecutor(2) as pool:
         assert list(map(len, pool.map(job, ["native", "auto"]))) == [1, 0]
+
+
+def test_no_job_warns_past_its_result():
+    """Only the fronts may use the bare logger."""
+    paths = [*PROJECT.glob("rip/**/*.py"), *PROJECT.glob("devices/**/*.py")]
+    texts = {path.relative_to(PROJECT): path.read_text("utf-8") for path in paths}
+    bare = [p for p, text in texts.items() if 'getLogger("rip")' in text and ".warning(" in text]
+    fronts = {"cli", "cups", "server", "log.py"}
+    assert bare and [path for path in bare if not fronts & set(path.parts)] == []
 
 
 def test_a_stated_format_is_obeyed_and_any_other_refused():

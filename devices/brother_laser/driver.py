@@ -18,6 +18,7 @@ DRIVER = Driver(
     suffixes=(".prn", ".hbp"),
     id_keywords=("HBP", "XL2HB"),
     sniff=sniff,
+    break_off=pjl.break_off,
     reader=f"{__package__}.reader:read_pages",
     status="rip.devices.common.pjl_status:QUERY",
     packs_runs=True,

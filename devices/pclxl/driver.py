@@ -23,6 +23,7 @@ DRIVER = Driver(
     mime_type="application/vnd.hp-pclxl",
     id_keywords=("PCLXL", "PCL?XL*", "PXL", "*PCL6*", "PCL 6*"),
     sniff=sniff,
+    break_off=pjl.break_off,
     reader=f"{__package__}.reader:read_pages",
     status="rip.devices.common.pjl_status:QUERY",
     ipp_rank=60,
