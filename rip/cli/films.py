@@ -44,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a .pdf, .tif, .png or .pbm file, with {ink} and {page} filled in; or a printer's job",
     )
     output.add_argument("--to", metavar="URI", help="a printer, such as ipp://HOST/ipp/print")
-    output.add_argument("--device", help="file (the default), or a printer's, such as pcl")
+    output.add_argument("--device", help="file (the default), or a printer's")
     output.add_argument("--profile", help="a name from `rip profiles`, or a TOML file")
     own = ("color", *settings_of(InkOptions), *settings_of(FilmOptions))
     arguments.add_options(parser, *OPTIONS, without=(*own, *UNFIT))
