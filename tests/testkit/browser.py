@@ -14,6 +14,18 @@ from testkit.server import until
 TAB, ENTER = "\ue004", "\ue007"
 # The page still has to ask for news by itself, but five times as soon.
 _QUICK_TIMERS = "{ const wait = setTimeout; setTimeout = (f, ms) => wait(f, ms / 5); }"
+_DROP = """((files) => {
+    const data = new DataTransfer();
+    for (const [name, text] of files) {
+        data.items.add(new File([Uint8Array.from(atob(text), c => c.charCodeAt())], name));
+    }
+    document.body.dispatchEvent(new DragEvent("drop", { dataTransfer: data, bubbles: true }));
+})(arguments[0])"""
+_IN_VIEW = """((element) => {
+    const box = element.getBoundingClientRect();
+    return box.height > 0 && box.top >= 0 && box.bottom <= innerHeight
+        && box.left >= 0 && box.right <= innerWidth;
+})(document.querySelector(arguments[0]))"""
 
 
 class Browser:
@@ -45,8 +57,26 @@ class Browser:
     def text(self, selector):
         return self.evaluate("document.querySelector(arguments[0])?.textContent ?? ''", selector)
 
+    def value(self, selector):
+        """Of a field; for a menu, the label that it shows."""
+        field = "document.querySelector(arguments[0])"
+        return self.evaluate(f"{field}.selectedOptions?.[0].text ?? {field}.value", selector)
+
+    def is_in_view(self, selector):
+        return self.evaluate(_IN_VIEW, selector)
+
+    def is_shown(self, selector):
+        return self.evaluate("!!document.querySelector(arguments[0])?.checkVisibility()", selector)
+
     def shows(self, selector, text):
-        until(lambda: text in self.text(selector))
+        try:
+            until(lambda: text in self.text(selector) and self.is_shown(selector))
+        except AssertionError:
+            raise AssertionError(f"{selector} has {self.text(selector)!r}, not {text!r}") from None
+
+    def drop(self, files):
+        """Their bytes by their names."""
+        self.evaluate(_DROP, [(name, base64.b64encode(d).decode()) for name, d in files.items()])
 
     def _element(self, selector):
         (found,) = self.call("/element", using="css selector", value=selector).values()
@@ -57,6 +87,22 @@ class Browser:
 
     def type(self, selector, text):
         self.call(self._element(selector) + "/value", text=text)
+
+    def retype(self, selector, text):
+        self.type(selector, "\ue009a\ue000" + text)  # Ctrl-A first
+
+    def point_at(self, selector):
+        """Where the mouse then stays, whatever moves beneath it."""
+        element = "document.querySelector(arguments[0])"
+        self.evaluate(f"{element}.scrollIntoView({{block: 'nearest'}})", selector)
+        box = self.evaluate(f"{element}.getBoundingClientRect().toJSON()", selector)
+        self._mouse = {"x": box["x"] + box["width"] / 2, "y": box["y"] + box["height"] / 2}
+
+    def mouse(self, *steps, count=1):
+        """Each step is Pressed or Released. The second click of a double click has the count 2."""
+        for step in steps or ("Pressed", "Released"):
+            event = {"type": f"mouse{step}", "button": "left", "clickCount": count, **self._mouse}
+            self.call("/goog/cdp/execute", cmd="Input.dispatchMouseEvent", params=event)
 
     def press(self, key):
         strokes = [{"type": kind, "value": key} for kind in ("keyDown", "keyUp")]
@@ -73,8 +119,12 @@ class Browser:
         """What the console got since the last call."""
         return [entry["message"] for entry in self.call("/se/log", type="browser")]
 
+    def png_of(self, selector=None):
+        element = self._element(selector) if selector else ""
+        return base64.b64decode(self.call(f"{element}/screenshot", "GET"))
+
     def screenshot(self, path):
-        Path(path).write_bytes(base64.b64decode(self.call("/screenshot", "GET")))
+        Path(path).write_bytes(self.png_of())
 
 
 @contextlib.contextmanager

@@ -15,6 +15,8 @@ from rip.server.printer import Printer
 from rip.server.stored_printers import CHANGEABLE
 from rip.server.web.wording import LABELS, TITLES, label_of
 
+ROLL = "roll"  # the menu of a printer's own `media` option, as `media` is the saved default's
+
 
 class Menu(NamedTuple):
     name: str
@@ -40,8 +42,8 @@ def default_menus(printer: Printer) -> list[Menu]:
 
 
 def option_menus(printer: Printer) -> list[Menu]:
-    """A stored printer's resolution and driver options. Some last in the printer, so no job from
-    the page chooses them."""
+    """A stored printer's resolution, roll and driver options. Some last in the printer, so no job
+    from the page chooses them."""
     job, driver = printer.job, printer.job.driver
 
     def menu(name: str, title: str, labels: dict[str, str], value: object) -> Menu:
@@ -51,6 +53,9 @@ def option_menus(printer: Printer) -> list[Menu]:
 
     dpis = {str(dpi): f"{dpi} dpi" for dpi in job.profile.resolutions}
     menus = [menu("dpi", "Resolution", dpis, job.dpi)] * (len(dpis) > 1)
+    if roll := job.profile.loaded_roll:  # which is then all that "Paper" offers
+        rolls = {stock.sheet.name: stock.sheet.name for stock in job.profile.rolls}
+        menus.append(Menu(ROLL, "Loaded roll", rolls, roll.sheet.name))
     for option in driver.options:
         words = choices_of(option.name, driver.settings)
         if words and not option.stands_alone and option not in PIPELINE_OPTIONS:

@@ -7,7 +7,7 @@ from rip.model.media import parse_margins
 from rip.options.order import MAX_COPIES
 from rip.server.printer import Printer
 from rip.server.system import System
-from rip.server.web.choices import offered, option_menus
+from rip.server.web.choices import ROLL, offered, option_menus
 from rip.server.web.wording import TITLES, label_of
 from rip.support.errors import UsageError
 from rip.support.ipp import Attributes, IntegerRange, Tag, tagged
@@ -43,13 +43,12 @@ def read_form(printer: Printer, form: Mapping[str, str]) -> Attributes:
 
 
 async def save_defaults(system: System, printer: Printer, form: Mapping[str, str]) -> None:
-    options: dict[str, str | None] = {}
+    defaults, options = dict(form), dict[str, str | None]()
     for menu in option_menus(printer):
         if menu.name in form:
             if form[menu.name] not in menu.values:
                 raise _no_such(menu.title)
-            options[menu.name] = form[menu.name] or None
-    defaults = {name: word for name, word in form.items() if name not in options}
+            options["media" if menu.name == ROLL else menu.name] = defaults.pop(menu.name) or None
     read_form(printer, defaults)
     printer.defaults_with(defaults)  # so that a refusal changes nothing
     if options:

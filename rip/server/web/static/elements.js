@@ -10,8 +10,11 @@ export function setText(element, text) {
 }
 
 export function say(id, text, failed = false) {
-  setText($(id), text);
-  $(id).classList.toggle("failed", failed);
+  const result = $(id), isNews = result.textContent !== text;
+  setText(result, text);
+  result.classList.toggle("failed", failed);
+  const { top, bottom } = result.getBoundingClientRect();
+  if (failed && isNews && (top < 0 || bottom > innerHeight)) result.scrollIntoView({ block: "nearest" });
 }
 
 // Does a button's work, once at a time, and says what it returns or why it failed.

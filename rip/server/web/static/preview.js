@@ -61,11 +61,11 @@ function showFailure(error) {
   }
   showPicture({});
   if (error.passes) {
-    say("preview-result", `no preview yet, as ${error.message.split("; ")[0]}; trying again`, true);
+    say("preview-result", `No preview yet: ${error.message.split("; ")[0]}; trying again`, true);
     retry = setTimeout(draw, retryMs);
     retryMs = Math.min(2 * retryMs, LAST_RETRY_MS);
   } else {
-    say("preview-result", error.message, true);
+    say("preview-result", `No preview: ${error.message}`, true);
     onRefusal(error);
   }
 }

@@ -46,7 +46,7 @@ function choose(files) {
     { id: ++lastId, file, own: { "page-ranges": "", copies: String(printer.copies), password: "" } }));
   const tooLarge = files.filter((file) => !fits(file)).map((file) =>
     `${file.name} is over ${printer.max_bytes / 2 ** 20} MB; print it in parts`);
-  say("print-result", tooLarge.join(". "), true);
+  say("print-result", tooLarge.length ? `Not taken: ${tooLarge.join(". ")}` : "", true);
   if (!added.length) return;
   items = [...items.filter((item) => item.isSending), ...added];
   form.elements.trim.value = "";
