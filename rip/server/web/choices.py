@@ -12,7 +12,7 @@ from rip.jobs.job import Job
 from rip.model.media import Margins
 from rip.options.page import Measure
 from rip.server.printer import Printer
-from rip.server.stored_printers import CHANGEABLE
+from rip.server.printer_record import CHANGEABLE
 from rip.server.web.wording import LABELS, TITLES, label_of
 
 ROLL = "roll"  # the menu of a printer's own `media` option, as `media` is the saved default's

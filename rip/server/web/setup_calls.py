@@ -7,8 +7,8 @@ from aiohttp import web
 
 from rip.server.access import Caller
 from rip.server.printer import Printer
+from rip.server.printer_record import PrinterRecord
 from rip.server.site import SITE, Site
-from rip.server.stored_printers import PrinterRecord
 from rip.server.web import finding
 from rip.server.web.printer_address import candidates
 from rip.server.web.routing import Calls, printer_of
