@@ -21,6 +21,7 @@ from rip.transport.watch import STEP_SECONDS, Watch
 PORT = 9100
 # To hang up, once it has every byte: for a printer that has said that the job is out, and not.
 IDLE_CLOSE_SECONDS, CLOSE_SECONDS = 0.5, 5.0
+RESET_SECONDS = 0.15  # for a printer that has hung up to refuse what it was then sent
 _QUEUED_BYTES = 16384
 
 
@@ -32,6 +33,15 @@ def _snmp_port(value: object) -> int:
         return parsers.integer(1, 65535)(value)
     except ValueError:
         raise ValueError("give true, false or a port") from None
+
+
+def _unacknowledged(link: socket.socket) -> int | None:
+    if sys.platform != "linux":
+        return None
+    import fcntl
+    import termios
+
+    return int(struct.unpack("i", fcntl.ioctl(link, termios.TIOCOUTQ, bytes(4)))[0])
 
 
 class SocketLink(Link):
@@ -68,7 +78,10 @@ class SocketLink(Link):
             link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             if hasattr(socket, "TCP_NOTSENT_LOWAT"):  # or megabytes would print after a cancel
                 link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NOTSENT_LOWAT, _QUEUED_BYTES)
+            else:
+                link.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4 * _QUEUED_BYTES)
         self._is_readable, self._replies = True, b""
+        self._doubtful, self._doubt_ends = 0, 0.0
 
     @contextlib.contextmanager
     def _connection(self) -> Iterator[socket.socket]:
@@ -99,7 +112,8 @@ class SocketLink(Link):
                     self._receive(link)
                 if came & EVENT_WRITE:
                     with contextlib.suppress(BlockingIOError):
-                        return link.send(data)
+                        self._doubt(sent := link.send(data))
+                        return sent
         return 0
 
     def read(self, seconds: float) -> bytes:
@@ -110,19 +124,26 @@ class SocketLink(Link):
         return data
 
     def unsent(self) -> int:
-        """Bytes that the printer has not acknowledged, where the system tells."""
-        if sys.platform != "linux" or not self._socket:
+        """Bytes that the printer has not acknowledged, or where the system does not tell, those
+        that it may yet answer with a reset."""
+        if not self._socket:
             return 0
-        import fcntl
-        import termios
+        return self._doubtful if (count := _unacknowledged(self._socket)) is None else count
 
-        return int(struct.unpack("i", fcntl.ioctl(self._socket, termios.TIOCOUTQ, bytes(4)))[0])
+    def _doubt(self, sent: int) -> None:
+        """A printer that has stopped replying has either hung up, or closed only its own half."""
+        if not self._is_readable and sent and not self._doubt_ends:
+            self._doubt_ends = time.monotonic() + RESET_SECONDS
+        self._doubtful = self._doubtful + sent if time.monotonic() < self._doubt_ends else 0
 
     def raise_if_lost(self) -> None:
         self.settle(0)
         with self._connection() as link:
             if code := link.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR):
                 raise OSError(code, os.strerror(code))
+            with contextlib.suppress(BlockingIOError):
+                link.send(b"")  # some systems tell of a reset only so
+        self._doubt(0)
 
     def status(self) -> Status:
         return self._agent.status() if self._agent else Status()
@@ -132,6 +153,10 @@ class SocketLink(Link):
 
     def finish(self, job: Submission, watch: Watch) -> None:
         """Let the printer hang up first, as it may still be reading."""
+        assert self._socket
+        if not (is_counted := _unacknowledged(self._socket) is not None):
+            watch.sleep(RESET_SECONDS)
+            self.raise_if_lost()
         if not self._is_readable:  # it has, with nothing left unread
             return
         with self._connection() as link:
@@ -148,7 +173,9 @@ class SocketLink(Link):
             self._has_lingered = True
             log.warning(
                 "%s has all of the job but did not close the connection; "
-                "?waiteof=false in the URI saves the wait",
+                "?waiteof=false in the URI saves the wait"
+                if is_counted
+                else "%s did not close the connection; check that it has printed all of the job",
                 self.name,
             )
 

@@ -57,6 +57,24 @@ def test_a_dropped_connection_is_a_failure(size, command):
         assert "dropped the connection" in send(command, uri, JOB[:size], status=1)
 
 
+@pytest.mark.parametrize("hangs_up", [True, False])
+def test_where_the_system_counts_no_acknowledgements(hangs_up, monkeypatch):
+    """As on Windows. An early end of the replies may or may not mean that the printer is busy."""
+
+    def end_replies(link, received, _):
+        if not hangs_up:
+            link.shutdown(socket.SHUT_WR)
+            read_all(link, received)
+
+    monkeypatch.setattr(network, "_unacknowledged", lambda _: None)
+    monkeypatch.setattr(delivery, "SETTLE_SECONDS", 20)
+    monkeypatch.setattr(delivery, "CONNECT_SECONDS", 1e-9)
+    failure = pytest.raises(rip.UnreachableError) if hangs_up else contextlib.nullcontext()
+    with loopback_printer(end_replies) as (uri, received), failure:
+        rip.send_job(b"job", uri)
+    assert received == (b"" if hangs_up else b"job")
+
+
 def test_a_printer_that_never_closes_still_has_the_job(command):
     with loopback_printer(
         lambda link, received, over: (read_all(link, received), over.wait(60))
