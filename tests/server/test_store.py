@@ -64,6 +64,25 @@ def test_a_kill_in_mid_migration_leaves_the_earlier_format_whole(state):
         assert [entry.id for entry in store.recover()] == [2, 3, 4]
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux names its boots")
+@pytest.mark.parametrize("has_rebooted", [False, True])
+def test_a_job_waits_again_after_a_kill_while_its_start_was_recorded(state, has_rebooted):
+    script = (
+        "import os, sys, pathlib; from rip.server.spool import store as s\n"
+        "(store := s.Store(pathlib.Path(sys.argv[1]))).claim()\n"
+        "entry, save = store.recover()[-1], store.save\n"
+        "entry.state, store.save = 5, lambda entry: save(entry) or os._exit(9)\n"
+        f"s._boot_id = (lambda: 'earlier') if {has_rebooted} else s._boot_id\n"
+        "store.save_start(entry)"
+    )
+    assert subprocess.run([sys.executable, "-c", script, state]).returncode == 9
+    with claimed(state) as store:
+        store.recover()
+        found = store.entries("")[-1].state
+    assert found == (JobState.PROCESSING if has_rebooted else JobState.PENDING)
+    assert not list(state.glob("*.unsent"))
+
+
 def test_a_stored_spool_of_format_2_opens_whole(tmp_path):
     with claimed(shutil.copytree(STORED / "2" / "spool", tmp_path / "state")) as store:
         found = [(e.name, e.state, e.printer[:8], e.size) for e in store.recover()]

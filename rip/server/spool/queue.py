@@ -149,7 +149,9 @@ class Queue:
             raise NotPossible(f"job {entry.id} is {entry.state.keyword}, so it cannot be {verb}")
 
     def _change(self, entry: Entry, **changes: Any) -> None:
-        self.store.save(dataclasses.replace(entry, **changes))
+        starts = changes.get("state") == JobState.PROCESSING
+        save = self.store.save_start if starts else self.store.save
+        save(dataclasses.replace(entry, **changes))
         self._unsaved.pop(entry.id, None)
         vars(entry).update(changes)
         self._changed.notify_all()

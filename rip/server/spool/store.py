@@ -1,6 +1,7 @@
 """The database of jobs and settings. A fault in it never costs a waiting document."""
 
 import contextlib
+import functools
 import json
 import logging
 import os
@@ -45,6 +46,7 @@ _PLAIN_FACTS: dict[str, Any] = {
     **dict.fromkeys(("started_at", "ended_at"), float | int | None),
 }
 _BAD_VALUE = (ValueError, LookupError, TypeError, AttributeError, RipError)
+_UNSENT = ".unsent"
 _LOG_PAGES = 64  # the write-ahead log stays this small, and its room is used again
 
 log = logging.getLogger("rip")
@@ -189,6 +191,12 @@ class Store:
                 "stays in %s",
                 *(number, self._file, self.documents.folder),
             )
+        for entry in entries:
+            if entry.state == ipp.JobState.PROCESSING and self._mark(entry).exists():
+                entry.state, entry.reason, entry.started_at = ipp.JobState.PENDING, "none", None
+                self.save(entry)
+        for mark in self.folder.glob(f"*{_UNSENT}"):
+            mark.unlink()
         finished = {d.file: entry.finished for entry in entries for d in entry.documents}
         names = self.documents.names()
         spent = [name for name in names if finished.get(name) or name.endswith(ARRIVING)]
@@ -214,12 +222,37 @@ class Store:
             saved = db.execute("REPLACE INTO jobs VALUES (?, ?, ?, ?, ?)", [entry.id or None, *row])
         entry.id = entry.id or saved.lastrowid or 0
 
+    def save_start(self, entry: Entry) -> None:
+        """As `save`, just before the job's first byte.
+
+        The wait for the disk is long enough for a kill to fall within it, so a mark says meanwhile
+        that nothing has gone. A power cut could bring a mark back, so it names this boot.
+        """
+        mark = self._mark(entry)
+        with contextlib.suppress(OSError):  # without it, a kill only holds the job
+            mark.touch(0o600)
+        try:
+            self.save(entry)
+        finally:
+            mark.unlink(missing_ok=True)
+
+    def _mark(self, entry: Entry) -> Path:
+        return self.folder / f"{_boot_id()}-{entry.id}{_UNSENT}"
+
     def forget_printer(self, printer: str) -> None:
         """Delete the jobs of a printer that has been removed."""
         for entry in self.entries(printer):
             self.documents.delete(entry.documents)
         with self._transaction() as db:
             db.execute("DELETE FROM jobs WHERE printer = ?", [printer])
+
+
+@functools.cache
+def _boot_id() -> str:
+    """Where the system has none, each process counts as a boot."""
+    with contextlib.suppress(OSError):
+        return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+    return str(uuid.uuid4())
 
 
 def waiting_jobs(folder: Path, printer: str) -> int:
