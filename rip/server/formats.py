@@ -35,13 +35,21 @@ def kind_of(document: Document) -> str | Foreign | None:
 
 def is_ready_job(document: Document, driver: Driver, sniffs: bool) -> bool:
     """By the format that it was sent as; for no stated format, by content if it `sniffs`."""
-    if document.format != RAW and not (document.format == ANY and sniffs):
-        return document.format not in (*FORMATS, TEST_PAGE)
+    is_said_to_be = document.format not in (*FORMATS, TEST_PAGE)
+    if not (is_said_to_be or (document.format == ANY and sniffs)):
+        return False
     head, tail = _ends(document)
     match = driver.sniff(head, tail) if driver.sniff else Match.NO
     if format_of(head) in _NOT_TEXT.values():  # a printer would make reams of signs of it
-        return document.format == RAW and match == Match.CERTAIN
-    return document.format == RAW or match >= (Match.POSSIBLE if b"\x1b" in head else Match.LIKELY)
+        return is_said_to_be and match == Match.CERTAIN
+    return is_said_to_be or match >= (Match.POSSIBLE if b"\x1b" in head else Match.LIKELY)
+
+
+def other_language(document: Document, driver: Driver) -> str | None:
+    """Of a ready job that is surely not in the driver's. Many printers know several."""
+    found, match = sniff(*(ends := _ends(document)))
+    is_own = driver.sniff and driver.sniff(*ends)
+    return found.language if found and match == Match.CERTAIN and not is_own else None
 
 
 def _ends(document: Document) -> tuple[bytes, bytes]:

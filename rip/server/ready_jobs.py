@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator
 from typing import cast
 
 from rip.jobs.driver import Driver
-from rip.server.formats import is_ready_job
+from rip.server.formats import is_ready_job, other_language
 from rip.server.printer import Printer
 from rip.server.rendering.messages import Piece, Stopped
 from rip.server.spool.entry import Document, Entry
@@ -36,6 +36,9 @@ def _pieces(
 ) -> Generator[Piece, None, None]:
     if names := [name for name in _CANNOT_APPLY if name in entry.attributes]:
         yield Piece(b"", warnings=(f"a ready job is sent as it is, without {', '.join(names)}",))
+    for other in {other_language(document, driver) for document in documents} - {None}:
+        cause = f"the job is in {other}, and this printer is set up for {driver.language}"
+        yield Piece(b"", warnings=(f"{cause}; check what came out",))
     copies = next((int(v.data) for v in entry.attributes.get("copies", ()) if v.data), 1)
     sent = 0
     for document in documents * copies:

@@ -114,18 +114,17 @@ class StoredPrinters:
         with self._locked():
             self._write(dataclasses.replace(self.load(name), defaults=defaults))
 
-    def remove(self, name: str) -> str | None:
-        """Its uuid, unless its file is damaged. A mark is left, for the server to end its jobs."""
+    def remove(self, name: str) -> None:
+        """A mark is left for the server to end its jobs, even if its file is damaged."""
         file = self._existing(name)
         with self._locked():
-            try:
-                key = self.load(name).uuid
-            except RipError:
+            # The jobs of a file that was copied by hand are those of the original.
+            others = (_uuid_in(other) for other in self.folder.glob("*.toml") if other != file)
+            if not (key := _uuid_in(file)) or key in others:
                 file.unlink()
-                return None
+                return
             system.replace(file, self.folder / f"{key}{_REMOVED}")
             shutil.rmtree(self.folder / key, ignore_errors=True)
-        return key
 
     def removed(self) -> list[Path]:
         """The marks. Each one's stem is a uuid."""
@@ -205,6 +204,13 @@ class StoredPrinters:
                 sync_folder(self.folder)
         except OSError as error:
             raise unusable(self.folder.parent, error) from None
+
+
+def _uuid_in(file: Path) -> str | None:
+    with contextlib.suppress(OSError, ValueError):
+        if found := re.search(rb"""(?m)^\s*uuid\s*=\s*["']([\w-]+)""", file.read_bytes()):
+            return str(uuid.UUID(found[1].decode()))
+    return None
 
 
 def _is_name(name: str) -> bool:

@@ -2,17 +2,26 @@
 
 import contextlib
 import gzip
+import itertools
 import os
 import signal
 import time
+from types import SimpleNamespace
 
 import pikepdf
 import pytest
 from PIL import Image
-from testkit import job_bytes, make_pdf, numbered_pdf, page_number, pcl
+from testkit import make_pdf, numbered_pdf, page_number, pcl
 from testkit.server import Server, until
 
+from rip.pipeline.job_setup import make_job
+from rip.server.options import Limits
+from rip.server.rendering import worker
+from rip.server.rendering.messages import Defaults, Task
+from rip.server.spool.entry import Document
+from rip.support.errors import RipError
 from rip.support.ipp import JobState, Operation, Status
+from rip.support.spelling import as_flag
 
 LIMITS = {
     "max-megabytes": 2,
@@ -96,15 +105,18 @@ def assert_ended_well(job):
     assert pcl.read(job)[0].planes["k"].any() and job.endswith(b"@PJL EOJ\r\n" + pcl.UEL)
 
 
-def test_a_page_that_takes_too_long_fails_alone(tmp_path):
-    # These compile the kernels, which would outlast the time for a page.
-    job_bytes(numbered_pdf(1), dpi=300)
-    job_bytes(slow_second_page(), dpi=300, pages="1")
-    with limited(tmp_path, "--page-seconds=4") as server:
-        number = busy_with_the_second_page(server)
-        os.kill(*server.renderers(), signal.SIGSTOP)  # so that the wait costs nothing
-        assert "over 4 s" in failure_of(server, number)
-        assert_ended_well(server.printer.jobs[-2])
+def test_a_page_that_takes_too_long_is_broken_off(monkeypatch):
+    job, sent = make_job({"dpi": 300, "workers": 1}), b""
+    document = Document(slow_second_page(), "slow", "application/pdf", 1)
+    task = Task(job, [document], Defaults(0, job), as_flag)
+    running = contextlib.closing(worker.Worker(Limits(page_seconds=600)))
+    with running as renderer, pytest.raises(RipError, match="over 600 s"):
+        for piece in renderer.run(task, lambda: False):
+            sent += piece.data
+            if piece.progress and piece.progress.done == 1:  # each look now takes 300 s
+                clock = SimpleNamespace(monotonic=itertools.count(0, 300).__next__)
+                monkeypatch.setattr(worker, "time", clock)
+    assert_ended_well(sent)
 
 
 def test_a_crash_fails_one_job_and_leaves_the_printer_reset(server):

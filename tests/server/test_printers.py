@@ -237,6 +237,29 @@ def test_colour_is_black_and_red_where_that_is_what_a_printer_has(server, add):
     assert labels.describe()["color-supported"]
 
 
+def test_a_ready_job_that_is_not_what_it_is_said_to_be(add):
+    laser, kind = add("laser", dpi="300", ready_jobs=True), "application/vnd.hp-pcl"
+    assert len(pcl.read(printed(laser, numbered_pdf(2), document_format=kind))) == 2
+    assert printed(laser, label := b"^XA^FO9,9^FDx^FS^XZ", document_format=kind) == label
+    assert "the job is in ZPL" in laser.job(laser.jobs("completed")[0])["job-state-message"]
+
+
+def test_removing_a_copy_of_a_printer_s_file_leaves_the_original_s_jobs(server, add):
+    number = (desk := add("desk", dpi="300")).submit(b"text", HELD)
+    shutil.copy(server.state / "printers" / "desk.toml", server.state / "printers" / "copy.toml")
+    StoredPrinters(server.state).remove("copy")
+    assert desk.jobs() == [number]
+    desk.ask(Operation.CANCEL_JOB, job_id=number)
+
+
+def test_a_printer_whose_file_is_damaged_is_removed_with_its_jobs(server, add):
+    add("desk", dpi="300").submit(b"text", HELD)
+    with open(server.state / "printers" / "desk.toml", "a") as file:
+        file.write("[")
+    StoredPrinters(server.state).remove("desk")
+    until(lambda: not server.documents())
+
+
 def test_pages_that_the_document_lacks_are_not_counted_as_printed(add):
     laser = add("laser", dpi="300")
     number = laser.submit(numbered_pdf(2), {"page_ranges": IntegerRange(25, 25)})
