@@ -267,7 +267,7 @@ def test_only_so_many_pictures_are_examined_and_take_turns(monkeypatch):
 
 def test_pictures_are_averaged_up_to_a_number_a_total_and_an_area(monkeypatch):
     def steps():
-        return [step for _, step in drawing(tiles(40, 5, "B"))[1].edges.averaged]
+        return [own.step for own in drawing(tiles(40, 5, "B"))[1].edges.hardened if own.step]
 
     assert steps() == [4] * edges.MAX_AVERAGED
     monkeypatch.setattr(edges, "AVERAGED_SAMPLES", 25 * 25 * (16 + 9))

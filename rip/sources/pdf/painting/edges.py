@@ -36,6 +36,13 @@ class Turn(NamedTuple):
     pasted: Picture | None = None  # the only one, which we enlarge ourselves
 
 
+class Hardening(NamedTuple):
+    box: Box
+    row: int  # the picture's
+    treatment: Treatment
+    step: int  # if not 0, it is first drawn this much finer and averaged
+
+
 class PictureEdges:
     """Scans and barcodes have hard edges; smoothing would leave gray ones, to be screened.
 
@@ -53,10 +60,10 @@ class PictureEdges:
     ) -> None:
         self.smooth: list[Box] = page.boxes(page.of_kind(rows, SHADING))
         self.skewed: list[Box] = []
-        self.averaged: list[tuple[Box, int]] = []  # drawn this much finer for that
-        self.hardened: list[tuple[Box, Treatment]] = []
+        self.hardened: list[Hardening] = []
         a, b, c, d = (72 * abs(n) for n in page.from_points()[:4])
         self._samples, self._is_coarse = AVERAGED_SAMPLES, max(a, b, c, d) < _COARSE_DPI
+        self._averaged = 0
         self._largest = _LARGEST_AVERAGED * (a + c) * (b + d)
         # PDFium blends an object only with those that it paints in the same go.
         last_blending = rows[~page.objects["is_opaque"][rows] & may_blend].max(initial=-1)
@@ -101,19 +108,20 @@ class PictureEdges:
         is_uneven |= not is_bilevel and zooms[0] < _BLOCKY  # its gray edges say where its bars lie
         shows_blocks = found.edges == "smooth" and max(zooms) >= _BLOCKY
         if step := is_square and is_uneven and not shows_blocks and self._averaging(around):
-            self.hardened.append((around, treatment._replace(blur=1)))
+            self.hardened.append(Hardening(around, picture.row, treatment._replace(blur=1), step))
             return min(zooms) * step >= 1
         if treatment.blur or (is_bilevel and (is_reduced or not is_square)):
-            self.hardened.append((around, treatment._replace(blur=max(1, treatment.blur))))
+            treatment = treatment._replace(blur=max(1, treatment.blur))
+            self.hardened.append(Hardening(around, picture.row, treatment, 0))
         return is_hard and not is_reduced
 
     def _averaging(self, box: Box) -> int:
         """How many times finer it will be drawn; 0 if there is no call for that, or no room."""
         dots = box.width * box.height
-        if self._is_coarse and dots <= self._largest and len(self.averaged) < MAX_AVERAGED:
+        if self._is_coarse and dots <= self._largest and self._averaged < MAX_AVERAGED:
             for step in (4, 3, 2):
                 if dots * step * step <= self._samples:
                     self._samples -= dots * step * step
-                    self.averaged.append((box, step))
+                    self._averaged += 1
                     return step
         return 0

@@ -63,12 +63,12 @@ class Painter:
 
     def paint(self, box: Box) -> Bytes:
         edges, fine = self.edges, self.fineness
-        if fine == 1 and not (edges.averaged or edges.skewed or edges.hardened):
+        if fine == 1 and not (edges.skewed or edges.hardened):
             return self._draw(box, 1)
         from rip.sources.pdf.painting import retouching
 
         # Rows to spare, so that hardening does not show where two strips meet.
-        reach = max((treatment.reach for _, treatment in edges.hardened), default=0)
+        reach = max((own.treatment.reach for own in edges.hardened), default=0)
         wide = Box(box.left, box.top - reach, box.right, box.bottom + reach)
 
         def local(found: Sequence[tuple[Box, Any]]) -> list[tuple[Box, Any]]:
@@ -81,14 +81,35 @@ class Painter:
             drawn = self._draw(Box(*grown(np.array(wide), 1).tolist()), fine)
             pixels = retouching.reduced(drawn, fine, local(self._maybe_light))
         # Photographs are never drawn finer, as they would only darken.
-        for part, step in local([(own, 1) for own in edges.smooth if fine > 1] + edges.averaged):
-            patch = self._draw(part.moved(wide.left, wide.top), step)
-            pixels[part.slices] = patch if step == 1 else retouching.averaged(patch, step)
+        for part, _ in local([(own, None) for own in edges.smooth if fine > 1]):
+            pixels[part.slices] = self._draw(part.moved(wide.left, wide.top), 1)
+        for part, (_, row, treatment, step) in local([(own.box, own) for own in edges.hardened]):
+            own, place = pixels[part.slices], part.moved(wide.left, wide.top)
+            inner, is_covered = self._covered(place, row)
+            on_top = own[inner.slices][is_covered]
+            if step:
+                own[:] = retouching.averaged(self._draw(place, step, row), step)
+            retouching.harden(own, treatment)
+            own[inner.slices][is_covered] = on_top
         for part, _ in local([(own, None) for own in edges.skewed]):
             retouching.whiten(pixels[part.slices])
-        for part, treatment in local(edges.hardened):
-            retouching.harden(pixels[part.slices], treatment)
         return pixels[reach : len(pixels) - reach]
+
+    def _covered(self, box: Box, row: int) -> tuple[Box, Any]:
+        """The part of `box` where later objects may paint, and the dots there where they do."""
+        later = np.concatenate([turn.rows[turn.rows > row] for turn in self.edges.turns])
+        places = overlaps(whole_dots(self.page.shown(later), 2), np.array(box))
+        if not (is_near := (sides(places) > 0).all(axis=1)).any():
+            return Box(0, 0, 0, 0), np.zeros((0, 0), bool)
+        part = Box(
+            *places[is_near, :2].min(axis=0).tolist(), *places[is_near, 2:].max(axis=0).tolist()
+        )
+        fine, turns = self.fineness, [Turn(later[is_near], nearest=True)]
+        view = Box(*(side * fine for side in part)), self.page.width * fine, self.page.height * fine
+        is_marked = self._render(*view, turns, WHITE)[..., :3] != 255
+        is_marked |= self._render(*view, turns, (0, 0, 0))[..., :3] != 0
+        cells = is_marked.reshape(part.height, fine, part.width, -1)
+        return part.moved(-box.left, -box.top), cells.any(axis=(1, 3))
 
     def shades_of(self, rgba: Any) -> Any:
         """Rows of colours as they are painted: RGB, or gray by PDFium's own weights."""
@@ -97,8 +118,15 @@ class Painter:
     def overview(self, rows: Any, width: int, height: int) -> Bytes:
         return self._render(Box(0, 0, width, height), width, height, [Turn(rows)], self.backdrop)
 
-    def _draw(self, box: Box, fineness: int) -> Bytes:
+    def _draw(self, box: Box, fineness: int, last: int | None = None) -> Bytes:
+        """All the objects, or those up to the `last`."""
         page, turns = self.page, self.edges.turns
+        if last is not None:
+            turns = [
+                turn._replace(rows=own)
+                for turn in turns
+                if len(own := turn.rows[turn.rows <= last])
+            ]
         if len(turns) > 1 and not self.with_annotations:
             is_near = touch(page.objects["bounds"], grown(np.array(box), page.spare))
             turns = [turn for turn in turns if is_near[turn.rows].any()]

@@ -39,11 +39,22 @@ def harden(pixels: Bytes, treatment: Treatment) -> None:
     waiting[0][0][:] = waiting[0][1]
 
 
+@kernel
+def _average(fine: Bytes, step: int, out: Bytes) -> None:
+    for y in range(len(out)):
+        for x in range(out.shape[1]):
+            for channel in range(out.shape[2]):
+                total = step * step // 2
+                for row in range(y * step, (y + 1) * step):
+                    for column in range(x * step, (x + 1) * step):
+                        total += fine[row, column, channel]
+                out[y, x, channel] = total // (step * step)
+
+
 def averaged(fine: Bytes, step: int) -> Bytes:
     """Of line art. The bars of a barcode are fitted to the grid as drawn ones are."""
-    rows = sum(fine[n::step].astype(np.uint16) for n in range(step))
-    total = sum(np.asarray(rows)[:, n::step] for n in range(step))
-    result = np.asarray((total + step * step // 2) // (step * step), np.uint8)
+    result = np.empty((len(fine) // step, fine.shape[1] // step, fine.shape[2]), np.uint8)
+    _average(fine, step, result)
     lightest = functools.reduce(np.maximum, np.moveaxis(fine[..., :3], 2, 0))
     whole = Box(0, 0, result.shape[1], len(result))
     for box, bars in find_barcodes(lightest, 1 / step, 1 / step):

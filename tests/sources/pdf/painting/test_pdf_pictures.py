@@ -83,6 +83,23 @@ def test_a_screenshots_black_lines_stay_solid(is_covered):
     assert black(make_pdf(draw, [SIZE]), dpi=600)[:, 900:2200].all(axis=1).sum() >= 90
 
 
+@pytest.mark.parametrize("dpi", [120, 203, 600])
+def test_what_lies_on_a_hardened_picture_is_left_as_it_is(dpi):
+    def page(with_picture):
+        def draw(canvas, _):
+            if with_picture:
+                draw_picture(canvas, label().crop((0, 0, 1200, 800)).resize((900, 600)))
+            canvas.setStrokeGray(0.6), canvas.setLineWidth(1.5), canvas.circle(250, 150, 30)
+            canvas.setStrokeGray(0), canvas.setLineWidth(0.2), canvas.line(220, 80, 285, 110)
+
+        found = black(
+            make_pdf(draw, [SIZE]), dpi=dpi, halftone="bayer", tone="linear", text_tone="auto"
+        )
+        return found[:, found.shape[1] * 6 // 10 :]
+
+    assert page(False).any() and (page(True) ^ page(False)).sum() <= 0.02 * page(False).sum()
+
+
 def test_a_barcode_in_8_bits_keeps_hard_edges():
     art = np.random.default_rng(1).integers(0, 2, (20, 30), np.uint8)
     pdf = make_pdf(lambda canvas, _: draw_picture(canvas, Image.fromarray(art * 255)), [SIZE])
