@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 # Both readers keep what they have parsed, so the file is reopened after so many bytes. That takes
 # time for each of its pages, so a long file may keep more: time then stays linear in pages.
 KEPT_BYTES, _KEPT_TO_A_PAGE, _PAGE_BYTES = 8 << 20, 1 << 10, 16 << 10
+MAX_OPEN = 4  # files, however many a job has
 _MAY_NEST = {
     "/XObject": ["/Subtype"],
     "/Font": ["/CharProcs"],
@@ -38,7 +39,6 @@ class PagePass(NamedTuple):
     page: PdfiumPage
     survey: Survey | None  # without one, PDFium draws all, and the annotations too
     plates: range | None = None  # None for colours
-    has_backdrop: bool = True
 
 
 class Loaded(NamedTuple):
@@ -50,7 +50,7 @@ class Loaded(NamedTuple):
 class Loader:
     """Callers hold `files.lock`."""
 
-    _current: ClassVar[Loader | None] = None  # only one is open, however many a job has
+    _open: ClassVar[dict[Loader, None]] = {}  # from the oldest
 
     def __init__(self, source: str | bytes, name: str, password: str | None) -> None:
         self.name, self._source, self._password = name, source, password
@@ -60,9 +60,9 @@ class Loader:
 
     @functools.cached_property
     def _file(self) -> PdfFile:
-        if Loader._current not in (None, self):
-            Loader._current.close()
-        Loader._current, source = self, self._source
+        if len(self._open) == MAX_OPEN:
+            next(iter(self._open)).close()
+        self._open[self], source = None, self._source
         data = system.contents(source) if isinstance(source, str) else source
         path = None if isinstance(data, bytes) else str(source)
         return PdfFile(data, path, self._password or "")
@@ -82,13 +82,17 @@ class Loader:
         return GlyphCache()
 
     def close(self) -> None:
+        self._open.pop(self, None)
+        if "_file" in self.__dict__:
+            self._file.close()
         for name in ("_file", "_pdfium", "bitmaps", "glyphs"):
             self.__dict__.pop(name, None)
 
     def _keep(self, size: int) -> None:
         if self._kept > KEPT_BYTES + _KEPT_TO_A_PAGE * self.page_count:
             self._file.forget()
-            self._kept, _ = 0, self.__dict__.pop("_pdfium", None)
+            self.__dict__.pop("_pdfium", None)
+            self._kept = 0
         self._kept += size
 
     def label(self, index: int) -> str:
@@ -112,12 +116,12 @@ class Loader:
 
         with contextlib.suppress(UnreadableError):
             resources = inherited(self._file.page(0), "/Resources")
-            own = {kind: [x for _, x in entries(entry(resources, kind))] for kind in _MAY_NEST}
-            if resources and not any(
-                entry(item, *keys) not in (None, "/Image")
+            found = (
+                entry(item, *keys)
                 for kind, keys in _MAY_NEST.items()
-                for item in own[kind]
-            ):
+                for _, item in entries(entry(resources, kind))
+            )
+            if resources and all(value in (None, "/Image") for value in found):
                 self._ahead = Ahead(functools.partial(load, self._pdfium))
 
     def wait(self) -> PdfiumPage | None:
@@ -189,8 +193,6 @@ class Loader:
         catalog = {"/Pages": tree, "/OCProperties": entry(self._file.catalog, "/OCProperties")}
         file = PdfiumFile(write_pdf(catalog), self.label(index))
         return [
-            PagePass(
-                PdfiumPage(file, n), Survey(PageStreams(page, catalog)), plates, not (plates or n)
-            )
+            PagePass(PdfiumPage(file, n), Survey(PageStreams(page, catalog)), plates)
             for n, (page, plates) in enumerate(pages)
         ]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import itertools
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -28,6 +28,7 @@ from rip.support.spelling import flag
 
 if TYPE_CHECKING:
     from rip.model.pages import Bytes
+    from rip.model.resolution import Resolution
     from rip.sources.pdf.painting.pictures import Picture
 
 _COARSE_DPI, _FINENESS = 150, 4  # below this, strokes of ordinary text are thinner than a dot
@@ -46,12 +47,19 @@ class PdfRaster:
         self.marked = Box(0, 0, self.width, self.height)
         self._painters: list[Painter] = []
 
+    def _passes(self, loaded: Sequence[PagePass], printing: Printing | None) -> list[_Pass]:
+        """A simulated ink's pass, or one of plates, is drawn on white whatever the substrate."""
+        on_white = self._request._replace(backdrop=PAPER)
+        requests = (on_white if n or own.plates else self._request for n, own in enumerate(loaded))
+        made = [_Pass(*pair, self._loader, printing) for pair in zip(loaded, requests, strict=True)]
+        self._painters = [own.painter for own in made]
+        return made
+
     @functools.cached_property
     def _plain(self) -> Strips:
         with lock:
-            passes = self._loader.load(self._index, None).passes
-            self._painters = [_Pass(own, self._loader, self._request).finish() for own in passes]
-            return Strips(self._painters, [self.marked], len(passes))
+            made = self._passes(self._loader.load(self._index, None).passes, None)
+            return Strips([own.finish(crisp=False) for own in made], [self.marked], len(made))
 
     def read(self, box: Box) -> Bytes:
         return self._plain.read(box)
@@ -61,7 +69,7 @@ class PdfRaster:
         assert printing
         with lock:
             passes, problems, loses_marks = loader.load(self._index, printing)
-            made = [_Pass(own, loader, self._request, printing) for own in passes]
+            made = self._passes(passes, printing)
             pages, label = [own.page for own in made], loader.label(self._index)
             if loses_marks and not any(len(page.painted) for page in pages):
                 raise InputError(
@@ -71,7 +79,6 @@ class PdfRaster:
                 )
             groups = [list(own) for _, own in itertools.groupby(made, lambda own: own.plates)]
             parts = [self._part(group, len(made), printing) for group in groups]
-            self._painters = [own.painter for own in made]
             painters = [[own.painter for own in group] for group in groups]
             details = find_details(painters, printing.dpi) if printing.is_legible else None
             fonts = dict.fromkeys(name for page in pages for name in page.missing_fonts())
@@ -87,7 +94,7 @@ class PdfRaster:
         """Passes that overprint one another are painted whole, to be multiplied."""
         first, is_alone = group[0], len(group) == 1 and group[0].survey is not None
         stamps = first.take_stamps() if is_alone and printing.caches_glyphs else []
-        lifted = first.lift_pictures(printing) if is_alone else []
+        lifted = first.lift_pictures(printing.dpi) if is_alone else []
         areas = first.page.areas_of(first.drawn) if is_alone else [self.marked]
         strips = Strips([own.finish(printing.is_legible) for own in group], areas, sharers)
         return Part(strips, first.plates, areas, lifted, stamps)
@@ -100,37 +107,30 @@ class _Pass:
     """Takes a display list through its steps. Each may take some of what PDFium draws."""
 
     def __init__(
-        self,
-        loaded: PagePass,
-        loader: Loader,
-        request: RasterRequest,
-        printing: Printing | None = None,
+        self, loaded: PagePass, request: RasterRequest, loader: Loader, printing: Printing | None
     ) -> None:
-        self._loader, survey, self.plates = loader, loaded.survey, loaded.plates
-        self.page = page = DisplayList(loaded.page, request.width, request.height, request.turned)
-        self.survey, self.drawn = survey, page.painted
-        self._may_blend = not survey or bool(survey.blend_modes)
+        self._loader, self.survey, self.plates = loader, loaded.survey, loaded.plates
+        self.page = DisplayList(loaded.page, request.width, request.height, request.turned)
+        self._may_blend = not self.survey or bool(self.survey.blend_modes)
         gray = len(self.plates) == 1 if self.plates else request.gray
-        backdrop = request.backdrop if loaded.has_backdrop else PAPER
         fineness = _FINENESS if printing and min(printing.dpi) < _COARSE_DPI else 1
-        self.painter = Painter(page, gray, backdrop, not survey, fineness)
+        self.painter = Painter(self.page, gray, request.backdrop, not self.survey, fineness)
         if printing:
-            fit_rules(page, printing.dpi, fineness, self._may_blend)
-        if (
-            survey
-            and backdrop == PAPER
-            and survey.blend_modes <= _DARKENING
-            and not survey.has_patterns
-        ):
-            own = page.objects  # many pages start with white shapes
-            is_white = (own["kind"] == PATH) & (own["fill"] == WHITE) & (own["stroke"] == 0)
-            self.drawn = self.drawn[
-                ~np.logical_and.accumulate((is_white & own["is_opaque"])[self.drawn])
-            ]
+            fit_rules(self.page, printing.dpi, fineness, self._may_blend)
+        self.drawn = self.page.painted[self._white_ground() * (request.backdrop == PAPER) :]
+
+    def _white_ground(self) -> int:
+        """How many white shapes the page starts with, which need not be drawn."""
+        if not self.survey or self.survey.has_patterns or self.survey.blend_modes - _DARKENING:
+            return 0
+        own = self.page.objects
+        is_white = (own["kind"] == PATH) & (own["fill"] == WHITE) & (own["stroke"] == 0)
+        return int(np.append((is_white & own["is_opaque"])[self.page.painted], False).argmin())
 
     @functools.cached_property
-    def _shown(self) -> Any:
-        return self.survey and Shown(self.survey.streams.content)
+    def _shown(self) -> Shown:
+        assert self.survey
+        return Shown(self.survey.streams.content)
 
     @functools.cached_property
     def _pictures(self) -> dict[int, Picture]:
@@ -139,13 +139,11 @@ class _Pass:
             return {}
         from rip.sources.pdf.painting.pictures import Picture
 
-        streams = self._shown.pictures if survey else []
-        streams = streams if len(streams) == len(rows) else [None] * len(rows)
-        is_unaltered = bool(
-            survey and not survey.has_hidden_state and not survey.has_default_spaces
-        )
+        is_known = survey and len(self._shown.pictures) == len(rows)
+        streams = self._shown.pictures if is_known else [None] * len(rows)
+        is_altered = not survey or survey.has_hidden_state or survey.has_default_spaces
         return {
-            row: Picture(page, row, self._loader.bitmaps, stream, is_unaltered)
+            row: Picture(page, row, self._loader.bitmaps, stream, not is_altered)
             for row, stream in zip(rows.tolist(), streams, strict=True)
             if page.is_painted[row]
         }
@@ -165,23 +163,19 @@ class _Pass:
             found.append(Stamps(areas, cache.runs, table.astype(np.int32, "C"), shades))
         return found
 
-    def lift_pictures(self, printing: Printing) -> list[Lifted]:
+    def lift_pictures(self, dpi: Resolution) -> list[Lifted]:
         if not self._pictures:
             return []
         from rip.sources.pdf.painting.pictures import lift_pictures
 
-        lifted = lift_pictures(
-            self.page, self.drawn, self._pictures, printing.dpi, self.painter.gray
-        )
+        lifted = lift_pictures(self.page, self.drawn, self._pictures, dpi, self.painter.gray)
         self.drawn = self.drawn[~self.page.mask(list(lifted))[self.drawn]]
         return list(lifted.values())
 
-    def finish(self, crisp: bool = False) -> Painter:
-        painter = self.painter
-        pastes = painter.gray and painter.fineness == 1 and not painter.with_annotations
-        painter.edges = PictureEdges(
-            self.page, self.drawn, self._pictures, crisp, pastes, self._may_blend
-        )
-        if painter.fineness > 1:
-            painter.prepare_small_marks(self.drawn)
-        return painter
+    def finish(self, crisp: bool) -> Painter:
+        own, rows = self.painter, self.drawn
+        pastes = own.gray and own.fineness == 1 and not own.with_annotations
+        own.edges = PictureEdges(self.page, rows, self._pictures, crisp, pastes, self._may_blend)
+        if own.fineness > 1:
+            own.prepare_small_marks(rows)
+        return own

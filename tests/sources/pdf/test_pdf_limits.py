@@ -1,7 +1,9 @@
 """Each cap on time or memory is reached here. Large ones are lowered, to be reached quickly."""
 
+import gc
 import itertools
 import random
+import weakref
 import zlib
 
 import numpy as np
@@ -25,6 +27,7 @@ from rip.sources.pdf.document import PdfDocument
 from rip.sources.pdf.inks import images, shadings
 from rip.sources.pdf.inks import separation as separating
 from rip.sources.pdf.objects import filters
+from rip.sources.pdf.objects.file import PdfFile
 from rip.sources.pdf.objects.syntax import parse
 from rip.sources.pdf.objects.values import Stream, UnreadableError, inherited
 from rip.sources.pdf.painting import details, edges, painter, pictures, retouching, strips
@@ -77,9 +80,15 @@ def test_a_longer_file_is_reopened_no_more_often(pages, monkeypatch):
     assert 10 < len(opened) < 20
 
 
-def test_only_one_file_is_open():
-    first, second = (PdfDocument(pdf(ALL), "in.pdf").page(0).loader for _ in range(2))
-    assert "_pdfium" in vars(second) and "_pdfium" not in vars(first)
+def test_only_a_few_files_are_open_and_the_rest_need_no_collection(monkeypatch):
+    files = weakref.WeakSet()
+    monkeypatch.setattr(loading, "PdfFile", lambda *given: files.add(own := PdfFile(*given)) or own)
+    gc.disable()
+    try:
+        documents = [PdfDocument(pdf(ALL), "in.pdf") for _ in range(9)]
+        assert all(own.page(0).size for own in documents) and len(files) == loading.MAX_OPEN
+    finally:
+        gc.enable()
 
 
 def test_decoded_pictures_are_kept_within_a_size(monkeypatch):

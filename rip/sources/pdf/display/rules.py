@@ -87,22 +87,21 @@ class _Fitter:
 
     def fit(self) -> None:
         page, objects = self.page, self.objects
-        has_paths = len(self.subpaths) > 0
-        rungs = self._plan_rungs() if has_paths else np.zeros(0, _BAR)
-        is_rung = page.mask(rungs["owner"])
-        whole, is_area = self._plan_bars(is_rung)
+        parts = self._plan_parts()
+        has_bars = page.mask(parts["owner"])
+        whole, areas = self._plan_bars(has_bars)
         is_whole = page.mask(whole["owner"])
         lines, pens, is_restroked = self._plan_strokes()
-        bars = joined(whole, rungs, lines)
-        areas = objects["bounds"][is_area]
-        met = self._settle(bars, areas, is_area.nonzero()[0])
-        self._resize(is_area.nonzero()[0][moved := (met != areas).any(axis=1)], met[moved])
+        bars = joined(whole, parts, lines)
+        met = self._settle(bars, objects["bounds"][areas], areas)
+        has_moved = (met != objects["bounds"][areas]).any(axis=1)
+        self._resize(areas[has_moved], met[has_moved])
         whole = bars.compress(is_whole[bars["owner"]])
         self._resize(whole["owner"], grown(whole["fitted"], -_INSET))
         objects["bounds"][whole["owner"]] = whole["fitted"]
         self._note_rules(whole)
-        if len(rungs):
-            self._refill(bars.compress(is_rung[bars["owner"]]))
+        if len(parts):
+            self._refill(bars.compress(has_bars[bars["owner"]]))
         if is_restroked.any():
             self._restroke(bars.compress(is_restroked[bars["owner"]]), pens, is_restroked)
         is_shape = self.is_fill & (self.parts > 0) & ~objects["is_rectilinear"] & ~is_whole
@@ -112,7 +111,7 @@ class _Fitter:
         page.edit(joined(*self.edits))
         page.rules, page.rectangles = joined(*self.rules), joined(*self.rectangles)
 
-    def _plan_rungs(self) -> Table:
+    def _plan_parts(self) -> Table:
         """The thin subpaths of rectilinear fills; or else the sides of their frames."""
         owners, boxes = self.subpaths["owner"], self.subpaths["box"]
         wanted = self.is_fill & self.may_redraw
@@ -130,8 +129,8 @@ class _Fitter:
             found.append(self._bars(own[rows], boxes))
         return joined(*found)
 
-    def _plan_bars(self, is_rung: Any) -> tuple[Table, Any]:
-        """Of the objects that are one bar each; and which rectangles are areas instead."""
+    def _plan_bars(self, has_bars: Any) -> tuple[Table, Any]:
+        """Of the objects that are one bar each; and the rectangles that are areas instead."""
         objects, bounds = self.objects, self.objects["bounds"]
         # A rule may also be a wide fill behind a narrow clip; or, from TeX, a picture of one pixel.
         boxes = np.where(self.is_thin[:, None], bounds, overlaps(bounds, objects["clip"]))
@@ -143,9 +142,9 @@ class _Fitter:
         )
         is_blunt = self.is_fill & (self.parts == 1) & (area > _BAR_SHARE * room) & (room > 0.125)
         is_thin = self._thin(boxes).any(axis=1)
-        is_bar = (is_rectangle & is_thin) | ((is_pixel | (is_blunt & ~is_rung)) & self.is_thin)
+        is_bar = (is_rectangle & is_thin) | ((is_pixel | (is_blunt & ~has_bars)) & self.is_thin)
         rows = (is_bar & self.page.is_painted & (sides(boxes) >= 0).all(axis=1)).nonzero()[0]
-        return self._bars(rows, boxes[rows]), is_rectangle & ~is_thin
+        return self._bars(rows, boxes[rows]), (is_rectangle & ~is_thin).nonzero()[0]
 
     def _plan_strokes(self) -> tuple[Table, Any, Any]:
         """Their level and upright lines; each object's pen; and which are to be redrawn."""

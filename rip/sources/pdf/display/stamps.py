@@ -34,9 +34,7 @@ def take_stamps(
     fills, strokes, kinds = objects["fill"], objects["stroke"], objects["kind"]
     is_flat = page.mask(drawn) & objects["is_opaque"] & ((kinds == TEXT) | (kinds == PATH))
     for colors in (fills, strokes):
-        is_flat &= (
-            (colors == 0) | (colors > BLACK) | ((colors == BLACK) & objects["is_color_known"])
-        )
+        is_flat &= (colors == 0) | (colors >= BLACK + ~objects["is_color_known"])  # with full alpha
     is_flat &= np.where(kinds == TEXT, strokes == 0, not has_patterns)
     is_plain = is_flat & ~objects["has_shaped_clip"]
     text, owners, glyphs = _lay_out(page, is_plain, shown, cache)
@@ -44,10 +42,9 @@ def take_stamps(
     is_sure = page.mask(text) | page.mask(rectangles["owner"])
     # Glyphs and PDFium's own edges may reach a dot further than their bounds.
     others = page.marks(drawn[~page.mask(rectangles["owner"])[drawn]])
-    has_one_color = is_sure | (
-        is_flat & (kinds == PATH) & ((fills * strokes == 0) | (fills == strokes))
-    )
-    others["color"] = np.where(has_one_color, fills | strokes, -1)[others["owner"]]
+    is_one_color = (fills == 0) | (strokes == 0) | (fills == strokes)
+    is_known = is_sure | (is_flat & is_one_color & (kinds == PATH))
+    others["color"] = np.where(is_known, fills | strokes, -1)[others["owner"]]
     others["box"] = grown(others["box"], 1.5)
     marks = joined(others, rectangles)
     clips = overlaps(whole_dots(objects["clip"]), page.whole)
@@ -56,20 +53,21 @@ def take_stamps(
     kept = is_stamped[marks["owner"]]
     marks, boxes = marks.compress(kept), boxes[kept]
     is_last = _uncovered(boxes, marks["color"], np.arange(len(marks)), marks["color"] == BLACK)
-
-    is_text = kinds[marks["owner"]] == TEXT
-    left, top, right, bottom = 2 * boxes[~is_text].T.astype(np.int64)
-    zeros, kept = np.zeros_like(left), is_stamped[owners]
-    rows = [
-        glyphs[kept],
-        np.column_stack([left, top, zeros - 1, zeros, right - left, zeros, bottom - top]),
-    ]
-    which = np.append(np.searchsorted(marks["owner"], owners[kept]), (~is_text).nonzero()[0])
-    which = which[order := np.argsort(which, kind="stable")]
-    owners = marks["owner"][which]
-    stamps = np.column_stack([np.vstack(rows)[order], marks["color"][which], clips[owners]])
-    groups = [(owners[own], stamps[own]) for own in (~is_last[which], is_last[which]) if own.any()]
+    # Each stamp comes from a mark: a rectangle from its own, and a glyph from its text's.
+    is_box, kept = kinds[marks["owner"]] == PATH, is_stamped[owners]
+    which = np.append(np.searchsorted(marks["owner"], owners[kept]), is_box.nonzero()[0])
+    order = np.argsort(which, kind="stable")
+    shapes, which = np.vstack([glyphs[kept], _as_stamps(boxes[is_box])])[order], which[order]
+    owners, is_last = marks["owner"][which], is_last[which]
+    stamps = np.column_stack([shapes, marks["color"][which], clips[owners]])
+    groups = [(owners[own], stamps[own]) for own in (~is_last, is_last) if own.any()]
     return drawn[~is_stamped[drawn]], groups
+
+
+def _as_stamps(boxes: Any) -> Any:
+    left, top, right, bottom = 2 * boxes.T.astype(np.int64)
+    zeros = np.zeros_like(left)
+    return np.column_stack([left, top, zeros - 1, zeros, right - left, zeros, bottom - top])
 
 
 def _rectangles(page: DisplayList, wanted: Any) -> Table:

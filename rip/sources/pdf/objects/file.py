@@ -52,19 +52,24 @@ class PdfFile:
     ) -> None:
         self.data, self._path, self._password = data, path, password
         self._serial = next(_serials)
-        self._objects: dict[int, Any] = {}
-        self._object_streams: dict[int, tuple[bytes, dict[int, int]]] = {}
-        self._sections: list[_Section] = []
-        self._pages: list[Any] = []
-        self._more_pages = self._walk_page_tree()
+        self.close()
 
     def __repr__(self) -> str:
         return f"<PDF {self._serial}>"  # so that a reference's tells it from any other
 
     def forget(self) -> None:
         """Frees what has been parsed. Between pages only, as objects are told apart by identity."""
-        self._objects, self._object_streams = {}, {}
+        self._objects: dict[int, Any] = {}
+        self._object_streams: dict[int, tuple[bytes, dict[int, int]]] = {}
         self.__dict__.pop("_mended", None)
+
+    def close(self) -> None:
+        """All of this refers back to the file, and would keep it open until a collection."""
+        self.forget()
+        self.__dict__.pop("_trailer", None)
+        self._sections: list[_Section] = []
+        self._pages: list[Any] = []
+        self._more_pages: Iterator[Any] | None = None
 
     @property
     def catalog(self) -> Any:
@@ -73,6 +78,7 @@ class PdfFile:
         return entry(self._trailer, "/Root")
 
     def page(self, index: int) -> Dictionary:
+        self._more_pages = self._more_pages or self._walk_page_tree()
         self._pages += itertools.islice(self._more_pages, max(0, index + 1 - len(self._pages)))
         if index >= len(self._pages) or not isinstance(page := resolved(self._pages[index]), dict):
             raise UnreadableError("its list of pages is damaged")
