@@ -11,8 +11,9 @@ import numpy as np
 from rip.support import parsers
 from rip.support.checked_fields import setting
 from rip.support.compiled import kernel
-from rip.support.errors import RipError
+from rip.support.errors import RipError, UsageError
 from rip.support.records import record
+from rip.support.spelling import flag
 
 from ..common.runlength import pack_runs, run_packer
 from ..common.thermal import LabelDevice, check_job, lacks, on_head, printable_dots
@@ -68,6 +69,12 @@ class BrotherQlDevice(LabelDevice):
         assert stock  # a profile that has rolls takes no other media
         if stock.is_continuous and self._options["tracking"] == "gap":
             raise lacks(self._job, f"die-cut labels of {sheet.media.name}", "tracking")
+        if not stock.is_continuous and self._options["tracking"] == "continuous":
+            raise UsageError(
+                f"{sheet.media.name} labels are die-cut; name a continuous roll, as in "
+                f"{flag('media', '62mm')}, or leave out {flag('tracking')}",
+                option="tracking",
+            )
         rows = self._on_head(sheet, planes, stock)
         # Whether a label is the last is known only when another comes, or the job ends.
         return _PRINT * bool(self._labels) + self._setup(stock, *rows.shape[:2]) + self._rows(rows)

@@ -15,10 +15,21 @@ _FIRST_COMMAND = (
 )
 
 
+# A printer ignores what comes before a format, such as a heading that was copied with it.
+_AFTER_HEADING = rb"(?i)[^\^\x1b\x1d]{1,200}\n\^XA\s*[\^~]"
+
+
 def sniff(head: bytes, tail: bytes) -> Match:
-    if re.match(b"(?s)" + _FIRST_COMMAND, head) and b"^XZ" in (head + tail).upper():
+    if start := re.match(b"(?s)" + _FIRST_COMMAND, head):
+        both = (head + tail).upper()
+        is_download = start[0].upper().endswith(b"~DG") and b"^XA" not in both
+        if b"^XZ" in both or is_download:
+            return Match.CERTAIN
+        if re.match(rb"\s*[\^~]", head[start.end() :]):
+            return Match.LIKELY
+    if re.match(_AFTER_HEADING, head) and tail.rstrip().upper().endswith(b"^XZ"):
         return Match.CERTAIN
-    return Match.LIKELY if re.match(rb"(?i)[^\x1b\x1d]*?(\^XA|~DG)", head) else Match.NO
+    return Match.POSSIBLE if re.match(rb"(?i)[^\x1b\x1d]*?(\^XA|~DG)", head) else Match.NO
 
 
 def break_off(job: bytes, sent: int) -> bytes:

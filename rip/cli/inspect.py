@@ -2,12 +2,8 @@
 missing, and the lowest resolution among its pictures."""
 
 import argparse
-import contextlib
 
 from rip.cli import arguments
-from rip.options.source import SourceOptions
-from rip.sources import open_document
-from rip.sources.reading import Reading
 from rip.support.errors import one_line
 
 
@@ -22,9 +18,7 @@ def run(args: argparse.Namespace) -> None:
     from rip.tools.inspection import inspect
 
     for number, source in enumerate(args.inputs):
-        with contextlib.ExitStack() as cleanup:
-            reading = Reading(SourceOptions(password=args.password))
-            findings = inspect(open_document(source, reading, cleanup))
+        findings = inspect(source, args.password)
         print("\n" * bool(number) + one_line(source))
         for heading, lines in findings.items():
             for place, line in enumerate(lines):

@@ -38,20 +38,10 @@ def recognise(job: Job, may_pass: bool, path: str, name: str, is_binary: bool) -
     """
     if not is_binary and "text" in job.given and job.source.text != "auto":
         return None
-    with open(path, "rb") as file:
-        head = file.read(SNIFF_BYTES)
-        file.seek(max(0, os.fstat(file.fileno()).st_size - SNIFF_BYTES))
-        ends = (head, file.read())
-    if (encoding := marked_encoding(head) or "utf-8").startswith(("utf-16", "utf-32")):
-        first, last = (end.decode(encoding, "ignore").lstrip("\ufeff").encode() for end in ends)
-        driver, match = _best_match(job, first, last)
-        if match == Match.CERTAIN:
-            raise InputError(
-                f"{name} is a job in {driver.language}, saved in an encoding that printers do not "
-                "read; save it as UTF-8"
-            )
-    driver, match = _best_match(job, *ends)
-    if match < (Match.POSSIBLE if is_binary else Match.CERTAIN):
+    head, tail = _ends(path)
+    # Of the plug-ins, which are slow to find, only the job's own is asked. It also wins a tie.
+    drivers = [job.driver, *registry.built_in_drivers()]
+    if not (driver := _language(drivers, head, tail, name, is_binary)):
         return None
     is_printers = driver.name == job.device and not job.is_assumed
     if may_pass and (is_printers or ids.speaks(job.device_id, driver.id_keywords)):
@@ -68,11 +58,55 @@ def recognise(job: Job, may_pass: bool, path: str, name: str, is_binary: bool) -
     raise InputError(f"{cause}; {'; '.join(remedies)}")
 
 
-def _best_match(job: Job, head: bytes, tail: bytes) -> tuple[Driver, Match]:
-    # Of the plug-ins, which are slow to find, only the job's own is asked. It also wins a tie.
-    drivers = [job.driver, *registry.built_in_drivers()]
-    found = [(d, d.sniff(head, tail)) for d in drivers if d.sniff and d.kind != "file"]
-    return max(found, key=lambda pair: pair[1])
+def language_of(path: str, name: str, is_binary: bool) -> Driver | None:
+    """The driver of a ready job, whatever the printer."""
+    return _language(list(registry.all_drivers()), *_ends(path), name, is_binary)
+
+
+def _ends(path: str) -> tuple[bytes, bytes]:
+    with open(path, "rb") as file:
+        head = file.read(SNIFF_BYTES)
+        file.seek(max(0, os.fstat(file.fileno()).st_size - SNIFF_BYTES))
+        return head, file.read()
+
+
+def _language(
+    drivers: Sequence[Driver], head: bytes, tail: bytes, name: str, is_binary: bool
+) -> Driver | None:
+    """Raises InputError for a job that its printer would swallow without printing."""
+
+    def best(repair: Callable[[bytes], bytes] = bytes) -> tuple[Driver, Match]:
+        ends = repair(head), repair(tail)
+        found = [(d, d.sniff(*ends)) for d in drivers if d.sniff and d.kind != "file"]
+        return max(found, key=lambda pair: pair[1])
+
+    def refuse_if_certain(repair: Callable[[bytes], bytes], fault: str, remedy: str) -> None:
+        driver, match = best(repair)
+        if match == Match.CERTAIN:
+            raise InputError(
+                f"{name} is a job in {driver.language}, saved {fault} that printers do not read; "
+                f"save it {remedy}"
+            )
+
+    if (encoding := marked_encoding(head) or "utf-8").startswith(("utf-16", "utf-32")):
+        refuse_if_certain(
+            lambda end: end.decode(encoding, "ignore").lstrip("\ufeff").encode(),
+            *("in an encoding", "as UTF-8"),
+        )
+    driver, match = best()
+    if match == Match.CERTAIN or (is_binary and match):
+        return driver
+    if b"\n" not in head:
+        refuse_if_certain(
+            lambda end: end.replace(b"\r", b"\n"), "with line ends", "with line feeds"
+        )
+    if match == Match.LIKELY and driver.kind == "label":
+        raise InputError(
+            f"{name} starts as a job in {driver.language}, but never prints a label, so it may be "
+            f"cut off; fetch it again; `rip send` delivers it as it is; "
+            f"{flag('text', 'graphics')} prints its source"
+        )
+    return None
 
 
 def ready_jobs(documents: Sequence[object]) -> list[ReadyJob]:

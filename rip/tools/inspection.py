@@ -3,21 +3,52 @@
 from __future__ import annotations
 
 import collections
+import contextlib
 import itertools
 from collections.abc import Iterator
+from typing import NamedTuple
 
+from rip.jobs.driver import Driver
 from rip.model.inks import distinct_key
 from rip.model.media import NAMED, with_size
 from rip.model.pages import Document, RasterRequest, SourcePage
+from rip.options.source import SourceOptions
+from rip.pipeline.pass_through import language_of
+from rip.sources import open_document
 from rip.sources.pdf.document import PdfPage
 from rip.sources.pdf.facts import PageFacts, page_facts
+from rip.sources.reading import Reading
+from rip.support.spelling import flag
 
 _SPACES = {"gray": ["gray"], "rgb": ["RGB"], "cmyk": ["Cyan", "Magenta", "Yellow", "Black"]}
 _MOST_RANGES = 8
 
 
-def inspect(document: Document) -> dict[str, list[str]]:
+class _ReadyJob(NamedTuple):
+    driver: Driver
+
+    def close(self) -> None:
+        """It holds nothing open."""
+
+
+def inspect(source: str, password: str | None) -> dict[str, list[str]]:
     """Lines under each heading."""
+
+    def ready_job(path: str, name: str, is_binary: bool) -> _ReadyJob | None:
+        return _ReadyJob(driver) if (driver := language_of(path, name, is_binary)) else None
+
+    with contextlib.ExitStack() as cleanup:
+        reading = Reading(SourceOptions(password=password), ready_job=ready_job)
+        document = open_document(source, reading, cleanup)
+        if not isinstance(document, _ReadyJob):
+            return _findings(document)
+    driver = document.driver
+    prints = [f"as it is, with {flag('device', driver.name)}"]
+    shows = ["`rip preview` shows its graphics"] * bool(driver.reader)
+    return {"ready job": [f"in {driver.language}", *shows], "prints": prints}
+
+
+def _findings(document: Document) -> dict[str, list[str]]:
     pages: dict[str, dict[str, list[int]]] = collections.defaultdict(dict)  # on which each is
     colors: dict[str, None] = {}
     lowest: tuple[float, int] | None = None

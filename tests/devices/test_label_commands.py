@@ -226,3 +226,8 @@ def test_a_job_that_stops_ends_after_its_last_whole_label(profile, label):
     with pytest.raises(KeyboardInterrupt):
         rip.print_job([label] * 2, out := io.BytesIO(), profile=profile, progress=stop)
     assert out.getvalue() == job_bytes(label, profile=profile)
+
+
+def test_die_cut_labels_are_not_taken_for_a_continuous_roll():
+    with pytest.raises(rip.UsageError, match="die-cut"):
+        job_bytes(PHOTO, device="brother-ql", media="DK-11201", tracking="continuous")

@@ -14,6 +14,8 @@ READY = [
     ("zpl", b"\xef\xbb\xbf\r\n" + ZPL.replace(b"\n", b"\r\n")),
     ("zpl", b"\x10CT~~CD,~CC^~CT~\r\n" + ZPL),
     ("zpl", b"~DGR:A.GRF,40000,10,\n" + b"F0" * 40000 + ZPL),
+    ("zpl", b"Order 1182, parcel 1 of 2\n" + ZPL),
+    ("zpl", b"~DGR:LOGO.GRF,2,1,F0F0\n"),
     ("epl", b'\r\nN\r\nq812\r\nA50,50,0,3,1,1,N,"PARCEL"\r\nP1\r\n'),
     ("epl", b'EPL2\nq795\nQ1600,24\nS4\nUN\nWN\nZB\nI8,A,001\nN\nOD\nA9,9,0,3,1,1,N,"A"\nP1\nN\n'),
     ("tspl", b'SIZE 4,6\r\nGAP 0.12,0\r\nCLS\r\nTEXT 9,9,"3",0,1,1,"A"\r\nPRINT 1\r\n'),
@@ -71,3 +73,23 @@ def test_options_that_cannot_apply_are_told():
 def test_a_label_saved_as_utf_16_is_told(encoding):
     with pytest.raises(rip.InputError, match="save it as UTF-8"):
         job_bytes(("\ufeff" + ZPL.decode()).encode(encoding), device="zpl")
+
+
+@pytest.mark.parametrize(
+    ("job", "said"),
+    [
+        (ZPL[:-4], "in ZPL, but never prints a label"),
+        (b'N\nA50,50,0,3,1,1,N,"PARCEL"\n', "in EPL, but never prints a label"),
+        (b'N\rA50,50,0,3,1,1,N,"PARCEL"\rP1\r', "in EPL, saved with line ends"),
+    ],
+)
+def test_a_job_that_would_print_nothing_is_told(job, said):
+    with pytest.raises(rip.InputError, match=said):
+        job_bytes(job, device="epl")
+    assert b"GW" in job_bytes(job, device="epl", text="graphics")
+
+
+def test_inspect_names_a_ready_jobs_language(command):
+    Path("label.txt").write_bytes(ZPL)
+    said = command("inspect", "label.txt")
+    assert "in ZPL" in said and "--device zpl" in said and "pages" not in said

@@ -22,7 +22,7 @@ def running(tmp_path_factory):
     with contextlib.closing(MockPrinter()) as printer:
         given = {"to": printer.uri, "profile": "generic-zpl", "raw_port": 0}
         StoredPrinters(folder / "state").add("labels", given)
-        with Server(folder, *limits, to=STORED_ONLY) as server:
+        with Server(folder, *limits, to=STORED_ONLY, waits={"run._TIDY_SECONDS": 0.05}) as server:
             server.mock = printer
             yield server
 
@@ -75,6 +75,16 @@ def test_the_limits_hold_on_the_raw_port(server):
         send_raw(server, LABEL)
     assert len(server.documents()) == 2 and not server.mock.jobs
     assert all(cause in server.log for cause in ("size limit", "HTTP request", "queue is full"))
+
+
+def test_a_cancelled_one_ends_with_a_whole_label(server):
+    server.mock.takes, labels = 5000, LABEL * 25_000
+    number = server.submit(labels, {"copies": 99}, document_format=RAW)
+    until(lambda: len(server.mock.arriving) >= 5000)
+    server.ask(Operation.CANCEL_JOB, job_id=number)
+    server.mock.takes = None
+    (job,) = until(lambda: server.mock.jobs)
+    assert job.rstrip().endswith(b"^XZ") and len(job) < 20 * len(labels)
 
 
 def test_once_they_are_off_none_prints(server):

@@ -95,9 +95,9 @@ class Notices:
             self.once((name, target), f"{page.label} ({name}) is printed on {target}; {remedy}")
 
     def _note_label(self, view: View, found: FoundLabel, fit: Fit, stock: str) -> None:
-        """For the first label, and for a later one that is shrunk more."""
+        """For the first label, and for a later one that is shrunk much more."""
         share = min(1.0, round(max(fit.size) / max(view.true_size), 2))
-        if share >= self._least_share or (share == 1 and self._job.page.crop != "label"):
+        if share > self._least_share - 0.05 or (share == 1 and self._job.page.crop != "label"):
             return
         self._least_share, count = share, found.on_its_page
         what = "a label, which is" if count == 1 else f"{count} labels, which are"

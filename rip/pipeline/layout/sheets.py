@@ -24,6 +24,7 @@ _NEARLY_TRUE = 0.95
 _SCANS_WELL = 0.9  # of a label's true size
 _LEAST_LABEL_PPI = 150
 _FRAME_INSET_INCHES = 0.3
+_LIKE_STOCK_INCHES = 0.15  # as 100 x 150 mm is to 4 x 6 in
 _SLACK = 1e-6
 
 
@@ -93,9 +94,11 @@ def _stock_for(job: Job, view: View) -> Media:
 
     def is_its_own(media: Media) -> bool:
         spare = (room - side for room, side in zip(sorted(media[1:]), size, strict=True))
-        return bool(view.found and view.found.is_framed) and max(spare) < _FRAME_INSET_INCHES
+        is_other = math.dist(media[1:], usual[1:]) > _LIKE_STOCK_INCHES
+        is_framed = bool(view.found and view.found.is_framed)
+        return is_other and is_framed and max(spare) < _FRAME_INSET_INCHES
 
-    if not _takes_any_label(job) or (share(usual) >= _SCANS_WELL and is_its_own(usual)):
+    if not _takes_any_label(job):
         return usual
     roomy = [media for media in job.profile.media if share(media) >= _NEARLY_TRUE]
     if share(usual) >= _SCANS_WELL:

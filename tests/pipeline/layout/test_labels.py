@@ -251,6 +251,16 @@ def test_no_panel_of_a_document_is_taken_for_a_label(document):
     assert np.array_equal(black(source, **ZPL), black(source, **ZPL, crop="none"))
 
 
+def test_the_head_of_an_invoice_is_not_even_a_doubtful_label(caplog):
+    def draw(page):
+        Code128(NUMBER.format(0), barWidth=1.07, barHeight=30).drawOn(page, 330, 720)
+        instructions(page, 700, 14)
+        instructions(page, 300, 14)
+
+    _, top, _, bottom = ink_box(black(sheet(draw), **ZPL, crop="auto"))
+    assert bottom - top > 900 and "label" not in caplog.text
+
+
 def test_marks_that_an_unframed_label_may_lose_are_told_for_each_page(caplog):
     def draw(page, _):
         label(page, 40, 330, framed=False)

@@ -109,6 +109,8 @@ def find_labels(page: PageMap) -> Findings:
     strays = _with_strays(page, labels)
     if _are_all(page, labels):
         labels = [label._replace(is_sure=True) for label in labels]
+    elif not (first.is_framed or first.has_large_code or first.has_usual_size or first.is_sure):
+        return Findings([], [])  # the head of an invoice
     elif strays and not first.has_large_code:  # as a short letter has
         labels = [label._replace(is_sure=False) for label in labels]
     elif first.is_sure:
@@ -278,7 +280,7 @@ def _ink_beside_folds(page: PageMap, inside: Box) -> Box:
 
 
 def _bounds(ink: Mask) -> Box:
-    across, down = runs(ink.any(axis=0)), runs(ink.any(axis=1))
+    across, down = (runs(np.asarray(ink.any(axis=axis))) for axis in (0, 1))
     return Box(across[0][0], down[0][0], across[-1][1], down[-1][1])
 
 
@@ -317,18 +319,18 @@ def _rectangles(ink: Mask, anchor: Code | None, tried: int = _GAPS_TRIED) -> Ite
             starts = [stop for _, stop in gaps if stop <= low][:tried]
             ends = [start for start, _ in gaps if start >= high][:tried]
             for side, edges in ((axis, starts), (axis + 2, ends)):
-                waiting += (Box(*tight[:side], edge, *tight[side + 1 :]) for edge in edges)
+                waiting += (Box._make((*tight[:side], edge, *tight[side + 1 :])) for edge in edges)
 
 
 def _described(page: PageMap, box: Box) -> Label:
     (rows, columns), ink = box.slices, page.ink
     outward = (
-        ink[rows, max(0, box.left - _CLEAR) : box.left].any(axis=0)[::-1],
-        ink[max(0, box.top - _CLEAR) : box.top, columns].any(axis=1)[::-1],
-        ink[rows, box.right : box.right + _CLEAR].any(axis=0),
-        ink[box.bottom : box.bottom + _CLEAR, columns].any(axis=1),
+        ink[rows, max(0, box.left - _CLEAR) : box.left].T[::-1],
+        ink[max(0, box.top - _CLEAR) : box.top, columns][::-1],
+        ink[rows, box.right : box.right + _CLEAR].T,
+        ink[box.bottom : box.bottom + _CLEAR, columns],
     )
-    clearances = tuple(int(side.argmax()) if side.any() else _CLEAR for side in outward)
+    clearances = tuple(int(side.any(axis=1).argmax()) if side.any() else _CLEAR for side in outward)
     inside = ink[box.slices]
     sides = (inside[:3], inside[-3:], inside.T[:3], inside.T[-3:])
     codes = sorted((x for x in page.codes if _holds(box, x.box)), key=lambda x: -_area(x.box))
@@ -338,7 +340,7 @@ def _described(page: PageMap, box: Box) -> Label:
 
 def _is_line(side: Mask) -> bool:
     """Solid or dashed, perhaps with round corners."""
-    line = side.any(axis=0)
+    line = np.asarray(side.any(axis=0))
     if line.mean() < 0.45:
         return False
     gaps = runs(~line[len(line) // 12 : -(len(line) // 12) or None])
