@@ -6,6 +6,7 @@ hard edges, as drawn text is, or lies on a flat ground. A photograph's dark deta
 
 from __future__ import annotations
 
+import mmap
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -29,6 +30,8 @@ _FRINGE, _TO_GROUND = 0.17 / 25.4, 0.35 / 25.4
 CONTEXT_INCHES = 6 / 25.4
 _STEP, _FLAT, _SAME_MIX = 24, 2, 24  # levels: of a hard edge, of one colour, and of one mix
 _LEAST_DOTS, _MOST_EDGES = 4, 0.75
+_HEAVY_TINT = 102  # of the text's own ink: on such a ground, that ink alone could not be read
+_FRINGE_ROWS = 64  # are worked on together
 MAX_SHAPES = 4096  # thick and bold ones in a block; later bold ones keep their mix
 # What a dot is known to be.
 _SEEN, _LARGE, _HARD, _SMOOTHED = 1, 2, 3, 4
@@ -39,6 +42,7 @@ class DarkText(NamedTuple):
 
     absorbed: Bytes  # of the light, by each ink's solid, in 256ths
     mixes: Bytes  # rows of the amounts that dark colours get
+    alone: Ints  # for each ink, the least amount that is dark text without another ink
     lightest: int  # the `lightness` of the palest text
     plate: int  # that is to print it
 
@@ -50,38 +54,47 @@ def lightness(amounts: Bytes, absorbed: Bytes) -> Bytes:
 
 
 def on_one_plate(
-    amounts: Bytes, text: DarkText, dpi: Resolution, sideways: bool, out: Bytes
+    amounts: Bytes, top: int, text: DarkText, dpi: Resolution, sideways: bool, out: Bytes
 ) -> None:
-    """Writes the middle rows of `amounts` into `out`. The ground runs on beneath the text.
+    """Writes the rows of `amounts` from `top` into `out`. The ground runs on beneath the text.
 
     On a `sideways` sheet, lines of text run up or down.
     """
-    top = (amounts.shape[1] - out.shape[1]) // 2
     out[...] = amounts[:, top : top + out.shape[1]]
     light = lightness(amounts, text.absorbed)
     if light[top : top + out.shape[1]].min() > text.lightest:
         return
     sizes = np.array([Reach.of(n, dpi) for n in (_THICK, _BOLD, _TO_GROUND)], np.int32)
-    kinds, queue = (
-        np.zeros(light.shape, np.uint8),
-        np.empty((light.size // 2 + len(light), 3), np.int32),
-    )
+    # There is room for a checkerboard's runs, but mapped memory costs only what is used.
+    room = mmap.mmap(-1, 12 * (light.size // 2 + len(light)))
+    kinds, queue = np.zeros(light.shape, np.uint8), np.frombuffer(room, np.int32).reshape(-1, 3)
     shapes, grounds = np.empty((MAX_SHAPES, 6), np.int32), np.empty(256, np.int32)
     count = _sort_shapes(
-        amounts, light, text.lightest, text.mixes, sizes, shapes, grounds, queue, kinds
+        amounts,
+        light,
+        text.lightest,
+        text.plate,
+        text.alone,
+        text.mixes,
+        sizes,
+        shapes,
+        grounds,
+        queue,
+        kinds,
     )
     if count < 0:
         return
     for x, y in _in_headlines(shapes[:count], dpi, sideways):
         _unmark(light, text.lightest, kinds, y, x, queue)
-    inside = (kinds >= _HARD).view(np.uint8)
-    if (smoothed := kinds == _SMOOTHED).any():
+    if kinds.max() == _SMOOTHED:
         fringe = Reach.of(_FRINGE, dpi)
-        near = spread(smoothed.view(np.uint8), fringe)
-        inside[fringe.down : -fringe.down] |= near & (
-            light[fringe.down : -fringe.down] > text.lightest
-        )
-    _repaint(amounts, light, inside, text.lightest, text.plate, int(sizes[0].max()), out)
+        for first in range(fringe.down, len(kinds) - fringe.down, _FRINGE_ROWS):
+            around = kinds[first - fringe.down : first + _FRINGE_ROWS + fringe.down] == _SMOOTHED
+            if around.any():
+                near = spread(around.view(np.uint8), fringe).view(bool)
+                rows = slice(first, first + len(near))
+                np.putmask(kinds[rows], near & (light[rows] > text.lightest), _HARD)
+    _repaint(amounts, light, kinds, text.lightest, text.plate, int(sizes[0].max()), top, out)
 
 
 def _in_headlines(shapes: Ints, dpi: Resolution, sideways: bool) -> list[list[int]]:
@@ -167,11 +180,11 @@ def _flood(light: Bytes, limit: int, kinds: Bytes, y: int, x: int, new: int, run
 
 
 @inline
-def _edge_kind(light: Bytes, limit: int, runs: Ints, sizes: Ints, grounds: Ints) -> int:
+def _edge_kind(light: Bytes, limit: int, own: Bytes, runs: Ints, sizes: Ints, grounds: Ints) -> int:
     """_HARD or _SMOOTHED for text, and otherwise _SEEN. Rays go outwards from the runs' ends,
-    and up and down from their middles."""
+    and up and down from their middles. `own` is the plate that is to print it."""
     height, width = light.shape
-    darkest, palest, dots, edges, steps, rays = 255, 0, 0, 0, 0, 0
+    darkest, palest, dots, edges, steps, rays, heavy = 255, 0, 0, 0, 0, 0, 0
     for level in range(256):
         grounds[level] = 0
     for run in range(len(runs)):
@@ -183,17 +196,21 @@ def _edge_kind(light: Bytes, limit: int, runs: Ints, sizes: Ints, grounds: Ints)
             down, across = (way == 0) - int64(way == 1), (way == 2) - int64(way == 3)
             x = (left + right) // 2 if down else right - 1 if across > 0 else left
             reach, first, near, ground = max(2, sizes[2, int64(way < 2)]), 0, 0, 0
+            tint = 0
             for n in range(1, reach + 1):
                 j, i = y + n * down, x + n * across
                 if not (0 <= j < height and 0 <= i < width) or light[j, i] <= limit:
                     ground = 0
                     break
-                ground = int64(light[j, i])
+                ground, tint = int64(light[j, i]), int64(own[j, i])
                 first, near = first or ground, ground if n <= reach // 2 + 1 else near
             edges += first > 0
             steps += first - light[y, x] >= _STEP and 2 * (near - first) < _STEP  # and no fringe
             grounds[ground] += ground > 0
             rays += ground > 0
+            heavy += ground > 0 and tint > _HEAVY_TINT
+    if 2 * heavy > rays:
+        return _SEEN
     flat = 0
     for _ in range(2):  # a letter may lie across the edge between two grounds
         commonest = 0
@@ -208,15 +225,15 @@ def _edge_kind(light: Bytes, limit: int, runs: Ints, sizes: Ints, grounds: Ints)
 
 
 @inline
-def _is_dark_mix(amounts: Bytes, light: Bytes, runs: Ints, mixes: Bytes) -> bool:
-    """Whether the shape's darkest dot has several inks, mixed as a dark colour's are."""
+def _is_dark_mix(amounts: Bytes, light: Bytes, runs: Ints, alone: Ints, mixes: Bytes) -> bool:
+    """Whether the shape's darkest dot is black, or has inks mixed as a dark colour's are."""
     y, x, inks = runs[0, 0], runs[0, 1], 0
     for n in range(len(runs)):
         for i in range(runs[n, 1], runs[n, 2]):
             if light[runs[n, 0], i] < light[y, x]:
                 y, x = runs[n, 0], i
     for plate in range(len(amounts)):
-        inks += amounts[plate, y, x] > 0
+        inks += int64(amounts[plate, y, x] > 0) + int64(amounts[plate, y, x] >= alone[plate])
     for n in range(len(mixes) if inks > 1 else 0):
         apart = 0
         for plate in range(len(amounts)):
@@ -240,6 +257,8 @@ def _sort_shapes(
     amounts: Bytes,
     light: Bytes,
     limit: int,
+    plate: int,
+    alone: Ints,
     mixes: Bytes,
     sizes: Ints,
     shapes: Ints,
@@ -251,16 +270,18 @@ def _sort_shapes(
     each with its kind, the first column of its first row, and its box."""
     listed = found = 0
     for y in range(len(light)):
-        row, known = light[y], kinds[y]
+        row, known, any_new = light[y], kinds[y], False
         for x in range(len(row)):
+            any_new |= (row[x] <= limit) & (known[x] == 0)
+        for x in range(len(row) * any_new):
             if not (row[x] <= limit) & (known[x] == 0):
                 continue
             runs, kind = queue[: _flood(light, limit, kinds, y, x, _SEEN, queue)], _SEEN
             is_bold = _holds_box(light, limit, runs, sizes[1, 0], sizes[1, 1])
             if is_bold and _holds_box(light, limit, runs, sizes[0, 0], sizes[0, 1]):
                 kind = _LARGE
-            elif _is_dark_mix(amounts, light, runs, mixes):
-                kind = _edge_kind(light, limit, runs, sizes, grounds)
+            elif _is_dark_mix(amounts, light, runs, alone, mixes):
+                kind = _edge_kind(light, limit, amounts[plate], runs, sizes, grounds)
             if is_bold and kind != _SEEN:
                 if listed == len(shapes):
                     continue
@@ -275,15 +296,22 @@ def _sort_shapes(
 
 @kernel
 def _repaint(
-    amounts: Bytes, light: Bytes, inside: Bytes, limit: int, plate: int, reach: int, out: Bytes
+    amounts: Bytes,
+    light: Bytes,
+    kinds: Bytes,
+    limit: int,
+    plate: int,
+    reach: int,
+    top: int,
+    out: Bytes,
 ) -> None:
-    top, (height, width) = (len(light) - out.shape[1]) // 2, light.shape
+    height, width = light.shape
     for y in range(top, top + out.shape[1]):
-        row, any_inside = inside[y], 0
+        row, any_text = kinds[y], False
         for x in range(width):
-            any_inside |= row[x]
-        for x in range(width * any_inside):
-            if not row[x]:
+            any_text |= row[x] >= _HARD
+        for x in range(width * any_text):
+            if row[x] < _HARD:
                 continue
             ground = -1
             for step in range(4, 4 * reach):
@@ -292,7 +320,12 @@ def _repaint(
                     y + n * ((way == 0) - int64(way == 1)),
                     x + n * ((way == 2) - int64(way == 3)),
                 )
-                if 0 <= j < height and 0 <= i < width and not inside[j, i] and light[j, i] > limit:
+                if (
+                    0 <= j < height
+                    and 0 <= i < width
+                    and kinds[j, i] < _HARD
+                    and light[j, i] > limit
+                ):
                     ground = j * width + i
                     break
             for ink in range(len(out)):

@@ -66,3 +66,27 @@ class Blocks:
         amounts = np.zeros((self._plates, bottom - top, self._sheet.width), np.uint8)
         self.fill(top, amounts)
         return amounts
+
+
+class Window:
+    """So many rows, in one array that moves down the sheet. It is for one thread at a time."""
+
+    def __init__(self, fill: Fill, plates: int, sheet: Sheet, rows: int) -> None:
+        self._fill, self._height, self._top = fill, sheet.height, -2 * rows
+        self._amounts = np.zeros((plates, rows, sheet.width), np.uint8)
+        self._band = max(1, BLOCK_DOTS // (plates * sheet.width))
+
+    def at(self, top: int) -> Bytes:
+        """Not to be changed. Rows beyond the sheet are blank."""
+        amounts, (plates, rows, width) = self._amounts, self._amounts.shape
+        kept = max(0, self._top + rows - top) if top >= self._top else 0
+        for plane in amounts:
+            plane[:kept] = plane[rows - kept :]
+        first, last = max(top + kept, 0), min(top + rows, self._height)
+        amounts[:, kept : first - top] = amounts[:, max(last - top, 0) :] = 0
+        for start in range(first, last, self._band):
+            band = np.zeros((plates, min(self._band, last - start), width), np.uint8)
+            self._fill(start, band)
+            amounts[:, start - top :][:, : band.shape[1]] = band
+        self._top = top
+        return amounts

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,9 +10,9 @@ import numpy as np
 from rip.color.dark_strokes import CONTEXT_INCHES, DarkText, lightness, on_one_plate
 from rip.color.ink_table import palette_separator
 from rip.color.mixing import mixing_of
-from rip.jobs.ink_roles import plate_named
+from rip.jobs.ink_roles import blacks, plate_named
 from rip.model.inks import LUMA, luminance
-from rip.pipeline.inks.blocks import Blocks
+from rip.pipeline.inks.blocks import Blocks, Window
 from rip.pipeline.inks.own_inks import palette_of
 from rip.pipeline.layout.slots import has_upright_fold
 
@@ -49,16 +50,20 @@ def dark_text(job: Job) -> DarkText | None:
     looks = mixing_of(palette).look(mixes / 255)
     is_dark = np.maximum(looks @ luma, colors @ luma / 255) <= _DARK_COLOR
     lightest = int(light[(colors == _PALEST_GRAY).all(axis=1)][0])
-    return DarkText(absorbed, np.unique(mixes[is_gray | is_dark], axis=0), lightest, plate)
+    alone = np.full(len(job.spots), 256, np.int32)
+    for n in map(job.plates.index, blacks(job)):
+        alone[n] = 255 if job.spots[n].in_document else 1  # a document's tints stay as written
+    return DarkText(absorbed, np.unique(mixes[is_gray | is_dark], axis=0), alone, lightest, plate)
 
 
 def with_text_on_one_drum(job: Job, text: DarkText, sheet: Sheet, fill: Fill) -> Fill:
     context, plates = max(2, round(CONTEXT_INCHES * sheet.dpi.y)), len(text.absorbed)
     sideways = job.page.booklet and not has_upright_fold(job, sheet.media)
-    mixed = Blocks(fill, plates, sheet)
+    rows, lock = _CONTEXTS_TO_A_BLOCK * context, threading.Lock()
+    mixed = Window(fill, plates, sheet, rows + 2 * context)
 
     def fill_block(top: int, out: Bytes) -> None:
-        amounts = mixed.read(top - context, top + out.shape[1] + context)
-        on_one_plate(amounts, text, sheet.dpi, sideways, out)
+        with lock:
+            on_one_plate(mixed.at(top - context), context, text, sheet.dpi, sideways, out)
 
-    return Blocks(fill_block, plates, sheet, _CONTEXTS_TO_A_BLOCK * context).fill
+    return Blocks(fill_block, plates, sheet, rows).fill

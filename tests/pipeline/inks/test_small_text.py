@@ -45,9 +45,20 @@ def test_the_drum_can_be_chosen_and_colours_keep_their_mix():
     assert len(inked(rip.render(page(color=(0.9, 0.1, 0.1)), **DRUMS)[0])) > 1
 
 
-def test_its_ground_runs_on_beneath_it():
-    planes = rip.render(page(ground=(1, 232 / 255, 0)), **DRUMS)[0]
-    assert planes["yellow"].all() and inked(planes) == ["yellow", "blue"]
+@pytest.mark.parametrize("drum", ["Blue", "Black"])
+@pytest.mark.parametrize("gray", [0, 0.3])
+def test_its_ground_runs_on_beneath_it(drum, gray):
+    letters = rip.render(page(), **DRUMS | {"inks": "Black"})[0]["black"]
+    art = page(color=(gray,) * 3, ground=(1, 232 / 255, 0))
+    planes = rip.render(art, **DRUMS | {"inks": f"Yellow,Fluorescent Pink,{drum}"})[0]
+    assert planes["yellow"].all() and inked(planes) == ["yellow", drum.lower()]
+    assert np.array_equal(planes[drum.lower()], letters)
+
+
+@pytest.mark.parametrize(("tint", "drums"), [(0.25, 1), (0.55, 3), (0.8, 3), (1, 3)])
+def test_on_a_heavy_tint_of_its_drum_it_keeps_the_mix_that_shows(tint, drums):
+    ground = 1 - tint * (1 - np.array([0, 0x78, 0xBF]) / 255)
+    assert len(inked(rip.render(page(ground=ground), **DRUMS)[0])) == drums
 
 
 @pytest.mark.parametrize("size", [18, 20, 22, 30])
