@@ -30,7 +30,7 @@ _ROWS = 8  # of pixels that are separated together, likewise
 # In levels of sRGB: all within the first distance is drawn in, and nothing past the second.
 # The first takes in the corners of a table's cell, so that what lies within one is exact.
 _TO_SOLID = (STEP, 4 * STEP)
-_TO_LINE = (1.4 * STEP, 6 * STEP)
+_TO_LINE = (1.4 * STEP, 4 * STEP)
 _LEAST_AMOUNT = 3  # less is the solver's noise
 _NEARLY_PURE = 0.85  # the share of two inks in their blend, above which no third is let in
 _FADE = 32  # an opaque ink fades out where fewer levels than this are left to show it

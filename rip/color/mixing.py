@@ -26,6 +26,9 @@ _WEIGHTS = np.array([[1.5], [0.7], [0.7]])
 # substrate, a tint is made of its own ink, and a colour of those nearest to it in hue. It grows a
 # hair faster, so that of two inks of one hue the paler makes the tints.
 _PRICE, _PRICE_POWER = 20.0, 1.04
+# A further price on hue keeps grays to black and white. On a coloured shirt they would be mixed
+# from its colour and the opposite, and the least dot gain would tinge them.
+_HUE_PRICE = 90.0
 _WHOLE_WEIGHT = 3000.0  # holds the shares of opaque inks and substrate to a sum of 1
 
 
@@ -42,7 +45,9 @@ class OpaqueMixing:
         self._colors = np.array([*palette.inks, palette.substrate]) / 255
         self.solids = self._colors[:-1]
         self.blank = np.eye(len(self._colors))[-1]
-        self._prices = _prices(self._colors, self._colors[-1])
+        self._prices = _prices(self._colors, self._colors[-1]) + _HUE_PRICE * self._colors.std(
+            axis=1
+        )
 
     def look(self, mixes: Floats) -> Floats:
         looks: Floats = (mixes @ self._colors).clip(0, 1)

@@ -232,3 +232,17 @@ def test_the_solver_agrees_with_scipy(seed, size):
     found = bounded_least_squares(matrix[None], target[None], costs[None], 1.0, start)[0]
     whole = np.vstack([matrix, np.eye(size)]), np.r_[target, -costs]
     assert found == pytest.approx(optimize.lsq_linear(*whole, (0, 1), "bvls").x, abs=1e-4)
+
+
+def test_the_solver_gives_up_on_a_problem_that_has_no_end():
+    """With a ridge below 0, each step undoes the last."""
+    none = np.zeros((1, 1))
+    assert bounded_least_squares(none[None], none, none - 1, -1.0, none).tolist() == [[0]]
+
+
+@pytest.mark.parametrize("shirt", ["#a01820", "#1c2440", "#205030"])
+def test_grays_on_a_coloured_shirt_take_no_coloured_ink(shirt):
+    ramp = np.arange(256, dtype=np.uint8)[None, :, None].repeat(20, axis=0).repeat(3, axis=2)
+    inks = "Yellow=#ffd800,Red=#d02030,Blue=#2050c0,Black=#000000"
+    planes = plates(ramp, inks, substrate=shirt, underbase="White")
+    assert max(planes[key].mean() for key in ("yellow", "red", "blue")) < 0.01
