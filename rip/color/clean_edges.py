@@ -39,9 +39,8 @@ _SAMPLED_ROWS = 100
 
 
 class CleanEdges:
-    """An sRGB raster, `zoom` times as fine, so that a coarse picture's curves have no steps."""
+    """An sRGB or gray raster, `zoom` times as fine, so that coarse curves have no steps."""
 
-    space: ColorSpace = "rgb"
     icc: bytes | None = None
 
     def __init__(
@@ -52,10 +51,11 @@ class CleanEdges:
         edges: Edges = "hard",
         reach: int = 2,
         within: Sequence[Box] | None = None,
+        space: ColorSpace = "rgb",
     ) -> None:
         """The first flat colour is the substrate's. An edge has flat colours `reach` pixels from it
         on either side. Only the boxes `within` are cleaned, if they are given."""
-        self._reach, self._within = reach, within
+        self._reach, self._within, self.space = reach, within, space
         self._raster, self._zoom, self._flats = raster, zoom, np.array(flats, np.int64)
         self._to_srgb = srgb_reader(raster, flats[0])
         self.width, self.height = raster.width * zoom, raster.height * zoom
@@ -90,7 +90,7 @@ class CleanEdges:
         columns = np.empty_like(flags[0])
         _clean(pixels, flags, self._flats, self._hue, columns, first, zoom, smooth, out)
         part = box.moved(-around.left * zoom, -(around.top + first) * zoom)
-        return np.ascontiguousarray(out[part.slices])
+        return np.ascontiguousarray(out[part.slices][..., : 1 if self.space == "gray" else 3])
 
     def has_marks_outside(self, box: Box) -> bool:
         return self._raster.has_marks_outside(self._in_pixels(box, 0))

@@ -38,11 +38,10 @@ def plate_named(job: Job, name: str, option: str) -> str:
 
 
 def is_opaque(job: Job, key: str) -> bool:
-    return (
-        key == job.underbase
-        or key == highlight(job)
-        or (job.opaque_spots and key not in [*job.inks])
-    )
+    """A white ink always is, or it would do nothing."""
+    if key == job.underbase or job.plate_colors[key] == WHITE:
+        return True
+    return job.opaque_spots and key not in [*job.inks]
 
 
 def highlight(job: Job) -> str | None:

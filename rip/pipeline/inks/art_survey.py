@@ -9,7 +9,7 @@ import numpy as np
 
 from rip.color import ink_choice, srgb_reader
 from rip.color.mixing import Palette
-from rip.model.inks import NamedInk, hex_color
+from rip.model.inks import NamedInk, hex_color, is_black
 from rip.model.pages import Box, RasterRequest
 from rip.support.errors import UsageError
 from rip.support.log import log
@@ -90,6 +90,7 @@ def picked_inks(job: Job, art: Art, count: int) -> list[NamedInk]:
         plain = ink_choice.name_of(color)
         names = itertools.chain([plain], (f"{plain} {n}" for n in itertools.count(2)))
         inks.append(NamedInk(next(name for name in names if name.casefold() not in taken), color))
+    inks.sort(key=lambda ink: is_black(*ink))
     fewer = f", as the art needs no more than {len(inks)}" * (len(inks) < count)
     listed = ",".join(f"{ink.name}={hex_color(ink.color)}" for ink in inks)
     log.info('picked the inks "%s"%s', listed, fewer)

@@ -86,7 +86,11 @@ def _printed_color(ink: NamedInk) -> Color:
 
 
 def _only_orders(job: Job, listed: InkList, drawn: Sequence[NamedInk]) -> bool:
-    """Whether the list only puts the documents' own plates in order, and names no inks to mix."""
+    """Whether the list only puts the documents' own plates in order, and names no inks to mix.
+
+    Spot inks may have the names of riso drums. Those are drums, unless the job is for screens or
+    the list is just some of the spot inks.
+    """
     bare = [name for name, color in listed.inks if not color]
     if not bare:
         return False
@@ -95,7 +99,8 @@ def _only_orders(job: Job, listed: InkList, drawn: Sequence[NamedInk]) -> bool:
     made = (job.ink_options.underbase or ("",))[0], job.ink_options.highlight_white or ""
     plates = {*map(ink_key, (*(ink.name for ink in drawn), *INK_NAMES.values(), *INKS, *made))}
     is_for_screens = job.opaque_spots and any(_named(name, drawn) for name in bare)
-    is_riso = all(map(riso_color, bare)) and not is_for_screens
+    are_some = all(_named(name, drawn) for name in bare) and len(listed.inks) < len(drawn)
+    is_riso = all(map(riso_color, bare)) and not (is_for_screens or are_some)
     return not is_riso and all(ink_key(name) in plates for name, _ in listed.inks)
 
 
@@ -134,6 +139,11 @@ def _with_own_inks(
     names = [*(spot.name for spot in spots), *(base or ())[:1]] if spots else []
     as_written = [ink for name in names if (ink := _named(str(name), drawn))]
     art = art_survey.survey(job, documents, [ink.color for ink in as_written])
+    if listed.riso and len(art.colors) and all(spot.in_document for spot in spots):
+        log.info(
+            "these are riso inks, so all other art is mixed from them; "
+            f"to keep its process plates, add K to {flag('inks')}"
+        )
     if not spots:
         spots = [SpotInk("", *ink) for ink in art_survey.picked_inks(job, art, listed.to_pick)]
     elif base and not _named(base.name, [NamedInk(*spot[1:3]) for spot in spots]):
@@ -234,9 +244,8 @@ def _check_distinct(job: Job) -> None:
 
 def _check_trap_order(job: Job) -> None:
     names, colors, last = ink_roles.ink_names(job), job.plate_colors, ink_roles.last_inks(job)
-    order = [key for key in job.printing_order if key != job.underbase]
-    listed = [key for key in order if key not in [*job.inks]]
-    for earlier, later in itertools.pairwise(listed):
+    order = [key for key in job.printing_order if key not in [*job.inks, job.underbase]]
+    for earlier, later in itertools.combinations(order, 2):
         if later not in last and luminance(colors[later]) > luminance(colors[earlier]):
             log.info(
                 "an ink is trapped only under a darker one that prints later; put %s before %s",

@@ -11,14 +11,14 @@ from rip.color.clean_edges import CleanEdges
 from rip.color.ink_table import palette_separator
 from rip.color.mixing import Palette
 from rip.jobs.ink_roles import highlight
+from rip.model.inks import WHITE
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from rip.color import Separator
     from rip.jobs.job import Job
-    from rip.model.inks import Color
-    from rip.model.pages import Box, Bytes, Raster
+    from rip.model.pages import Box, Bytes, Edges, Raster
 
 _EDGE_PPI, _MAX_ZOOM = 250, 16  # coarser pictures have their edges placed within their pixels
 _BLUR_INCHES = 1 / 75
@@ -81,18 +81,34 @@ def separator_for(job: Job, raster: Raster) -> Separator:
     return into_inks
 
 
-def with_clean_edges(job: Job, picture: Raster, place: Box) -> Raster:
+def with_clean_edges(job: Job, picture: Raster, place: Box, plates: range | None) -> Raster:
     enlarged = min(place.width / picture.width, place.height / picture.height)
     zoom = max(1, min(math.ceil(_EDGE_PPI * enlarged / min(job.dpi)), int(enlarged), _MAX_ZOOM))
     blurs = picture.edges == "smooth" and (enlarged < 1 or zoom == _MAX_ZOOM)
-    return CleanEdges(picture, _flat_colors(job), zoom, "smooth" if blurs else "hard")
+    return _cleaned(job, picture, plates, zoom, "smooth" if blurs else "hard")
 
 
-def with_clean_pictures(job: Job, drawing: Raster, pictures: Sequence[Box]) -> Raster:
+def with_clean_pictures(
+    job: Job, drawing: Raster, pictures: Sequence[Box], plates: range | None
+) -> Raster:
     """A drawing's own edges are hard already. Those in its pictures are blurred over some dots."""
     reach = max(2, round(_BLUR_INCHES * max(job.dpi)))
-    return CleanEdges(drawing, _flat_colors(job), reach=reach, within=pictures)
+    return _cleaned(job, drawing, plates, 1, "hard", reach, pictures)
 
 
-def _flat_colors(job: Job) -> list[Color]:
-    return list(dict.fromkeys([job.substrate, *(spot.color for spot in job.spots)]))
+def _cleaned(
+    job: Job,
+    raster: Raster,
+    plates: range | None,
+    zoom: int,
+    edges: Edges,
+    reach: int = 2,
+    within: Sequence[Box] | None = None,
+) -> Raster:
+    """A page with spot inks comes a plate at a time, and theirs keep their tints as written."""
+    if not plates:
+        colors = dict.fromkeys([job.substrate, *(spot.color for spot in job.spots)])
+        return CleanEdges(raster, list(colors), zoom, edges, reach, within)
+    if job.spots[plates.start].in_document:
+        return raster
+    return CleanEdges(raster, [WHITE, (0, 0, 0)], zoom, edges, reach, within, "gray")

@@ -56,21 +56,30 @@ class Plates:
         separate(np.ascontiguousarray(pixels[None]), amounts, 0, 0)
         return amounts[:, 0].T
 
-    def prepared(self, raster: Raster, place: Box) -> Raster:
-        """A page's raster as these inks want it, at `place` on the sheet. Its size may change."""
-        if self._job.inks:
-            return raster
-        from rip.pipeline.inks.own_inks import with_clean_edges
+    def prepared(self, raster: Raster, place: Box, plates: range | None = None) -> Raster:
+        """A picture as these inks want it, at `place` on the sheet. Its size may change. Its pixels
+        are colours, unless they stand for `plates`."""
+        job = self._job
+        if not job.inks:
+            from rip.pipeline.inks.own_inks import with_clean_edges
 
-        return with_clean_edges(self._job, raster, place)
+            raster = with_clean_edges(job, raster, place, plates)
+        is_based = job.underbase and (job.inks or not job.opaque_spots)
+        if is_based and not plates and raster.edges != "bilevel":
+            from rip.pipeline.inks.scaled_colors import ScaledColors
 
-    def prepared_drawing(self, raster: Raster, pictures: Sequence[Box]) -> Raster:
-        """The same for a drawing's colours. It keeps its size."""
+            raster = ScaledColors(raster, place)
+        return raster
+
+    def prepared_drawing(
+        self, raster: Raster, pictures: Sequence[Box], plates: range | None = None
+    ) -> Raster:
+        """The same for a drawing. It keeps its size."""
         if self._job.inks or not pictures:
             return raster
         from rip.pipeline.inks.own_inks import with_clean_pictures
 
-        return with_clean_pictures(self._job, raster, pictures)
+        return with_clean_pictures(self._job, raster, pictures, plates)
 
     def separator_for(self, raster: Raster) -> Separator:
         job, separate = self._job, self._into_inks(raster)

@@ -13,6 +13,8 @@ from rip.pipeline.inks.blocks import Blocks
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
 
+    from numpy.typing import NDArray
+
     from rip.jobs.job import Job
     from rip.model.pages import Bytes, Sheet
     from rip.pipeline.inks.blocks import Fill
@@ -43,15 +45,20 @@ class Registration:
         opaque = places(key for key in job.plates if ink_roles.is_opaque(job, key))
         off, black = places(ink_roles.off_base(job)), places(ink_roles.blacks(job))
         self._clear = [n for n in self._colors if n not in opaque]
-        self._on_dots = [n for n in self._colors if n in opaque and n not in off]
         # The gray of a clear black is its dots on white, so only its solids are off the base.
         self._on_solid = [n for n in self._clear if n not in off or n in black]
         self._hide_base = [n for n in off if n in opaque or n in black]
+        # Opaque inks on the base, by the inks off it that print later, and so can hide them.
+        self._on_dots: dict[tuple[int, ...], list[int]] = {}
+        for place, n in enumerate(self._colors):
+            if n in opaque and n not in off:
+                later = tuple(own for own in self._colors[place:] if own in self._hide_base)
+                self._on_dots.setdefault(later, []).append(n)
         self._context = choke_context(self._choke) if self._choke.down else 0
         context = self._context + self._trap.down
         self._amounts = Blocks(fill, len(job.plates), sheet, context=context)
         self._choked = Blocks(self._fill_choked, 1, sheet, max(_CHOKE_ROWS, self._context))
-        self._based: dict[int, Bytes] = {}  # by a band's top, until it is screened
+        self._based: dict[int, list[Bytes]] = {}  # by a band's top, until it is screened
 
     def fill(self, top: int, out: Bytes) -> None:
         if spare := self._trap.down:
@@ -67,15 +74,19 @@ class Registration:
                 _HIGHLIGHT.take(white, out=out[highlight], mode="clip")
 
     def _add_base(self, top: int, out: Bytes, base: Bytes) -> None:
-        based = _most(out, self._hide_base) < _SOLID
-        if self._context:
-            based &= self._choked.read(top, top + len(base))[0].view(bool)
+        inside = self._choked.read(top, top + len(base))[0].view(bool) if self._context else None
+
+        def based(hiders: Sequence[int]) -> NDArray[np.bool_]:
+            shown = _most(out, hiders) < _SOLID
+            return shown if inside is None else shown & inside
+
         if self._on_solid:
-            base |= (based & (_most(out, self._on_solid) > 0)) * np.uint8(255)
+            base |= (based(self._hide_base) & (_most(out, self._on_solid) > 0)) * np.uint8(255)
         if self._is_screened:
-            self._based[top] = np.packbits(based, axis=1)
+            self._based[top] = [np.packbits(based(hiders), axis=1) for hiders in self._on_dots]
         else:
-            np.maximum(base, _most(out, self._on_dots) * based, out=base)
+            for hiders, inks in self._on_dots.items():
+                np.maximum(base, _most(out, inks) * based(hiders), out=base)
 
     def _fill_choked(self, top: int, out: Bytes) -> None:
         """An ink that is off the base still covers its edge, so there is no choke beside it."""
@@ -89,8 +100,8 @@ class Registration:
 
     def after_screening(self, top: int, planes: Bytes) -> None:
         for base in self._base:
-            based = self._based.pop(top)[: planes.shape[1]]
-            planes[base] |= np.bitwise_or.reduce(planes[self._on_dots]) & based
+            for inks, based in zip(self._on_dots.values(), self._based.pop(top), strict=True):
+                planes[base] |= np.bitwise_or.reduce(planes[inks]) & based[: planes.shape[1]]
             for highlight in self._highlight:  # it brightens the white, and covers no colour
                 planes[highlight] &= planes[base] & ~np.bitwise_or.reduce(planes[self._colors])
 

@@ -1,5 +1,6 @@
 """One order rules traps, underbase, proof and labels, for own inks and a PDF's plates alike."""
 
+import itertools
 from pathlib import Path
 
 import numpy as np
@@ -163,3 +164,49 @@ def test_a_set_saves_its_base_and_highlight():
 )
 def test_bad_choices(command, art, words, said):
     assert said in command("films", art, *words.split(), status=2)
+
+
+def test_some_spot_inks_with_riso_names_only_order_the_plates(caplog):
+    inks = [spot("Teal", (1, 0, 0.5, 0.3)), spot("Red", (0, 1, 1, 0)), spot(*GOLDEN), K]
+    boxes = [(ink, 36 * n, 0, 36, 72) for n, ink in enumerate(inks)]
+    paper = {"substrate": None, "underbase": None}
+    assert order_of(painted_pdf(*boxes), inks="Teal,Red", **paper) == [
+        *("teal", "red", "old-gold", "k")
+    ]
+    art = painted_pdf(*boxes[:2], boxes[3])
+    with caplog.at_level("INFO", "rip"):
+        assert order_of(art, inks="Teal,Red", **paper) == ["teal", "red"]
+    assert "add K" in caplog.text
+    assert order_of(art, inks="Teal,Red,K", **paper) == ["teal", "red", "k"]
+
+
+def test_a_picked_black_prints_after_a_darker_colour():
+    art = stripes((40, 40, 40), (0, 0, 90), GOLD)
+    assert order_of(art, inks="auto:3", substrate="white", underbase=None)[-1] == "black"
+
+
+def test_a_white_spot_ink_shows_on_brown_paper(art):
+    assert proof_of(art, substrate="#c8a878", dpi=144)[42, 100].tolist() == list(WHITE)
+
+
+@pytest.mark.parametrize("order", list(itertools.permutations(["Black", "White", "Red"])))
+def test_in_no_order_does_a_trap_show(order):
+    colors = {"Black": BLACK, "White": WHITE, "Red": RED}
+    art = stripes(*[RED, RED, BLACK, RED, RED, WHITE, BLACK, WHITE] * 4, width=3)
+    options = SHIRT | {"inks": {name: colors[name] for name in order}, "scale": "pixel"}
+    assert np.array_equal(proof_of(art, **options), proof_of(art, trap="1mm", **options))
+
+
+@pytest.mark.parametrize("inks", [None, "Yellow,Red,Blue,Black"])
+@pytest.mark.parametrize("scale", ["20ppi", "333ppi"])
+def test_no_pale_line_parts_a_shadow_from_a_black_shirt(inks, scale):
+    art = stripes(*[BLACK, (14, 14, 14)] * 4, width=5)
+    found = proof_of(art, inks=inks, scale=scale, **SHIRT | {"substrate": "black"})
+    assert found.mean() < 20
+
+
+@pytest.mark.parametrize("halftone", ["spot", "none"])
+def test_an_ink_that_prints_on_solid_black_keeps_its_base(halftone):
+    options = {"inks": {"Black": BLACK, "White": WHITE}, "scale": "72ppi", "substrate": "#a01820"}
+    found = proof_of(stripes((170, 170, 170)), halftone=halftone, **SHIRT | options)
+    assert found.mean(axis=(0, 1)) == pytest.approx([170] * 3, abs=4)
