@@ -101,14 +101,15 @@ class PageLayers:
         from rip.pipeline.rendering.drawing_layers import Area
 
         corner, visible = self._content[:2], self._visible
-        raster = part.raster if fixed else self._plates.prepared_drawing(part.raster, pictures)
+        raster = self._plates.prepared_drawing(part.raster, pictures, part.plates)
         raster = sharpened(raster, self._job.tone.sharpen, self._inches(self._content))
         boxes = [area.moved(*corner).within(visible) for area in part.areas]
         layers: list[Layer] = [Area(raster, separate, corner, box) for box in boxes if box.width]
         for picture, place, shown in part.pictures:
             place, shown = place.moved(*corner), shown.moved(*corner).within(visible)
             if shown.width and shown.height and fixed:
-                layers.append(self._scaled(place, shown, picture, picture.edges, fixed))
+                plate = self._plates.prepared(picture, place, part.plates)
+                layers.append(self._scaled(place, shown, plate, plate.edges, fixed))
             elif shown.width and shown.height:
                 layers += self._picture(picture, place, shown, False)
         self.inked += [layer.visible for layer in layers]
