@@ -14,7 +14,7 @@ from reportlab.lib.utils import ImageReader
 from testkit import black, ink_box, make_pdf
 
 import rip
-from rip.pipeline.layout.labels import finding, views
+from rip.pipeline.layout.labels import blocks, finding, views
 
 LETTER, A4 = (612, 792), (595.28, 841.89)
 ZPL = {"profile": "generic-zpl", "halftone": "threshold", "workers": 1}
@@ -193,7 +193,8 @@ def test_on_office_paper_only_the_white_is_trimmed():
 
 @pytest.mark.parametrize("cap", ["MAX_CODES", "MAX_RECTANGLES"])
 def test_the_search_gives_up_at_its_limits(cap, monkeypatch, caplog):
-    monkeypatch.setattr(finding, cap, 0 if cap == "MAX_CODES" else 1)
+    module, limit = (finding, 0) if cap == "MAX_CODES" else (blocks, 1)
+    monkeypatch.setattr(module, cap, limit)
     read(sheet(half_sheet))
     assert "is shrunk to 47%" in caplog.text
 

@@ -114,12 +114,13 @@ def _transposed(box: Box) -> Box:
 def _fold_rows(ink: Mask) -> Iterator[Box]:
     """Thin lines that are no part of a label: dashed, alone in mid-page, or too long for one."""
     height, width = ink.shape
-    for top, bottom in runs(ink.mean(axis=1) > 0.3):
+    for top, bottom in runs(np.asarray(ink.mean(axis=1) > 0.3)):
         if bottom - top > 1.6 * MM:
             continue
-        dashes = runs(ink[top:bottom].any(axis=0))
+        dashes = runs(np.asarray(ink[top:bottom].any(axis=0)))
         left, right = dashes[0][0], dashes[-1][1]
-        beside = ink[max(0, top - 2) : top].any(axis=0) | ink[bottom : bottom + 2].any(axis=0)
+        near = np.vstack((ink[max(0, top - 2) : top], ink[bottom : bottom + 2]))
+        beside = np.asarray(near.any(axis=0))
         if right - left < 0.7 * width or beside.mean() > 0.25:
             continue
         is_free = not (beside[left : left + 2].any() or beside[right - 2 : right].any())

@@ -17,7 +17,7 @@ from rip.support.log import log
 from rip.support.spelling import flag
 
 if TYPE_CHECKING:
-    from rip.pipeline.layout.labels.finding import Label
+    from rip.pipeline.layout.labels.blocks import Label
     from rip.pipeline.layout.labels.page_map import PageMap
 
 _OFFICE_INCHES = ((7.2, 9.1), (10.4, 14.1))  # from Executive to Legal
