@@ -48,7 +48,7 @@ def _list() -> None:
 
 
 def _print_row(name: str, device: str, description: str) -> None:
-    print(one_line(f"{name:22} {device:6} {description}"))
+    print(one_line(f"{name:28} {device:13} {description}"))
 
 
 def _quality(name: str, quality: str) -> str:
