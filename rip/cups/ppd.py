@@ -31,6 +31,11 @@ INPUT_TYPES = (
     "application/x-csource", "application/x-perl", "application/x-shell",
 )  # fmt: skip
 RULINGS = (15, 20, 25, 30, 35, 40, 45, 53, 60, 65, 71, 75, 85, 100, 106, 120, 133, 150)
+_COLOR_MODELS = {  # the choice, its label, and CUPS's colour space
+    "gray": ("Gray", "Grayscale", 18),
+    "cmyk": ("CMYK", "Color", 19),
+    "black-red": ("RGB", "Black and Red", 19),
+}
 _STANDARD = ("media", "duplex", "tray", "color", "quality", "dpi")  # CUPS has menus for these
 _LABELS = {
     "lpi": "Screen Ruling (lpi)",
@@ -113,13 +118,12 @@ def _printer_menus(job: Job) -> Iterator[str]:
         for d in (() if profile.fits_to_head else profile.resolutions) or [job.dpi]
     }
     yield from _menu("Resolution", "Resolution", dpis, f"{job.dpi}dpi")
-    spaces = {"gray": ("Grayscale", "/cupsColorSpace 18"), "cmyk": ("Color", "/cupsColorSpace 19")}
     colors = {
-        names.COLORS[c]: (spaces[c][0], f"{spaces[c][1]}/cupsBitsPerColor 8")
-        for c in profile.colors
-        if c in spaces
+        name: (label, f"/cupsColorSpace {space}/cupsBitsPerColor 8")
+        for name, label, space in map(_COLOR_MODELS.__getitem__, profile.colors)
     }
-    yield from _menu("ColorModel", "Color Mode", colors, "Gray" if job.inks == "k" else "CMYK")
+    usual = {"k": "Gray", "": "RGB"}.get(job.inks, "CMYK")  # black and red are spot inks
+    yield from _menu("ColorModel", "Color Mode", colors, usual)
     qualities = {name: (ours.title(), "") for ours, name in names.QUALITIES.items()}
     yield from _menu(
         "cupsPrintQuality", "Print Quality", qualities, names.QUALITIES[job.printer.quality]

@@ -146,6 +146,13 @@ def test_ppd_and_ipp_spellings(spellings, expected, use_ppd):
         assert {name: found.get(name) for name in expected} == expected, text
 
 
+def test_a_black_and_red_roll_is_a_color_mode(use_ppd):
+    use_ppd("brother-ql-800")
+    assert "*ColorModel RGB/Black and Red:" in Path("queue.ppd").read_text()
+    jobs = [cups_filter(PHOTO, options=f"ColorModel={name}")[0] for name in ("Gray", "RGB")]
+    assert [b"\x1biK\x09" in job for job in jobs] == [False, True]
+
+
 def test_every_halftone_and_shape_is_a_choice(use_ppd):
     ppd, lines = use_ppd("generic-escp9"), Path("queue.ppd").read_text().splitlines()
 
