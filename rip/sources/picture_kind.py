@@ -42,6 +42,8 @@ _DARKEST_PAPER, _PAPER_RANGE, _LIGHTEST_INK = 170, 45, 64  # levels, in a scan
 _SCANNER_BLUR = 1.3  # pixels
 _SMALLEST_SCAN = 90_000  # pixels; a logo has fewer
 _NEAR_WHITE = 251  # a level; what a JPEG or a colour conversion makes of white
+_TINT = 10  # levels below white
+_MARGINS = 0.15  # of the pixels; the white corners of a scan that was straightened have fewer
 _PAPER_SHARE = 0.0015  # of the pixels; each level of a scan's paper has more
 
 
@@ -130,8 +132,12 @@ def _scanned_levels(histogram: NDArray[np.int64], rows: Bytes) -> Levels | None:
     paper = peak = int(shares.argmax())
     if peak < _DARKEST_PAPER or shares[peak] < 1 / _PAPER_RANGE:
         return None
+    if histogram[max(peak + _TINT, _NEAR_WHITE) :].sum() > histogram.sum() * _MARGINS:
+        return None  # a tint on white, as in a chart or on a map
     while paper > peak - _PAPER_RANGE and shares[paper - 1] > _PAPER_SHARE:
         paper -= 1
+    if peak >= _NEAR_WHITE and paper == peak - _PAPER_RANGE:
+        return None  # white paper has no such shadows: they are tints too
     paper -= 3
     is_ink, marked = rows < 0.7 * peak, np.count_nonzero(rows < paper)
     strokes = np.count_nonzero(is_ink[:, 1:] > is_ink[:, :-1])

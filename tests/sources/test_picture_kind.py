@@ -69,6 +69,14 @@ def test_screenshots_and_labels_at_any_size(size):
     assert judged(label(size).filter(ImageFilter.GaussianBlur(1))).treatment(2, 2).blur
 
 
+@pytest.mark.parametrize("darkest", [225, 195], ids=["chart", "map"])
+def test_tints_on_white_are_not_cleaned_away_as_paper(darkest):
+    ground = np.full((900, 900), 255.0)
+    ground[:, 300:] = np.linspace(darkest, 225 if darkest == 225 else 255, 600)
+    words = np.asarray(label(900).filter(ImageFilter.GaussianBlur(1))) / 255
+    assert not judged(Image.fromarray(np.uint8(ground * words))).levels.is_scan
+
+
 def test_black_and_white():
     assert judged(label().point(lambda n: 255 * (n > 127))).kind == "bilevel"
     assert (

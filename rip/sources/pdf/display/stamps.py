@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from rip.sources.pdf.display.glyph_cache import GlyphCache
 
 MAX_COMPARISONS = 200_000_000  # of marks; the objects that are beneath the rest stay with PDFium
-_SMALLEST, _LARGEST = 50, 400  # dots to the em; PDFium has a cache of its own for smaller ones
+# Dots to the em. PDFium has a cache of its own up to 50, which is 12 points at 300 dpi.
+_SMALLEST, _LARGEST = 50.5, 400
 _AGREE = 0.25  # dots
 _ROUNDING = 0.002  # dots, which PDFium's single precision does not see
 _MIXERS = np.array([0x1F3D5B79A1C3E5, 0x2B7E151628AED3, 0x3243F6A8885A31, 0x6A09E667F3BCC9])
