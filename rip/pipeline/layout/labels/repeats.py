@@ -77,7 +77,9 @@ def _copies(anchor: Code, codes: Sequence[Code]) -> Iterator[tuple[int, int]]:
     for other in sorted(codes, key=lambda code: math.dist(code.box[:2], anchor.box[:2])):
         steps = other.box.left - anchor.box.left, other.box.top - anchor.box.top
         axis = int(abs(steps[1]) > abs(steps[0]))
-        is_in_line = abs(steps[1 - axis]) <= 4 * MM and abs(steps[axis]) >= 15 * MM
+        # A PDF417 is often seen as several matrix codes, close together.
+        least = max(anchor.box.width, anchor.box.height) + 8 * MM if anchor.reads == "both" else 0
+        is_in_line = abs(steps[1 - axis]) <= 4 * MM and abs(steps[axis]) >= max(least, 15 * MM)
         if is_in_line and other.reads == anchor.reads and is_like(other.box, anchor.box, 0.25):
             yield axis, steps[axis]
 
