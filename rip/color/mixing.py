@@ -28,7 +28,7 @@ _WEIGHTS = np.array([[1.5], [0.7], [0.7]])
 _PRICE, _PRICE_POWER = 20.0, 1.04
 # A further price on hue keeps grays to black and white. On a coloured shirt they would be mixed
 # from its colour and the opposite, and the least dot gain would tinge them.
-_HUE_PRICE = 90.0
+_HUE_PRICE = 55.0  # more would mottle pale neutrals on a navy shirt
 _WHOLE_WEIGHT = 3000.0  # holds the shares of opaque inks and substrate to a sum of 1
 
 
