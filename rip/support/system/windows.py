@@ -42,9 +42,10 @@ def _checked(result: int | None) -> int:
 def prepare_process() -> None:
     import msvcrt
 
-    # Redirected, it would be in the ANSI code page, which is wrong for TOML and JSON.
-    if isinstance(sys.stdout, io.TextIOWrapper) and "PYTHONIOENCODING" not in os.environ:
-        sys.stdout.reconfigure(encoding="utf-8")
+    # Redirected, they would be in the ANSI code page, which is wrong for TOML, JSON and names.
+    for stream in () if "PYTHONIOENCODING" in os.environ else (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     with contextlib.suppress(OSError):
         console, mode, takes_escape_sequences = c_void_p(msvcrt.get_osfhandle(2)), c_ulong(), 0x4
         if _kernel.GetConsoleMode(console, byref(mode)):
