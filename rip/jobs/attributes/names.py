@@ -23,7 +23,6 @@ PAGE_SIZES = {
 }  # fmt: skip
 DUPLEX = {"off": "None", "long": "DuplexNoTumble", "short": "DuplexTumble"}
 QUALITIES = {"draft": "Draft", "normal": "Normal", "best": "High"}
-COLORS = {"gray": "Gray", "cmyk": "CMYK"}
 AUTOMATIC = "Auto"
 YES = ("true", "yes", "on")
 # Elsewhere `Auto` leaves an option to the queue and the profile.
