@@ -5,6 +5,7 @@ import errno
 import os
 import time
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import unquote
@@ -14,6 +15,7 @@ import serial
 from rip.support import parsers
 from rip.support.checked_fields import read_record, setting, settings_of
 from rip.support.errors import RipError, UnreachableError
+from rip.support.system import IS_WINDOWS
 from rip.transport.address import Address
 from rip.transport.link import BusyError, Link
 
@@ -55,9 +57,49 @@ class _Line:
     bits: str = setting("8", parsers.choice("8"))
 
 
+class _UnixPort(serial.Serial):  # type: ignore[misc]
+    """pyserial's own read fails on a high descriptor, and its write may never return."""
+
+    def take(self, count: int) -> bytes:
+        return os.read(self.fileno(), count)
+
+    def offer(self, data: bytes) -> int:
+        """How much of the data the port takes now."""
+        try:
+            return os.write(self.fileno(), data)
+        except BlockingIOError:
+            return 0
+
+    def held(self) -> int:
+        return int(self.out_waiting)
+
+
+class _WindowsPort(serial.Serial):  # type: ignore[misc]
+    """Only a write that blocks tells when it has ended, so each runs on a thread."""
+
+    _writing: Future[int] | None = None
+
+    def take(self, count: int) -> bytes:
+        return bytes(self.read(count))
+
+    def offer(self, data: bytes) -> int:
+        if self.held():
+            return 0
+        piece = data[: max(1, self.baudrate // 40)]  # a quarter of a second's worth
+        thread = ThreadPoolExecutor(1)
+        self._writing = thread.submit(self.write, piece)
+        thread.shutdown(wait=False)
+        return len(piece)
+
+    def held(self) -> int:
+        if self._writing and self._writing.done():
+            self._writing.result()  # which raises if it failed
+        return int(self.out_waiting or bool(self._writing and not self._writing.done()))
+
+
 def _open(name: str, line: _Line) -> Any:
     try:
-        return serial.Serial(
+        return (_WindowsPort if IS_WINDOWS else _UnixPort)(
             name,
             line.baud,
             parity=line.parity[0].upper(),
@@ -65,7 +107,6 @@ def _open(name: str, line: _Line) -> Any:
             rtscts=line.flow == "rtscts",
             xonxoff=line.flow == "xonxoff",
             timeout=0,
-            write_timeout=0,
             exclusive=True,
         )
     except ValueError:
@@ -115,28 +156,17 @@ class SerialLink(Link):
 
     def _receive(self) -> None:
         """Unread replies would make the system send XOFF within the job."""
-        if count := self._port.in_waiting:  # pyserial's read fails on a high descriptor
-            is_posix = os.name == "posix"
-            data = os.read(self._port.fileno(), count) if is_posix else self._port.read(count)
-            self._replies = (self._replies + data)[-65536:]
+        if count := self._port.in_waiting:
+            self._replies = (self._replies + self._port.take(count))[-65536:]
 
     def _offer(self, data: bytes) -> int:
-        """How much of the data the port takes now."""
         port = self._port
         self._receive()
         if self._line.flow == "dsrdtr":  # which Unix's drivers do not watch
-            if not port.dsr or port.out_waiting:
+            if not port.dsr or port.held():
                 return 0
             data = data[:_BYTES_AFTER_DSR]
-        if os.name != "posix":
-            if port.out_waiting:
-                return 0
-            self._being_written = data  # Windows may read it after the call has returned
-            return int(port.write(data))
-        try:
-            return os.write(port.fileno(), data)  # pyserial's never returns while it is held up
-        except BlockingIOError:
-            return 0
+        return int(port.offer(data))
 
     def write(self, data: bytes, seconds: float) -> int:
         deadline = time.monotonic() + seconds
@@ -156,18 +186,19 @@ class SerialLink(Link):
 
     def unsent(self) -> int:
         with contextlib.suppress(OSError):
-            return int(self._port.out_waiting) if self._port else 0
+            return int(self._port.held()) if self._port else 0
         return 0
 
     def raise_if_lost(self) -> None:
         with self._failures():
             self._receive()
+            self._port.held()
 
     def close(self) -> None:
         port, self._port = self._port, None
         if port:
             with contextlib.suppress(Exception):  # an unplugged port fails in several ways
-                if port.out_waiting:
+                if port.held():
                     port.reset_output_buffer()  # or closing would wait for the printer
             with contextlib.suppress(OSError):
                 port.close()
