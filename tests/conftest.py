@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, settings
 from PIL import Image
 
 from rip import cli
-from rip.support import process
+from rip.support import system
 
 # These go first, so that no worker is left with a long file at the end. The scheduler's tests
 # borrow the kernels that those before them have compiled.
@@ -53,7 +53,7 @@ def pytest_configure(config: pytest.Config) -> None:
     config.option.loadscopereorder = False  # xdist would sort files by their number of tests
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # its threads spin, on the other worker's core
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each process compiles rip's sources
-    process._keep_freed_memory()
+    system.prepare_process()
 
 
 def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:

@@ -6,10 +6,9 @@ Each page is written as it ends. A PDF library would hold them all until the las
 import io
 import shutil
 import tempfile
+import zlib
 from collections.abc import Sequence
 from typing import BinaryIO
-
-from isal import isal_zlib
 
 from rip.model.pages import Band, Sheet
 
@@ -27,7 +26,7 @@ class Writer:
 
     def start_page(self, sheet: Sheet, inks: Sequence[str]) -> None:
         self._sheet, self._inks = sheet, inks
-        self._planes = [(isal_zlib.compressobj(2), tempfile.TemporaryFile()) for _ in inks]  # noqa: SIM115
+        self._planes = [(zlib.compressobj(4), tempfile.TemporaryFile()) for _ in inks]  # noqa: SIM115
 
     def write(self, band: Band) -> None:
         for (compressor, spool), plane in zip(self._planes, band.planes, strict=True):

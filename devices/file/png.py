@@ -1,11 +1,11 @@
 """PNG, written as bands arrive: Pillow would need the whole sheet at a byte to a dot."""
 
 import struct
+import zlib
 from collections.abc import Sequence
 from typing import BinaryIO
 
 import numpy as np
-from isal import isal_zlib
 
 from rip.model.inks import OVERPRINTS
 from rip.model.pages import Band, Sheet
@@ -18,13 +18,11 @@ _GRAY, _PALETTE = 0, 3
 class Writer:
     def __init__(self, file: BinaryIO, bits: int = 1) -> None:
         self._file, self._bits, self._data = file, bits, bytearray()
-        self._compressor = isal_zlib.compressobj(2)
+        self._compressor = zlib.compressobj(4)
 
     def _chunk(self, kind: bytes, data: bytes) -> None:
         body = kind + data
-        self._file.write(
-            struct.pack(">I", len(data)) + body + struct.pack(">I", isal_zlib.crc32(body))
-        )
+        self._file.write(struct.pack(">I", len(data)) + body + struct.pack(">I", zlib.crc32(body)))
 
     def start_page(self, sheet: Sheet, inks: Sequence[str]) -> None:
         bits = self._bits * len(inks)

@@ -76,6 +76,3 @@ def messages(prefixes: Mapping[int, str]) -> Iterator[logging.Logger]:
     finally:
         log.removeHandler(handler)
         log.setLevel(level)
-
-
-_keep_freed_memory = system.prepare_process

@@ -217,4 +217,4 @@ def _is_whole(page: Any, index: int, data: bytes) -> bool:
     wanted = rows * -(-(page.tilewidth if page.is_tiled else width) * bits // 8)
     if page.fillorder != 1:
         return True  # its bits must be turned first, so the decoder is left to judge
-    return len(tifffile.TIFF.DECOMPRESSORS[page.compression](data, out=wanted)) >= wanted
+    return bool(len(tifffile.TIFF.DECOMPRESSORS[page.compression](data, out=wanted)) >= wanted)
