@@ -8,8 +8,11 @@ import tempfile
 from pathlib import Path
 
 import documents
+import driverless
 import inks
 import jobs
+import labels
+import languages
 import legibility
 import pages
 import pictures
@@ -29,6 +32,10 @@ PARTS = {
     "png": pictures.png_beside_ghostscript,
     "serve": serving.one_job,
     "serve-load": serving.many_clients,
+    "serve-idle": serving.idle_printers,
+    "labels": labels.warm_label,
+    "lasers": languages.lasers,
+    "driverless": driverless.beside_ghostscript,
     "legibility": legibility.legibility,
     "reports": reports.reports,
     "inks": inks.six_inks,
