@@ -95,9 +95,9 @@ class _Fitter:
         bars = joined(whole, parts, lines)
         met = self._settle(bars, objects["bounds"][areas], areas)
         has_moved = (met != objects["bounds"][areas]).any(axis=1)
-        self._resize(areas[has_moved], met[has_moved])
         whole = bars.compress(is_whole[bars["owner"]])
-        self._resize(whole["owner"], grown(whole["fitted"], -_INSET))
+        resized = np.vstack([met[has_moved], grown(whole["fitted"], -_INSET)])
+        self._resize(np.append(areas[has_moved], whole["owner"]), resized)
         objects["bounds"][whole["owner"]] = whole["fitted"]
         self._note_rules(whole)
         if len(parts):
@@ -115,6 +115,8 @@ class _Fitter:
         """The thin subpaths of rectilinear fills; or else the sides of their frames."""
         owners, boxes = self.subpaths["owner"], self.subpaths["box"]
         wanted = self.is_fill & self.may_redraw
+        if not wanted.any():
+            return np.zeros(0, _BAR)
         rows = (wanted[owners] & self._thin(boxes).any(axis=1)).nonzero()[0]
         found = [self._bars(owners[rows], boxes[rows], rows)]
         wanted[owners[rows]] = False
@@ -149,6 +151,8 @@ class _Fitter:
     def _plan_strokes(self) -> tuple[Table, Any, Any]:
         """Their level and upright lines; each object's pen; and which are to be redrawn."""
         objects, points, owners = self.objects, self.page.points, self.point_owners
+        if not (self.is_path & ~self.is_fill).any():
+            return np.zeros(0, _BAR), None, self.page.mask([])
         matrix, width = objects["matrix"], objects["line_width"]
         scales = np.hypot(matrix[:, :2], matrix[:, 2:4])
         least, most = scales.min(axis=1), scales.max(axis=1)
@@ -175,14 +179,16 @@ class _Fitter:
         """Makes one line of each stroked frame that has no room inside, and widens its pen."""
         objects, points = self.objects, self.page.points
         is_plain = objects["is_rectilinear"] & (self.parts == 1) & (objects["dashes"] <= 0)
-        rows = (is_read & is_plain & self.is_thin).nonzero()[0]
+        is_frame = is_plain & self.subpaths["is_closed"][objects["first"]] if len(points) else False
+        if not len(rows := (is_read & is_frame & self.is_thin).nonzero()[0]):
+            return self.page.mask(rows)
         own = self.subpaths.take(objects["first"][rows])
         size = sides(own["box"])
         is_short = (size[:, 1] < size[:, 0])[:, None] == (False, True)
         has_no_room = (objects["fill"] == objects["stroke"])[rows] | (size <= widths[rows])[
             is_short
         ]
-        keep = own["is_closed"] & has_no_room & (own["stop"] - own["first"] > 1)
+        keep = has_no_room & (own["stop"] - own["first"] > 1)
         rows, own, size, is_short = rows[keep], own.compress(keep), size[keep], is_short[keep]
         middle = ((own["box"][:, :2] + own["box"][:, 2:]) / 2).round(2)
         half = ~is_short * (size + widths[rows]) / 2
@@ -207,7 +213,8 @@ class _Fitter:
                 spans = Spans(bars["box"][rows], bars["owner"][rows], lightness[rows], axis, dpi)
                 bars["fitted"][rows, axis::2] = spans.fitted
                 bars["abuts"][rows] |= spans.abuts
-                spans.meet(areas, area_owners, met, _INSET)
+                if len(areas):
+                    spans.meet(areas, area_owners, met, _INSET)
         return met
 
     def _resize(self, rows: Any, new: Any) -> None:
