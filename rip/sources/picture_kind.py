@@ -132,7 +132,10 @@ def _scanned_levels(histogram: NDArray[np.int64], rows: Bytes) -> Levels | None:
     paper = peak = int(shares.argmax())
     if peak < _DARKEST_PAPER or shares[peak] < 1 / _PAPER_RANGE:
         return None
-    if histogram[max(peak + _TINT, _NEAR_WHITE) :].sum() > histogram.sum() * _MARGINS:
+    near = histogram[peak - 4 : peak + 5]
+    has_grain = near.max() < 0.85 * near.sum()  # a drawn panel is one level, and paper is not
+    white = histogram[max(peak + _TINT, _NEAR_WHITE) :].sum() / histogram.sum()
+    if white > (_MARGINS if has_grain else _MARGINS / 10):
         return None  # a tint on white, as in a chart or on a map
     while paper > peak - _PAPER_RANGE and shares[paper - 1] > _PAPER_SHARE:
         paper -= 1

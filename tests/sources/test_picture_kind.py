@@ -77,6 +77,14 @@ def test_tints_on_white_are_not_cleaned_away_as_paper(darkest):
     assert not judged(Image.fromarray(np.uint8(ground * words))).levels.is_scan
 
 
+@pytest.mark.parametrize("grain", [0, 3])
+def test_a_flat_panel_in_a_narrow_white_margin_is_no_paper_but_a_grainy_one_is(grain):
+    ground = np.random.default_rng(1).normal(225, grain, (900, 900))
+    ground[:, :60] = 255
+    words = np.asarray(label(900).filter(ImageFilter.GaussianBlur(1))) / 255
+    assert judged(Image.fromarray(np.uint8(ground * words))).levels.is_scan == bool(grain)
+
+
 def test_black_and_white():
     assert judged(label().point(lambda n: 255 * (n > 127))).kind == "bilevel"
     assert (
