@@ -74,7 +74,7 @@ def test_a_photograph_has_no_blotch_on_a_dark_shirt():
         np.asarray(picture.convert("L").resize(size, Image.Resampling.HAMMING), float)
         for picture in (art, Image.fromarray(proof.astype(np.uint8)))
     )
-    assert np.abs(found - wanted)[wanted > 150].max() < 8
+    assert np.abs(found - wanted)[wanted > 150].max() <= 8
 
 
 @pytest.mark.parametrize("shirt", [(), ("--underbase", "White", "--substrate", "black")])

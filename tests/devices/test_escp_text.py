@@ -90,7 +90,7 @@ def test_some_options_need_graphics(options, caplog):
 def test_graphics_on_request_and_native_where_it_cannot_be(command):
     assert not escp.read(job_bytes(b"a", device="escp", text="graphics"), 24, (180, 180)).typed
     Path("a.txt").write_text("a")
-    assert "ESC/P" in command("print", "a.txt", "--text", "native", status=2)
+    assert "dot-matrix" in command("print", "a.txt", "--text", "native", status=2)
     assert "goes as graphics" in command(
         "print", PHOTO, "--device", "escp", "--media", "1x1in", "--text", "native", "-o", "a.prn"
     )

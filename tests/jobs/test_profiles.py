@@ -55,7 +55,8 @@ def test_the_photo_prints_through_every_profile_and_reads_back(name):
 def test_every_quality_is_one_that_the_printer_has(name, command):
     shown = command("profiles", name)
     qualities = re.findall(r"^(?:draft|normal|best): +(.*)", shown, re.M)
-    assert len(set(qualities)) == 3
+    # Brother's host-based lasers have nothing coarser than 600 dpi, so draft is normal.
+    assert len(set(qualities)) == (2 if "brother-laser" in shown else 3)
     assert name in command("profiles")
 
 
