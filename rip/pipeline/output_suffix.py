@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from rip.jobs.registry import FILE_DEVICE, all_drivers, find_driver
+from rip.jobs.registry import FILE_DEVICE, all_drivers, find_driver, is_built_in
 from rip.support.log import log
 from rip.support.spelling import flag
 
@@ -19,8 +19,9 @@ def _suffix(output: object) -> str:
 def _device_for(suffix: str) -> str | None:
     if suffix in _ANY_PRINTER:
         return None
-    if suffix in find_driver(FILE_DEVICE).suffixes:
-        return FILE_DEVICE
+    for name in (FILE_DEVICE, suffix[1:]):  # a guess saves loading every driver
+        if is_built_in(name) and suffix in find_driver(name).suffixes:
+            return name
     return next((driver.name for driver in all_drivers() if suffix in driver.suffixes), None)
 
 

@@ -136,9 +136,8 @@ def _recognise(
     elif stated == "image":
         document = _open_picture(path, name, kind, head)
     else:
-        document = _open_picture(path, name, kind, head) or _open_hidden_pdf(
-            path, name, head, reading
-        )
+        hidden = None if kind else _open_hidden_pdf(path, name, head, reading)
+        document = hidden or _open_picture(path, name, kind, head)
     if document:
         return document
     if stated != "auto":
