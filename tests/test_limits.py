@@ -81,6 +81,8 @@ LIMITS = {
     "devices.pwg.reader.MAX_PAGE_BYTES": previewing(device="pwg", dpi=300),
     "devices.escp.reader._MAX_PAGE_BYTES": previewing(device="escp", quality="draft"),
     "devices.zpl.reader._MAX_GRAPHIC_BYTES": previewing(device="zpl"),
+    "devices.escpos.reader._MAX_ROWS": previewing(device="escpos"),
+    "devices.pclxl.reader._MAX_SAMPLES": previewing(device="pclxl", dpi=300),
     "devices.file.reader._MAX_DOTS": films,
 }
 

@@ -305,3 +305,16 @@ def test_a_large_page_is_painted_in_strips_of_which_two_are_kept(monkeypatch):
     painted = noting(monkeypatch, painter.Painter, "paint")
     assert raster.read(Box(0, 0, 256, 256)).shape == (256, 256, 1)
     assert [box.height for _, box in painted] == [64] * 4 and len(raster._kept) == 2
+
+
+def test_a_rewritten_page_leaves_no_stream_for_the_collector():
+    source = pdf("1 0 0 0 k 10 10 50 50 re f")
+    gc.collect()
+    gc.set_debug(gc.DEBUG_SAVEALL)
+    try:
+        black(source, dpi=72, workers=1)
+        gc.collect()
+        assert not [found for found in gc.garbage if type(found).__name__ == "Stream"]
+    finally:
+        gc.set_debug(0)
+        gc.garbage.clear()

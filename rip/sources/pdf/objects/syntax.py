@@ -148,5 +148,6 @@ def write_pdf(catalog: Dictionary) -> bytes:
         table.append(b"%010d 00000 n \n" % size)
         parts += (body := [b"%d 0 obj " % count, *body, b" endobj\n"])
         size += sum(map(len, body))
+    objects.clear()  # `spelt` refers to itself, and would keep the pictures until a collection
     trailer = b"trailer<</Size %d/Root 1 0 R>>\nstartxref\n%d\n%%%%EOF\n" % (len(table), size)
     return b"".join([*parts, b"xref\n0 %d\n" % len(table), *table, trailer])
