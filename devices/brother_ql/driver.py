@@ -1,17 +1,12 @@
 """What the core knows of Brother's raster commands."""
 
-import re
-
-from rip.jobs.driver import Driver, Match
+from rip.jobs.driver import Driver
 
 from ..common import thermal_options as options
+from ..common.sniffing import starts_with
 
 # ESC/P has `ESC i` commands too on these printers, but none that describes a raster.
 _START = rb"(?s)(\0|\x1b@|\x1bi[aRM!ADK].|\x1biS|\x1bid..|M[\0\2])*+\x1bi(z|c|U)"
-
-
-def sniff(head: bytes, tail: bytes) -> Match:
-    return Match.CERTAIN if re.match(_START, head) else Match.NO
 
 
 def break_off(job: bytes, sent: int) -> bytes:
@@ -33,7 +28,7 @@ DRIVER = Driver(
         options.CUT,
     ),
     id_keywords=("PT-CBP",),
-    sniff=sniff,
+    sniff=starts_with(_START),
     break_off=break_off,
     reader=f"{__package__}.reader:read_pages",
     status=f"{__package__}.status:QUERY",

@@ -2,19 +2,16 @@
 
 import re
 
-from rip.jobs.driver import Driver, Match
+from rip.jobs.driver import Driver
 
 from ..common import thermal_options as options
 from ..common.breaking import number, rest_of_command
+from ..common.sniffing import starts_with
 
 # A LabelWriter's run of escapes, the 550's start of a job, and a tape printer's run of zeros.
 _START = (
     rb"(?s)(\x1bA[\0-\2]?)*(\x1b{50}|\x1bs....\x1b[CLcdeghin]|\0{8,}(\x1bA)*\x1bC[\0-\x0c]\x1b)"
 )
-
-
-def sniff(head: bytes, tail: bytes) -> Match:
-    return Match.CERTAIN if re.match(_START, head) else Match.NO
 
 
 def break_off(job: bytes, sent: int) -> bytes:
@@ -39,7 +36,7 @@ DRIVER = Driver(
         options.TRACKING,
         options.CUT,
     ),
-    sniff=sniff,
+    sniff=starts_with(_START),
     break_off=break_off,
     reader=f"{__package__}.reader:read_pages",
     status=f"{__package__}.status:QUERY",

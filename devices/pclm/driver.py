@@ -1,14 +1,9 @@
 """What the core knows of PCLm."""
 
-import re
-
-from rip.jobs.driver import SCREENING, Driver, Match
+from rip.jobs.driver import SCREENING, Driver
 from rip.model.raster_format import RasterFormat
 
-
-def sniff(head: bytes, tail: bytes) -> Match:
-    return Match.CERTAIN if re.match(rb"%PDF-\d\.\d\s+%PCLm", head) else Match.NO
-
+from ..common.sniffing import starts_with
 
 DRIVER = Driver(
     name="pclm",
@@ -20,7 +15,7 @@ DRIVER = Driver(
     raster_formats=(RasterFormat.GRAY, RasterFormat.SRGB),
     options=(SCREENING,),
     id_keywords=("PCLm*",),
-    sniff=sniff,
+    sniff=starts_with(rb"%PDF-\d\.\d\s+%PCLm"),
     reader="rip.devices.pdf.reader:read_pages",
     ticket=f"{__package__}.ipp:read_ticket",
     from_ipp=f"{__package__}.ipp:profile_keys",

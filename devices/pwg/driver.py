@@ -1,7 +1,9 @@
 """What the core knows of PWG raster."""
 
-from rip.jobs.driver import SCREENING, Driver, Match
+from rip.jobs.driver import SCREENING, Driver
 from rip.model.raster_format import RasterFormat
+
+from ..common.sniffing import starts_with
 
 DRIVER = Driver(
     name="pwg",
@@ -13,7 +15,7 @@ DRIVER = Driver(
     raster_formats=(RasterFormat.DOTS, RasterFormat.GRAY, RasterFormat.SRGB),
     options=(SCREENING,),
     id_keywords=("PWG", "PWG?Raster", "PWGRaster"),
-    sniff=lambda head, _: Match.CERTAIN if head.startswith(b"RaS2PwgRaster") else Match.NO,
+    sniff=starts_with(b"RaS2PwgRaster"),
     reader=f"{__package__}.reader:read_pages",
     ticket=f"{__package__}.ipp:read_ticket",
     from_ipp=f"{__package__}.ipp:profile_keys",

@@ -1,21 +1,16 @@
 """What the core knows of Star's graphic mode."""
 
-import re
-
-from rip.jobs.driver import Driver, Match
+from rip.jobs.driver import Driver
 
 from ..common import thermal_options as options
 from ..common.breaking import number, rest_of_command
+from ..common.sniffing import starts_with
 
 # PCL's `ESC * r A` looks the same, but is not followed by a setting that ends in a zero.
 _START = (
     rb"(?s)(\0|\x1b@|\x1b\x1e..|\x1b\x07..|\x1b\x06\x01|\x1b\x1d\x03...|\x1b\*rR)*+"
     rb"\x1b\*rA(\x1b\*r[A-Za-z]{1,2}\d+\0|b)"
 )
-
-
-def sniff(head: bytes, tail: bytes) -> Match:
-    return Match.CERTAIN if re.match(_START, head) else Match.NO
 
 
 def break_off(job: bytes, sent: int) -> bytes:
@@ -38,7 +33,7 @@ DRIVER = Driver(
         options.DRAWER,
     ),
     id_keywords=("STAR",),
-    sniff=sniff,
+    sniff=starts_with(_START),
     break_off=break_off,
     reader=f"{__package__}.reader:read_pages",
     status=f"{__package__}.status:QUERY",
