@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from rip.model.pages import Document, Progress
     from rip.model.status import Status
     from rip.options.typed import Options
-    from rip.pipeline.ready_job import ReadyJob
+    from rip.pipeline.ready_job import JobSource
     from rip.sources import Input
     from rip.transport.output import Target
 
@@ -75,7 +75,7 @@ def print_job(
 
 
 def send_job(
-    job: ReadyJob,
+    job: JobSource,
     to: str,
     *,
     profile: str | os.PathLike[str] | None = None,

@@ -23,11 +23,11 @@ from rip.transport.printer import Printer
 if TYPE_CHECKING:
     from rip.jobs.profile import Profile
 
-    ReadyJob = str | os.PathLike[str] | bytes | bytearray | memoryview | BinaryIO
+    JobSource = str | os.PathLike[str] | bytes | bytearray | memoryview | BinaryIO
 
 
 def send_ready_job(
-    job: ReadyJob, to: str, profile: str | os.PathLike[str] | None, title: str
+    job: JobSource, to: str, profile: str | os.PathLike[str] | None, title: str
 ) -> None:
     name = path_of(job) or "the job"
     with contextlib.closing(_chunks(job, name)) as chunks:
@@ -64,7 +64,7 @@ def _profile_to_ask_by(
     return None
 
 
-def _chunks(job: ReadyJob, name: str) -> Generator[bytes, None, None]:
+def _chunks(job: JobSource, name: str) -> Generator[bytes, None, None]:
     try:
         with _opened(job) as stream:
             while chunk := stream.read(SNIFF_BYTES):
@@ -75,7 +75,7 @@ def _chunks(job: ReadyJob, name: str) -> Generator[bytes, None, None]:
         raise InputError(f"cannot read {name}: {error.strerror or error}; check the path") from None
 
 
-def _opened(job: ReadyJob) -> contextlib.AbstractContextManager[BinaryIO]:
+def _opened(job: JobSource) -> contextlib.AbstractContextManager[BinaryIO]:
     if isinstance(job, bytes | bytearray | memoryview):
         return io.BytesIO(bytes(job))
     if isinstance(job, str | os.PathLike):

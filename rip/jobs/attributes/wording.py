@@ -40,10 +40,6 @@ def as_attribute(option: str, value: object) -> str:
     return _attribute(_IPP, option, word) or _setting("printer", option, word)
 
 
-def as_lp_option(option: str, value: object) -> str:
-    return _lp_words(option, _word(value))
-
-
 def _word(value: object) -> str | None:
     return None if value is None else str(value).lower() if isinstance(value, bool) else str(value)
 
@@ -62,14 +58,15 @@ def _setting(whose: str, option: str, value: str | None) -> str:
     return f"the {whose}'s {option.replace('_', '-')} setting" + (f" ({value})" if value else "")
 
 
-def _lp_words(option: str, value: str | None) -> str:
+def as_lp_option(option: str, value: object) -> str:
+    word = _word(value)
     if option == "copies":
-        return f"-n {value}" if value else "-n"
-    if option == "scale" and (value in (None, "fit") or str(value).endswith("%")):
-        share = f"natural-scaling={str(value)[:-1]}"
-        return "-o " + {None: "scaling", "fit": "fit-to-page"}.get(value, share)
-    if standard := _attribute(_LP, option, value):
+        return f"-n {word}" if word else "-n"
+    if option == "scale" and (word in (None, "fit") or str(word).endswith("%")):
+        share = f"natural-scaling={str(word)[:-1]}"
+        return "-o " + {None: "scaling", "fit": "fit-to-page"}.get(word, share)
+    if standard := _attribute(_LP, option, word):
         return f"-o {standard}"
     if option in _OF_THE_QUEUE or not names.is_for_jobs(option):
-        return _setting("queue", option, value)
-    return f"-o {names.own_name(option)}" + (f"={value}" if value else "")
+        return _setting("queue", option, word)
+    return f"-o {names.own_name(option)}" + (f"={word}" if word else "")

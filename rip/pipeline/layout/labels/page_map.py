@@ -9,6 +9,7 @@ import numpy as np
 from PIL import Image
 
 from rip.model.pages import Box, RasterRequest, SourcePage
+from rip.pipeline.layout.geometry import around
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -184,6 +185,6 @@ def _patches(corners: Mask, rows: int, columns: int) -> list[Box]:
             box = Box(left, y, right + columns - 1, y + rows)
             for other in [x for x in boxes if x.bottom > y + 1 and x.within(box).width]:
                 boxes.remove(other)
-                box = Box(*map(min, box[:2], other[:2]), *map(max, box[2:], other[2:]))
+                box = around([box, other])
             boxes.append(box)
     return boxes
